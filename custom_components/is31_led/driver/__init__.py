@@ -1,0 +1,1 @@
+"""Everything between a command and the wire. Imports nothing from Home Assistant."""

@@ -1,0 +1,1 @@
+"""The chips: each turns a level per output into traffic on its wire."""

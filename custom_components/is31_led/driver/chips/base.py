@@ -1,0 +1,71 @@
+"""What the controller needs of any chip."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from .settings import Settings
+
+
+class Verdict(NamedTuple):
+    """What a chip found on one output."""
+
+    open: bool
+    short: bool
+
+
+class Chip(ABC):
+    """A chip on its wire. Whatever touches the wire may raise WireError."""
+
+    def __init__(self, outputs: int, full_scale: int, place: str) -> None:
+        """Describe the frames it takes: how many levels, and the highest."""
+        self.outputs = outputs
+        self.full_scale = full_scale
+        self.place = place
+        self.settings = Settings()
+
+    @property
+    def used(self) -> list[int]:
+        """Return the outputs that may be driven."""
+        unused = self.settings.unused_outputs
+        return [output for output in range(1, self.outputs + 1) if output not in unused]
+
+    def configure(self, settings: Settings) -> None:
+        """Take settings, to be sent with the next frame."""
+        self.settings = settings
+
+    @abstractmethod
+    def connect(self) -> None:
+        """Open the wire and make sure that writing to it is safe."""
+
+    @abstractmethod
+    def forget(self) -> None:
+        """Assume nothing of the chip's state, so that the next frame is sent whole."""
+
+    @abstractmethod
+    def show(self, frame: Sequence[int], *, awake: bool = True, confirm: bool = False) -> None:
+        """Send what differs. With `confirm`, get an answer even if nothing does."""
+
+    @abstractmethod
+    def disconnect(self) -> None:
+        """Close the wire after an error."""
+
+    @abstractmethod
+    def diagnostics(self) -> dict[str, Any]:
+        """Return what is believed about the chip, without I/O."""
+
+    def judge(self, frame: Sequence[int]) -> dict[int, Verdict]:
+        """Judge those outputs that the frame on show allows; most chips can judge none."""
+        return {}
+
+    def test(self, frame: Sequence[int]) -> dict[int, Verdict]:
+        """Drive and judge all outputs that the chip can. The next frame undoes it."""
+        return {}
+
+    def switch_off(self) -> None:
+        """Leave the chip dark and drawing the least current."""
+        self.show([0] * self.outputs)
+
+    def close(self) -> None:
+        """Release all that is held, and leave the LEDs as they are."""
+        self.disconnect()

@@ -1,0 +1,64 @@
+"""The IS31BL3228: one level for all outputs, set by counting rising edges."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol, override
+
+from .base import Chip
+
+_CURRENTS = 14  # one edge selects the highest, 14 edges the lowest
+
+
+class PulseWire(Protocol):
+    """A way to drive the EN/SET pin."""
+
+    place: str
+
+    def open(self) -> None:
+        """Take hold of the pin, unless it is held already."""
+
+    def send(self, edges: int) -> None:
+        """Send rising edges, and hold the pin high until the chip has latched them."""
+
+    def hold_low(self) -> None:
+        """Hold the pin low, which shuts the chip down."""
+
+    def close(self) -> None:
+        """Let go of the pin."""
+
+
+class Is31bl3228(Chip):
+    """Its currents are 1.5 dB apart, so its levels need no gamma table."""
+
+    def __init__(self, wire: PulseWire) -> None:
+        """Take a wire."""
+        super().__init__(1, _CURRENTS, wire.place)
+        self._wire = wire
+        self._level: int | None = None
+
+    @override
+    def connect(self) -> None:
+        self._wire.open()
+
+    @override
+    def forget(self) -> None:
+        self._level = None
+
+    @override
+    def show(self, frame: Sequence[int], *, awake: bool = True, confirm: bool = False) -> None:
+        (level,) = frame
+        if level == self._level:
+            return
+        if level:
+            self._wire.send(_CURRENTS + 1 - level)
+        else:
+            self._wire.hold_low()
+        self._level = level
+
+    @override
+    def disconnect(self) -> None:
+        self.forget()
+        self._wire.close()
+
+    @override
+    def diagnostics(self) -> dict[str, Any]:
+        return {"wire": {"place": self.place}, "shadow": {"level": self._level}}

@@ -1,0 +1,184 @@
+"""The IS31FL3018: wide PWM, three current groups, and open and short detection."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from struct import pack
+from typing import NamedTuple, override
+
+from .. import clock
+from ..errors import Cause
+from .base import Verdict
+from .i2c_chip import SHUTDOWN_REGISTER, I2cChip
+from .models import Is31fl3018Model
+from .settings import Settings
+
+_CONFIGURATION = SHUTDOWN_REGISTER
+_CURRENTS = 0x26
+_FREQUENCY_AND_DETECTION = 0x29
+_DC_MODE = 0x2A
+_SPREAD_SPECTRUM = 0x2D
+_RESULTS = 0x2E
+_OUTPUTS_PER_REGISTER = 6
+_RESERVED_BITS = {
+    _CONFIGURATION: 0b1000_1000,
+    _FREQUENCY_AND_DETECTION: 0b1000_0000,
+    **dict.fromkeys(range(_DC_MODE, _RESULTS + 3), 0b1100_0000),
+}
+
+_DETECT_OPEN = 0b01
+_DETECT_SHORT = 0b10
+_LEAST_JUDGED_PWM = 0x0FFF
+_LEAST_JUDGED_CURRENT = 6  # percent; GCC 0x0F
+
+_POWER_ON_BITS = 14
+_MOST_BITS = 16
+_FASTEST_OSCILLATOR = 32e6  # Hz; each step of PFS halves it
+_OSCILLATOR_TOLERANCE = 0.07
+
+
+class PwmMode(NamedTuple):
+    """A resolution at a frequency."""
+
+    bits: int
+    pms: int
+    pfs: int
+
+
+PWM_MODES = {
+    f"{bits}bit_{hertz}hz": PwmMode(bits, pms, pfs)
+    for bits, pms, frequencies in (
+        (14, 0b00, (32000, 16000, 8000, 4000, 2000)),
+        (8, 0b01, (128000, 64000, 32000, 16000, 8000)),
+        (12, 0b10, (8000, 4000, 2000, 1000, 500)),
+        (16, 0b11, (500, 250, 125, 60, 30)),
+    )
+    for pfs, hertz in enumerate(frequencies)
+}
+# In the order of their codes.
+SPREAD_RANGES = ("5", "15", "24", "34")  # percent either way
+SPREAD_CYCLES = ("500ms", "125ms", "1_4ms", "0_35ms")
+
+
+class Is31fl3018(I2cChip[Is31fl3018Model]):
+    """The only one of the chips that can be read."""
+
+    _mode: PwmMode
+    _controls: dict[int, int]
+    _latched_bits = _MOST_BITS  # assume the slowest until a mode has been latched
+
+    @override
+    def configure(self, settings: Settings) -> None:
+        super().configure(settings)
+        self._mode = mode = PWM_MODES[settings.pwm_mode]
+        self.full_scale = (1 << mode.bits) - 1
+        spread = (
+            settings.spread_sync << 5
+            | 1 << 4
+            | SPREAD_RANGES.index(settings.spread_range) << 2
+            | SPREAD_CYCLES.index(settings.spread_cycle)
+        )
+        self._controls = {
+            _CONFIGURATION: settings.phase_delay << 6
+            | settings.sleep_mode << 5
+            | settings.output_power_saving << 4
+            | mode.pms << 1,
+            **{
+                register: self._model.current_code(settings.current(group))
+                for register, group in enumerate(self._model.current_controls, _CURRENTS)
+            },
+            _FREQUENCY_AND_DETECTION: mode.pfs << 4,
+            **dict.fromkeys(range(_DC_MODE, _SPREAD_SPECTRUM), 0),
+            _SPREAD_SPECTRUM: spread if settings.spread_spectrum else 0,
+        }
+
+    @override
+    def _identify(self) -> None:
+        # There, even the write that starts a read reaches the memory modules.
+        if self._wire.bus.on_pc_smbus:
+            self._refuse(Cause.PC_SMBUS)
+        self._wire.require_register_reads()
+        if any(self._wire.read(register) & bits for register, bits in _RESERVED_BITS.items()):
+            self._refuse(Cause.OTHER_DEVICE)
+
+    @override
+    def _set_up(self, frame: Sequence[int], awake: bool) -> bool:
+        wanted = self._controls.copy()
+        wanted[_CONFIGURATION] |= awake
+        # An output in DC mode ignores its PWM, so the mode bit is its switch.
+        for output in self.settings.dc_outputs:
+            offset, bit = divmod(output - 1, _OUTPUTS_PER_REGISTER)
+            wanted[_DC_MODE + offset] |= bool(frame[output - 1]) << bit
+        mode_may_change = self._shadow.get(_CONFIGURATION) != wanted[_CONFIGURATION]
+        changed = self._write(wanted)
+        if mode_may_change:
+            # A whole cycle must pass before the update, in whichever mode is running.
+            self._wait_cycles(1, max(self._latched_bits, self._mode.bits, _POWER_ON_BITS))
+        return changed
+
+    @override
+    def _pwm_bytes(self, frame: Sequence[int]) -> Sequence[int]:
+        return pack(f"<{len(frame)}H", *frame)
+
+    @override
+    def show(self, frame: Sequence[int], *, awake: bool = True, confirm: bool = False) -> None:
+        super().show(frame, awake=awake, confirm=confirm)
+        if awake:
+            self._latched_bits = self._mode.bits
+
+    def _wait_cycles(self, cycles: int, bits: int) -> None:
+        """Wait out whole cycles, which in 10+4-bit mode span all 16 dither steps."""
+        settings = self.settings
+        spread = int(settings.spread_range) / 100 if settings.spread_spectrum else 0
+        slowest = _FASTEST_OSCILLATOR / 2**self._mode.pfs * (1 - _OSCILLATOR_TOLERANCE - spread)
+        clock.sleep(cycles * 2**bits / slowest)
+
+    @property
+    def _least_judged_level(self) -> int:
+        return min(_LEAST_JUDGED_PWM, self.full_scale)
+
+    @override
+    def judge(self, frame: Sequence[int]) -> dict[int, Verdict]:
+        judged = [
+            output
+            for group, outputs in self._model.current_controls.items()
+            if self.settings.current(group) >= _LEAST_JUDGED_CURRENT
+            for output in outputs
+            if frame[output - 1] >= self._least_judged_level
+        ]
+        if not judged:
+            return {}
+        self._wait_cycles(1, self._mode.bits)  # for the last update to take effect
+        opens, shorts = self._detect(_DETECT_OPEN), self._detect(_DETECT_SHORT)
+        return {
+            output: Verdict(bool(opens >> output - 1 & 1), bool(shorts >> output - 1 & 1))
+            for output in judged
+        }
+
+    def _detect(self, kind: int) -> int:
+        """Run one detection, and return its result with OUT1 as bit 0."""
+        idle = self._controls[_FREQUENCY_AND_DETECTION]
+        self._write({_FREQUENCY_AND_DETECTION: idle | kind})
+        self._wait_cycles(2, self._mode.bits)
+        result = sum(
+            (self._wire.read(_RESULTS + offset) & 0b11_1111) << offset * _OUTPUTS_PER_REGISTER
+            for offset in range(3)
+        )
+        self._write({_FREQUENCY_AND_DETECTION: idle})  # it starts only on leaving 00
+        return result
+
+    @override
+    def test(self, frame: Sequence[int]) -> dict[int, Verdict]:
+        settings = self.settings
+        driven = list(frame)
+        for output in self.used:
+            driven[output - 1] = max(frame[output - 1], self._least_judged_level)
+        currents = {
+            group: max(settings.current(group), _LEAST_JUDGED_CURRENT)
+            for group in self._model.current_controls
+        }
+        self.configure(replace(settings, currents=currents))
+        try:
+            self.show(driven)
+            return self.judge(driven)
+        finally:
+            self.configure(settings)

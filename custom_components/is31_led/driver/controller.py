@@ -1,0 +1,203 @@
+"""Keeps one chip showing its scene, through refreshes and outages."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from math import inf
+from typing import Any
+
+from . import clock
+from .chips.base import Chip, Verdict
+from .chips.settings import Settings
+from .errors import Cause, WireError
+from .fixture import Fixture
+from .look import Command, Look
+from .motion import Motion
+from .scene import FRAME_RATE, Scene
+
+# All in seconds.
+REFRESH_INTERVAL = 5
+_RETRY_INTERVAL = 0.5
+_SILENCE_LIMIT = 8  # leaves time for one more timeout before 10 s are up
+_DARK_BEFORE_SHUTDOWN = 30
+
+
+class Ending(Enum):
+    """What a chip is left showing."""
+
+    UNTOUCHED = auto()
+    LANDED = auto()
+    OFF = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """What is known of a chip, for other threads to read."""
+
+    looks: Mapping[str, Look] = field(default_factory=dict)
+    verdicts: Mapping[int, Verdict] = field(default_factory=dict)
+    outage: WireError | None = None
+
+
+class Controller:
+    """One chip and its lights. Its methods run on the bus's worker thread."""
+
+    def __init__(self, chip: Chip, report: Callable[[Status], None]) -> None:
+        """Take over a chip; `report` hears of every change of status."""
+        self.due = inf
+        self.failing = True  # until the chip has been checked
+        self._chip = chip
+        self._report = report
+        self._status = Status()
+        self._scene = Scene({}, chip.outputs, chip.full_scale, 0)
+        self._shown: list[int] = []
+        self._running = False
+        self._refreshed_at = -inf
+        self._dark_since = inf
+        self._errors: Counter[Cause] = Counter()
+        self._frame_times: deque[float] = deque(maxlen=4 * FRAME_RATE)
+
+    def start(
+        self, settings: Settings, fixtures: Mapping[str, Fixture], saved: Mapping[str, Look]
+    ) -> None:
+        """Check the chip and show these lights. Those already playing carry on."""
+        chip, playing, now = self._chip, self._scene.motions, clock.monotonic()
+        chip.configure(settings)
+        motions = {
+            key: playing[key].rewired(fixture, now)
+            if key in playing
+            else Motion.resumed(fixture, saved.get(key, Look()), now)
+            for key, fixture in fixtures.items()
+        }
+        self.failing = True
+        self._show(Scene(motions, chip.outputs, chip.full_scale, now))
+        self._running = True
+        verdicts = self._status.verdicts
+        self._update(
+            looks=self._scene.looks,
+            verdicts={output: verdicts[output] for output in chip.used if output in verdicts},
+        )
+
+    def command(self, commands: Mapping[str, Command], start: float) -> None:
+        """Show the first frame of some commands, or raise and forget them."""
+        self._require_running()
+        scene = self._scene.after(commands, start, clock.monotonic())
+        looks = scene.looks
+        self._show(scene, confirm=looks != self._status.looks)
+        self._update(looks=looks)
+
+    def adjust(self, settings: Settings) -> None:
+        """Apply settings that leave the lights as they are, or raise and keep the old."""
+        self._require_running()
+        previous = self._chip.settings
+        self._chip.configure(settings)
+        try:
+            self._show(self._scene)
+        except WireError:
+            self._chip.configure(previous)
+            raise
+
+    def mark(self, output: int | None) -> None:
+        """Blink one output for a moment, or stop doing so."""
+        self._require_running()
+        self._show(self._scene.marking(output, clock.monotonic()))
+
+    def test_leds(self) -> None:
+        """Drive and judge every used output, then put the light back."""
+        self._require_running()
+        self._show(self._scene, refresh=True)
+        try:
+            with self._on_the_wire():
+                verdicts = self._chip.test(self._shown)
+        finally:
+            self._show(self._scene)
+        self._update(verdicts=verdicts)
+
+    def tick(self) -> None:
+        """Do what is due: a frame, or a refresh and a look at the LEDs."""
+        refresh = self.failing or clock.monotonic() >= self._refreshed_at + REFRESH_INTERVAL
+        self._show(self._scene, refresh=refresh)
+        if refresh:
+            with self._on_the_wire():
+                verdicts = self._chip.judge(self._shown)
+            self._update(verdicts={**self._status.verdicts, **verdicts})
+
+    def notice_silence(self, error: WireError) -> None:
+        """Report an outage if the chip has been silent too long, as the bus fails."""
+        outage = self._status.outage
+        if outage:
+            if self.failing and error.place == self._chip.place and error.cause != outage.cause:
+                self._update(outage=error)
+        elif self._running and clock.monotonic() >= self._refreshed_at + _SILENCE_LIMIT:
+            self._update(outage=error)
+
+    def close(self, ending: Ending) -> None:
+        """Let go of the chip."""
+        try:
+            if ending is Ending.OFF:
+                if self.failing:
+                    self._chip.connect()
+                self._chip.switch_off()
+            elif ending is Ending.LANDED and self._running and not self._status.outage:
+                self._show(self._scene.landed(clock.monotonic()))
+        finally:
+            self._running = False
+            self.due = inf
+            self._chip.close()
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Return a snapshot. Any thread may ask, so a stuck bus can be looked at."""
+        last_second = clock.monotonic() - 1
+        return {
+            "frames_per_second": sum(time > last_second for time in self._frame_times.copy()),
+            "levels": self._shown,
+            "errors": dict(self._errors),
+            **self._chip.diagnostics(),
+        }
+
+    def _require_running(self) -> None:
+        if not self._running:
+            raise WireError(Cause.STOPPED, self._chip.place)
+
+    def _show(self, scene: Scene, *, refresh: bool = False, confirm: bool = False) -> None:
+        """Send a scene's present frame, and adopt the scene once that has worked."""
+        chip = self._chip
+        refresh = refresh or self.failing
+        with self._on_the_wire():
+            if self.failing:
+                chip.connect()
+            if refresh:
+                chip.forget()
+            now = clock.monotonic()
+            frame = scene.frame(now)
+            self._dark_since = inf if any(frame) else min(self._dark_since, now)
+            idle = now - self._dark_since >= _DARK_BEFORE_SHUTDOWN
+            chip.show(frame, awake=not (idle and chip.settings.idle_shutdown), confirm=confirm)
+        if frame != self._shown:
+            self._frame_times.append(now)
+        self._scene, self._shown, self.failing = scene, frame, False
+        if refresh:
+            self._refreshed_at = now
+            self._update(outage=None)
+        self.due = min(scene.next_change(now, frame), self._refreshed_at + REFRESH_INTERVAL)
+
+    @contextmanager
+    def _on_the_wire(self) -> Iterator[None]:
+        """After an error nothing is trusted: not the registers, nor who answers."""
+        try:
+            yield
+        except WireError as error:
+            self.failing = True
+            self._dark_since = inf
+            self._errors[error.cause] += 1
+            self._chip.disconnect()
+            pause = REFRESH_INTERVAL if self._status.outage else _RETRY_INTERVAL
+            self.due = clock.monotonic() + pause
+            raise
+
+    def _update(self, **changes: Any) -> None:
+        if (status := replace(self._status, **changes)) != self._status:
+            self._status = status
+            self._report(status)

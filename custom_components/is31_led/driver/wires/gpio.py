@@ -1,0 +1,59 @@
+"""A GPIO line, through python-periphery and the kernel's character device."""
+
+import errno
+from typing import NamedTuple
+
+from periphery import GPIO, GPIOError
+
+from ..errors import Cause, WireError
+
+_CAUSES: dict[int | None, Cause] = {
+    errno.ENOENT: Cause.GPIO_CHIP_MISSING,
+    errno.ENODEV: Cause.GPIO_CHIP_MISSING,
+    errno.ENOTTY: Cause.GPIO_CHIP_MISSING,
+    errno.EINVAL: Cause.LINE_MISSING,
+    errno.EBUSY: Cause.LINE_BUSY,
+    errno.EACCES: Cause.LINE_FORBIDDEN,
+    errno.EPERM: Cause.LINE_FORBIDDEN,
+}
+
+
+class Pin(NamedTuple):
+    """Where a line is."""
+
+    chip: str
+    line: int
+
+    def __str__(self) -> str:
+        """Return the place, for messages."""
+        return f"{self.chip} ({self.line})"
+
+
+class Line:
+    """An output, held from creation until it is closed."""
+
+    def __init__(self, pin: Pin, *, high: bool) -> None:
+        """Request the line, at its first level from the start."""
+        self.pin = pin
+        try:
+            self._gpio = GPIO(pin.chip, pin.line, "high" if high else "low", label="is31_led")
+        except GPIOError as error:
+            explained = self._explain(error)
+        else:
+            return
+        # Raised out here: periphery closes the chip's file only once its traceback is gone.
+        raise explained
+
+    def write(self, high: bool) -> None:
+        """Set the level."""
+        try:
+            self._gpio.write(high)
+        except GPIOError as error:
+            raise self._explain(error) from error
+
+    def close(self) -> None:
+        """Release the line. The kernel does not promise to hold its level."""
+        self._gpio.close()
+
+    def _explain(self, error: GPIOError) -> WireError:
+        return WireError(_CAUSES.get(error.errno, Cause.LINE_ERROR), str(self.pin), error.strerror)

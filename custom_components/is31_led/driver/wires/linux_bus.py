@@ -1,0 +1,48 @@
+"""Opens a Linux I2C bus with smbus2."""
+
+import errno
+import logging
+
+from smbus2 import I2cFunc, SMBus
+
+from ..errors import Cause, WireError
+from . import adapters
+from .i2c import Port
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class LinuxBus:
+    """A bus that is followed when the kernel gives its adapter another number."""
+
+    def __init__(self, path: str, identity: adapters.Identity | None) -> None:
+        """Take the path that the user chose, and the adapter that was behind it."""
+        self.path = self._chosen = path
+        self.adapter_name: str | None = None
+        self.on_pc_smbus = False
+        self._identity = identity
+
+    def open(self) -> Port:
+        """Find the adapter and open it."""
+        path = adapters.locate(self._chosen, self._identity)
+        if path != self.path:
+            _LOGGER.info("The adapter of %s is now %s", self.path, path)
+            self.path = path
+        port = SMBus()
+        try:
+            port.open(path)
+        except OSError as error:
+            port.close()  # smbus2 leaves the file open when it is no adapter
+            raise self._explain(error) from error
+        adapter = adapters.describe(path)
+        self.adapter_name = adapter.name if adapter else None
+        # Without a name to go by, an adapter that speaks only SMBus is most likely a PC's.
+        self.on_pc_smbus = adapter.on_pc_smbus if adapter else not port.funcs & I2cFunc.I2C
+        return port
+
+    def _explain(self, error: OSError) -> WireError:
+        if error.errno in (errno.ENOENT, errno.ENOTDIR, errno.ENODEV, errno.ENXIO):
+            return adapters.missing(self.path)
+        if isinstance(error, PermissionError):
+            return WireError(Cause.PERMISSION_DENIED, self.path)
+        return WireError(Cause.NOT_A_BUS, self.path, error.strerror)

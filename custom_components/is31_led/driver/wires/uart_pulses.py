@@ -1,0 +1,100 @@
+"""Pulse trains on a UART's TX pin, timed by its hardware."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+import errno
+import termios
+from typing import Protocol
+
+from serial import Serial
+
+from .. import clock
+from ..errors import Cause, WireError
+
+_BAUD = 115200  # 8.7 µs a bit
+_WRITE_TIMEOUT = 1  # seconds
+# The chip latches, or shuts down, after 500 µs. A USB adapter may still be sending.
+_SETTLE = 0.002  # seconds
+# By their number of rising edges. All but the last stay high for long, so they end a train.
+_BYTES = (b"", b"\xff", b"\xfd", b"\xf5", b"\xd5", b"\x55")
+
+_CAUSES: dict[int | None, Cause] = {
+    errno.ENOENT: Cause.PORT_MISSING,
+    errno.ENODEV: Cause.PORT_MISSING,
+    errno.ENXIO: Cause.PORT_MISSING,
+    errno.EBUSY: Cause.PORT_BUSY,
+    errno.EAGAIN: Cause.PORT_BUSY,  # another program holds the lock
+    errno.EACCES: Cause.PORT_FORBIDDEN,
+    errno.EPERM: Cause.PORT_FORBIDDEN,
+}
+
+
+class SerialPort(Protocol):
+    """The part of pyserial's Serial that is used."""
+
+    @property
+    def break_condition(self) -> bool: ...
+    @break_condition.setter
+    def break_condition(self, value: bool) -> None: ...
+    def write(self, data: bytes, /) -> int | None: ...
+    def flush(self) -> None: ...
+    def close(self) -> None: ...
+
+
+def open_serial(path: str) -> SerialPort:
+    """Open a real port as 8N1, for this program alone."""
+    return Serial(path, _BAUD, write_timeout=_WRITE_TIMEOUT, exclusive=True)
+
+
+class UartPulses:
+    """An idle port is high, which lights the LEDs; BREAK holds it low."""
+
+    def __init__(self, path: str, open_port: Callable[[str], SerialPort] = open_serial) -> None:
+        """Take the port's path."""
+        self.place = path
+        self._open_port = open_port
+        self._port: SerialPort | None = None
+        self._maybe_low = True
+
+    def open(self) -> None:
+        """Open the port, unless it is open already."""
+        if not self._port:
+            with self._explained():
+                self._port = self._open_port(self.place)
+            self._maybe_low = True
+
+    def send(self, edges: int) -> None:
+        """Send rising edges, and stay idle until the chip has latched them."""
+        assert self._port
+        with self._explained():
+            if self._maybe_low:
+                # The end of BREAK is an edge too, and must be latched on its own.
+                self._port.break_condition = self._maybe_low = False
+                clock.sleep(_SETTLE)
+            whole, rest = divmod(edges, len(_BYTES) - 1)
+            self._port.write(_BYTES[-1] * whole + _BYTES[rest])
+            self._port.flush()
+        clock.sleep(_SETTLE)
+
+    def hold_low(self) -> None:
+        """Hold TX low, which shuts the chip down."""
+        assert self._port
+        with self._explained():
+            self._port.break_condition = self._maybe_low = True
+        clock.sleep(_SETTLE)
+
+    def close(self) -> None:
+        """Close the port, which lets TX go high."""
+        if self._port:
+            port, self._port = self._port, None
+            port.close()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = _CAUSES.get(error.errno, Cause.PORT_ERROR)
+            raise WireError(cause, self.place, error) from error
+        except termios.error as error:  # pyserial lets these through
+            raise WireError(Cause.PORT_ERROR, self.place, error.args[-1]) from error
