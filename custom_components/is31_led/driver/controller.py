@@ -71,7 +71,7 @@ class Controller:
             else Motion.resumed(fixture, saved.get(key, Look()), now)
             for key, fixture in fixtures.items()
         }
-        self.failing = True
+        self.failing, self._running = True, False
         self._show(Scene(motions, chip.outputs, chip.full_scale, now))
         self._running = True
         verdicts = self._status.verdicts
@@ -194,7 +194,7 @@ class Controller:
             self._errors[error.cause] += 1
             self._chip.disconnect()
             pause = REFRESH_INTERVAL if self._status.outage else _RETRY_INTERVAL
-            self.due = clock.monotonic() + pause
+            self.due = clock.monotonic() + pause if self._running else inf
             raise
 
     def _update(self, **changes: Any) -> None:

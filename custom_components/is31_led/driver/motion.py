@@ -57,7 +57,7 @@ class Motion:
     def after(self, command: Command, start: float, now: float) -> Motion:
         """Return the light once a command given at `start` has taken over."""
         shown = self.shade(now)
-        flashing = command.flash and self._flashing(command.flash, shown, start)
+        flashing = self._flashing(command.flash, shown, start) if command.flash else None
         if not command.changes:
             return replace(self, flashing=flashing)
 

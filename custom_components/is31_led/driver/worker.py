@@ -44,8 +44,9 @@ class Batch:
 class Worker:
     """Serves commands first, then the chip whose frame is most overdue."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, bus: str) -> None:
         """Start the thread: a daemon, so that a stuck bus cannot hold the process."""
+        self.bus = bus
         self._lock = Lock()
         self._wake = clock.Event()
         self._controllers: tuple[Controller, ...] = ()
@@ -54,7 +55,7 @@ class Worker:
         self._stopping = False
         self._rested_at = -inf
         self._failed_at = -inf
-        self.thread = Thread(target=self._run, name=name, daemon=True)
+        self.thread = Thread(target=self._run, name=f"is31_led {bus}", daemon=True)
         self.thread.start()
 
     def attach(self, controller: Controller) -> None:
@@ -128,7 +129,7 @@ class Worker:
         except WireError as error:
             self._after_failure(error)
         except Exception:
-            _LOGGER.exception("Unexpected error on %s", self.thread.name)
+            _LOGGER.exception("Unexpected error on %s", self.bus)
             controller.due = started + REFRESH_INTERVAL
         else:
             busy = clock.monotonic() - started

@@ -4,10 +4,21 @@ They are written from the datasheets and share no register logic with the driver
 each can show up the other's mistakes.
 """
 
-from .base import SimulatedChip
+from .base import Fault, RegisterChip, SimulatedChip
 from .eight_bit import LAYOUTS, EightBit
 from .is31bl3228 import Is31bl3228
 from .is31fl3018 import Is31fl3018
+from .wires import SimulatedBus, SimulatedUart
+
+__all__ = [
+    "Fault",
+    "Is31bl3228",
+    "RegisterChip",
+    "SimulatedBus",
+    "SimulatedChip",
+    "SimulatedUart",
+    "simulate",
+]
 
 
 def simulate(chip: str) -> SimulatedChip:

@@ -57,7 +57,9 @@ class EightBit(RegisterChip):
             **dict.fromkeys(layout.pwm, range(0x100)),
             **dict.fromkeys(layout.control, layout.currents or range(0x40)),
             # Only the 3218 takes any value here.
-            **dict.fromkeys((layout.update, layout.reset), (0,) if layout.currents else range(0x100)),
+            **dict.fromkeys(
+                (layout.update, layout.reset), (0,) if layout.currents else range(0x100)
+            ),
         }
         super().__init__(len(layout.pwm))
 

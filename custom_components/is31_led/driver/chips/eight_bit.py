@@ -37,7 +37,7 @@ class EightBitChip(I2cChip[EightBitModel]):
 
     @override
     def _identify(self) -> None:
-        """These chips refuse every read, so whatever answers one is not ours."""
+        # These chips refuse every read, so whatever answers one is not ours.
         answered = self._wire.answers_read()
         if not answered:
             clock.sleep(_EEPROM_WRITE_CYCLE)

@@ -13,6 +13,10 @@ class Resistor:
     volts: float  # current = volts / resistance
     minimum: int  # ohms
 
+    def milliamps(self, ohms: float) -> float:
+        """Return the full current that a resistor sets."""
+        return 1000 * self.volts / ohms
+
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
@@ -21,6 +25,7 @@ class Model:
     name: str
     manufacturer: str = "Lumissil (ISSI)"
     outputs: int
+    detects_faults: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,6 +166,7 @@ MODELS: dict[str, Model] = {
             addresses=range(0x34, 0x38),
             pwm=0x01,
             update=0x25,
+            detects_faults=True,
             resistor=Resistor(85.05 * 0.97, 3000),
         ),
         PulseModel(name="IS31BL3228A", outputs=4),

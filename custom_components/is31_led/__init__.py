@@ -1,0 +1,79 @@
+"""The IS31 LED Drivers integration."""
+
+from functools import partial
+
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
+from homeassistant.helpers import config_validation as cv, device_registry as dr
+from homeassistant.helpers.typing import ConfigType
+
+from . import issues
+from .config import DeviceConfig
+from .const import DOMAIN
+from .device import Is31ConfigEntry
+from .devices import async_get_devices
+from .driver.errors import REFUSALS, WireError
+from .errors import translated
+from .services import async_setup_services
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = [
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.IMAGE,
+    Platform.LIGHT,
+    Platform.NUMBER,
+    Platform.SELECT,
+    Platform.SENSOR,
+]
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Set up what all chips share."""
+    async_setup_services(hass)
+    hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, async_get_devices(hass).async_stop)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool:
+    """Set up a chip."""
+    entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
+    devices = async_get_devices(hass)
+    try:
+        device = entry.runtime_data = await devices.async_start(entry)
+    except WireError as error:
+        issues.async_report_connection(hass, entry, error)
+        kind = ConfigEntryError if error.cause in REFUSALS else ConfigEntryNotReady
+        raise translated(error, kind) from error
+    entry.async_on_unload(partial(devices.async_release, entry))
+    issues.async_report_connection(hass, entry, None)
+    issues.async_report_resistor(hass, entry, device.config)
+
+    model = device.config.model
+    dr.async_get(hass).async_get_or_create(
+        config_entry_id=entry.entry_id,
+        identifiers={(DOMAIN, entry.entry_id)},
+        name=entry.title,
+        manufacturer=model.manufacturer,
+        model=model.name,
+    )
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool:
+    """Unload a chip's entities."""
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> None:
+    """Turn a chip off and remove all that was stored for it."""
+    await async_get_devices(hass).async_remove(entry)
+    issues.async_clear(hass, entry)
+
+
+async def _async_entry_updated(hass: HomeAssistant, entry: Is31ConfigEntry) -> None:
+    device = async_get_devices(hass).get(entry)
+    if device is None or device.config != DeviceConfig.from_entry(entry):
+        await hass.config_entries.async_reload(entry.entry_id)

@@ -1,0 +1,77 @@
+"""Open and shorted LEDs, on the chip that can detect them."""
+
+from typing import override
+
+from homeassistant.components.binary_sensor import BinarySensorDeviceClass, BinarySensorEntity
+from homeassistant.const import EntityCategory, Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .device import VERDICTS, Device, Is31ConfigEntry
+from .entity import Is31Entity, async_set_entities
+
+PARALLEL_UPDATES = 0
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Set up a chip's fault sensors."""
+    device = entry.runtime_data
+    sensors: list[FaultSensor] = []
+    if device.config.model.detects_faults:
+        sensors.append(FaultSummary(device, "led_fault"))
+        sensors += [
+            OutputFault(device, output, fault)
+            for output in device.config.used_outputs
+            for fault in ("open", "short")
+        ]
+    async_set_entities(hass, entry, Platform.BINARY_SENSOR, sensors, async_add_entities)
+
+
+class FaultSensor(Is31Entity, BinarySensorEntity):
+    """Unknown until an output has been driven hard enough to be judged."""
+
+    _attr_device_class = BinarySensorDeviceClass.PROBLEM
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+    _topic = VERDICTS
+
+
+class OutputFault(FaultSensor):
+    """One kind of fault on one output."""
+
+    def __init__(self, device: Device, output: int, fault: str) -> None:
+        """Take the output, and the field of its verdict."""
+        super().__init__(device, f"output_{output}_{fault}_circuit")
+        self._attr_translation_key = f"{fault}_circuit"
+        self._attr_translation_placeholders = {"output": str(output)}
+        self._output = output
+        self._fault = fault
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        verdict = self._device.status.verdicts.get(self._output)
+        return None if verdict is None else getattr(verdict, self._fault)
+
+
+class FaultSummary(FaultSensor):
+    """Any fault on any output."""
+
+    _attr_translation_key = "led_fault"
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        verdicts = self._device.status.verdicts
+        return any(map(any, verdicts.values())) if verdicts else None
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, list[int]]:
+        verdicts = sorted(self._device.status.verdicts.items())
+        return {
+            "failed_outputs": [output for output, verdict in verdicts if any(verdict)],
+            "open_outputs": [output for output, verdict in verdicts if verdict.open],
+            "shorted_outputs": [output for output, verdict in verdicts if verdict.short],
+        }

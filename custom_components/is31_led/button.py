@@ -1,0 +1,58 @@
+"""Buttons that test a chip's LEDs and identify a named light."""
+
+from typing import override
+
+from homeassistant.components.button import ButtonDeviceClass, ButtonEntity
+from homeassistant.const import EntityCategory, Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .config import LightConfig
+from .device import Device, Is31ConfigEntry
+from .driver.curves import MAX_BRIGHTNESS
+from .driver.look import Command, Flash
+from .driver.scene import IDENTIFY_SECONDS
+from .entity import Is31Entity, async_set_entities
+
+PARALLEL_UPDATES = 1
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Set up a chip's buttons."""
+    device = entry.runtime_data
+    buttons: list[Is31Entity] = [
+        IdentifyButton(device, light) for light in device.config.lights if light.name
+    ]
+    if device.config.model.detects_faults:
+        buttons.append(LedTestButton(device, "test_leds"))
+    async_set_entities(hass, entry, Platform.BUTTON, buttons, async_add_entities)
+
+
+class LedTestButton(Is31Entity, ButtonEntity):
+    """Judges every used output, also those too dim for the background check."""
+
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+    _attr_translation_key = "test_leds"
+
+    @override
+    async def async_press(self) -> None:
+        await self._device.async_test_leds()
+
+
+class IdentifyButton(Is31Entity, ButtonEntity):
+    """Blinks a named light."""
+
+    _attr_device_class = ButtonDeviceClass.IDENTIFY
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+
+    def __init__(self, device: Device, light: LightConfig) -> None:
+        """Take the light."""
+        super().__init__(device, f"{light.key}_identify", light)
+        self._key = light.key
+
+    @override
+    async def async_press(self) -> None:
+        flash = Flash(IDENTIFY_SECONDS, {"brightness": MAX_BRIGHTNESS})
+        await self._device.async_command(self._key, Command({}, flash=flash))

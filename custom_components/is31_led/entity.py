@@ -1,0 +1,71 @@
+"""What the entities share."""
+
+from collections.abc import Sequence
+from typing import override
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .config import LightConfig
+from .const import DOMAIN
+from .device import AVAILABILITY, Device, Is31ConfigEntry
+
+
+class Is31Entity(Entity):
+    """An entity of a chip, or of a named light on it."""
+
+    _attr_has_entity_name = True
+    _attr_should_poll = False
+    _topic: str | None = None  # what it shows, of the things that a device announces
+
+    def __init__(self, device: Device, key: str, light: LightConfig | None = None) -> None:
+        """Take the end of the unique id, and the light that the entity belongs to."""
+        entry_id = device.entry.entry_id
+        self._device = device
+        self._attr_unique_id = f"{entry_id}_{key}"
+        self.subentry_id = light.key if light and light.name else None
+        if light and light.name:
+            self._attr_device_info = DeviceInfo(
+                identifiers={(DOMAIN, light.key)},
+                name=light.name,
+                via_device_id=dr.async_get_device_id_by_identifier(
+                    device.hass, (DOMAIN, entry_id), config_entry_id=entry_id
+                ),
+            )
+        else:
+            self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, entry_id)})
+
+    @property
+    @override
+    def available(self) -> bool:
+        return self._device.status.outage is None
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        for topic in filter(None, (AVAILABILITY, self._topic)):
+            self.async_on_remove(self._device.async_listen(topic, self.async_write_ha_state))
+
+
+@callback
+def async_set_entities(
+    hass: HomeAssistant,
+    entry: Is31ConfigEntry,
+    platform: Platform,
+    entities: Sequence[Is31Entity],
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add a platform's entities, and remove those that the entry no longer has."""
+    registry = er.async_get(hass)
+    unique_ids = {entity.unique_id for entity in entities}
+    for registered in er.async_entries_for_config_entry(registry, entry.entry_id):
+        if registered.domain == platform and registered.unique_id not in unique_ids:
+            registry.async_remove(registered.entity_id)
+    for subentry_id in dict.fromkeys(entity.subentry_id for entity in entities):
+        async_add_entities(
+            [entity for entity in entities if entity.subentry_id == subentry_id],
+            config_subentry_id=subentry_id,
+        )

@@ -1,0 +1,34 @@
+"""The driver's errors, in Home Assistant's terms."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from homeassistant.exceptions import HomeAssistantError
+
+from .const import DOMAIN
+from .driver.errors import WireError
+
+
+def placeholders(error: WireError) -> dict[str, str]:
+    """Return what the translation of an error's cause refers to."""
+    return {"place": error.place, "detail": error.detail}
+
+
+def translated(
+    error: WireError, kind: type[HomeAssistantError] = HomeAssistantError
+) -> HomeAssistantError:
+    """Return an exception that names the cause and the fix in the user's language."""
+    return kind(
+        translation_domain=DOMAIN,
+        translation_key=error.cause.value,
+        translation_placeholders=placeholders(error),
+    )
+
+
+@contextmanager
+def translating() -> Iterator[None]:
+    """Translate the driver's errors."""
+    try:
+        yield
+    except WireError as error:
+        raise translated(error) from error

@@ -1,0 +1,85 @@
+"""Form fields that several flows use."""
+
+from collections.abc import Iterable, Mapping
+
+from homeassistant.helpers.selector import (
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+)
+
+from ..driver.errors import WireError
+from ..errors import placeholders
+
+GPIO_CHIP_PREFIX = "gpiochip"
+
+
+class FormError(Exception):
+    """Input that is refused, with what the form needs to say why."""
+
+    def __init__(self, key: str, field: str = "base", **values: str) -> None:
+        """Take the message's translation key, its field and its placeholders."""
+        super().__init__(key)
+        self.errors = {field: key}
+        self.placeholders = values
+
+    @classmethod
+    def from_wire(cls, error: WireError) -> FormError:
+        """Return the driver's error as a form's."""
+        return cls(error.cause.value, **placeholders(error))
+
+
+def tidy(text: str) -> str:
+    """Return typed text with single spaces and none around it."""
+    return " ".join(text.split())
+
+
+def choice(options: Iterable[str], translation_key: str) -> SelectSelector:
+    """Return a choice of one among translated values."""
+    return SelectSelector(
+        SelectSelectorConfig(options=list(options), translation_key=translation_key)
+    )
+
+
+def labelled(labels: Mapping[str, str]) -> list[SelectOptionDict]:
+    """Return options from their labels by value."""
+    return [SelectOptionDict(value=value, label=label) for value, label in labels.items()]
+
+
+def device_file(labels: Mapping[str, str]) -> SelectSelector:
+    """Return a choice of a device file that is listed or typed."""
+    return SelectSelector(
+        SelectSelectorConfig(
+            options=labelled(labels), custom_value=True, mode=SelectSelectorMode.DROPDOWN
+        )
+    )
+
+
+def outputs(count: int, holders: Mapping[int, str]) -> SelectSelector:
+    """Return a choice of several outputs, each labelled with the light that holds it."""
+    labels = {
+        str(output): f"OUT{output} ({holders[output]})" if output in holders else f"OUT{output}"
+        for output in range(1, count + 1)
+    }
+    return SelectSelector(
+        SelectSelectorConfig(
+            options=labelled(labels), multiple=True, mode=SelectSelectorMode.DROPDOWN
+        )
+    )
+
+
+def number(least: float, most: float, unit: str = "", step: float = 1) -> NumberSelector:
+    """Return a box for a number."""
+    config = NumberSelectorConfig(min=least, max=most, step=step, mode=NumberSelectorMode.BOX)
+    if unit:
+        config["unit_of_measurement"] = unit
+    return NumberSelector(config)
+
+
+def gpio_line() -> NumberSelector:
+    """Return a box for a line's number on its GPIO chip."""
+    return number(0, 0xFFFF)

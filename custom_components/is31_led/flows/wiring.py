@@ -1,0 +1,25 @@
+"""Who holds which output, and the rules that named lights and options must both keep."""
+
+from homeassistant.config_entries import ConfigEntry
+
+from ..const import CONF_KIND, SINGLE
+from ..driver.chips.settings import Settings
+from ..kinds import LightData, outputs_of
+
+
+def holders(entry: ConfigEntry, *, but: str | None = None) -> dict[int, str]:
+    """Return the name of the named light on each output, leaving out one subentry."""
+    return {
+        output: subentry.title
+        for subentry_id, subentry in entry.subentries.items()
+        if subentry_id != but
+        for output in outputs_of(subentry.data)
+    }
+
+
+def misplaced_dc_output(light: LightData, settings: Settings) -> int | None:
+    """Return an output in DC mode that a light would need to dim."""
+    outputs = set(outputs_of(light))
+    if light[CONF_KIND] == SINGLE and outputs <= settings.dc_outputs:
+        return None
+    return min(outputs & settings.dc_outputs, default=None)

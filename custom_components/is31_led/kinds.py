@@ -1,0 +1,94 @@
+"""The kinds of light, and the fixture that a light's stored data describes."""
+
+from collections.abc import Callable, Mapping, Set
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.components.light import ColorMode
+
+from .const import (
+    CONF_BALANCE,
+    CONF_COLD_KELVIN,
+    CONF_HIGHEST,
+    CONF_KIND,
+    CONF_LOWEST,
+    CONF_OUTPUTS,
+    CONF_WARM_KELVIN,
+    CONF_WHITE_KELVIN,
+    SINGLE,
+)
+from .driver.curves import Curve
+from .driver.effects import BLINK, COLORLOOP, EFFECTS
+from .driver.fixture import Fixture, Palette, SingleColor
+from .palettes import Rgb, Rgbw, Rgbww, TunableWhite
+
+type LightData = Mapping[str, Any]
+
+_RGB = ("red", "green", "blue")
+_TWO_WHITES = ("cold_white", "warm_white")
+_TWO_KELVINS = {CONF_WARM_KELVIN: 2700, CONF_COLD_KELVIN: 6500}
+_MIXED_KELVINS = (2000, 6500)  # the range of whites mixed from red, green and blue
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What lights of one kind have in common."""
+
+    colors: tuple[str, ...]
+    color_mode: ColorMode
+    kelvins: Mapping[str, int]  # the white LEDs' colour temperatures, with defaults
+    palette: Callable[..., Palette]  # takes the curve, then those temperatures
+
+    @property
+    def balances(self) -> list[str]:
+        """Return the fields that balance the colours against each other."""
+        return [CONF_BALANCE.format(color) for color in self.colors if color != CONF_OUTPUTS]
+
+
+KINDS = {
+    SINGLE: Kind((CONF_OUTPUTS,), ColorMode.BRIGHTNESS, {}, lambda _: SingleColor()),
+    "tunable_white": Kind(
+        _TWO_WHITES,
+        ColorMode.COLOR_TEMP,
+        _TWO_KELVINS,
+        lambda _, warm, cold: TunableWhite(warm, cold),
+    ),
+    "rgb": Kind(_RGB, ColorMode.RGB, {}, lambda curve: Rgb(*_MIXED_KELVINS, curve)),
+    "rgbw": Kind(
+        (*_RGB, "white"),
+        ColorMode.RGBW,
+        {CONF_WHITE_KELVIN: 4000},
+        lambda curve, white: Rgbw(*_MIXED_KELVINS, curve, white),
+    ),
+    "rgbww": Kind(
+        (*_RGB, *_TWO_WHITES),
+        ColorMode.RGBWW,
+        _TWO_KELVINS,
+        lambda curve, warm, cold: Rgbww(warm, cold, curve),
+    ),
+}
+
+
+def outputs_of(data: LightData) -> list[int]:
+    """Return a light's outputs, of all its colours."""
+    return [int(output) for color in KINDS[data[CONF_KIND]].colors for output in data[color]]
+
+
+def build_fixture(data: LightData, curve: Curve, dc_outputs: Set[int]) -> Fixture:
+    """Return the fixture for a light. Limits and balance are stored in percent."""
+    kind = KINDS[data[CONF_KIND]]
+    kelvins = (int(data.get(field, default)) for field, default in kind.kelvins.items())
+    palette = kind.palette(curve, *kelvins)
+    dimmable = dc_outputs.isdisjoint(outputs_of(data))
+    effects = tuple(name for name in EFFECTS if name != COLORLOOP or isinstance(palette, Rgb))
+    return Fixture(
+        outputs=tuple(tuple(map(int, data[color])) for color in kind.colors),
+        palette=palette,
+        curve=curve,
+        effects=effects if dimmable else (BLINK,),
+        balance=tuple(data.get(field, 100) / 100 for field in kind.balances),
+        lowest=data.get(CONF_LOWEST, 0) / 100,
+        highest=data.get(CONF_HIGHEST, 100) / 100,
+        dimmable=dimmable,
+        tunable=kind.colors[-2:] == _TWO_WHITES,
+    )

@@ -1,0 +1,52 @@
+"""The IS31FL3018's three group currents."""
+
+from typing import override
+
+from homeassistant.components.number import NumberEntity
+from homeassistant.const import PERCENTAGE, EntityCategory, Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .device import CURRENTS, Device, Is31ConfigEntry
+from .driver.chips.models import Is31fl3018Model
+from .driver.chips.settings import FULL_CURRENT
+from .entity import Is31Entity, async_set_entities
+
+PARALLEL_UPDATES = 1
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Set up a chip's group currents."""
+    device = entry.runtime_data
+    groups = (
+        device.config.current_controls if isinstance(device.config.model, Is31fl3018Model) else []
+    )
+    numbers = [GroupCurrent(device, group) for group in groups]
+    async_set_entities(hass, entry, Platform.NUMBER, numbers, async_add_entities)
+
+
+class GroupCurrent(Is31Entity, NumberEntity):
+    """The current of every third output. It stops short of 0, so a lit light stays lit."""
+
+    _attr_entity_category = EntityCategory.CONFIG
+    _attr_native_min_value = 1
+    _attr_native_max_value = FULL_CURRENT
+    _attr_native_unit_of_measurement = PERCENTAGE
+    _topic = CURRENTS
+
+    def __init__(self, device: Device, group: str) -> None:
+        """Take the group's letter."""
+        super().__init__(device, f"current_{group}")
+        self._attr_translation_key = f"current_{group}"
+        self._group = group
+
+    @property
+    @override
+    def native_value(self) -> int:
+        return self._device.config.settings.current(self._group)
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        await self._device.async_set_current(self._group, round(value))

@@ -1,0 +1,91 @@
+"""Selects that blink an output and set an output's current."""
+
+from datetime import datetime
+from typing import override
+
+from homeassistant.components.select import SelectEntity
+from homeassistant.const import EntityCategory, Platform
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.event import async_call_later
+
+from .device import CURRENTS, Device, Is31ConfigEntry
+from .driver.chips.models import EightBitModel, I2cModel
+from .driver.scene import IDENTIFY_SECONDS
+from .entity import Is31Entity, async_set_entities
+
+PARALLEL_UPDATES = 1
+
+_NONE = "none"
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Set up a chip's selects."""
+    device = entry.runtime_data
+    model = device.config.model
+    selects: list[Is31Entity] = [IdentifyOutput(device)] if isinstance(model, I2cModel) else []
+    if isinstance(model, EightBitModel):
+        selects += [OutputCurrent(device, model, each) for each in device.config.current_controls]
+    async_set_entities(hass, entry, Platform.SELECT, selects, async_add_entities)
+
+
+class IdentifyOutput(Is31Entity, SelectEntity):
+    """Blinks the chosen output, whichever light it belongs to."""
+
+    _attr_current_option = _NONE
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+    _attr_translation_key = "identify_output"
+    _cancel_reset: CALLBACK_TYPE | None = None
+
+    def __init__(self, device: Device) -> None:
+        """Offer the used outputs."""
+        super().__init__(device, "identify_output")
+        self._attr_options = [_NONE, *map(str, device.config.used_outputs)]
+
+    @override
+    async def async_select_option(self, option: str) -> None:
+        await self._device.async_mark(None if option == _NONE else int(option))
+        self._async_cancel_reset()
+        self._cancel_reset = async_call_later(self.hass, IDENTIFY_SECONDS, self._async_reset)
+        self._attr_current_option = option
+        self.async_write_ha_state()
+
+    @override
+    async def async_will_remove_from_hass(self) -> None:
+        self._async_cancel_reset()
+
+    @callback
+    def _async_cancel_reset(self) -> None:
+        if self._cancel_reset:
+            self._cancel_reset()
+
+    @callback
+    def _async_reset(self, _: datetime) -> None:
+        self._attr_current_option = _NONE
+        self.async_write_ha_state()
+
+
+class OutputCurrent(Is31Entity, SelectEntity):
+    """One output's current, in percent of the full one."""
+
+    _attr_entity_category = EntityCategory.CONFIG
+    _attr_translation_key = "output_current"
+    _topic = CURRENTS
+
+    def __init__(self, device: Device, model: EightBitModel, output: str) -> None:
+        """Offer the chip's currents."""
+        super().__init__(device, f"current_{output}")
+        self._attr_translation_placeholders = {"output": output}
+        self._attr_options = list(map(str, model.current_steps))
+        self._output = output
+
+    @property
+    @override
+    def current_option(self) -> str:
+        return str(self._device.config.settings.current(self._output))
+
+    @override
+    async def async_select_option(self, option: str) -> None:
+        await self._device.async_set_current(self._output, int(option))

@@ -1,0 +1,75 @@
+"""The current of a fully lit output, worked out from the resistor's value."""
+
+from typing import override
+
+from homeassistant.components.sensor import SensorDeviceClass, SensorEntity
+from homeassistant.const import EntityCategory, Platform, UnitOfElectricCurrent
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .device import CURRENTS, Device, Is31ConfigEntry
+from .driver.chips.models import I2cModel
+from .entity import Is31Entity, async_set_entities
+
+PARALLEL_UPDATES = 0
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Set up a chip's current sensors, once its resistor is known."""
+    device = entry.runtime_data
+    config, model = device.config, device.config.model
+    sensors: list[PeakCurrent] = []
+    if config.resistor and isinstance(model, I2cModel) and model.resistor:
+        full = model.resistor.milliamps(config.resistor)
+        # Outputs in DC mode bypass their group's control.
+        if not model.current_controls or config.settings.dc_outputs:
+            sensors.append(PeakCurrent(device, "peak_current", full))
+        sensors += [
+            ControlledCurrent(device, model, each, full) for each in config.current_controls
+        ]
+    async_set_entities(hass, entry, Platform.SENSOR, sensors, async_add_entities)
+
+
+class PeakCurrent(Is31Entity, SensorEntity):
+    """The current of each output that no control scales down."""
+
+    _attr_device_class = SensorDeviceClass.CURRENT
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+    _attr_native_unit_of_measurement = UnitOfElectricCurrent.MILLIAMPERE
+    _attr_suggested_display_precision = 1
+    _attr_translation_key = "peak_current"
+
+    def __init__(self, device: Device, key: str, full: float) -> None:
+        """Take the current that the resistor sets, in mA."""
+        super().__init__(device, key)
+        self._full = full
+
+    @property
+    def _share(self) -> float:
+        return 1
+
+    @property
+    @override
+    def native_value(self) -> float:
+        return round(self._full * self._share, 2)
+
+
+class ControlledCurrent(PeakCurrent):
+    """The current of each output under one control."""
+
+    _topic = CURRENTS
+
+    def __init__(self, device: Device, model: I2cModel, control: str, full: float) -> None:
+        """Take the control: an output's number or a group's letter."""
+        super().__init__(device, f"peak_current_{control}", full)
+        self._attr_translation_key = f"peak_current_{'output' if control.isdigit() else control}"
+        self._attr_translation_placeholders = {"output": control}
+        self._model = model
+        self._control = control
+
+    @property
+    @override
+    def _share(self) -> float:
+        return self._model.current_share(self._device.config.settings.current(self._control))
