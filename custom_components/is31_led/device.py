@@ -18,7 +18,7 @@ from .const import CONF_CURRENTS, DOMAIN, LOGGER
 from .driver.controller import Controller, Ending, Status
 from .driver.errors import Cause, WireError
 from .driver.look import Command, Look
-from .errors import translated, translating
+from .errors import translate_errors
 from .simulator import SimulatedChip
 from .store import LookStore
 
@@ -61,8 +61,7 @@ class Device:
         """Check the chip and show the entry's lights as they are now, or raise WireError."""
         config = self.config = DeviceConfig.from_entry(self.entry)
         fixtures = {light.key: light.fixture for light in config.lights}
-        start = partial(self._controller.start, config.settings, fixtures, saved)
-        await self._buses.async_run(self._controller, start)
+        await self._async_run(partial(self._controller.start, config.settings, fixtures, saved))
 
     async def async_close(self, ending: Ending, patience: float) -> None:
         """Let go of the chip, waiting at most some seconds for its bus."""
@@ -73,20 +72,23 @@ class Device:
             LOGGER.warning("The last write to %r did not arrive: %r", self.entry.title, error)
         await self.store.async_flush()
 
+    @translate_errors
     async def async_command(self, key: str, command: Command) -> None:
         """Command a light."""
         self._require_open()
-        with translating():
-            await self._buses.async_command(self._controller, key, command)
+        await self._buses.async_command(self._controller, key, command)
 
+    @translate_errors
     async def async_test_leds(self) -> None:
         """Drive and judge all used outputs."""
         await self._async_run(self._controller.test_leds)
 
+    @translate_errors
     async def async_mark(self, output: int | None) -> None:
         """Blink one output for a moment, or none."""
         await self._async_run(partial(self._controller.mark, output))
 
+    @translate_errors
     async def async_set_current(self, control: str, percent: int) -> None:
         """Set a current, and store it once the chip has it."""
         async with self._adjusting:
@@ -106,12 +108,12 @@ class Device:
 
     async def _async_run(self, job: Callable[[], None]) -> None:
         self._require_open()
-        with translating():
-            await self._buses.async_run(self._controller, job)
+        await self._buses.async_run(self._controller, job)
+        self._async_take_status()  # a quick job's result can overtake its report
 
     def _require_open(self) -> None:
         if self._controller not in self._buses:
-            raise translated(WireError(Cause.STOPPED, self._chip.place))
+            raise WireError(Cause.STOPPED, self._chip.place)
 
     def _signal(self, topic: str) -> str:
         return f"{DOMAIN}_{self.entry.entry_id}_{topic}"
@@ -120,13 +122,14 @@ class Device:
     def _async_announce(self, topic: str) -> None:
         async_dispatcher_send(self.hass, self._signal(topic))
 
-    def _report(self, status: Status) -> None:
+    def _report(self) -> None:
         with suppress(RuntimeError):  # the worker of a stuck bus can outlive the event loop
-            self.hass.loop.call_soon_threadsafe(self._async_take_status, status)
+            self.hass.loop.call_soon_threadsafe(self._async_take_status)
 
     @callback
-    def _async_take_status(self, status: Status) -> None:
-        previous, self.status = self.status, status
+    def _async_take_status(self) -> None:
+        previous = self.status
+        status = self.status = self._controller.status
         if status.outage is not previous.outage:
             issues.async_report_connection(self.hass, self.entry, status.outage)
             if not previous.outage:

@@ -39,7 +39,7 @@ class Devices:
     async def async_probe(self, data: ConnectionData, spot: Spot) -> None:
         """Raise WireError unless a chip is there and safe to write to."""
         chip = build_chip(data, simulate(data[CONF_CHIP]) if is_simulated(data) else None)
-        controller = Controller(chip, lambda _: None)
+        controller = Controller(chip, lambda: None)
         self._buses.async_attach(controller, spot.bus)
         try:
             await self._buses.async_run(controller, chip.connect)

@@ -1,7 +1,8 @@
 """The driver's errors, in Home Assistant's terms."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Coroutine
+from functools import wraps
+from typing import Any
 
 from homeassistant.exceptions import HomeAssistantError
 
@@ -25,10 +26,16 @@ def translated(
     )
 
 
-@contextmanager
-def translating() -> Iterator[None]:
-    """Translate the driver's errors."""
-    try:
-        yield
-    except WireError as error:
-        raise translated(error) from error
+def translate_errors[**P](
+    request: Callable[P, Coroutine[Any, Any, None]],
+) -> Callable[P, Coroutine[Any, Any, None]]:
+    """Decorate a request so that it raises translated errors."""
+
+    @wraps(request)
+    async def translating(*args: P.args, **kwargs: P.kwargs) -> None:
+        try:
+            await request(*args, **kwargs)
+        except WireError as error:
+            raise translated(error) from error
+
+    return translating

@@ -64,7 +64,8 @@ class SimulatedLeds(Is31Entity, ImageEntity):
 
     async def async_simulate_fault(self, output: int, fault: Fault) -> None:
         """Open, short or mend an LED."""
-        if not 1 <= output <= (outputs := self._device.config.model.outputs):
+        outputs = self._device.config.model.outputs
+        if not 1 <= output <= outputs:
             raise ServiceValidationError(
                 translation_domain=DOMAIN,
                 translation_key="no_such_output",

@@ -44,13 +44,14 @@ class Status:
 class Controller:
     """One chip and its lights. Its methods run on the bus's worker thread."""
 
-    def __init__(self, chip: Chip, report: Callable[[Status], None]) -> None:
+    def __init__(self, chip: Chip, report: Callable[[], None]) -> None:
         """Take over a chip; `report` hears of every change of status."""
         self.due = inf
+        self.served_at = -inf
         self.failing = True  # until the chip has been checked
+        self.status = Status()
         self._chip = chip
         self._report = report
-        self._status = Status()
         self._scene = Scene({}, chip.outputs, chip.full_scale, 0)
         self._shown: list[int] = []
         self._running = False
@@ -74,7 +75,7 @@ class Controller:
         self.failing, self._running = True, False
         self._show(Scene(motions, chip.outputs, chip.full_scale, now))
         self._running = True
-        verdicts = self._status.verdicts
+        verdicts = self.status.verdicts
         self._update(
             looks=self._scene.looks,
             verdicts={output: verdicts[output] for output in chip.used if output in verdicts},
@@ -85,7 +86,7 @@ class Controller:
         self._require_running()
         scene = self._scene.after(commands, start, clock.monotonic())
         looks = scene.looks
-        self._show(scene, confirm=looks != self._status.looks)
+        self._show(scene, confirm=looks != self.status.looks)
         self._update(looks=looks)
 
     def adjust(self, settings: Settings) -> None:
@@ -122,11 +123,11 @@ class Controller:
         if refresh:
             with self._on_the_wire():
                 verdicts = self._chip.judge(self._shown)
-            self._update(verdicts={**self._status.verdicts, **verdicts})
+            self._update(verdicts={**self.status.verdicts, **verdicts})
 
     def notice_silence(self, error: WireError) -> None:
         """Report an outage if the chip has been silent too long, as the bus fails."""
-        outage = self._status.outage
+        outage = self.status.outage
         if outage:
             if self.failing and error.place == self._chip.place and error.cause != outage.cause:
                 self._update(outage=error)
@@ -140,7 +141,7 @@ class Controller:
                 if self.failing:
                     self._chip.connect()
                 self._chip.switch_off()
-            elif ending is Ending.LANDED and self._running and not self._status.outage:
+            elif ending is Ending.LANDED and self._running and not self.status.outage:
                 self._show(self._scene.landed(clock.monotonic()))
         finally:
             self._running = False
@@ -177,7 +178,7 @@ class Controller:
             chip.show(frame, awake=not (idle and chip.settings.idle_shutdown), confirm=confirm)
         if frame != self._shown:
             self._frame_times.append(now)
-        self._scene, self._shown, self.failing = scene, frame, False
+        self._scene, self._shown, self.served_at, self.failing = scene, frame, now, False
         if refresh:
             self._refreshed_at = now
             self._update(outage=None)
@@ -193,11 +194,11 @@ class Controller:
             self._dark_since = inf
             self._errors[error.cause] += 1
             self._chip.disconnect()
-            pause = REFRESH_INTERVAL if self._status.outage else _RETRY_INTERVAL
+            pause = REFRESH_INTERVAL if self.status.outage else _RETRY_INTERVAL
             self.due = clock.monotonic() + pause if self._running else inf
             raise
 
     def _update(self, **changes: Any) -> None:
-        if (status := replace(self._status, **changes)) != self._status:
-            self._status = status
-            self._report(status)
+        if (status := replace(self.status, **changes)) != self.status:
+            self.status = status
+            self._report()

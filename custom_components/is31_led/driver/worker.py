@@ -136,10 +136,11 @@ class Worker:
             self._rested_at = max(self._rested_at, started - _BURST) + busy / _BUS_SHARE
         return 0
 
-    def _turn(self, controller: Controller) -> tuple[float, float]:
+    def _turn(self, controller: Controller) -> tuple[float, float, float]:
         """Rank a chip. A failure can take a second, so all it held up go before a retry."""
         due = controller.due
-        return max(due, self._failed_at) if controller.failing else due, due
+        turn = max(due, self._failed_at) if controller.failing else due
+        return turn, due, controller.served_at
 
     def _after_failure(self, error: WireError) -> None:
         _LOGGER.debug("%s", error)

@@ -1,0 +1,1 @@
+"""What the scripts and tests share. None of it is shipped."""

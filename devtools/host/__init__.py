@@ -1,0 +1,119 @@
+"""A Linux host with I2C buses, GPIO chips and serial ports, faked at the system calls.
+
+The real smbus2, python-periphery and pyserial run on top of it.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+import errno
+import fcntl
+import os
+from pathlib import Path
+import shutil
+import termios
+from typing import Any
+from unittest.mock import patch
+
+from custom_components.is31_led.driver.wires import adapters
+from custom_components.is31_led.simulator import Is31bl3228
+
+from .gpio import GpioChip
+from .i2c import ADAPTERS, I2cBus
+from .node import Node, os_error
+from .uart import Uart
+
+
+class Host:
+    """Keeps its /dev and /sys in a folder."""
+
+    def __init__(self, root: Path) -> None:
+        """Start with no devices."""
+        self.dev = root / "dev"
+        self.forbidden: set[Path] = set()
+        self._sys = root / "sys"
+        self._class = self._sys / "class/i2c-dev"
+        self._nodes: dict[tuple[int, int], Node] = {}
+        self._cleanup = ExitStack()
+        self.dev.mkdir(parents=True, exist_ok=True)
+
+    def add_bus(self, number: int, adapter: str = "bcm2835", parent: str | None = None) -> I2cBus:
+        """Return a new bus."""
+        bus = I2cBus(ADAPTERS[adapter], parent or f"platform/{number:x}0000.i2c")
+        self.plug(bus, number)
+        return bus
+
+    def plug(self, bus: I2cBus, number: int) -> None:
+        """Make a bus appear under a number."""
+        name = f"i2c-{number}"
+        bus.path, bus.plugged = self.dev / name, True
+        device = self._sys / "devices" / bus.parent / name
+        for folder in (device, self._class / name):
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / "name").write_text(f"{bus.adapter.name}\n")
+        (self._class / name / "device").unlink(missing_ok=True)
+        (self._class / name / "device").symlink_to(device)
+        self.add_node(bus.path, bus)
+
+    def unplug(self, bus: I2cBus) -> None:
+        """Make a bus vanish. Its open files stay open, and fail."""
+        bus.plugged = False
+        bus.path.unlink()
+        shutil.rmtree(self._class / bus.path.name)
+
+    def hide_sysfs(self) -> None:
+        """Show no /sys/class/i2c-dev, as some containers do."""
+        shutil.rmtree(self._class)
+
+    def add_gpio_chip(self, number: int = 0) -> GpioChip:
+        """Return a new GPIO chip."""
+        chip = GpioChip(self.dev / f"gpiochip{number}", self.add_node)
+        self.add_node(chip.path, chip)
+        return chip
+
+    def add_uart(self, chip: Is31bl3228, name: str = "ttyUSB0") -> Uart:
+        """Return a new serial port whose TX pin drives a chip."""
+        uart = Uart(self.dev / name, chip)
+        self._cleanup.callback(uart.close)
+        self.add_node(uart.path, uart)
+        return uart
+
+    def add_node(self, path: Path, node: Node) -> None:
+        """Have a node answer the system calls on a file."""
+        if not path.exists():
+            path.touch()
+        status = path.stat()
+        self._nodes[status.st_dev, status.st_ino] = node
+
+    def open_files(self) -> list[str]:
+        """Return the device files that this process has open."""
+        targets = (os.path.realpath(link) for link in Path("/proc/self/fd").iterdir())
+        return [target for target in targets if target.startswith(str(self.dev))]
+
+    @contextmanager
+    def installed(self) -> Iterator[None]:
+        """Take the place of the kernel."""
+        real_open = os.open
+
+        def guarded_open(path: Any, *args: Any, **kwargs: Any) -> int:
+            if isinstance(path, str) and Path(path) in self.forbidden:
+                raise os_error(errno.EACCES)
+            return real_open(path, *args, **kwargs)
+
+        ioctl = self._routed("ioctl", fcntl.ioctl)
+        with (
+            self._cleanup,
+            patch.multiple(adapters, DEV=self.dev, SYSFS=self._class),
+            patch("os.open", guarded_open),
+            patch("termios.tcdrain", self._routed("drain", termios.tcdrain)),
+            patch("fcntl.ioctl", ioctl),
+            patch("smbus2.smbus2.ioctl", ioctl),
+        ):
+            yield
+
+    def _routed(self, method: str, real: Callable[..., Any]) -> Callable[..., Any]:
+        def call(file: Any, *args: Any) -> Any:
+            status = os.fstat(file if isinstance(file, int) else file.fileno())
+            node = self._nodes.get((status.st_dev, status.st_ino))
+            return getattr(node, method)(file, *args) if node else real(file, *args)
+
+        return call

@@ -1,0 +1,56 @@
+"""The kernel's GPIO character device, version 2."""
+
+from collections.abc import Callable
+import errno
+import fcntl
+import os
+from pathlib import Path
+from typing import Any
+
+from .node import Node, os_error
+
+_GET_LINE, _SET_VALUES = 0xC250B407, 0xC010B40F
+_LINES = 54
+
+
+class _Line:
+    def __init__(self, drive: Callable[[bool], None]) -> None:
+        self._drive = drive
+
+    def ioctl(self, fd: int, request: int, argument: Any = None) -> None:
+        assert request == _SET_VALUES
+        self._drive(bool(argument.bits))
+
+
+class GpioChip:
+    """Its lines drive whatever is wired to them."""
+
+    def __init__(self, path: Path, add_node: Callable[[Path, Node], None]) -> None:
+        """Take its device file."""
+        self.path = path
+        self.wired: dict[int, Callable[[bool], None]] = {}
+        self.kernel_owned: set[int] = set()
+        self._add_node = add_node
+
+    def ioctl(self, fd: int, request: int, argument: Any = None) -> None:
+        """Hand out a line."""
+        if request != _GET_LINE:
+            raise os_error(errno.ENOTTY)
+        if (line := argument.offsets[0]) >= _LINES:
+            raise os_error(errno.EINVAL)
+        if line in self.kernel_owned:
+            raise os_error(errno.EBUSY)
+
+        def drive(high: bool) -> None:
+            if line in self.wired:
+                self.wired[line](high)
+
+        handle = self.path.with_name(f".{self.path.name}-{line}")
+        self._add_node(handle, _Line(drive))
+        argument.fd = os.open(handle, os.O_RDWR)
+        try:
+            fcntl.flock(argument.fd, fcntl.LOCK_EX | fcntl.LOCK_NB)  # held until it is closed
+        except BlockingIOError:
+            os.close(argument.fd)
+            raise os_error(errno.EBUSY) from None
+        drive(bool(argument.config.attrs[0].attr.data.values))

@@ -1,0 +1,152 @@
+"""The kernel's i2c-dev interface, over the adapters that users have."""
+
+from collections.abc import Callable
+import errno
+from pathlib import Path
+from threading import Lock
+from typing import Any, NamedTuple, Protocol
+
+from smbus2 import I2cFunc
+
+from custom_components.is31_led.driver import clock
+
+from .node import os_error
+
+# From linux/i2c-dev.h and linux/i2c.h.
+_SLAVE, _FUNCS, _SMBUS = 0x0703, 0x0705, 0x0720
+_BYTE, _BYTE_DATA, _WORD_DATA, _I2C_BLOCK_DATA = 1, 2, 3, 8
+_NEEDS = {
+    (_BYTE, 0): I2cFunc.SMBUS_WRITE_BYTE,
+    (_BYTE, 1): I2cFunc.SMBUS_READ_BYTE,
+    (_BYTE_DATA, 0): I2cFunc.SMBUS_WRITE_BYTE_DATA,
+    (_BYTE_DATA, 1): I2cFunc.SMBUS_READ_BYTE_DATA,
+    (_WORD_DATA, 0): I2cFunc.SMBUS_WRITE_WORD_DATA,
+    (_I2C_BLOCK_DATA, 0): I2cFunc.SMBUS_WRITE_I2C_BLOCK,
+}
+BITS_PER_BYTE = 9  # with the acknowledge
+
+
+class Adapter(NamedTuple):
+    """A kind of adapter."""
+
+    name: str
+    funcs: int
+    no_acknowledge: int
+
+
+_FULL = I2cFunc.I2C | I2cFunc.SMBUS_EMUL
+_BYTES = I2cFunc.SMBUS_BYTE | I2cFunc.SMBUS_BYTE_DATA
+_WORDS = _BYTES | I2cFunc.SMBUS_WORD_DATA
+ADAPTERS = {
+    "bcm2835": Adapter("bcm2835 (i2c@7e804000)", _FULL, errno.EREMOTEIO),
+    "designware": Adapter("Synopsys DesignWare I2C adapter", _FULL, errno.EREMOTEIO),
+    "i801": Adapter("SMBus I801 adapter at f040", _WORDS | I2cFunc.SMBUS_I2C_BLOCK, errno.ENXIO),
+    "piix4": Adapter("SMBus PIIX4 adapter port 0 at 0b00", _WORDS, errno.ENXIO),
+    "cp2112": Adapter("CP2112 SMBus Bridge on hidraw0", _FULL, errno.ETIMEDOUT),
+    "mcp2221": Adapter("MCP2221 usb-i2c bridge", _FULL, errno.ENXIO),
+    "tiny_usb": Adapter("i2c-tiny-usb at bus 001 device 004", _FULL, errno.ENXIO),
+    "bytes_only": Adapter("Single bytes", I2cFunc.I2C | _BYTES, errno.ENXIO),
+    "no_register_reads": Adapter("No reads", _FULL & ~I2cFunc.SMBUS_READ_BYTE_DATA, errno.ENXIO),
+    "quick_only": Adapter("Quick commands", I2cFunc.SMBUS_QUICK, errno.ENXIO),
+}
+
+
+class Target(Protocol):
+    """A device on a bus."""
+
+    def write(self, message: bytes) -> None:
+        """Take a message."""
+
+    def read(self) -> int | None:
+        """Return a byte, or None for no acknowledge."""
+
+
+class Transfer(NamedTuple):
+    """What passed between a start and a stop."""
+
+    time: float  # of its end
+    address: int
+    written: bytes
+    reads: bool
+
+    @property
+    def wire_bytes(self) -> int:
+        """Return its length, with the address bytes."""
+        return len(self.written) + bool(self.written) + 2 * self.reads
+
+
+class Eeprom:
+    """A 24C02, which stores whatever follows a pointer."""
+
+    def __init__(self) -> None:
+        """Start blank."""
+        self.messages: list[bytes] = []
+        self.busy_until = 0.0
+
+    def write(self, message: bytes) -> None:
+        """Take a message."""
+        self.messages.append(message)
+
+    def read(self) -> int | None:
+        """Return a blank byte, unless a write cycle is running."""
+        return None if clock.monotonic() < self.busy_until else 0xFF
+
+
+class I2cBus:
+    """A bus whose speed and failures are the caller's to set."""
+
+    path: Path
+
+    def __init__(self, adapter: Adapter, parent: str) -> None:
+        """Take the adapter and its place among the host's devices."""
+        self.adapter = adapter
+        self.parent = parent
+        self.plugged = False
+        self.targets: dict[int, Target] = {}
+        self.kernel_owned: set[int] = set()
+        self.hertz: float | None = None  # None takes no time
+        self.pace: Callable[[float], None] = clock.sleep
+        self.interfere: Callable[[int, bytes], None] | None = None  # may block or raise
+        self.log: Any = []  # anything with append()
+        self._addresses: dict[int, int] = {}
+        self._lock = Lock()
+
+    def ioctl(self, fd: int, request: int, argument: Any = None) -> None:
+        """Answer a request."""
+        if request == _FUNCS:
+            argument.value = self.adapter.funcs
+        elif request == _SLAVE:
+            if argument in self.kernel_owned:
+                raise os_error(errno.EBUSY)
+            self._addresses[fd] = argument
+        elif request == _SMBUS:
+            with self._lock:
+                self._smbus(self._addresses[fd], argument)
+        else:
+            raise AssertionError(f"ioctl {request:#x} is not safe on a shared bus")
+
+    def _smbus(self, address: int, call: Any) -> None:
+        size, reads, data = call.size, call.read_write, call.data.contents
+        if not self.plugged:
+            raise os_error(errno.ENODEV)
+        if not self.adapter.funcs & int(_NEEDS[size, reads]):
+            raise os_error(errno.EOPNOTSUPP)
+        written = b"" if size == _BYTE and reads else bytes([call.command])
+        if size != _BYTE and not reads:
+            block = bytes(data.block)
+            lengths = {_BYTE_DATA: block[:1], _WORD_DATA: block[:2]}
+            written += lengths.get(size) or block[1 : 1 + block[0]]
+        if self.interfere:
+            self.interfere(address, written)
+        if (target := self.targets.get(address)) is None:
+            raise os_error(self.adapter.no_acknowledge)
+        if self.hertz:
+            length = Transfer(0, address, written, reads).wire_bytes
+            self.pace(length * BITS_PER_BYTE / self.hertz)
+        self.log.append(Transfer(clock.monotonic(), address, written, bool(reads)))
+        if written:
+            target.write(written)
+        if reads:
+            if (value := target.read()) is None:
+                raise os_error(self.adapter.no_acknowledge)
+            data.byte = value

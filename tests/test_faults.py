@@ -1,0 +1,149 @@
+"""Open and shorted LEDs on the IS31FL3018."""
+
+import errno
+
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import entity_registry as er
+import pytest
+
+from custom_components.is31_led.simulator import Fault
+from devtools.host.node import os_error
+
+from .rig import OUT1, OUT3, levels_of
+
+OPEN, SHORT = (f"binary_sensor.shelf_output_3_{kind}_circuit" for kind in ("open", "short"))
+SUMMARY, BUTTON = "binary_sensor.shelf_led_fault", "button.shelf_test_leds"
+
+
+@pytest.fixture
+async def shelf(rig):
+    return await rig.add("is31fl3018")
+
+
+@pytest.mark.usefixtures("shelf")
+async def test_sensors_are_enabled_diagnostic_problems(rig):
+    sensors = rig.hass.states.async_all("binary_sensor")
+    assert len(sensors) == 2 * 18 + 1
+    for sensor in sensors:
+        assert (sensor.state, sensor.attributes["device_class"]) == ("unknown", "problem")
+        assert er.async_get(rig.hass).async_get(sensor.entity_id).entity_category == "diagnostic"
+
+
+async def test_other_chips_have_none(rig):
+    await rig.add("is31fl3206")
+    assert not rig.hass.states.async_all(("binary_sensor", "button"))
+
+
+async def test_the_background_check_follows_a_lit_led_without_changing_it(rig, shelf):
+    await rig.on(OUT3, brightness=128)
+    trace = rig.record(shelf.chip, shelf.chip.drive)
+    for fault, states in [
+        (Fault.OPEN, ["on", "off", "on"]),
+        (Fault.SHORT, ["off", "on", "on"]),
+        (Fault.NONE, ["off", "off", "off"]),
+    ]:
+        shelf.chip.set_fault(3, fault)
+        await rig.wait(5.1)
+        assert [rig.state(each) for each in (OPEN, SHORT, SUMMARY)] == states
+    assert len(trace) == 1
+
+
+async def test_only_outputs_driven_hard_enough_are_judged(rig, shelf):
+    await rig.on(OUT1)
+    await rig.on(OUT3, brightness=113)  # PWM 3919, short of 0x0FFF
+    await rig.wait(30)
+    assert [rig.state(each) for each in (OPEN, SHORT, SUMMARY)] == ["unknown", "unknown", "off"]
+
+    shelf.chip.set_fault(3, Fault.OPEN)
+    await rig.on(OUT3, brightness=117)  # PWM 4176
+    await rig.wait(5.1)
+    assert rig.state(OPEN) == "on"
+
+    await rig.off(OUT3)
+    shelf.chip.set_fault(3, Fault.NONE)
+    await rig.wait(30)
+    assert rig.state(OPEN) == "on"
+
+
+@pytest.mark.parametrize(("percent", "state"), [(5, "unknown"), (6, "off")])
+async def test_a_group_needs_a_current_of_0x0f(rig, shelf, percent, state):
+    await rig.call("number.set_value", "number.shelf_blue_group_current", value=percent)
+    await rig.on(OUT3)
+    await rig.wait(6)
+    assert (shelf.chip.registers[0x28] >= 0x0F) == (state == "off")
+    assert rig.state(OPEN) == state
+
+
+@pytest.mark.usefixtures("shelf")
+async def test_effects_raise_no_false_alarm(rig):
+    await rig.on("all", effect="breathe_fast")
+    for _ in range(20):
+        await rig.on(OUT1, effect="blink")
+        await rig.wait(5.13)
+        assert rig.state(SUMMARY) != "on"
+
+
+async def test_the_button_judges_every_used_output_and_puts_the_light_back(rig, shelf):
+    await rig.set_options(shelf.entry, unused_outputs=["18"])
+    await rig.on(OUT1, brightness=20)
+    await rig.call("number.set_value", "number.shelf_red_group_current", value=1)
+    for output, fault in {3: Fault.OPEN, 8: Fault.SHORT, 17: Fault.OPEN, 18: Fault.OPEN}.items():
+        shelf.chip.set_fault(output, fault)
+    before, trace = shelf.chip.drive(), rig.record(shelf.chip)
+    await rig.call("button.press", BUTTON)
+
+    assert shelf.chip.drive() == before
+    assert levels_of(trace, 18) == [0]
+    assert "unknown" not in {sensor.state for sensor in rig.hass.states.async_all("binary_sensor")}
+    summary = rig.attributes(SUMMARY)
+    assert summary["failed_outputs"] == [3, 8, 17]
+    assert (summary["open_outputs"], summary["shorted_outputs"]) == ([3, 17], [8])
+
+
+async def test_the_light_is_put_back_wherever_the_test_fails(rig, shelf):
+    await rig.on(OUT1, brightness=20)
+    await rig.call("number.set_value", "number.shelf_red_group_current", value=1)
+    before = shelf.chip.drive()
+    shelf.wire.log.clear()
+    await rig.call("button.press", BUTTON)
+
+    for first_lost in range(len(shelf.wire.log)):
+        lost = iter([False] * first_lost + [True] * 3)
+
+        def interfere(address, written, lost=lost):
+            if next(lost, False):
+                raise os_error(errno.EREMOTEIO)
+
+        shelf.wire.interfere = interfere
+        with pytest.raises(HomeAssistantError, match="Nothing answers"):
+            await rig.call("button.press", BUTTON)
+        await rig.wait(0.6)
+        assert shelf.chip.drive() == before
+        assert rig.state(SUMMARY) == "off"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"pwm": {"pwm_mode": mode}} for mode in ("8bit_8000hz", "12bit_500hz", "16bit_30hz")),
+        {"pwm": {"phase_delay": True, "dc_outputs": ["3", "4"]}},
+        {"spread": {"spread_spectrum": True, "spread_range": "34"}},
+        {"power": {"idle_shutdown": True, "sleep_mode": True, "output_power_saving": True}},
+    ],
+)
+async def test_detection_is_right_under_each_setting(rig, options):
+    shelf = await rig.add("is31fl3018", **options)
+    frequency = shelf.chip.registers[0x29]
+    shelf.chip.set_fault(3, Fault.SHORT)
+    await rig.wait(40)
+    assert rig.state(SUMMARY) == "unknown"
+    await rig.call("button.press", BUTTON)
+    assert (rig.attributes(SUMMARY)["failed_outputs"], rig.state(SHORT)) == ([3], "on")
+    assert not any(shelf.chip.drive())
+
+    shelf.chip.set_fault(3, Fault.OPEN)
+    await rig.on(OUT3)
+    await rig.on(OUT1, brightness=2)
+    await rig.wait(6)
+    assert (rig.attributes(SUMMARY)["failed_outputs"], rig.state(OPEN)) == ([3], "on")
+    assert shelf.chip.registers[0x29] == frequency

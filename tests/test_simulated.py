@@ -1,0 +1,98 @@
+"""The simulated bus: its picture and its fault action."""
+
+from xml.etree import ElementTree as ET
+
+from homeassistant.components.image import async_get_image
+from homeassistant.exceptions import ServiceValidationError
+import pytest
+
+from .datasheets import I2C_CHIPS
+from .rig import OUT3
+
+PICTURE = "image.shelf_leds"
+
+
+async def picture(rig):
+    """Return each cell's colour, opacity and last line of text, by its title."""
+    image = await async_get_image(rig.hass, PICTURE)
+    assert image.content_type == "image/svg+xml"
+    return {
+        cell.findtext("{*}title"): (
+            cell.findall("{*}circle")[-1].get("fill"),
+            float(cell.findall("{*}circle")[-1].get("opacity")),
+            cell.findall("{*}text")[-1].text,
+        )
+        for cell in ET.fromstring(image.content).findall("{*}g")
+    }
+
+
+@pytest.mark.parametrize("model", I2C_CHIPS)
+async def test_the_picture_follows_each_chip(rig, model):
+    await rig.add_simulated(model)
+    await rig.on(OUT3, brightness=128)
+    cells = await picture(rig)
+    assert len(cells) == I2C_CHIPS[model].outputs
+    assert [title for title, (_, opacity, _) in cells.items() if opacity] == ["OUT3"]
+    assert cells["OUT3"][2] == "30.1%"  # 77/256
+
+
+async def test_the_picture_of_a_pulsed_chip(rig):
+    await rig.add_simulated("is31bl3228b")
+    await rig.on("light.shelf", brightness=183)
+    assert [text for _, _, text in (await picture(rig)).values()] == ["50.0%"] * 6  # 10 of 20 mA
+
+
+async def test_the_picture_is_announced_only_when_it_changes(rig):
+    await rig.add_simulated()
+    first = rig.state(PICTURE)
+    await rig.wait(11)
+    await rig.run_timers(1)
+    assert rig.state(PICTURE) == first
+    await rig.on(OUT3)
+    await rig.run_timers(1)
+    assert rig.state(PICTURE) != first
+
+
+async def test_named_lights_are_drawn_in_their_colours_and_names_stay_text(rig):
+    entry = await rig.add_simulated()
+    name = '<script>"&"</script>'
+    await rig.add_light(entry, "rgb", name + "\x07", red=[1], green=[2], blue=[3])
+    await rig.on("all", color_name="magenta")
+    cells = await picture(rig)
+    assert cells[name + " "][0] == "#ff00ff"
+    assert (cells["OUT1"][0], cells["OUT3"][0], cells["OUT2"][1]) == ("#ff0000", "#0000ff", 0)
+
+
+async def test_a_piglows_leds_keep_their_colours_when_edited(rig):
+    entry = await rig.add_simulated("sn3218", board="piglow_rings")
+    await rig.light_flow(entry, {"name": "Ring"}, {"outputs": ["8"]}, edit="Shelf Orange Ring")
+    await rig.on("light.shelf_orange_ring")
+    assert (await picture(rig))["Ring"][0] == "#ffa500"
+
+
+async def test_breaking_and_mending_an_led(rig):
+    entry = await rig.add_simulated()
+    await rig.on(OUT3)
+    await rig.call("is31_led.simulate_fault", PICTURE, output=3, fault=" Open ")
+    await rig.hass.config_entries.async_reload(entry.entry_id)
+    await rig.wait(6)
+    assert rig.state("binary_sensor.shelf_output_3_open_circuit") == "on"
+    assert (await picture(rig))["OUT3"][1:] == (0, "open")
+
+    await rig.call("is31_led.simulate_fault", PICTURE, output=3, fault="none")
+    await rig.wait(6)
+    assert rig.state("binary_sensor.shelf_led_fault") == "off"
+
+
+@pytest.mark.parametrize("output", [0, 19])
+async def test_an_output_that_the_chip_lacks(rig, output):
+    await rig.add_simulated()
+    with pytest.raises(ServiceValidationError, match="Use a number from 1 to 18"):
+        await rig.call("is31_led.simulate_fault", PICTURE, output=output, fault="open")
+
+
+async def test_a_real_chip_has_no_picture(rig):
+    entry = await rig.add_simulated()
+    rig.wire_up("is31fl3018")
+    await rig.reconfigure(entry, {"bus": "1"})
+    assert rig.hass.states.get(PICTURE) is None
