@@ -1,0 +1,50 @@
+"""Starts the demo, and keeps it running until it is interrupted."""
+
+import argparse
+from contextlib import suppress
+from pathlib import Path
+import signal
+import sys
+
+from ..instance import ROOT, USERNAME, Instance, StartError
+from . import DASHBOARD, add_chips, furnish
+
+_RESTART = 100  # Home Assistant's exit code when it is asked to restart
+
+
+def main() -> int:
+    """Return Home Assistant's exit code."""
+    parser = argparse.ArgumentParser("scripts/demo", description=__doc__)
+    parser.add_argument("--port", type=int, default=8123)
+    parser.add_argument("--config", type=Path, default=ROOT / ".demo", help="keeps the state")
+    arguments = parser.parse_args()
+    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, signal.default_int_handler)
+
+    instance = Instance(arguments.config.resolve(), arguments.port)
+    furnish(instance.folder)
+    print(f"Starting Home Assistant; its log is {instance.log}", flush=True)
+    try:
+        client = instance.start()
+        if not (furnished := instance.folder / "chips-added").exists():
+            add_chips(client)
+            furnished.touch()
+        print(
+            f"\n  Open      {instance.url}{DASHBOARD}"
+            f"\n  Username  {USERNAME}"
+            f"\n  Password  {instance.password}"
+            '\n\nIn Assist, try "set Shelf output 3 to 50%". Ctrl+C stops the demo.',
+            flush=True,
+        )
+        while (code := instance.process.wait()) == _RESTART:
+            instance.start()
+    finally:
+        instance.stop()
+    return code
+
+
+try:
+    with suppress(KeyboardInterrupt):
+        sys.exit(main())
+except StartError as error:
+    sys.exit(f"error: {error} For other settings, see --help.")

@@ -1,0 +1,34 @@
+"""Fixtures."""
+
+import re
+import socket
+
+import pytest
+
+from devtools.instance import Instance
+
+
+@pytest.fixture(autouse=True, scope="session")
+def offline():
+    routes = [name for _, name in socket.if_nameindex() if name != "lo"]
+    with open("/proc/net/route") as table:
+        if any(line.split()[0] in routes for line in table):
+            pytest.exit("Run these through scripts/test-e2e, which cuts off the network.")
+
+
+@pytest.fixture
+def new_instance(tmp_path_factory):
+    """Each is stopped after the test, and must have logged no error of the integration's."""
+    instances = []
+
+    def new_instance(launcher=()):
+        instances.append(Instance(tmp_path_factory.mktemp("config"), launcher=launcher))
+        return instances[-1]
+
+    yield new_instance
+    for instance in instances:
+        instance.stop()
+    for instance in instances:
+        records = re.split(r"\n(?=\d{4}-)", instance.log.read_text())
+        alarming = re.compile(r"ERROR|Detected|deprecated")
+        assert not [each for each in records if "is31_led" in each and alarming.search(each)]

@@ -1,0 +1,12 @@
+"""Waiting for a real process. The limit only ends a failing test; it measures nothing."""
+
+import time
+
+
+def until(condition, limit=60):
+    """Return the seconds that passed before a condition held."""
+    start = time.monotonic()
+    while not condition():
+        assert time.monotonic() - start < limit, "it never happened"
+        time.sleep(0.05)
+    return time.monotonic() - start

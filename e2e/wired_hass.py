@@ -1,0 +1,120 @@
+"""Runs Home Assistant on a fake host with chips wired to it, which a test can reach into."""
+
+import errno
+from multiprocessing.managers import BaseManager
+from pathlib import Path
+import shutil
+import threading
+import time
+
+from homeassistant.__main__ import main as run_home_assistant
+
+from custom_components.is31_led.simulator import simulate
+from devtools.host import Host
+from devtools.host.i2c import Eeprom
+from devtools.instance import ROOT
+
+SOCKET = "bench.socket"
+LAUNCHER = (
+    "-c",
+    f"import sys; sys.path.append({str(ROOT)!r}); import {__name__} as it; sys.exit(it.main())",
+)
+
+
+class Remote(BaseManager):
+    pass
+
+
+class Bench:
+    """Bus 1 has three chips, bus 2 foreign devices, bus 3 is a PC's and bus 4 on USB."""
+
+    def __init__(self, host):
+        self._host = host
+        self._buses = {
+            number: host.add_bus(number, adapter)
+            for number, adapter in enumerate(
+                ("bcm2835", "cp2112", "i801", "tiny_usb", "quick_only", "mcp2221"), 1
+            )
+        }
+        self._eeprom = self._buses[2].targets[0x54] = self._buses[2].targets[0x6D] = Eeprom()
+        self._buses[2].kernel_owned.add(0x6C)
+        host.forbidden.add(self._buses[6].path)
+        self._chips, self._places, self._traces = {}, {}, {}
+        for model, bus, address in [
+            ("sn3218", 1, 0x54),
+            ("is31fl3018", 1, 0x34),
+            ("is31fl3206", 1, 0x6C),
+            ("is31fl3236a", 4, 0x3C),
+        ]:
+            self._chips[model], self._places[model] = simulate(model), (bus, address)
+            self._buses[bus].hertz = 100_000
+            self.connect(model)
+        serial = self._chips["is31bl3228a"] = simulate("is31bl3228a")
+        host.add_uart(serial)
+        pulsed = self._chips["is31bl3228b"] = simulate("is31bl3228b")
+        gpio = host.add_gpio_chip()
+        gpio.wired[17] = lambda high: pulsed.set_pin(high, time.monotonic())
+        gpio.wired[4] = lambda high: setattr(self._chips["is31fl3206"], "sdb_high", high)
+        gpio.kernel_owned.add(5)
+        for model in self._places:
+            self.take_trace(model)
+
+    def chip(self, model, method, *arguments):
+        return getattr(self._chips[model], method)(*arguments)
+
+    def register(self, model, register):
+        return self._chips[model].registers[register]
+
+    def take_trace(self, model):
+        """Return the frames that a chip has shown since the last call."""
+        chip, taken = self._chips[model], self._traces.get(model, [])
+        trace = self._traces[model] = [chip.pwm()]
+        chip.on_change = lambda: chip.pwm() == trace[-1] or trace.append(chip.pwm())
+        return taken[1:]
+
+    def harm(self):
+        violations = [each for model in self._places for each in self._chips[model].violations]
+        return violations + self._eeprom.messages
+
+    def connect(self, model):
+        bus, address = self._places[model]
+        self._buses[bus].targets[address] = self._chips[model]
+
+    def disconnect(self, model):
+        bus, address = self._places[model]
+        self._buses[bus].targets.pop(address).power_cycle()
+
+    def unplug(self, bus):
+        self._host.unplug(self._buses[bus])
+
+    def plug(self, bus, number):
+        self._host.plug(self._buses[bus], number)
+
+    def jam(self, bus):
+        def time_out(address, written):
+            time.sleep(1)
+            raise OSError(errno.ETIMEDOUT, "Connection timed out")
+
+        self._buses[bus].interfere = time_out
+
+    def held(self):
+        """Return the integration's threads and open files."""
+        threads = [each.name for each in threading.enumerate() if each.name.startswith("is31_led")]
+        return threads + self._host.open_files()
+
+
+def connect(folder):
+    Remote.register("bench")
+    remote = Remote(str(folder / SOCKET), b"")
+    remote.connect()
+    return remote.bench()
+
+
+def main():
+    Path(SOCKET).unlink(missing_ok=True)
+    shutil.rmtree("host", ignore_errors=True)
+    with (host := Host(Path("host").resolve())).installed():
+        bench = Bench(host)
+        Remote.register("bench", lambda: bench)
+        threading.Thread(target=Remote(SOCKET, b"").get_server().serve_forever, daemon=True).start()
+        return run_home_assistant()
