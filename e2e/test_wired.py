@@ -22,7 +22,7 @@ def instance(new_instance):
 
 
 def test_every_kind_of_chip_with_its_settings(instance):
-    client, bench = instance.start(), wired_hass.connect(instance.folder)
+    client, bench = instance.start(), wired_hass.connect(instance)
     assert client.add_chip({"chip": "sn3218"}, {"bus": "2"})["errors"] == {"base": "eeprom"}
     client.add_chip({"chip": "sn3218", "name": "Hat"}, {"bus": "1", "board": "gfx_hat"})
     client.add_chip({"chip": "is31fl3018", "name": "Shelf"}, {"bus": "1"})
@@ -53,7 +53,7 @@ def test_every_kind_of_chip_with_its_settings(instance):
 
 
 def test_outages_and_a_kill(instance):
-    client, bench = instance.start(), wired_hass.connect(instance.folder)
+    client, bench = instance.start(), wired_hass.connect(instance)
     client.add_chip({"chip": "sn3218", "name": "Shelf"}, {"bus": "1"})
     client.add_chip({"chip": "is31fl3236a", "name": "Usb"}, {"bus": "4"})
     lights, lit = [SHELF, "light.usb_output_1"], [77] + [0] * 17
@@ -82,7 +82,7 @@ def test_outages_and_a_kill(instance):
     assert json.loads(saved.read_text())["data"]["lights"]["output_1"]["brightness"] == 128
     instance.process.kill()
     instance.process.wait()
-    client, bench = instance.start(), wired_hass.connect(instance.folder)
+    client, bench = instance.start(), wired_hass.connect(instance)
     until(lambda: client.state(SHELF) == "on")
     assert bench.take_trace("sn3218") == [lit]
 

@@ -2,6 +2,7 @@
 
 import errno
 from multiprocessing.managers import BaseManager
+import os
 from pathlib import Path
 import shutil
 import threading
@@ -14,7 +15,7 @@ from devtools.host import Host
 from devtools.host.i2c import Eeprom
 from devtools.instance import ROOT
 
-SOCKET = "bench.socket"
+SOCKET = "bench-{pid}.socket"
 LAUNCHER = (
     "-c",
     f"import sys; sys.path.append({str(ROOT)!r}); import {__name__} as it; sys.exit(it.main())",
@@ -103,18 +104,20 @@ class Bench:
         return threads + self._host.open_files()
 
 
-def connect(folder):
+def connect(instance):
     Remote.register("bench")
-    remote = Remote(str(folder / SOCKET), b"")
+    remote = Remote(str(instance.folder / SOCKET.format(pid=instance.process.pid)), b"")
     remote.connect()
     return remote.bench()
 
 
 def main():
-    Path(SOCKET).unlink(missing_ok=True)
     shutil.rmtree("host", ignore_errors=True)
     with (host := Host(Path("host").resolve())).installed():
         bench = Bench(host)
         Remote.register("bench", lambda: bench)
-        threading.Thread(target=Remote(SOCKET, b"").get_server().serve_forever, daemon=True).start()
+        threading.Thread(
+            target=Remote(SOCKET.format(pid=os.getpid()), b"").get_server().serve_forever,
+            daemon=True,
+        ).start()
         return run_home_assistant()

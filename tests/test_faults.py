@@ -147,3 +147,22 @@ async def test_detection_is_right_under_each_setting(rig, options):
     await rig.wait(6)
     assert (rig.attributes(SUMMARY)["failed_outputs"], rig.state(OPEN)) == ([3], "on")
     assert shelf.chip.registers[0x29] == frequency
+
+
+@pytest.mark.parametrize("hertz", [3000, 10_000, 30_000])
+async def test_frames_come_between_the_steps_of_a_slow_check(rig, shelf, hertz):
+    shelf.chip.set_fault(3, Fault.SHORT)
+    await rig.on(OUT3)
+    await rig.on(OUT1, effect="breathe_fast")
+    shelf.wire.hertz = hertz
+    for _ in range(10):
+        await rig.on(OUT1, effect="breathe_fast")  # to meet the check at other phases
+        await rig.wait(5.37)
+        assert rig.attributes(SUMMARY)["failed_outputs"] in ([], [3])
+    assert (rig.state(SHORT), rig.state(OPEN)) == ("on", "off")
+
+    written = [transfer.written for transfer in shelf.wire.log]
+    starts = [index for index, each in enumerate(written) if each == b"\x29\x01"]
+    assert any(
+        b"\x25\x00" in written[start : written.index(b"\x29\x02", start)] for start in starts[:-1]
+    )

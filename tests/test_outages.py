@@ -14,6 +14,7 @@ from devtools.host.node import os_error
 
 from .datasheets import I2C_CHIPS
 from .rig import OUT1, OUT2
+from .virtual_clock import workers
 
 OTHER = "light.other_output_1"
 
@@ -241,7 +242,6 @@ async def test_a_blocked_bus_does_not_hold_up_the_stop(rig, jam, caplog):
     assert "The last write to 'Shelf' did not arrive" in caplog.text
 
     freed.set()
-    for thread in threading.enumerate():
-        if thread.name.startswith("is31_led"):
-            assert thread.daemon
-            thread.join()
+    for thread in workers():
+        assert thread.daemon
+        thread.join()

@@ -1,17 +1,12 @@
 """Reloads, restarts, saved state and removal."""
 
-import threading
-
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
 import pytest
 
 from .datasheets import I2C_CHIPS
 from .rig import OUT1, OUT2, OUT3, levels_of
-
-
-def workers():
-    return [thread.name for thread in threading.enumerate() if thread.name.startswith("is31_led")]
+from .virtual_clock import workers
 
 
 @pytest.mark.parametrize("model", I2C_CHIPS)

@@ -8,17 +8,21 @@ from unittest.mock import patch
 from custom_components.is31_led.driver import clock
 
 
+def workers():
+    return [thread for thread in threading.enumerate() if thread.name.startswith("is31_led")]
+
+
 class VirtualClock:
     def __init__(self):
         self.now = 1000.0
         self.wakeups = 0
         self.changed = threading.Condition()
-        self.events = []
+        self.alarms = []
         self._horizon = -inf
 
     def installed(self):
         return patch.multiple(
-            clock, monotonic=lambda: self.now, sleep=self._sleep, Event=partial(Event, self)
+            clock, monotonic=lambda: self.now, sleep=self._sleep, Alarm=partial(Alarm, self)
         )
 
     def _sleep(self, seconds):
@@ -34,10 +38,10 @@ class VirtualClock:
 
     def wake_next(self):
         """Once all workers wait, wake the earliest. Return True if none is due."""
-        self.events = [event for event in self.events if event.alive]
-        if any(event.deadline is None for event in self.events):
+        self.alarms = [alarm for alarm in self.alarms if alarm.alive]
+        if any(alarm.deadline is None for alarm in self.alarms):
             return False
-        first = min(self.events, key=lambda event: event.deadline, default=None)
+        first = min(self.alarms, key=lambda alarm: alarm.deadline, default=None)
         if first is None or first.deadline > self._horizon:
             self.changed.notify_all()
             return True
@@ -48,34 +52,35 @@ class VirtualClock:
         return False
 
 
-class Event:
-    """A worker's event. It has a deadline only while the worker waits."""
+class Alarm:
+    """A worker's alarm. It has a deadline only while the worker waits."""
 
     def __init__(self, virtual):
         self.deadline = None
-        self.thread = None
+        self.thread = None  # it is known from the first wait
         self._virtual = virtual
-        self._is_set = False
+        self._ringing = False
         with virtual.changed:
-            virtual.events.append(self)
+            virtual.alarms.append(self)
 
     @property
     def alive(self):
-        return self.thread is None or self.thread.is_alive()
+        if self.thread is None:
+            waited = [alarm.thread for alarm in self._virtual.alarms]
+            return any(each not in waited for each in workers())
+        return self.thread.is_alive()
 
-    def set(self):
+    def ring(self):
         with self._virtual.changed:
-            self._is_set, self.deadline = True, None
+            self._ringing, self.deadline = True, None
             self._virtual.changed.notify_all()
-
-    def clear(self):
-        with self._virtual.changed:
-            self._is_set, self.thread = False, threading.current_thread()
 
     def wait(self, timeout):
         virtual = self._virtual
         with virtual.changed:
-            if not self._is_set:
+            self.thread = threading.current_thread()
+            if not self._ringing:
                 self.deadline = virtual.now + timeout + 1e-9
                 virtual.wake_next()
                 virtual.changed.wait_for(lambda: self.deadline is None)
+            self._ringing = False

@@ -18,7 +18,7 @@ from custom_components.is31_led.driver.wires import adapters
 from custom_components.is31_led.simulator import Is31bl3228
 
 from .gpio import GpioChip
-from .i2c import ADAPTERS, I2cBus
+from .i2c import ADAPTERS, SMBUS_TRANSFER, I2cBus
 from .node import Node, os_error
 from .uart import Uart
 
@@ -111,9 +111,14 @@ class Host:
             yield
 
     def _routed(self, method: str, real: Callable[..., Any]) -> Callable[..., Any]:
+        by_file: dict[Any, Node | None] = {}
+
         def call(file: Any, *args: Any) -> Any:
-            status = os.fstat(file if isinstance(file, int) else file.fileno())
-            node = self._nodes.get((status.st_dev, status.st_ino))
+            # Other requests come before any transfer, which thus costs no extra system call.
+            if args[:1] != (SMBUS_TRANSFER,):
+                status = os.fstat(file if isinstance(file, int) else file.fileno())
+                by_file[file] = self._nodes.get((status.st_dev, status.st_ino))
+            node = by_file[file]
             return getattr(node, method)(file, *args) if node else real(file, *args)
 
         return call

@@ -13,7 +13,7 @@ from custom_components.is31_led.driver import clock
 from .node import os_error
 
 # From linux/i2c-dev.h and linux/i2c.h.
-_SLAVE, _FUNCS, _SMBUS = 0x0703, 0x0705, 0x0720
+_SLAVE, _FUNCS, SMBUS_TRANSFER = 0x0703, 0x0705, 0x0720
 _BYTE, _BYTE_DATA, _WORD_DATA, _I2C_BLOCK_DATA = 1, 2, 3, 8
 _NEEDS = {
     (_BYTE, 0): I2cFunc.SMBUS_WRITE_BYTE,
@@ -64,15 +64,14 @@ class Target(Protocol):
 class Transfer(NamedTuple):
     """What passed between a start and a stop."""
 
-    time: float  # of its end
     address: int
     written: bytes
-    reads: bool
+    wire_bytes: int
 
-    @property
-    def wire_bytes(self) -> int:
-        """Return its length, with the address bytes."""
-        return len(self.written) + bool(self.written) + 2 * self.reads
+
+def _wire_bytes(written: bytes, reads: int) -> int:
+    """Return a transfer's length, with the address bytes."""
+    return len(written) + bool(written) + 2 * reads
 
 
 class Eeprom:
@@ -105,9 +104,8 @@ class I2cBus:
         self.targets: dict[int, Target] = {}
         self.kernel_owned: set[int] = set()
         self.hertz: float | None = None  # None takes no time
-        self.pace: Callable[[float], None] = clock.sleep
         self.interfere: Callable[[int, bytes], None] | None = None  # may block or raise
-        self.log: Any = []  # anything with append()
+        self.log: list[Transfer] | None = []
         self._addresses: dict[int, int] = {}
         self._lock = Lock()
 
@@ -119,7 +117,7 @@ class I2cBus:
             if argument in self.kernel_owned:
                 raise os_error(errno.EBUSY)
             self._addresses[fd] = argument
-        elif request == _SMBUS:
+        elif request == SMBUS_TRANSFER:
             with self._lock:
                 self._smbus(self._addresses[fd], argument)
         else:
@@ -129,24 +127,27 @@ class I2cBus:
         size, reads, data = call.size, call.read_write, call.data.contents
         if not self.plugged:
             raise os_error(errno.ENODEV)
-        if not self.adapter.funcs & int(_NEEDS[size, reads]):
+        if not int(self.adapter.funcs) & int(_NEEDS[size, reads]):
             raise os_error(errno.EOPNOTSUPP)
         written = b"" if size == _BYTE and reads else bytes([call.command])
         if size != _BYTE and not reads:
-            block = bytes(data.block)
-            lengths = {_BYTE_DATA: block[:1], _WORD_DATA: block[:2]}
-            written += lengths.get(size) or block[1 : 1 + block[0]]
+            block = bytes(data)
+            written += block[1 : 1 + block[0]] if size == _I2C_BLOCK_DATA else block[: size - 1]
+        if (value := self._transfer(address, written, reads)) is not None:
+            data.byte = value
+
+    def _transfer(self, address: int, written: bytes, reads: int) -> int | None:
         if self.interfere:
             self.interfere(address, written)
         if (target := self.targets.get(address)) is None:
             raise os_error(self.adapter.no_acknowledge)
         if self.hertz:
-            length = Transfer(0, address, written, reads).wire_bytes
-            self.pace(length * BITS_PER_BYTE / self.hertz)
-        self.log.append(Transfer(clock.monotonic(), address, written, bool(reads)))
+            clock.sleep(_wire_bytes(written, reads) * BITS_PER_BYTE / self.hertz)
+        if self.log is not None:
+            self.log.append(Transfer(address, written, _wire_bytes(written, reads)))
         if written:
             target.write(written)
-        if reads:
-            if (value := target.read()) is None:
-                raise os_error(self.adapter.no_acknowledge)
-            data.byte = value
+        value = target.read() if reads else None
+        if reads and value is None:
+            raise os_error(self.adapter.no_acknowledge)
+        return value

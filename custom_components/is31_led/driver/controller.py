@@ -54,6 +54,7 @@ class Controller:
         self._report = report
         self._scene = Scene({}, chip.outputs, chip.full_scale, 0)
         self._shown: list[int] = []
+        self._check: Iterator[dict[int, Verdict]] = iter(())
         self._running = False
         self._refreshed_at = -inf
         self._dark_since = inf
@@ -121,9 +122,13 @@ class Controller:
         refresh = self.failing or clock.monotonic() >= self._refreshed_at + REFRESH_INTERVAL
         self._show(self._scene, refresh=refresh)
         if refresh:
-            with self._on_the_wire():
-                verdicts = self._chip.judge(self._shown)
-            self._update(verdicts={**self.status.verdicts, **verdicts})
+            self._check = self._chip.judge(self._shown)
+        with self._on_the_wire():
+            for verdicts in self._check:
+                if verdicts:
+                    self._update(verdicts={**self.status.verdicts, **verdicts})
+                if clock.monotonic() >= self.due:
+                    break
 
     def notice_silence(self, error: WireError) -> None:
         """Report an outage if the chip has been silent too long, as the bus fails."""
@@ -176,13 +181,15 @@ class Controller:
             self._dark_since = inf if any(frame) else min(self._dark_since, now)
             idle = now - self._dark_since >= _DARK_BEFORE_SHUTDOWN
             chip.show(frame, awake=not (idle and chip.settings.idle_shutdown), confirm=confirm)
-        if frame != self._shown:
+        if changed := frame != self._shown:
             self._frame_times.append(now)
+        lively = changed and now - self.served_at < 2 / FRAME_RATE
         self._scene, self._shown, self.served_at, self.failing = scene, frame, now, False
         if refresh:
             self._refreshed_at = now
             self._update(outage=None)
-        self.due = min(scene.next_change(now, frame), self._refreshed_at + REFRESH_INTERVAL)
+        next_change = scene.next_change(now, frame, lively=lively)
+        self.due = min(next_change, self._refreshed_at + REFRESH_INTERVAL)
 
     @contextmanager
     def _on_the_wire(self) -> Iterator[None]:

@@ -86,26 +86,20 @@ class Scene:
             marker.fixture.paint(frame, marker.shade(now), full_scale)
         return frame
 
-    def next_change(self, now: float, shown: list[int]) -> float:
-        """Return when a frame may next differ from the one shown now."""
+    def next_change(self, now: float, shown: list[int], *, lively: bool) -> float:
+        """Return when a frame may next differ. After a lively one, assume the very next."""
         next_end = next((end for end in self._ends if end > now), inf)
         repeats = now < self._repeats_until
         if next_end == inf and not repeats:
             return inf
-
-        def differs(tick: int) -> bool:
-            time = tick / FRAME_RATE
-            if self._marker:
-                return self.frame(time) != shown
-            frame = shown.copy()
-            for motion in self._moving:
-                motion.fixture.paint(frame, motion.shade(time), self._full_scale)
-                if frame != shown:
-                    return True
-            return False
-
         # All chips share one grid of ticks, so one wake-up serves a whole bus.
         tick = int(now * FRAME_RATE + 1e-3)
+        if lively:
+            return min((tick + 1) / FRAME_RATE, next_end)
+
+        def differs(later: int) -> bool:
+            return self.frame(later / FRAME_RATE) != shown
+
         reach = _REACH_WHILE_REPEATING if repeats else _REACH_WHILE_FADING
         ahead = 1
         while ahead < reach and not differs(tick + ahead):

@@ -48,7 +48,7 @@ class Worker:
         """Start the thread: a daemon, so that a stuck bus cannot hold the process."""
         self.bus = bus
         self._lock = Lock()
-        self._wake = clock.Event()
+        self._alarm = clock.Alarm()
         self._controllers: tuple[Controller, ...] = ()
         self._unsent: dict[Controller, tuple[Batch, list[Future[None]]]] = {}
         self._jobs: deque[tuple[Callable[[], None], Future[None]]] = deque()
@@ -66,7 +66,7 @@ class Worker:
         """Stop serving a chip. After the last one, finish up, end, and return True."""
         self._controllers = tuple(each for each in self._controllers if each is not controller)
         self._stopping = not self._controllers
-        self._wake.set()
+        self._alarm.ring()
         return self._stopping
 
     def send(self, controller: Controller, batch: Batch) -> None:
@@ -78,18 +78,17 @@ class Worker:
                 unsent.start = batch.start
                 for key, command in batch.commands.items():
                     unsent.add(key, command)
-        self._wake.set()
+        self._alarm.ring()
 
     def call(self, job: Callable[[], None]) -> Future[None]:
         """Run a job on the thread."""
         future = _promise()
         self._jobs.append((job, future))
-        self._wake.set()
+        self._alarm.ring()
         return future
 
     def _run(self) -> None:
         while True:
-            self._wake.clear()
             stopping = self._stopping
             for _ in range(len(self._unsent)):
                 with self._lock:
@@ -102,7 +101,7 @@ class Worker:
             if stopping:
                 return
             if (pause := self._tick()) > 0:
-                self._wake.wait(min(pause, REFRESH_INTERVAL))
+                self._alarm.wait(min(pause, REFRESH_INTERVAL))
 
     def _serve(self, job: Callable[[], None], futures: list[Future[None]]) -> None:
         try:

@@ -1,7 +1,7 @@
 """What the controller needs of any chip."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .settings import Settings
@@ -54,9 +54,9 @@ class Chip(ABC):
     def diagnostics(self) -> dict[str, Any]:
         """Return what is believed about the chip, without I/O."""
 
-    def judge(self, frame: Sequence[int]) -> dict[int, Verdict]:
-        """Judge those outputs that the frame on show allows; most chips can judge none."""
-        return {}
+    def judge(self, frame: Sequence[int]) -> Iterator[dict[int, Verdict]]:
+        """Judge the outputs that the frame on show allows. Frames may come between the steps."""
+        return iter(())
 
     def test(self, frame: Sequence[int]) -> dict[int, Verdict]:
         """Drive and judge all outputs that the chip can. The next frame undoes it."""

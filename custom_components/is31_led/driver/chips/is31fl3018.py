@@ -1,6 +1,7 @@
 """The IS31FL3018: wide PWM, three current groups, and open and short detection."""
 
-from collections.abc import Sequence
+from collections import ChainMap
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from struct import pack
 from typing import NamedTuple, override
@@ -65,10 +66,13 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
     _mode: PwmMode
     _controls: dict[int, int]
     _latched_bits = _MOST_BITS  # assume the slowest until a mode has been latched
+    _detection = 0
+    _judged: Sequence[int] = ()  # the outputs that have met the conditions all through a check
 
     @override
     def configure(self, settings: Settings) -> None:
         super().configure(settings)
+        self._judged = ()
         self._mode = mode = PWM_MODES[settings.pwm_mode]
         self.full_scale = (1 << mode.bits) - 1
         spread = (
@@ -101,16 +105,22 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
             self._refuse(Cause.OTHER_DEVICE)
 
     @override
+    def forget(self) -> None:
+        super().forget()
+        self._detection, self._judged = 0, ()
+
+    @override
     def _set_up(self, frame: Sequence[int], awake: bool) -> bool:
         wanted = self._controls.copy()
         wanted[_CONFIGURATION] |= awake
+        wanted[_FREQUENCY_AND_DETECTION] |= self._detection
         # An output in DC mode ignores its PWM, so the mode bit is its switch.
         for output in self.settings.dc_outputs:
             offset, bit = divmod(output - 1, _OUTPUTS_PER_REGISTER)
             wanted[_DC_MODE + offset] |= bool(frame[output - 1]) << bit
         mode_may_change = self._shadow.get(_CONFIGURATION) != wanted[_CONFIGURATION]
         changed = self._write(wanted)
-        if mode_may_change:
+        if mode_may_change and not self._latched_bits == self._mode.bits == _POWER_ON_BITS:
             # A whole cycle must pass before the update, in whichever mode is running.
             self._wait_cycles(1, max(self._latched_bits, self._mode.bits, _POWER_ON_BITS))
         return changed
@@ -124,6 +134,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         super().show(frame, awake=awake, confirm=confirm)
         if awake:
             self._latched_bits = self._mode.bits
+        self._judged = [n for n in self._judged if frame[n - 1] >= self._least_judged_level]
 
     def _wait_cycles(self, cycles: int, bits: int) -> None:
         """Wait out whole cycles, which in 10+4-bit mode span all 16 dither steps."""
@@ -137,34 +148,35 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         return min(_LEAST_JUDGED_PWM, self.full_scale)
 
     @override
-    def judge(self, frame: Sequence[int]) -> dict[int, Verdict]:
-        judged = [
+    def judge(self, frame: Sequence[int]) -> Iterator[dict[int, Verdict]]:
+        self._judged = [
             output
             for group, outputs in self._model.current_controls.items()
             if self.settings.current(group) >= _LEAST_JUDGED_CURRENT
             for output in outputs
             if frame[output - 1] >= self._least_judged_level
         ]
-        if not judged:
-            return {}
-        self._wait_cycles(1, self._mode.bits)  # for the last update to take effect
-        opens, shorts = self._detect(_DETECT_OPEN), self._detect(_DETECT_SHORT)
-        return {
-            output: Verdict(bool(opens >> output - 1 & 1), bool(shorts >> output - 1 & 1))
-            for output in judged
-        }
+        return self._detect() if self._judged else iter(())
 
-    def _detect(self, kind: int) -> int:
-        """Run one detection, and return its result with OUT1 as bit 0."""
-        idle = self._controls[_FREQUENCY_AND_DETECTION]
-        self._write({_FREQUENCY_AND_DETECTION: idle | kind})
-        self._wait_cycles(2, self._mode.bits)
-        result = sum(
-            (self._wire.read(_RESULTS + offset) & 0b11_1111) << offset * _OUTPUTS_PER_REGISTER
-            for offset in range(3)
-        )
-        self._write({_FREQUENCY_AND_DETECTION: idle})  # it starts only on leaving 00
-        return result
+    def _detect(self) -> Iterator[dict[int, Verdict]]:
+        found = {_DETECT_OPEN: 0, _DETECT_SHORT: 0}  # with OUT1 as bit 0
+        self._wait_cycles(1, self._mode.bits)  # for the last update to take effect
+        for kind in found:
+            yield {}
+            self._set_detection(kind)
+            yield {}
+            self._wait_cycles(2, self._mode.bits)
+            for offset in range(3):
+                yield {}
+                found[kind] |= self._wire.read(_RESULTS + offset) << offset * _OUTPUTS_PER_REGISTER
+            yield {}
+            self._set_detection(0)  # it starts only on leaving 00
+        judged, self._judged = self._judged, ()
+        yield {n: Verdict(*(bool(bits >> n - 1 & 1) for bits in found.values())) for n in judged}
+
+    def _set_detection(self, kind: int) -> None:
+        self._detection = kind
+        self._write({_FREQUENCY_AND_DETECTION: self._controls[_FREQUENCY_AND_DETECTION] | kind})
 
     @override
     def test(self, frame: Sequence[int]) -> dict[int, Verdict]:
@@ -179,6 +191,6 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         self.configure(replace(settings, currents=currents))
         try:
             self.show(driven)
-            return self.judge(driven)
+            return dict(ChainMap(*self.judge(driven)))
         finally:
             self.configure(settings)

@@ -14,20 +14,15 @@ def plan(
     `wanted` ascends. Unchanged registers are sent along where that costs no more than
     a new transfer; a register outside `wanted` is never touched.
     """
-    transfers: list[tuple[int, list[int]]] = []
-    first, values = 0, list[int]()
-    for register, value in wanted.items():
-        if known.get(register) == value:
-            continue
-        following = first + len(values)
-        if values and register - first < longest:
-            if register == following:
-                values.append(value)
-                continue
-            gap = range(following, register)
-            if len(gap) <= _OVERHEAD_BYTES and all(each in wanted for each in gap):
-                values += [*(wanted[each] for each in gap), value]
-                continue
-        first, values = register, [value]
-        transfers.append((first, values))
-    return transfers
+    if wanted.items() <= known.items():
+        return []
+    registers, values = list(wanted), list(wanted.values())
+    first, *changed = [i for i, each in enumerate(registers) if known.get(each) != values[i]]
+    transfers, end = [], first + 1
+    for index in changed:
+        consecutive = registers[index] - registers[first] == index - first
+        if not consecutive or index - first >= longest or index - end > _OVERHEAD_BYTES:
+            transfers.append((registers[first], values[first:end]))
+            first = index
+        end = index + 1
+    return [*transfers, (registers[first], values[first:end])]

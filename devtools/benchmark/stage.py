@@ -1,0 +1,98 @@
+"""The Home Assistant under measurement, and the instruments."""
+
+import asyncio
+from collections import deque
+from collections.abc import Sequence
+import gc
+from pathlib import Path
+import resource
+import time
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+
+from ..host import Host
+from ..host.i2c import BITS_PER_BYTE, I2cBus
+
+HERTZ = 100_000
+
+
+def wire_seconds(wire_bytes: int) -> float:
+    """Return the time that some bytes take on the bus."""
+    return wire_bytes * BITS_PER_BYTE / HERTZ
+
+
+class Probe:
+    """Stands in for a chip, and notes its latches at next to no cost."""
+
+    def __init__(self, update: int, *, readable: bool) -> None:
+        """Take the address of the update register."""
+        self.latches: deque[tuple[float, bytes]] = deque(maxlen=4000)  # with OUT1's two bytes
+        self._registers = bytearray(0x100)
+        self._update = update
+        self._readable = readable
+
+    def write(self, message: bytes) -> None:
+        """Take a message."""
+        first, end = message[0], message[0] + len(message) - 1
+        self._registers[first:end] = message[1:]
+        if first <= self._update < end:
+            self.latches.append((time.monotonic(), bytes(self._registers[1:3])))
+
+    def read(self) -> int | None:
+        """Report no faults, or refuse."""
+        return 0 if self._readable else None
+
+
+class Stage:
+    """Adds chips and commands lights as a user would."""
+
+    def __init__(self, hass: HomeAssistant, host: Host) -> None:
+        """Set up three buses."""
+        self.hass = hass
+        self.buses: list[I2cBus] = [host.add_bus(number) for number in range(3)]
+        for bus in self.buses:
+            bus.hertz, bus.log = HERTZ, None
+
+    async def flow(self, domain: str, *inputs: dict[str, Any]) -> ConfigEntry:
+        """Go through a config flow."""
+        flows = self.hass.config_entries.flow
+        result = await flows.async_init(domain, context={"source": "user"})
+        for user_input in inputs:
+            result = await flows.async_configure(result["flow_id"], user_input)
+        await self.hass.async_block_till_done()
+        return result["result"]
+
+    async def add(self, chip: str, name: str, bus: int, address: int) -> tuple[ConfigEntry, Probe]:
+        """Wire up a chip and add it."""
+        wide = chip == "is31fl3018"
+        probe = self.buses[bus].targets[address] = Probe(0x25 if wide else 0x16, readable=wide)
+        place = {"bus": str(bus), "address": hex(address)}
+        return await self.flow("is31_led", {"chip": chip, "name": name}, place), probe
+
+    async def call(self, action: str, **data: Any) -> None:
+        """Perform an action."""
+        await self.hass.services.async_call(*action.split("."), data, blocking=True)
+
+    async def fade(self, lights: Sequence[str], seconds: float) -> None:
+        """Start lights fading up from dark, each to a brightness of its own."""
+        await self.call("light.turn_off", entity_id=lights)
+        targets = {
+            light: {"state": "on", "brightness": 255 - 5 * (index % 18)}
+            for index, light in enumerate(lights)
+        }
+        await self.call("scene.apply", entities=targets, transition=seconds)
+
+
+async def cpu_share(seconds: float) -> float:
+    """Return the whole process's use of one core over the coming seconds."""
+    used, start = time.process_time(), time.monotonic()
+    await asyncio.sleep(seconds)
+    return (time.process_time() - used) / (time.monotonic() - start)
+
+
+def resident_megabytes() -> float:
+    """Return the process's resident memory, after collecting garbage."""
+    gc.collect()
+    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
