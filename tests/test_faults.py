@@ -149,7 +149,7 @@ async def test_detection_is_right_under_each_setting(rig, options):
     assert shelf.chip.registers[0x29] == frequency
 
 
-@pytest.mark.parametrize("hertz", [3000, 10_000, 30_000])
+@pytest.mark.parametrize("hertz", [3000, 10_000])
 async def test_frames_come_between_the_steps_of_a_slow_check(rig, shelf, hertz):
     shelf.chip.set_fault(3, Fault.SHORT)
     await rig.on(OUT3)

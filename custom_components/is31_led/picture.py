@@ -14,7 +14,7 @@ _COLUMNS = 6
 _CELL_WIDTH = 96
 _CELL_HEIGHT = 104
 _HEADING_HEIGHT = 32
-_LINE_LENGTH = 13  # characters that fit in a cell
+_LINE_LENGTH = 11  # characters that fit in a cell
 _SCREEN_GAMMA = 2.2
 
 _PLAIN = RGBColor(255, 236, 190)
@@ -64,7 +64,7 @@ def draw(chip: SimulatedChip, config: DeviceConfig) -> str:
     width = _COLUMNS * _CELL_WIDTH
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {top}" width="{width}"'
-        f' height="{top}" font-family="sans-serif" font-size="13" text-anchor="middle"'
+        f' height="{top}" font-family="sans-serif" font-size="15" text-anchor="middle"'
         ' fill="#c8ccd4"><filter id="glow" x="-1" y="-1" width="3" height="3">'
         '<feGaussianBlur stdDeviation="6"/></filter>'
         '<rect width="100%" height="100%" fill="#14171c"/>'

@@ -46,6 +46,11 @@ views:
           - type: tile
             entity: button.shelf_test_leds
             name: Test LEDs
+            hide_state: true
+            tap_action:
+              action: perform-action
+              perform_action: button.press
+              target: { entity_id: button.shelf_test_leds }
           - type: button
             name: Open LED 3
             icon: mdi:content-cut

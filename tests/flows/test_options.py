@@ -35,7 +35,7 @@ async def test_what_is_not_touched_is_kept(rig):
     await rig.on("light.shelf_output_2", brightness=51)
     assert (shelf.pwm(2), shelf.chip.registers[0x00]) == (3277, 0b0100_0001)
     result = await rig.options_flow(shelf.entry)
-    assert field(result, "dc_outputs")[0].description == {"suggested_value": ["1"]}
+    assert field(result, "dc_outputs")[0].default() == ["1"]
 
 
 @pytest.mark.parametrize(

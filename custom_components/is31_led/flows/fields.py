@@ -38,10 +38,14 @@ def tidy(text: str) -> str:
     return " ".join(text.split())
 
 
-def choice(options: Iterable[str], translation_key: str) -> SelectSelector:
+def choice(
+    options: Iterable[str],
+    translation_key: str,
+    mode: SelectSelectorMode = SelectSelectorMode.DROPDOWN,
+) -> SelectSelector:
     """Return a choice of one among translated values."""
     return SelectSelector(
-        SelectSelectorConfig(options=list(options), translation_key=translation_key)
+        SelectSelectorConfig(options=list(options), translation_key=translation_key, mode=mode)
     )
 
 

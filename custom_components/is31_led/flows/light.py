@@ -5,7 +5,7 @@ from typing import Any
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigSubentryFlow, SubentryFlowResult
 from homeassistant.const import CONF_NAME, PERCENTAGE, UnitOfTemperature
 from homeassistant.data_entry_flow import section
-from homeassistant.helpers.selector import TextSelector
+from homeassistant.helpers.selector import SelectSelectorMode, TextSelector
 import voluptuous as vol
 
 from ..config import read_settings
@@ -66,7 +66,10 @@ class LightFlow(ConfigSubentryFlow):
             errors[CONF_NAME] = "name_missing"
         kind = vol.Required(CONF_KIND, default=self._stored.get(CONF_KIND, SINGLE))
         schema = vol.Schema(
-            {vol.Required(CONF_NAME): TextSelector(), kind: fields.choice(KINDS, CONF_KIND)}
+            {
+                vol.Required(CONF_NAME): TextSelector(),
+                kind: fields.choice(KINDS, CONF_KIND, SelectSelectorMode.LIST),
+            }
         )
         return self.async_show_form(
             step_id=self.source,
@@ -114,7 +117,8 @@ class LightFlow(ConfigSubentryFlow):
         }
         return vol.Schema(
             {
-                **{vol.Required(color): outputs for color in kind.colors},
+                # Without a default, the frontend would fill in the first output.
+                **{vol.Required(color, default=list): outputs for color in kind.colors},
                 vol.Optional(_TUNING): section(vol.Schema(tuning), {"collapsed": True}),
             }
         )

@@ -31,7 +31,7 @@ from . import fields, wiring
 
 _LONGEST_TRANSITION = 6553  # seconds; Home Assistant's own limit
 # These can be emptied, so the stored value is a suggestion rather than a default.
-_CLEARABLE = {CONF_UNUSED_OUTPUTS, CONF_DC_OUTPUTS, CONF_RESISTOR, CONF_SDB_CHIP, CONF_SDB_LINE}
+_CLEARABLE = {CONF_RESISTOR, CONF_SDB_CHIP, CONF_SDB_LINE}
 
 
 class OptionsForm:
@@ -45,6 +45,8 @@ class OptionsForm:
             CONF_GAMMA: DEFAULT_GAMMA,
             CONF_POWER_ON: RESTORE,
             CONF_DEFAULT_TRANSITION: 0,
+            CONF_UNUSED_OUTPUTS: [],
+            CONF_DC_OUTPUTS: [],
         }
         self._main: dict[str, Any] = {
             CONF_POWER_ON: fields.choice((RESTORE, STATE_OFF, STATE_ON), CONF_POWER_ON),
@@ -86,13 +88,14 @@ class OptionsForm:
     def schema(self, options: Mapping[str, Any]) -> vol.Schema:
         """Return the form, filled in with some options."""
 
+        def marker(name: str) -> vol.Marker:
+            if name in _CLEARABLE:
+                return vol.Optional(name, description={"suggested_value": options.get(name)})
+            value = options.get(name, self._defaults[name])
+            return (vol.Optional if isinstance(value, list) else vol.Required)(name, default=value)
+
         def marked(selectors: Mapping[str, Any]) -> dict[Any, Any]:
-            return {
-                vol.Optional(name, description={"suggested_value": options.get(name)})
-                if name in _CLEARABLE
-                else vol.Required(name, default=options.get(name, self._defaults[name])): selector
-                for name, selector in selectors.items()
-            }
+            return {marker(name): selector for name, selector in selectors.items()}
 
         sections = {
             vol.Optional(name): section(vol.Schema(marked(selectors)), {"collapsed": True})
@@ -110,6 +113,6 @@ class OptionsForm:
         for selectors, values in parts:
             for name in selectors:
                 options.pop(name, None)
-                if name in values:
+                if values.get(name, "") != "":
                     options[name] = values[name]
         return options

@@ -1,0 +1,88 @@
+"""Home Assistant's frontend in Chromium, in the words that a user sees."""
+
+from contextlib import contextmanager
+import os
+import re
+import shutil
+
+from playwright.sync_api import expect, sync_playwright
+import pytest
+
+from devtools.instance import ROOT, USERNAME
+
+SCREENSHOTS = ROOT / ".tools/screenshots"
+_RAW_KEY = re.compile(r"(?<![/\w])[a-z]+_[a-z_]+\b|\{\w+\}|Translation")
+
+
+@contextmanager
+def logged_in(url, password):
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        pytest.fail("Chromium is missing. Install it, or name it in CHROMIUM.")
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+        page = browser.new_page(viewport={"width": 1100, "height": 1000}, locale="en-GB")
+        page.goto(url)
+        page.locator("input[name=username]").fill(USERNAME)
+        page.locator("input[name=password]").fill(password)
+        page.get_by_role("button", name="Log in").click()
+        page.locator("home-assistant-main").wait_for(state="attached")
+        try:
+            yield page
+        finally:
+            page.screenshot(path=SCREENSHOTS / "last.png")
+
+
+class Form:
+    """The dialog of whichever flow is open."""
+
+    def __init__(self, page):
+        self._page = page
+        self._dialog = page.locator("dialog-data-entry-flow")
+
+    def press(self, button):
+        self._dialog.get_by_role("button", name=button).first.click()
+
+    def fill(self, label, text, role="textbox"):
+        self._dialog.get_by_role(role, name=label).fill(text)
+
+    def tick(self, label, role="radio"):
+        self._dialog.get_by_role(role, name=label).click(force=True)
+
+    def choose(self, label, option):
+        self.press(label)
+        self._page.get_by_role("menuitem", name=option).click()
+
+    def pick(self, label, typed):
+        """Type into a searchable list, and take the first match."""
+        self.press(label)
+        self._take(typed)
+
+    def add(self, label, output):
+        self._dialog.get_by_role("toolbar", name=label).get_by_role("button", name="Add").click()
+        self._take(output)
+
+    def _take(self, typed):
+        search = self._page.locator("ha-picker-combo-box")
+        search.get_by_role("textbox").fill(typed)
+        search.get_by_role("option", name=typed).first.click()
+        expect(search).to_have_count(0)
+
+    def shows(self, text, screenshot=None):
+        """Wait for a text, and check that the dialog shows no untranslated key."""
+        expect(self._dialog.get_by_text(text).first).to_be_visible()
+        assert not _RAW_KEY.findall(self._dialog.aria_snapshot())
+        if screenshot:
+            self._page.wait_for_timeout(700)  # for animations
+            self._dialog.get_by_role("dialog").first.screenshot(
+                path=SCREENSHOTS / f"{screenshot}.png"
+            )
+
+    def submit(self, expected, screenshot=None):
+        self.press(re.compile("Submit|Next"))
+        self.shows(expected, screenshot)
+
+    def close(self):
+        self.press("Close")
+        expect(self._dialog.get_by_role("dialog")).to_have_count(0)
