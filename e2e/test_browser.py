@@ -43,7 +43,7 @@ def test_the_demo(tmp_path):
         expect(image).not_to_have_attribute("src", before)
         assert "99.6%" in picture(page)
 
-        page.get_by_role("button", name="Assist", exact=True).click()
+        page.get_by_role("button", name=re.compile("^Assist")).click()
         chat = page.locator("ha-assist-chat")
         for sentence in (
             "set Shelf output 3 to 50%",
@@ -161,9 +161,9 @@ def test_a_colour_light_and_the_options(visit):
     visit.submit("Red has it already", "twice")
     visit.page.get_by_role("button", name="Remove OUT2").last.click()
     visit.press("Limits and colour tuning")
-    visit.fill("Highest output", "50", "spinbutton")
+    visit.fill("Highest power", "50", "spinbutton")
     visit.shows("Blue balance", "tuning")
-    visit.submit("The light is saved")
+    visit.submit("was successful")
     visit.close()
     visit.client.say("set Pantry to blue")
     assert visit.bench.chip("is31fl3018", "pwm")[:4] == [0, 0, 8192, 0]

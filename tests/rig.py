@@ -93,20 +93,23 @@ class Rig:
         place = {"bus": "simulated"} if model in I2C_CHIPS else {"connection": "simulated"}
         return created(await self.flow({"chip": model, "name": name}, place | more))
 
-    async def add_pulsed(self, connection, model="is31bl3228a", name="Shelf"):
+    def wire_up_pulsed(self, connection, model="is31bl3228a"):
         chip = self.simulate(model)
         if connection == "serial":
-            wire = self.host.add_uart(chip)
-            place = {"port": str(wire.path)}
-        else:
-            wire = self.host.add_gpio_chip()
+            return chip, self.host.add_uart(chip)
 
-            def drive(high):
-                self.clock.now += 2e-6
-                chip.set_pin(high, self.clock.now)
+        def drive(high):
+            self.clock.now += 2e-6
+            chip.set_pin(high, self.clock.now)
 
-            wire.wired[17] = drive
-            place = {"gpio_chip": "0", "gpio_line": 17}
+        (gpio := self.host.add_gpio_chip()).wired[17] = drive
+        return chip, gpio
+
+    async def add_pulsed(self, connection, model="is31bl3228a", name="Shelf"):
+        chip, wire = self.wire_up_pulsed(connection, model)
+        place = (
+            {"port": "ttyUSB0"} if connection == "serial" else {"gpio_chip": "0", "gpio_line": 17}
+        )
         result = await self.flow({"chip": model, "name": name}, {"connection": connection}, place)
         return Bench(created(result), chip, wire)
 

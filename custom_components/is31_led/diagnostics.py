@@ -21,7 +21,10 @@ async def async_get_config_entry_diagnostics(
     if device := async_get_devices(hass).get(entry):
         status = device.status
         diagnostics |= {
-            "settings": asdict(device.config.settings),
+            "settings": {
+                name: sorted(value) if isinstance(value, frozenset) else value
+                for name, value in asdict(device.config.settings).items()
+            },
             "outage": status.outage and str(status.outage),
             "looks": {key: asdict(look) for key, look in status.looks.items()},
             "verdicts": {output: each._asdict() for output, each in status.verdicts.items()},

@@ -43,5 +43,7 @@ variables:
 
 conditions:
   - "{{ outputs | count > 0 }}"
+  # After an outage or a reload, the sensor returns with the faults that it had.
+  - "{{ trigger.from_state is none or trigger.from_state.state != 'unavailable' }}"
 
 actions: !input notify

@@ -1,0 +1,48 @@
+"""Planning transfers, against a search through every possible plan."""
+
+from functools import cache
+from random import Random
+
+import pytest
+
+from custom_components.is31_led.driver.chips.shadow import plan
+
+
+def fewest_bytes(known, wanted, longest):
+    changed = [register for register in wanted if known.get(register) != wanted[register]]
+
+    @cache
+    def cost(index):
+        if index == len(changed):
+            return 0
+        spans = (
+            (range(changed[index], last + 1), after)
+            for after, last in enumerate(changed[index:], index + 1)
+        )
+        return min(
+            2 + len(span) + cost(after)
+            for span, after in spans
+            if len(span) <= longest and set(span) <= set(wanted)
+        )
+
+    return cost(0)
+
+
+@pytest.mark.parametrize("longest", [1, 2, 32])
+def test_a_plan_is_complete_safe_and_cheapest(longest):
+    random = Random(longest)
+    for _ in range(300):
+        wanted = {register: random.randrange(2) for register in range(30) if random.random() < 0.9}
+        known = {
+            key: value ^ (random.random() < 0.3)
+            for key, value in wanted.items()
+            if random.random() < 0.9
+        }
+        transfers, chip = plan(known, wanted, longest), dict(known)
+        for first, values in transfers:
+            assert 1 <= len(values) <= longest
+            chip.update(enumerate(values, first))
+        assert chip == wanted
+        assert sum(2 + len(values) for _, values in transfers) == fewest_bytes(
+            known, wanted, longest
+        )

@@ -1,0 +1,89 @@
+"""The blueprints, run."""
+
+from pathlib import Path
+import shutil
+
+from homeassistant.setup import async_setup_component
+import pytest
+from pytest_homeassistant_custom_component.common import async_mock_service
+
+from custom_components.is31_led.simulator import Fault
+
+from .rig import OUT1, levels_of
+
+
+@pytest.fixture
+def use(rig, tmp_path):
+    rig.hass.config.config_dir = str(tmp_path)
+    shutil.copytree(Path(__file__).parent.parent / "blueprints", tmp_path / "blueprints")
+
+    async def use(name, **inputs):
+        automation = {"use_blueprint": {"path": f"is31_led/{name}.yaml", "input": inputs}}
+        assert await async_setup_component(rig.hass, "automation", {"automation": automation})
+        await rig.hass.async_block_till_done()
+
+    yield use
+    for automation in rig.hass.data["automation"].entities:
+        rig.hass.async_create_task(automation.async_turn_off())
+
+
+async def test_each_new_fault_is_told_once(rig, use):
+    shelf = await rig.add("is31fl3018")
+    await use("led_fault", fault_sensor="binary_sensor.shelf_led_fault")
+    told = async_mock_service(rig.hass, "persistent_notification", "create")
+    await rig.on("all")
+    for output, fault in [(3, Fault.OPEN), (8, Fault.SHORT), (3, Fault.NONE)]:
+        shelf.chip.set_fault(output, fault)
+        await rig.wait(11)
+    shelf.disconnect()
+    await rig.wait(11)
+    shelf.connect()
+    await rig.wait(11)
+    await rig.hass.config_entries.async_reload(shelf.entry.entry_id)
+    await rig.wait(11)
+
+    assert [call.data for call in told] == [
+        {"title": "Shelf LED fault", "message": "The LED on output 3 is open."},
+        {"title": "Shelf LED fault", "message": "The LED on output 8 is shorted."},
+    ]
+
+
+@pytest.fixture
+async def monday_dawn(rig, freezer):
+    await rig.hass.config.async_set_time_zone("UTC")
+    freezer.move_to("2027-01-04 06:29:00+00:00")
+
+    async def strike():
+        freezer.tick(60)
+        await rig.run_timers(0)
+
+    return strike
+
+
+async def test_a_sunrise_goes_from_a_warm_glow_to_daylight(rig, use, monday_dawn):
+    shelf = await rig.add()
+    await rig.add_light(shelf.entry, "rgb", red=[1], green=[2], blue=[3])
+    await use("sunrise", light="light.pantry", minutes=10)
+    trace = rig.record(shelf.chip)
+    await monday_dawn()
+    assert shelf.pwm(1, 2, 3) == [1, 0, 0]
+    await rig.wait(300)
+    assert 73 <= shelf.pwm(1) <= 78
+    await rig.wait(301)
+    assert levels_of(trace, 1) == list(range(256))
+    assert shelf.pwm(3) > 150
+
+
+@pytest.mark.parametrize(
+    ("days", "lit", "end"), [(["mon"], False, 77), (["sun"], False, 0), (["mon"], True, 255)]
+)
+async def test_a_sunrise_keeps_to_its_days_and_leaves_a_lit_light(
+    rig, use, monday_dawn, days, lit, end
+):
+    shelf = await rig.add()
+    await use("sunrise", light=OUT1, minutes=1, brightness=50, days=days)
+    if lit:
+        await rig.on(OUT1)
+    await monday_dawn()
+    await rig.wait(61)
+    assert shelf.pwm(1) == end

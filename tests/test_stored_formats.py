@@ -1,0 +1,39 @@
+"""What released versions stored must open whole. Add a fixture for a new format; edit none."""
+
+import json
+from pathlib import Path
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.helpers import entity_registry as er
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+async def test_format_1(rig, hass_storage):
+    text = (FIXTURES / "format_1.json").read_text()
+    stored = json.loads(text.replace("{root}", str(rig.host.dev.parent)))
+    rig.bus(2, "tiny_usb", "pci0000:00/usb1/1-2/1-2:1.0")
+    shelf, piglow = rig.wire_up("is31fl3018"), rig.wire_up("sn3218")
+    clone = rig.wire_up("is31fl3206", 2, 0x6D)
+    clone.read = lambda: 0
+    shelf.sdb_high = False
+    rig.host.add_gpio_chip(1).wired[4] = lambda high: setattr(shelf, "sdb_high", high)
+    serial, line = rig.wire_up_pulsed("serial")[0], rig.wire_up_pulsed("gpio")[0]
+
+    hass_storage.update(stored["storage"])
+    for entry in stored["entries"]:
+        assert (await rig.load(entry)).state is ConfigEntryState.LOADED
+
+    registered = {key: each.unique_id for key, each in er.async_get(rig.hass).entities.items()}
+    assert stored["entities"].items() <= registered.items()
+    pantry, desk, hall, stairs = [2048, 0, 1024], [0, 4095], [0, 0, 0, 4095], [0, 4095, 0, 4095, 0]
+    assert shelf.pwm() == [*pantry, *desk, *hall, *stairs, 0, 0, 4095, 0]
+    assert shelf.registers[0x00] == 0b0111_0101
+    assert shelf.registers[0x26:0x2E] == bytes([0xFF, 0x40, 0xFF, 0, 0, 0, 0b01_0000, 0b01_01_01])
+    assert [n for n, level in enumerate(piglow.pwm(), 1) if level == 77] == [1, 7, 18]
+    assert (clone.pwm(), clone.registers[0x18], clone.registers[0x27]) == ([255] * 12, 0x12, 1)
+    assert serial.milliamps() == line.milliamps() == 10
+
+    await rig.on("light.shelf_output_15")
+    attributes = rig.attributes("light.shelf_output_15")
+    assert (attributes["brightness"], attributes["effect"]) == (40, "candle")
