@@ -1,6 +1,7 @@
 """Open and shorted LEDs on the IS31FL3018."""
 
 import errno
+from itertools import pairwise
 
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
@@ -165,4 +166,26 @@ async def test_frames_come_between_the_steps_of_a_slow_check(rig, shelf, hertz):
     starts = [index for index, each in enumerate(written) if each == b"\x29\x01"]
     assert any(
         b"\x25\x00" in written[start : written.index(b"\x29\x02", start)] for start in starts[:-1]
+    )
+
+
+@pytest.mark.parametrize("mode", ["8bit_8000hz", "12bit_500hz", "14bit_32000hz"])
+async def test_the_button_drives_dark_leds_at_the_least_current(rig, mode):
+    shelf = await rig.add("is31fl3018", pwm={"pwm_mode": mode})
+    trace = rig.record(shelf.chip, shelf.chip.drive)
+    await rig.call("button.press", BUTTON)
+    assert 0 < max(levels_of(trace, 1)) <= 0x0F / 256
+
+
+async def test_a_check_in_the_slowest_mode_lets_other_chips_fade(rig):
+    await rig.add("is31fl3018", pwm={"pwm_mode": "16bit_30hz"})
+    other = await rig.add("is31fl3018", "Other", address=0x35)
+    await rig.on(OUT1)
+    await rig.on("light.other_output_1", transition=12)
+    trace = rig.record(other.chip)
+    await rig.wait(11)
+    assert rig.state(SUMMARY) == "off"
+    one_cycle, one_frame = 1 / 28, 1 / 60  # the refresh itself waits out a cycle
+    assert (
+        max(later - earlier for (earlier, _), (later, _) in pairwise(trace)) < one_cycle + one_frame
     )

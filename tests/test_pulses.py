@@ -1,6 +1,9 @@
 """The IS31BL3228, through a pseudo-terminal and through a GPIO line."""
 
+from contextlib import ExitStack
 from itertools import cycle
+import os
+import resource
 
 from homeassistant.exceptions import HomeAssistantError
 import pytest
@@ -131,3 +134,25 @@ async def test_a_serial_adapter_fails_and_returns(rig):
     shelf.chip.power_cycle()
     await rig.wait(10)
     assert (shelf.chip.milliamps(), rig.state(SHELF)) == (10, "on")
+
+
+async def test_a_line_on_a_replugged_adapter_is_requested_again(rig):
+    shelf = await rig.add_pulsed("gpio")
+    await rig.on(SHELF, brightness=183)
+    shelf.wire.replug()
+    await rig.wait(6)
+    assert shelf.chip.milliamps() == 10
+
+
+async def test_a_port_works_in_a_process_with_many_open_files(rig):
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 4096), most))
+    rig.host.add_uart(chip := rig.simulate("is31bl3228a"))
+    with ExitStack() as files:
+        for _ in range(1024):
+            files.callback(os.close, os.open(os.devnull, os.O_RDONLY))
+        await rig.flow(
+            {"chip": "is31bl3228a", "name": "Shelf"}, {"connection": "serial"}, {"port": "ttyUSB0"}
+        )
+        await rig.on(SHELF, brightness=183)
+    assert chip.milliamps() == 10

@@ -193,3 +193,16 @@ async def test_the_sdb_line_is_held_high_until_the_chip_is_deleted(rig):
     assert len(rig.host.open_files()) == 3  # the bus, the GPIO chip and one line
     await rig.hass.config_entries.async_remove(shelf.entry.entry_id)
     assert not shelf.chip.sdb_high
+
+
+async def test_an_sdb_line_on_a_replugged_adapter_is_requested_again(rig):
+    shelf, gpio = await rig.add(), rig.host.add_gpio_chip()
+    gpio.wired[4] = lambda high: setattr(shelf.chip, "sdb_high", high)
+    await rig.set_options(shelf.entry, sdb={"sdb_chip": "0", "sdb_line": 4})
+    await rig.on(OUT1)
+    shelf.disconnect()
+    gpio.replug()
+    await rig.wait(10)
+    shelf.connect()
+    await rig.wait(10)
+    assert shelf.pwm(1) == 255

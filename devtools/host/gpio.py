@@ -15,11 +15,14 @@ _LINES = 54
 
 class _Line:
     def __init__(self, drive: Callable[[bool], None]) -> None:
+        self.alive = True
         self._drive = drive
 
     def ioctl(self, fd: int, request: int, argument: Any = None) -> None:
-        assert request == _SET_VALUES
-        self._drive(bool(argument.bits))
+        if not self.alive:
+            raise os_error(errno.ENODEV)
+        if request == _SET_VALUES:
+            self._drive(bool(argument.bits))
 
 
 class GpioChip:
@@ -31,6 +34,14 @@ class GpioChip:
         self.wired: dict[int, Callable[[bool], None]] = {}
         self.kernel_owned: set[int] = set()
         self._add_node = add_node
+        self._lines: list[_Line] = []
+
+    def replug(self) -> None:
+        """Make every line that was handed out fail, and let it fall."""
+        for line in self._lines:
+            line.alive = False
+        for drive in self.wired.values():
+            drive(False)
 
     def ioctl(self, fd: int, request: int, argument: Any = None) -> None:
         """Hand out a line."""
@@ -46,7 +57,8 @@ class GpioChip:
                 self.wired[line](high)
 
         handle = self.path.with_name(f".{self.path.name}-{line}")
-        self._add_node(handle, _Line(drive))
+        self._lines.append(_Line(drive))
+        self._add_node(handle, self._lines[-1])
         argument.fd = os.open(handle, os.O_RDWR)
         try:
             fcntl.flock(argument.fd, fcntl.LOCK_EX | fcntl.LOCK_NB)  # held until it is closed

@@ -56,7 +56,7 @@ async def test_refusals_keep_the_input(rig, options, errors, holder):
     assert (result["errors"], result["description_placeholders"].get("holder")) == (errors, holder)
     assert (field(result, "gamma")[0].default(), shelf.entry.options) == ("smooth", {})
 
-    fixed = {"pwm": {"dc_outputs": ["4", "5"]}}
+    fixed = {"unused_outputs": [], "pwm": {"dc_outputs": ["4", "5"]}}
     created(await rig.submit(result, fixed, manager=rig.hass.config_entries.options))
     await rig.on("light.hall")
     assert shelf.chip.registers[0x2A] == 0b01_1000

@@ -9,7 +9,7 @@ from math import inf
 from typing import Any
 
 from . import clock
-from .chips.base import Chip, Verdict
+from .chips.base import Check, Chip, Verdict
 from .chips.settings import Settings
 from .errors import Cause, WireError
 from .fixture import Fixture
@@ -46,7 +46,6 @@ class Controller:
 
     def __init__(self, chip: Chip, report: Callable[[], None]) -> None:
         """Take over a chip; `report` hears of every change of status."""
-        self.due = inf
         self.served_at = -inf
         self.failing = True  # until the chip has been checked
         self.status = Status()
@@ -54,12 +53,24 @@ class Controller:
         self._report = report
         self._scene = Scene({}, chip.outputs, chip.full_scale, 0)
         self._shown: list[int] = []
-        self._check: Iterator[dict[int, Verdict]] = iter(())
+        self._frame_due = inf
+        self._check: Check | None = None
+        self._check_due = inf
         self._running = False
         self._refreshed_at = -inf
         self._dark_since = inf
         self._errors: Counter[Cause] = Counter()
         self._frame_times: deque[float] = deque(maxlen=4 * FRAME_RATE)
+
+    @property
+    def due(self) -> float:
+        """Return when there is next something to do."""
+        return min(self._frame_due, self._check_due) if self._check else self._frame_due
+
+    def postpone(self, seconds: float) -> None:
+        """Drop the running check, and do nothing unasked for a while."""
+        self._check = None
+        self._frame_due = clock.monotonic() + seconds if self._running else inf
 
     def start(
         self, settings: Settings, fixtures: Mapping[str, Fixture], saved: Mapping[str, Look]
@@ -118,17 +129,21 @@ class Controller:
         self._update(verdicts=verdicts)
 
     def tick(self) -> None:
-        """Do what is due: a frame, or a refresh and a look at the LEDs."""
-        refresh = self.failing or clock.monotonic() >= self._refreshed_at + REFRESH_INTERVAL
-        self._show(self._scene, refresh=refresh)
-        if refresh:
-            self._check = self._chip.judge(self._shown)
-        with self._on_the_wire():
-            for verdicts in self._check:
-                if verdicts:
-                    self._update(verdicts={**self.status.verdicts, **verdicts})
-                if clock.monotonic() >= self.due:
-                    break
+        """Do what is due: a frame or a refresh, and a step of the check that follows a refresh."""
+        now = clock.monotonic()
+        if now >= self._frame_due:
+            refresh = self.failing or now >= self._refreshed_at + REFRESH_INTERVAL
+            self._show(self._scene, refresh=refresh)
+            if refresh:
+                self._check, self._check_due = self._chip.judge(self._shown), now
+        if self._check and now >= self._check_due:
+            with self._on_the_wire():
+                step = next(self._check)
+            if isinstance(step, dict):
+                self._check = None
+                self._update(verdicts={**self.status.verdicts, **step})
+            else:
+                self._check_due = clock.monotonic() + step
 
     def notice_silence(self, error: WireError) -> None:
         """Report an outage if the chip has been silent too long, as the bus fails."""
@@ -150,7 +165,7 @@ class Controller:
                 self._show(self._scene.landed(clock.monotonic()))
         finally:
             self._running = False
-            self.due = inf
+            self.postpone(inf)
             self._chip.close()
 
     def diagnostics(self) -> dict[str, Any]:
@@ -176,6 +191,7 @@ class Controller:
                 chip.connect()
             if refresh:
                 chip.forget()
+                self._check = None
             now = clock.monotonic()
             frame = scene.frame(now)
             self._dark_since = inf if any(frame) else min(self._dark_since, now)
@@ -189,7 +205,7 @@ class Controller:
             self._refreshed_at = now
             self._update(outage=None)
         next_change = scene.next_change(now, frame, lively=lively)
-        self.due = min(next_change, self._refreshed_at + REFRESH_INTERVAL)
+        self._frame_due = min(next_change, self._refreshed_at + REFRESH_INTERVAL)
 
     @contextmanager
     def _on_the_wire(self) -> Iterator[None]:
@@ -201,8 +217,7 @@ class Controller:
             self._dark_since = inf
             self._errors[error.cause] += 1
             self._chip.disconnect()
-            pause = REFRESH_INTERVAL if self.status.outage else _RETRY_INTERVAL
-            self.due = clock.monotonic() + pause if self._running else inf
+            self.postpone(REFRESH_INTERVAL if self.status.outage else _RETRY_INTERVAL)
             raise
 
     def _update(self, **changes: Any) -> None:

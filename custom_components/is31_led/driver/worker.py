@@ -129,7 +129,7 @@ class Worker:
             self._after_failure(error)
         except Exception:
             _LOGGER.exception("Unexpected error on %s", self.bus)
-            controller.due = started + REFRESH_INTERVAL
+            controller.postpone(REFRESH_INTERVAL)
         else:
             busy = clock.monotonic() - started
             self._rested_at = max(self._rested_at, started - _BURST) + busy / _BUS_SHARE

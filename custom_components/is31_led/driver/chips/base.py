@@ -14,6 +14,10 @@ class Verdict(NamedTuple):
     short: bool
 
 
+# Yields the seconds to wait after each step, in which frames may pass, and last the verdicts.
+type Check = Iterator[float | dict[int, Verdict]]
+
+
 class Chip(ABC):
     """A chip on its wire. Whatever touches the wire may raise WireError."""
 
@@ -54,9 +58,9 @@ class Chip(ABC):
     def diagnostics(self) -> dict[str, Any]:
         """Return what is believed about the chip, without I/O."""
 
-    def judge(self, frame: Sequence[int]) -> Iterator[dict[int, Verdict]]:
-        """Judge the outputs that the frame on show allows. Frames may come between the steps."""
-        return iter(())
+    def judge(self, frame: Sequence[int]) -> Check | None:
+        """Return a check of the outputs that the frame on show allows to be judged, if any."""
+        return None
 
     def test(self, frame: Sequence[int]) -> dict[int, Verdict]:
         """Drive and judge all outputs that the chip can. The next frame undoes it."""

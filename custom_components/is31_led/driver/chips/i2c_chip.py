@@ -48,7 +48,7 @@ class I2cChip[ModelT: I2cModel](Chip):
         self._identify()
 
     def _hold_sdb(self) -> None:
-        if self._sdb and self._sdb.pin != self.settings.sdb:
+        if self._sdb and not (self._sdb.pin == self.settings.sdb and self._sdb.alive):
             self._release_sdb()
         if self.settings.sdb and not self._sdb:
             self._sdb = Line(self.settings.sdb, high=True)

@@ -1,14 +1,13 @@
 """The IS31FL3018: wide PWM, three current groups, and open and short detection."""
 
-from collections import ChainMap
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from struct import pack
 from typing import NamedTuple, override
 
 from .. import clock
 from ..errors import Cause
-from .base import Verdict
+from .base import Check, Verdict
 from .i2c_chip import SHUTDOWN_REGISTER, I2cChip
 from .models import Is31fl3018Model
 from .settings import Settings
@@ -119,10 +118,12 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
             offset, bit = divmod(output - 1, _OUTPUTS_PER_REGISTER)
             wanted[_DC_MODE + offset] |= bool(frame[output - 1]) << bit
         mode_may_change = self._shadow.get(_CONFIGURATION) != wanted[_CONFIGURATION]
+        if mode_may_change and not awake:
+            clock.sleep(self._cycle(self._mode.bits))  # for the dark frame to take effect
         changed = self._write(wanted)
         if mode_may_change and not self._latched_bits == self._mode.bits == _POWER_ON_BITS:
             # A whole cycle must pass before the update, in whichever mode is running.
-            self._wait_cycles(1, max(self._latched_bits, self._mode.bits, _POWER_ON_BITS))
+            clock.sleep(self._cycle(max(self._latched_bits, self._mode.bits, _POWER_ON_BITS)))
         return changed
 
     @override
@@ -136,19 +137,19 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
             self._latched_bits = self._mode.bits
         self._judged = [n for n in self._judged if frame[n - 1] >= self._least_judged_level]
 
-    def _wait_cycles(self, cycles: int, bits: int) -> None:
-        """Wait out whole cycles, which in 10+4-bit mode span all 16 dither steps."""
+    def _cycle(self, bits: int) -> float:
+        """Return the seconds of a cycle at most. In 10+4-bit mode it spans 16 dither steps."""
         settings = self.settings
         spread = int(settings.spread_range) / 100 if settings.spread_spectrum else 0
-        slowest = _FASTEST_OSCILLATOR / 2**self._mode.pfs * (1 - _OSCILLATOR_TOLERANCE - spread)
-        clock.sleep(cycles * 2**bits / slowest)
+        slowest = _FASTEST_OSCILLATOR / (1 << self._mode.pfs) * (1 - _OSCILLATOR_TOLERANCE - spread)
+        return (1 << bits) / slowest
 
     @property
     def _least_judged_level(self) -> int:
         return min(_LEAST_JUDGED_PWM, self.full_scale)
 
     @override
-    def judge(self, frame: Sequence[int]) -> Iterator[dict[int, Verdict]]:
+    def judge(self, frame: Sequence[int]) -> Check | None:
         self._judged = [
             output
             for group, outputs in self._model.current_controls.items()
@@ -156,21 +157,20 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
             for output in outputs
             if frame[output - 1] >= self._least_judged_level
         ]
-        return self._detect() if self._judged else iter(())
+        return self._detect() if self._judged else None
 
-    def _detect(self) -> Iterator[dict[int, Verdict]]:
+    def _detect(self) -> Check:
+        cycle = self._cycle(self._mode.bits)
         found = {_DETECT_OPEN: 0, _DETECT_SHORT: 0}  # with OUT1 as bit 0
-        self._wait_cycles(1, self._mode.bits)  # for the last update to take effect
+        yield cycle  # for the last update to take effect
         for kind in found:
-            yield {}
             self._set_detection(kind)
-            yield {}
-            self._wait_cycles(2, self._mode.bits)
+            yield 2 * cycle
             for offset in range(3):
-                yield {}
                 found[kind] |= self._wire.read(_RESULTS + offset) << offset * _OUTPUTS_PER_REGISTER
-            yield {}
+                yield 0
             self._set_detection(0)  # it starts only on leaving 00
+            yield 0
         judged, self._judged = self._judged, ()
         yield {n: Verdict(*(bool(bits >> n - 1 & 1) for bits in found.values())) for n in judged}
 
@@ -180,17 +180,23 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
 
     @override
     def test(self, frame: Sequence[int]) -> dict[int, Verdict]:
+        # The least current will do, and spares the eyes and any light whose power is limited.
         settings = self.settings
+        currents = dict.fromkeys(self._model.current_controls, _LEAST_JUDGED_CURRENT)
         driven = list(frame)
         for output in self.used:
             driven[output - 1] = max(frame[output - 1], self._least_judged_level)
-        currents = {
-            group: max(settings.current(group), _LEAST_JUDGED_CURRENT)
-            for group in self._model.current_controls
-        }
+        verdicts: dict[int, Verdict] = {}
         self.configure(replace(settings, currents=currents))
         try:
             self.show(driven)
-            return dict(ChainMap(*self.judge(driven)))
+            for step in self.judge(driven) or ():
+                if isinstance(step, dict):
+                    verdicts = step
+                else:
+                    clock.sleep(step)
+            self.show(frame)
+            clock.sleep(self._cycle(self._mode.bits))  # before the currents rise again
         finally:
             self.configure(settings)
+        return verdicts

@@ -44,6 +44,15 @@ class Line:
         # Raised out here: periphery closes the chip's file only once its traceback is gone.
         raise explained
 
+    @property
+    def alive(self) -> bool:
+        """Return False once the line's GPIO chip has gone, as a USB one can."""
+        try:
+            self._gpio.read()
+        except GPIOError:
+            return False
+        return True
+
     def write(self, high: bool) -> None:
         """Set the level."""
         try:

@@ -12,7 +12,6 @@ from .. import clock
 from ..errors import Cause, WireError
 
 _BAUD = 115200  # 8.7 µs a bit
-_WRITE_TIMEOUT = 1  # seconds
 # The chip latches, or shuts down, after 500 µs. A USB adapter may still be sending.
 _SETTLE = 0.002  # seconds
 # By their number of rising edges. All but the last stay high for long, so they end a train.
@@ -43,7 +42,8 @@ class SerialPort(Protocol):
 
 def open_serial(path: str) -> SerialPort:
     """Open a real port as 8N1, for this program alone."""
-    return Serial(path, _BAUD, write_timeout=_WRITE_TIMEOUT, exclusive=True)
+    # Any other timeout makes pyserial use select(), which fails on descriptors past 1023.
+    return Serial(path, _BAUD, write_timeout=0, exclusive=True)
 
 
 class UartPulses:
