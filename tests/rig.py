@@ -236,6 +236,13 @@ def field(result, name):
     return None
 
 
+def open_sections(result):
+    sections = result["data_schema"].schema.items()
+    return {
+        name for name, each in sections if hasattr(each, "schema") and not each.options["collapsed"]
+    }
+
+
 def levels_of(trace, output):
     """Return the values that one output went through."""
     values = [levels[output - 1] for _, levels in trace]

@@ -3,7 +3,7 @@
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 import pytest
 
-from tests.rig import OUT1, OUT2, created, field, subentry_id
+from tests.rig import OUT1, OUT2, created, field, open_sections, subentry_id
 
 RGB = {"red": ["1"], "green": ["2"], "blue": ["3"]}
 WHITES = {"cold_white": ["1"], "warm_white": ["2"]}
@@ -74,6 +74,7 @@ async def test_refusals_name_the_cause_and_keep_the_input(rig, kind, given, erro
     result = await rig.light_flow(shelf.entry, {"name": "Pantry", "kind": kind}, given)
     assert result["errors"] == errors
     assert result["description_placeholders"] == {"name": "Pantry", **named}
+    assert open_sections(result) == given.keys() & {"tuning"}
     color = next(iter(given))
     assert field(result, color)[0].description == {"suggested_value": given[color]}
 

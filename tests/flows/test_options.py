@@ -3,7 +3,7 @@
 from homeassistant.config_entries import ConfigEntryState
 import pytest
 
-from tests.rig import created, field
+from tests.rig import created, field, open_sections
 
 ALL = {"power_on", "default_transition"}
 I2C = ALL | {"gamma", "unused_outputs", "idle_shutdown"}
@@ -55,6 +55,7 @@ async def test_refusals_keep_the_input(rig, options, errors, holder):
     result = await rig.options_flow(shelf.entry, options | {"gamma": "smooth"})
     assert (result["errors"], result["description_placeholders"].get("holder")) == (errors, holder)
     assert (field(result, "gamma")[0].default(), shelf.entry.options) == ("smooth", {})
+    assert open_sections(result) == options.keys() & {"pwm", "sdb"}
 
     fixed = {"unused_outputs": [], "pwm": {"dc_outputs": ["4", "5"]}}
     created(await rig.submit(result, fixed, manager=rig.hass.config_entries.options))

@@ -95,9 +95,10 @@ class LightFlow(ConfigSubentryFlow):
             else:
                 return self._finish(data)
         shown = user_input or {**self._stored, _TUNING: self._stored}
+        schema = self._outputs_schema(open_tuning=bool(refusal and "base" in refusal.errors))
         return self.async_show_form(
             step_id="outputs",
-            data_schema=self.add_suggested_values_to_schema(self._outputs_schema(), shown),
+            data_schema=self.add_suggested_values_to_schema(schema, shown),
             errors=refusal.errors if refusal else None,
             description_placeholders={
                 "name": self._name,
@@ -106,7 +107,7 @@ class LightFlow(ConfigSubentryFlow):
             last_step=True,
         )
 
-    def _outputs_schema(self) -> vol.Schema:
+    def _outputs_schema(self, *, open_tuning: bool) -> vol.Schema:
         entry, kind, stored = self._get_entry(), KINDS[self._kind], self._stored
         outputs = fields.outputs(
             MODELS[entry.data[CONF_CHIP]].outputs, wiring.holders(entry, but=self._edited_id)
@@ -119,7 +120,7 @@ class LightFlow(ConfigSubentryFlow):
             {
                 # Without a default, the frontend would fill in the first output.
                 **{vol.Required(color, default=list): outputs for color in kind.colors},
-                vol.Optional(_TUNING): section(vol.Schema(tuning), {"collapsed": True}),
+                vol.Optional(_TUNING): section(vol.Schema(tuning), {"collapsed": not open_tuning}),
             }
         )
 

@@ -86,19 +86,23 @@ class OptionsForm:
         self._sections["power"] = power
 
     def schema(self, options: Mapping[str, Any]) -> vol.Schema:
-        """Return the form, filled in with some options."""
+        """Return the form filled in. Sections with unsaved changes, refused perhaps, are open."""
+        shown, saved = {**self._defaults, **options}, {**self._defaults, **self._stored}
 
         def marker(name: str) -> vol.Marker:
             if name in _CLEARABLE:
                 return vol.Optional(name, description={"suggested_value": options.get(name)})
-            value = options.get(name, self._defaults[name])
+            value = shown[name]
             return (vol.Optional if isinstance(value, list) else vol.Required)(name, default=value)
 
         def marked(selectors: Mapping[str, Any]) -> dict[Any, Any]:
             return {marker(name): selector for name, selector in selectors.items()}
 
         sections = {
-            vol.Optional(name): section(vol.Schema(marked(selectors)), {"collapsed": True})
+            vol.Optional(name): section(
+                vol.Schema(marked(selectors)),
+                {"collapsed": all(shown.get(each) == saved.get(each) for each in selectors)},
+            )
             for name, selectors in self._sections.items()
         }
         return vol.Schema(marked(self._main) | sections)
