@@ -23,7 +23,7 @@ async def run(folder: Path, host: Host, arguments: argparse.Namespace) -> None:
     await hass.async_block_till_done()
     logging.disable(logging.NOTSET)
     print(f"Home Assistant {__version__}")
-    stage = Stage(hass, host)
+    stage = await asyncio.to_thread(Stage, hass, host)
     try:
         for measurements in (commands.measure(stage), fades.measure(stage, arguments.soak)):
             async for name, result in measurements:

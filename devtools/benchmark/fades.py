@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Sequence
+from functools import partial
 import gc
 from itertools import pairwise
 from statistics import median
@@ -28,7 +29,9 @@ async def measure(stage: Stage, soak_seconds: float) -> AsyncIterator[tuple[str,
     one, summary = await _fading(stage, probes)
     yield "18 outputs fading", summary
     yield "  the wire's limit", f"{1 / wire_seconds(_FRAME_BYTES):.0f} frames/s"
-    yield "  the same writes alone", f"{await _bare_writes(stage):.2%} of a core"
+    with SMBus(str(stage.buses[0].path)) as port:
+        yield "  the same writes alone", await _each_frame(partial(_write_frame, port))
+    yield "  the same waits alone", await _each_frame(_wait_out_frame)
     yield "Loop blocked in a call", await _longest_gap(stage, probes[0], Event().wait)
     yield "Loop blocked computing", await _longest_gap(stage, probes[0], _compute)
 
@@ -72,21 +75,29 @@ async def _fading(stage: Stage, probes: Sequence[Probe]) -> tuple[float, str]:
     return median(shares), f"{frames} frames/s on {median(shares):.2%} of a core"
 
 
-async def _bare_writes(stage: Stage) -> float:
-    """Return the cost of a thread that only sleeps and sends frames through smbus2."""
+async def _each_frame(work: Callable[[], None]) -> str:
+    """Return the cost of a thread that does nothing but some work at the frame rate."""
 
-    def write_frames() -> None:
-        with SMBus(str(stage.buses[0].path)) as port:
-            for _ in range(_FADE_SECONDS * FRAME_RATE):
-                time.sleep(-time.monotonic() % (1 / FRAME_RATE))
-                port.write_i2c_block_data(0x34, 0x01, [0] * 32)
-                port.write_i2c_block_data(0x34, 0x21, [0] * 5)
+    def repeat() -> None:
+        for _ in range(_FADE_SECONDS * FRAME_RATE):
+            time.sleep(-time.monotonic() % (1 / FRAME_RATE))
+            work()
 
     shares = []
     for _ in range(_FADES):
-        share, _ = await asyncio.gather(cpu_share(_FADE_SECONDS), asyncio.to_thread(write_frames))
+        share, _ = await asyncio.gather(cpu_share(_FADE_SECONDS), asyncio.to_thread(repeat))
         shares.append(share)
-    return median(shares)
+    return f"{median(shares):.2%} of a core"
+
+
+def _write_frame(port: SMBus) -> None:
+    port.write_i2c_block_data(0x34, 0x01, [0] * 32)
+    port.write_i2c_block_data(0x34, 0x21, [0] * 5)
+
+
+def _wait_out_frame() -> None:
+    time.sleep(wire_seconds(34))
+    time.sleep(wire_seconds(7))
 
 
 def _compute(seconds: float) -> None:
@@ -105,6 +116,11 @@ async def _longest_gap(stage: Stage, probe: Probe, block: Callable[[float], obje
     return f"longest gap {max(gaps) * 1e3:.1f} ms"
 
 
+def _live_objects() -> int:
+    gc.collect()
+    return len(gc.get_objects())
+
+
 async def _soak(stage: Stage, probes: Sequence[Probe], seconds: float) -> str:
     lights, effects = _lights(stage), ("breathe", "breathe_fast", "blink", "candle")
     for index, effect in enumerate(effects):
@@ -113,9 +129,9 @@ async def _soak(stage: Stage, probes: Sequence[Probe], seconds: float) -> str:
     kept = [probe.latches for probe in probes]
     for probe in probes:
         probe.latches = type(probe.latches)(maxlen=0)  # the instruments must not grow either
-    memory, objects = resident_megabytes(), len(gc.get_objects())
+    objects, memory = _live_objects(), resident_megabytes()  # counting takes memory, so it is first
     share = await cpu_share(seconds)
-    growth = f"{resident_megabytes() - memory:+.1f} MB, {len(gc.get_objects()) - objects:+} objects"
+    growth = f"{resident_megabytes() - memory:+.1f} MB, {_live_objects() - objects:+} objects"
     for probe, latches in zip(probes, kept, strict=True):
         probe.latches = latches
     return f"{growth}, on {share:.2%} of a core"
