@@ -10,7 +10,7 @@ import time
 
 from homeassistant.__main__ import main as run_home_assistant
 
-from custom_components.is31_led.simulator import simulate
+from custom_components.is31_led.simulator import Fault, simulate
 from devtools.host import Host
 from devtools.host.i2c import Eeprom
 from devtools.instance import ROOT
@@ -65,6 +65,9 @@ class Bench:
 
     def register(self, model, register):
         return self._chips[model].registers[register]
+
+    def break_led(self, model, output):
+        self._chips[model].set_fault(output, Fault.OPEN)
 
     def take_trace(self, model):
         """Return the frames that a chip has shown since the last call."""

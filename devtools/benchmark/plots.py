@@ -18,7 +18,7 @@ def draw_curves(path: Path) -> None:
             axes.step(brightnesses, values, where="mid", label=name, linewidth=1.2)
         axes.set(xlabel="Brightness", ylabel="PWM value of 255")
     axes.set(ylim=(0, 18))
-    axes.legend()
+    axes.legend(loc="upper left")
     figure.savefig(path)
 
 

@@ -26,8 +26,9 @@ def wire_seconds(wire_bytes: int) -> float:
 class Probe:
     """Stands in for a chip, and notes its latches at next to no cost."""
 
-    def __init__(self, update: int, *, readable: bool) -> None:
-        """Take the address of the update register."""
+    def __init__(self, bus: I2cBus, update: int, *, readable: bool) -> None:
+        """Take the bus, and the address of the update register."""
+        self._bus = bus
         self.latches: deque[tuple[float, bytes]] = deque(maxlen=4000)  # with OUT1's two bytes
         self._registers = bytearray(0x100)
         self._update = update
@@ -38,7 +39,7 @@ class Probe:
         first, end = message[0], message[0] + len(message) - 1
         self._registers[first:end] = message[1:]
         if first <= self._update < end:
-            self.latches.append((time.monotonic(), bytes(self._registers[1:3])))
+            self.latches.append((self._bus.stop_time, bytes(self._registers[1:3])))
 
     def read(self) -> int | None:
         """Report no faults, or refuse."""
@@ -67,7 +68,8 @@ class Stage:
     async def add(self, chip: str, name: str, bus: int, address: int) -> tuple[ConfigEntry, Probe]:
         """Wire up a chip and add it."""
         wide = chip == "is31fl3018"
-        probe = self.buses[bus].targets[address] = Probe(0x25 if wide else 0x16, readable=wide)
+        probe = Probe(self.buses[bus], 0x25 if wide else 0x16, readable=wide)
+        self.buses[bus].targets[address] = probe
         place = {"bus": str(bus), "address": hex(address)}
         return await self.flow("is31_led", {"chip": chip, "name": name}, place), probe
 

@@ -104,6 +104,7 @@ class I2cBus:
         self.targets: dict[int, Target] = {}
         self.kernel_owned: set[int] = set()
         self.hertz: float | None = None  # None takes no time
+        self.stop_time = 0.0  # of the latest paced transfer; its thread may wake much later
         self.interfere: Callable[[int, bytes], None] | None = None  # may block or raise
         self.log: list[Transfer] | None = []
         self._addresses: dict[int, int] = {}
@@ -142,7 +143,9 @@ class I2cBus:
         if (target := self.targets.get(address)) is None:
             raise os_error(self.adapter.no_acknowledge)
         if self.hertz:
-            clock.sleep(_wire_bytes(written, reads) * BITS_PER_BYTE / self.hertz)
+            seconds = _wire_bytes(written, reads) * BITS_PER_BYTE / self.hertz
+            self.stop_time = clock.monotonic() + seconds
+            clock.sleep(seconds)
         if self.log is not None:
             self.log.append(Transfer(address, written, _wire_bytes(written, reads)))
         if written:
