@@ -60,6 +60,7 @@ def test_the_demo(tmp_path):
         expect(page.locator("hui-tile-card", has_text="LED fault")).to_contain_text("Problem")
         page.get_by_role("button", name="Mend LED 3").click()
         expect(page.locator("hui-tile-card", has_text="LED fault")).to_contain_text("OK")
+        page.wait_for_timeout(700)  # for animations
         page.screenshot(
             path=SCREENSHOTS / "demo.png", clip={"x": 256, "y": 60, "width": 844, "height": 500}
         )

@@ -59,7 +59,7 @@ class LookStore:
             return {}
         if lights is None:
             if er.async_entries_for_config_entry(er.async_get(self._hass), self._entry.entry_id):
-                self._warn("is missing")
+                self._warn("is missing or unreadable")
             return {}
         looks = {}
         for key, look in lights:
