@@ -1,0 +1,98 @@
+"""The manual's examples run, and its tables and links match the product."""
+
+import re
+
+from homeassistant.helpers.service import async_call_from_config
+from homeassistant.setup import async_setup_component
+from homeassistant.util.yaml import parse_yaml
+import pytest
+
+from .rig import field, levels_of
+from .test_packaging import ROOT, TEXTS
+
+PAGES = {path: path.read_text() for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
+
+
+def page(name):
+    return PAGES[ROOT / f"docs/{name}.md"]
+
+
+def examples(name):
+    return [parse_yaml(each) for each in re.findall(r"```yaml\n(.*?)```", page(name), re.DOTALL)]
+
+
+async def test_the_automations(rig):
+    shelf = await rig.add()
+    await rig.add_light(shelf.entry, "rgb", red=[1], green=[2], blue=[3])
+    assert await async_setup_component(rig.hass, "automation", {"automation": examples("lights")})
+
+    async def sense(state):
+        for sensor in ("pantry_door", "washer"):
+            rig.hass.states.async_set(f"binary_sensor.{sensor}", state)
+        await rig.hass.async_block_till_done()
+        trace = rig.record(shelf.chip)
+        await rig.wait(2)
+        return trace
+
+    trace = await sense("on")
+    red, green, blue = shelf.pwm(1, 2, 3)
+    assert 255 == red > green > blue > 0
+    assert len(levels_of(trace, 1)) > 50
+    assert (min(levels_of(trace, 4)), max(levels_of(trace, 4))) == (1, 77)
+    await sense("off")
+    assert not any(shelf.chip.pwm())
+
+
+async def test_breaking_a_simulated_led(rig):
+    await rig.add_simulated()
+    (action,) = examples("faults")
+    await async_call_from_config(rig.hass, action, blocking=True)
+    await rig.call("button.press", "button.shelf_test_leds")
+    assert rig.attributes("binary_sensor.shelf_led_fault")["open_outputs"] == [3]
+
+
+@pytest.mark.parametrize(("percent", "state"), [(45, "unknown"), (46, "off")])
+async def test_the_brightness_from_which_leds_are_judged(rig, percent, state):
+    assert "46% brightness" in page("faults")
+    await rig.add("is31fl3018")
+    await rig.on("all", brightness_pct=percent)
+    await rig.wait(6)
+    assert rig.state("binary_sensor.shelf_led_fault") == state
+
+
+async def test_the_tables_of_options_are_the_forms(rig):
+    form = TEXTS["options"]["step"]["init"]
+    parts = (form, *form["sections"].values())
+    labels = {key: label for part in parts for key, label in part["data"].items()}
+    rows = re.findall(r"^\| ([A-Z][^|]+) \| `(\w+)` \| ([^|]+) \|", page("options"), re.MULTILINE)
+    assert {key: label for label, key, _ in rows} == labels
+
+    result = await rig.options_flow((await rig.add("is31fl3018")).entry)
+    for _, key, default in rows:
+        if default in ("On", "Off"):
+            assert field(result, key)[0].default() is (default == "On")
+
+
+@pytest.mark.parametrize(
+    ("selector", "path"),
+    [
+        ("chip", "README.md"),
+        ("board", "docs/lights.md"),
+        ("kind", "docs/lights.md"),
+        ("gamma", "docs/options.md"),
+    ],
+)
+def test_every_choice_is_in_the_manual(selector, path):
+    words = set(re.findall(r"\w+", PAGES[ROOT / path].lower()))
+    assert set(TEXTS["selector"][selector]["options"]) <= words
+
+
+def test_links_lead_somewhere():
+    for path, text in PAGES.items():
+        for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+            target = (path.parent / name).resolve() if name else path
+            assert target.exists(), (path, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.+)", PAGES[target].lower(), re.MULTILINE)
+                slugs = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+                assert anchor in slugs, (path, anchor)
