@@ -93,10 +93,10 @@ class Rig:
         place = {"bus": "simulated"} if model in I2C_CHIPS else {"connection": "simulated"}
         return created(await self.flow({"chip": model, "name": name}, place | more))
 
-    def wire_up_pulsed(self, connection, model="is31bl3228a"):
+    def wire_up_pulsed(self, connection, model="is31bl3228a", link=None):
         chip = self.simulate(model)
         if connection == "serial":
-            return chip, self.host.add_uart(chip)
+            return chip, self.host.add_uart(chip, link=link)
 
         def drive(high):
             self.clock.now += 2e-6
@@ -105,8 +105,8 @@ class Rig:
         (gpio := self.host.add_gpio_chip()).wired[17] = drive
         return chip, gpio
 
-    async def add_pulsed(self, connection, model="is31bl3228a", name="Shelf"):
-        chip, wire = self.wire_up_pulsed(connection, model)
+    async def add_pulsed(self, connection, model="is31bl3228a", name="Shelf", link=None):
+        chip, wire = self.wire_up_pulsed(connection, model, link)
         place = (
             {"port": "ttyUSB0"} if connection == "serial" else {"gpio_chip": "0", "gpio_line": 17}
         )

@@ -18,7 +18,7 @@ from custom_components.is31_led.driver.wires import adapters
 from custom_components.is31_led.simulator import Is31bl3228
 
 from .gpio import GpioChip
-from .i2c import ADAPTERS, SMBUS_TRANSFER, I2cBus
+from .i2c import ADAPTERS, TRANSFERS, I2cBus
 from .node import Node, os_error
 from .uart import Uart
 
@@ -57,8 +57,16 @@ class Host:
     def unplug(self, bus: I2cBus) -> None:
         """Make a bus vanish. Its open files stay open, and fail."""
         bus.plugged = False
+        self.delete(bus)
+
+    def delete(self, bus: I2cBus) -> None:
+        """Delete a multiplexer, or unbind an adapter. Open files go on working."""
         bus.path.unlink()
         shutil.rmtree(self._class / bus.path.name)
+
+    def holds_up_removal(self, path: Path) -> bool:
+        """Return whether a vanished device is still open, for which the kernel waits."""
+        return f"{path} (deleted)" in self.open_files()
 
     def hide_sysfs(self) -> None:
         """Show no /sys/class/i2c-dev, as some containers do."""
@@ -70,12 +78,26 @@ class Host:
         self.add_node(chip.path, chip)
         return chip
 
-    def add_uart(self, chip: Is31bl3228, name: str = "ttyUSB0") -> Uart:
-        """Return a new serial port whose TX pin drives a chip."""
-        uart = Uart(self.dev / name, chip)
+    def replug_gpio_chip(self, chip: GpioChip) -> None:
+        """Remove a GPIO chip and bring it back, under a new number if its old file is open."""
+        chip.reset()
+        chip.path.unlink()
+        if self.holds_up_removal(chip.path):
+            chip.path = self.dev / f"gpiochip{int(chip.path.name.removeprefix('gpiochip')) + 1}"
+        self.add_node(chip.path, chip)
+
+    def add_uart(self, chip: Is31bl3228, name: str = "ttyUSB0", link: str | None = None) -> Uart:
+        """Return a new serial port whose TX pin drives a chip, with a link under /dev/serial."""
+        uart = Uart(self.dev / name, chip, self.dev / "serial" / link if link else None)
         self._cleanup.callback(uart.close)
         self.add_node(uart.path, uart)
         return uart
+
+    def replug_uart(self, uart: Uart, name: str) -> Uart:
+        """Unplug a USB serial port, and return it as it comes back under another name."""
+        uart.unplug()
+        uart.chip.power_cycle()
+        return self.add_uart(uart.chip, name, uart.link and str(uart.link))
 
     def add_node(self, path: Path, node: Node) -> None:
         """Have a node answer the system calls on a file."""
@@ -115,7 +137,7 @@ class Host:
 
         def call(file: Any, *args: Any) -> Any:
             # Other requests come before any transfer, which thus costs no extra system call.
-            if args[:1] != (SMBUS_TRANSFER,):
+            if not args or args[0] not in TRANSFERS:
                 status = os.fstat(file if isinstance(file, int) else file.fileno())
                 by_file[file] = self._nodes.get((status.st_dev, status.st_ino))
             node = by_file[file]

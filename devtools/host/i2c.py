@@ -13,7 +13,8 @@ from custom_components.is31_led.driver import clock
 from .node import os_error
 
 # From linux/i2c-dev.h and linux/i2c.h.
-_SLAVE, _FUNCS, SMBUS_TRANSFER = 0x0703, 0x0705, 0x0720
+_SLAVE, _FUNCS, _MESSAGES, _SMBUS = 0x0703, 0x0705, 0x0707, 0x0720
+TRANSFERS = (_MESSAGES, _SMBUS)
 _BYTE, _BYTE_DATA, _WORD_DATA, _I2C_BLOCK_DATA = 1, 2, 3, 8
 _NEEDS = {
     (_BYTE, 0): I2cFunc.SMBUS_WRITE_BYTE,
@@ -23,6 +24,7 @@ _NEEDS = {
     (_WORD_DATA, 0): I2cFunc.SMBUS_WRITE_WORD_DATA,
     (_I2C_BLOCK_DATA, 0): I2cFunc.SMBUS_WRITE_I2C_BLOCK,
 }
+_PLAIN_I2C = int(I2cFunc.I2C)
 BITS_PER_BYTE = 9  # with the acknowledge
 
 
@@ -32,6 +34,7 @@ class Adapter(NamedTuple):
     name: str
     funcs: int
     no_acknowledge: int
+    longest_message: int = 8192  # bytes
 
 
 _FULL = I2cFunc.I2C | I2cFunc.SMBUS_EMUL
@@ -42,9 +45,11 @@ ADAPTERS = {
     "designware": Adapter("Synopsys DesignWare I2C adapter", _FULL, errno.EREMOTEIO),
     "i801": Adapter("SMBus I801 adapter at f040", _WORDS | I2cFunc.SMBUS_I2C_BLOCK, errno.ENXIO),
     "piix4": Adapter("SMBus PIIX4 adapter port 0 at 0b00", _WORDS, errno.ENXIO),
-    "cp2112": Adapter("CP2112 SMBus Bridge on hidraw0", _FULL, errno.ETIMEDOUT),
+    "cp2112": Adapter("CP2112 SMBus Bridge on hidraw0", _FULL, errno.ETIMEDOUT, 61),
     "mcp2221": Adapter("MCP2221 usb-i2c bridge", _FULL, errno.ENXIO),
     "tiny_usb": Adapter("i2c-tiny-usb at bus 001 device 004", _FULL, errno.ENXIO),
+    "stub": Adapter("SMBus stub driver", _WORDS | I2cFunc.SMBUS_I2C_BLOCK, errno.ENODEV),
+    "short_messages": Adapter("Short messages", _FULL, errno.ENXIO, 33),
     "bytes_only": Adapter("Single bytes", I2cFunc.I2C | _BYTES, errno.ENXIO),
     "no_register_reads": Adapter("No reads", _FULL & ~I2cFunc.SMBUS_READ_BYTE_DATA, errno.ENXIO),
     "quick_only": Adapter("Quick commands", I2cFunc.SMBUS_QUICK, errno.ENXIO),
@@ -101,6 +106,7 @@ class I2cBus:
         self.adapter = adapter
         self.parent = parent
         self.plugged = False
+        self.hung = False  # as an i2c-tiny-usb, which is asked over USB for its functions
         self.targets: dict[int, Target] = {}
         self.kernel_owned: set[int] = set()
         self.hertz: float | None = None  # None takes no time
@@ -113,21 +119,22 @@ class I2cBus:
     def ioctl(self, fd: int, request: int, argument: Any = None) -> None:
         """Answer a request."""
         if request == _FUNCS:
-            argument.value = self.adapter.funcs
+            argument.value = 0 if self.hung else self.adapter.funcs
         elif request == _SLAVE:
             if argument in self.kernel_owned:
                 raise os_error(errno.EBUSY)
             self._addresses[fd] = argument
-        elif request == SMBUS_TRANSFER:
+        elif request == _SMBUS:
             with self._lock:
                 self._smbus(self._addresses[fd], argument)
+        elif request == _MESSAGES:
+            with self._lock:
+                self._message(argument)
         else:
             raise AssertionError(f"ioctl {request:#x} is not safe on a shared bus")
 
     def _smbus(self, address: int, call: Any) -> None:
         size, reads, data = call.size, call.read_write, call.data.contents
-        if not self.plugged:
-            raise os_error(errno.ENODEV)
         if not int(self.adapter.funcs) & int(_NEEDS[size, reads]):
             raise os_error(errno.EOPNOTSUPP)
         written = b"" if size == _BYTE and reads else bytes([call.command])
@@ -137,7 +144,17 @@ class I2cBus:
         if (value := self._transfer(address, written, reads)) is not None:
             data.byte = value
 
+    def _message(self, call: Any) -> None:
+        """Send a plain message, for which the kernel does not ask who owns the address."""
+        message = call.msgs[0]
+        assert (call.nmsgs, message.flags) == (1, 0), "many adapters take only one write"
+        if not int(self.adapter.funcs) & _PLAIN_I2C or message.len > self.adapter.longest_message:
+            raise os_error(errno.EOPNOTSUPP)
+        self._transfer(message.addr, bytes(message), 0)
+
     def _transfer(self, address: int, written: bytes, reads: int) -> int | None:
+        if not self.plugged:
+            raise os_error(errno.ENODEV)
         if self.interfere:
             self.interfere(address, written)
         if (target := self.targets.get(address)) is None:

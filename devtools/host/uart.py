@@ -19,23 +19,42 @@ _BAUDS = {getattr(termios, f"B{baud}"): baud for baud in (9600, 38400, 57600, 11
 class Uart:
     """A pseudo-terminal drops BREAK, so that alone is taken from the system call."""
 
-    def __init__(self, path: Path, chip: Is31bl3228) -> None:
-        """Make the port appear at a path, idle and so high."""
+    def __init__(self, path: Path, chip: Is31bl3228, link: Path | None) -> None:
+        """Make the port appear at a path, and at udev's link to it, idle and so high."""
         self.path = path
+        self.link = link
+        self.chip = chip
         self.trains: list[bytes] = []
         self.broken = False
-        self._chip = chip
+        self.break_error: int | None = None  # of a driver that has no BREAK
         self._far_end, self._near_end = os.openpty()
         path.unlink(missing_ok=True)
         path.symlink_to(os.ttyname(self._near_end))
+        if link:
+            link.parent.mkdir(parents=True, exist_ok=True)
+            link.symlink_to(path)
         chip.set_pin(True, clock.monotonic())
+
+    def set_speed(self, baud: int) -> None:
+        """Do as stty does, to which pyserial's lock means nothing."""
+        attributes = termios.tcgetattr(self._near_end)
+        attributes[4:6] = [getattr(termios, f"B{baud}")] * 2
+        termios.tcsetattr(self._near_end, termios.TCSANOW, attributes)
+
+    def unplug(self) -> None:
+        """Make the port vanish. Its open files stay open, and fail."""
+        self.broken = True
+        for path in filter(None, (self.path, self.link)):
+            path.unlink()
 
     def ioctl(self, fd: int, request: int, argument: Any = None) -> None:
         """Follow BREAK; a port's other requests concern pins that are not wired."""
         if self.broken:
             raise os_error(errno.EIO)
         if request in (_START_BREAK, _END_BREAK):
-            self._chip.set_pin(request == _END_BREAK, clock.monotonic())
+            if self.break_error:
+                raise os_error(self.break_error)
+            self.chip.set_pin(request == _END_BREAK, clock.monotonic())
 
     def drain(self, fd: int) -> None:
         """Shift out what was written, in the format that the port was set to."""
@@ -49,7 +68,7 @@ class Uart:
         levels = [level for byte in train for level in f"1{byte:08b}0"[::-1]]
         start, bit_time = clock.monotonic(), 1 / _BAUDS[speed]
         for index, level in enumerate(levels):
-            self._chip.set_pin(level == "1", start + index * bit_time)
+            self.chip.set_pin(level == "1", start + index * bit_time)
         clock.sleep(len(levels) * bit_time)
 
     def close(self) -> None:
