@@ -91,3 +91,9 @@ async def test_a_boards_light_can_be_edited_and_keeps_its_limit(rig):
     await rig.light_flow(shelf.entry, {"name": "Left"}, {"outputs": ["10"]}, edit="Shelf Bar 1")
     await rig.on("light.shelf_bar_1")
     assert shelf.pwm(10) == 10
+
+
+async def test_the_automation_hat_is_held_to_the_vendors_limit(rig):
+    shelf = await rig.add("sn3218", board="automation_hat")
+    await rig.on("all")
+    assert shelf.chip.pwm() == [15] * 18

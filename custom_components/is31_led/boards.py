@@ -50,6 +50,16 @@ _PIGLOW_RINGS = {  # the outputs on arms 1, 2 and 3
 # Pimoroni's white balance for both Display-o-Trons: red / 1.4, green / 1.6.
 _DISPLAY_O_TRON_WHITE = {CONF_BALANCE.format("red"): 71.4, CONF_BALANCE.format("green"): 62.5}
 
+_AUTOMATION_HAT = (
+    _row("Analog {}", (1, 2, 3))
+    | _row("Output {} LED", (4, 5, 6))  # "Output 1" is the name of OUT1's own light
+    | _row("Relay {} NO", (7, 9, 11))
+    | _row("Relay {} NC", (8, 10, 12))
+    | _row("Input {}", (15, 14, 13))
+    | {"Warn": _single(16), "Comms": _single(17), "Power": _single(18)}
+)
+_AUTOMATION_HAT_LIMIT = {CONF_HIGHEST: 5.9}  # the vendor's, 15/255
+
 BOARDS = {
     "piglow": Board(
         {
@@ -78,12 +88,7 @@ BOARDS = {
         _zones((9, 8, 7), (6, 5, 4), (3, 2, 1), (18, 17, 16), (15, 14, 13), (12, 11, 10))
     ),
     "automation_hat": Board(
-        _row("Analog {}", (1, 2, 3))
-        | _row("Output {} LED", (4, 5, 6))  # "Output 1" is the name of OUT1's own light
-        | _row("Relay {} NO", (7, 9, 11))
-        | _row("Relay {} NC", (8, 10, 12))
-        | _row("Input {}", (15, 14, 13))
-        | {"Warn": _single(16), "Comms": _single(17), "Power": _single(18)}
+        {name: {**light, **_AUTOMATION_HAT_LIMIT} for name, light in _AUTOMATION_HAT.items()}
     ),
     "speaker_phat": Board(
         _row("Bar {}", (1, 2, 3, 5, 7, 9, 11, 13, 15, 17)), unused=(4, 6, 8, 10, 12, 14, 16, 18)
