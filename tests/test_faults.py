@@ -189,3 +189,13 @@ async def test_a_check_in_the_slowest_mode_lets_other_chips_fade(rig):
     assert (
         max(later - earlier for (earlier, _), (later, _) in pairwise(trace)) < one_cycle + one_frame
     )
+
+
+async def test_the_button_drives_a_dark_dc_output_as_low_as_the_rest(rig):
+    shelf = await rig.add("is31fl3018", pwm={"dc_outputs": ["1", "3"]})
+    await rig.on(OUT1)
+    shelf.chip.set_fault(3, Fault.OPEN)
+    trace = rig.record(shelf.chip, shelf.chip.drive)
+    await rig.call("button.press", BUTTON)
+    assert 0 < max(levels_of(trace, 3)) == max(levels_of(trace, 2)) <= 0x0F / 256
+    assert (levels_of(trace, 1), rig.attributes(SUMMARY)["failed_outputs"]) == ([1], [3])

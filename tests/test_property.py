@@ -119,6 +119,8 @@ class Play:
 async def test_the_outputs_end_up_as_shown(rig, model, pytestconfig):
     if model in PULSED:
         bench = await rig.add_pulsed(PULSED[model], model)
+        if PULSED[model] == "gpio":  # else a loss of power is not healed
+            await rig.set_options(bench.entry, resend=True)
     else:
         bench = await rig.add(model, unused_outputs=["4"], power={"idle_shutdown": True})
         await rig.add_light(bench.entry, "rgb", red=[1], green=[2], blue=[3])

@@ -62,6 +62,8 @@ async def test_a_fade_steps_through_every_current(rig, connection):
 @both
 async def test_an_effect_and_a_brown_out(rig, connection):
     shelf = await rig.add_pulsed(connection)
+    if connection == "gpio":
+        await rig.set_options(shelf.entry, resend=True)
     await rig.on(SHELF, brightness=183, effect="breathe")
     currents = rested(rig, shelf)
     await rig.wait(2)
@@ -111,6 +113,18 @@ async def test_a_stall_anywhere_in_a_train_restarts_it(rig, seconds, before):
     shelf.chip.violations.clear()  # a long stall latches a part of the train, for a moment
 
 
+async def test_a_steady_light_on_a_busy_host_is_left_alone(rig):
+    shelf = await rig.add_pulsed("gpio")
+    await rig.on(SHELF, brightness=183)
+    stall(rig, shelf, cycle([5e-3]), before=True)
+    trace = rig.record(shelf.chip, lambda: shelf.chip.high)
+    await rig.wait(60)
+    await rig.set_options(shelf.entry, default_transition=1)
+    await rig.on(SHELF, brightness=183)
+    await rig.wait(60)
+    assert (len(trace), shelf.chip.milliamps(), rig.state(SHELF)) == (1, 10, "on")
+
+
 async def test_a_host_that_always_stalls_gives_an_error_and_recovers(rig):
     shelf = await rig.add_pulsed("gpio")
     await rig.on(SHELF, brightness=183)
@@ -139,7 +153,7 @@ async def test_a_serial_adapter_fails_and_returns(rig):
 async def test_a_line_on_a_replugged_adapter_is_requested_again(rig):
     shelf = await rig.add_pulsed("gpio")
     await rig.on(SHELF, brightness=183)
-    shelf.wire.replug()
+    shelf.wire.reset()
     await rig.wait(6)
     assert shelf.chip.milliamps() == 10
 

@@ -42,7 +42,7 @@ class Devices:
         controller = Controller(chip, lambda: None)
         self._buses.async_attach(controller, spot.bus)
         try:
-            await self._buses.async_run(controller, chip.connect)
+            await self._buses.async_run(controller, chip.probe)
         finally:
             await self._buses.async_close(controller, Ending.UNTOUCHED)
 

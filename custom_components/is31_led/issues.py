@@ -15,6 +15,9 @@ _ISSUES = {
     Cause.NO_I2C: "bus_vanished",
     Cause.NO_SUCH_BUS: "bus_vanished",
     Cause.ADAPTER_UNCERTAIN: "adapter_uncertain",
+    Cause.ADDRESS_BUSY: "address_claimed",
+    Cause.PORT_MISSING: "wire_vanished",
+    Cause.GPIO_CHIP_MISSING: "wire_vanished",
     **dict.fromkeys(REFUSALS, "foreign_device"),
 }
 

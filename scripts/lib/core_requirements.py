@@ -7,11 +7,11 @@ import sys
 from homeassistant.bootstrap import DEFAULT_INTEGRATIONS
 
 CORE = files("homeassistant")
-IN_TESTS = {"conversation", "diagnostics", "image", "repairs"}
+IN_TESTS = {"conversation", "diagnostics", "image", "mqtt", "repairs", "usb"}
 DOMAINS = {
     "test": IN_TESTS,
     # Without hassio's client library the frontend never gets past "Loading".
-    "home-assistant": IN_TESTS | DEFAULT_INTEGRATIONS | {"config", "hassio", "usb"},
+    "home-assistant": IN_TESTS | DEFAULT_INTEGRATIONS | {"config", "hassio"},
 }
 
 

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from custom_components.is31_led.driver.chips.shadow import plan
+from custom_components.is31_led.driver.chips.shadow import plan, plan_frame
 
 
 def fewest_bytes(known, wanted, longest):
@@ -46,3 +46,20 @@ def test_a_plan_is_complete_safe_and_cheapest(longest):
         assert sum(2 + len(values) for _, values in transfers) == fewest_bytes(
             known, wanted, longest
         )
+
+
+@pytest.mark.parametrize("longest", [1, 2, 59])
+@pytest.mark.parametrize("update", [0x25, 0x28])
+def test_a_frames_plan_is_complete_cheapest_and_ends_with_the_update(longest, update):
+    random = Random(longest)
+    for _ in range(300):
+        old, share = random.randbytes(36), random.choice((0, 0.03, 0.5, 0.9))
+        new = bytes(value ^ (random.random() < share) for value in old)
+        known, wanted = dict(enumerate(old, 1)), dict(enumerate(new, 1)) | {update: 0}
+        transfers, chip = plan_frame(old, new, 1, update, longest), dict(known)
+        for first, values in transfers:
+            assert 1 <= len(values) <= longest
+            chip.update(enumerate(values, first))
+        assert (chip, first + len(values) - 1) == (wanted, update)
+        cost = sum(2 + len(values) for _, values in transfers)
+        assert cost == fewest_bytes(known, wanted, longest)

@@ -9,7 +9,7 @@ from math import inf
 from typing import Any
 
 from . import clock
-from .chips.base import Check, Chip, Verdict
+from .chips.base import Chip, Steps, Verdict
 from .chips.settings import Settings
 from .errors import Cause, WireError
 from .fixture import Fixture
@@ -54,8 +54,8 @@ class Controller:
         self._scene = Scene({}, chip.outputs, chip.full_scale, 0)
         self._shown: list[int] = []
         self._frame_due = inf
-        self._check: Check | None = None
-        self._check_due = inf
+        self._upkeep: Steps | None = None
+        self._upkeep_due = inf
         self._running = False
         self._refreshed_at = -inf
         self._dark_since = inf
@@ -65,12 +65,12 @@ class Controller:
     @property
     def due(self) -> float:
         """Return when there is next something to do."""
-        return min(self._frame_due, self._check_due) if self._check else self._frame_due
+        return min(self._frame_due, self._upkeep_due)
 
     def postpone(self, seconds: float) -> None:
-        """Drop the running check, and do nothing unasked for a while."""
-        self._check = None
-        self._frame_due = clock.monotonic() + seconds if self._running else inf
+        """Drop the running upkeep, and do nothing unasked for a while."""
+        self._upkeep = None
+        self._frame_due = self._upkeep_due = clock.monotonic() + seconds if self._running else inf
 
     def start(
         self, settings: Settings, fixtures: Mapping[str, Fixture], saved: Mapping[str, Look]
@@ -120,7 +120,7 @@ class Controller:
     def test_leds(self) -> None:
         """Drive and judge every used output, then put the light back."""
         self._require_running()
-        self._show(self._scene, refresh=True)
+        self._show(self._scene, whole=True)
         try:
             with self._on_the_wire():
                 verdicts = self._chip.test(self._shown)
@@ -129,21 +129,28 @@ class Controller:
         self._update(verdicts=verdicts)
 
     def tick(self) -> None:
-        """Do what is due: a frame or a refresh, and a step of the check that follows a refresh."""
+        """Do what is due: a frame, and a step of the upkeep."""
         now = clock.monotonic()
         if now >= self._frame_due:
-            refresh = self.failing or now >= self._refreshed_at + REFRESH_INTERVAL
-            self._show(self._scene, refresh=refresh)
-            if refresh:
-                self._check, self._check_due = self._chip.judge(self._shown), now
-        if self._check and now >= self._check_due:
+            self._show(self._scene)
+        if now >= self._upkeep_due:
+            self._upkeep = self._upkeep or self._keep_up(now)
             with self._on_the_wire():
-                step = next(self._check)
-            if isinstance(step, dict):
-                self._check = None
-                self._update(verdicts={**self.status.verdicts, **step})
+                pause = next(self._upkeep, None)
+            if pause is None:
+                self._upkeep, self._upkeep_due = None, self._refreshed_at + REFRESH_INTERVAL
             else:
-                self._check_due = clock.monotonic() + step
+                self._upkeep_due = clock.monotonic() + pause
+
+    def _keep_up(self, started: float) -> Steps:
+        """Send the whole state afresh, then judge the LEDs, with frames between the steps."""
+        yield from self._chip.refresh()
+        self._send(self._scene)
+        self._refreshed_at = started
+        self._update(outage=None)
+        if check := self._chip.judge(self._shown):
+            verdicts = yield from check
+            self._update(verdicts={**self.status.verdicts, **verdicts})
 
     def notice_silence(self, error: WireError) -> None:
         """Report an outage if the chip has been silent too long, as the bus fails."""
@@ -182,30 +189,35 @@ class Controller:
         if not self._running:
             raise WireError(Cause.STOPPED, self._chip.place)
 
-    def _show(self, scene: Scene, *, refresh: bool = False, confirm: bool = False) -> None:
-        """Send a scene's present frame, and adopt the scene once that has worked."""
+    def _show(self, scene: Scene, *, whole: bool = False, confirm: bool = False) -> None:
+        """Make sure of the chip, and send a scene's present frame."""
         chip = self._chip
-        refresh = refresh or self.failing
+        whole = whole or self.failing
         with self._on_the_wire():
             if self.failing:
                 chip.connect()
-            if refresh:
+            else:
+                chip.claim()
+            if whole:
                 chip.forget()
-                self._check = None
-            now = clock.monotonic()
-            frame = scene.frame(now)
-            self._dark_since = inf if any(frame) else min(self._dark_since, now)
-            idle = now - self._dark_since >= _DARK_BEFORE_SHUTDOWN
-            chip.show(frame, awake=not (idle and chip.settings.idle_shutdown), confirm=confirm)
+            self._send(scene, confirm=confirm)
+        if whole:
+            self._refreshed_at = self.served_at
+            self._upkeep, self._upkeep_due = None, self.served_at + REFRESH_INTERVAL
+            self._update(outage=None)
+
+    def _send(self, scene: Scene, *, confirm: bool = False) -> None:
+        """Send a scene's present frame, and adopt the scene once that has worked."""
+        chip, now = self._chip, clock.monotonic()
+        frame = scene.frame(now)
+        self._dark_since = inf if any(frame) else min(self._dark_since, now)
+        idle = now - self._dark_since >= _DARK_BEFORE_SHUTDOWN
+        chip.show(frame, awake=not (idle and chip.settings.idle_shutdown), confirm=confirm)
         if changed := frame != self._shown:
             self._frame_times.append(now)
         lively = changed and now - self.served_at < 2 / FRAME_RATE
         self._scene, self._shown, self.served_at, self.failing = scene, frame, now, False
-        if refresh:
-            self._refreshed_at = now
-            self._update(outage=None)
-        next_change = scene.next_change(now, frame, lively=lively)
-        self._frame_due = min(next_change, self._refreshed_at + REFRESH_INTERVAL)
+        self._frame_due = scene.next_change(now, frame, lively=lively)
 
     @contextmanager
     def _on_the_wire(self) -> Iterator[None]:

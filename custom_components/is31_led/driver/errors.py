@@ -1,5 +1,6 @@
 """Why a chip could not be reached."""
 
+from dataclasses import dataclass
 from enum import StrEnum, auto
 
 
@@ -22,6 +23,7 @@ class Cause(StrEnum):
     PORT_MISSING = auto()
     PORT_BUSY = auto()
     PORT_FORBIDDEN = auto()
+    PORT_NO_BREAK = auto()
     PORT_ERROR = auto()
     GPIO_CHIP_MISSING = auto()
     LINE_MISSING = auto()
@@ -36,12 +38,14 @@ class Cause(StrEnum):
 REFUSALS = frozenset({Cause.EEPROM, Cause.OTHER_DEVICE, Cause.PC_SMBUS})
 
 
+@dataclass(unsafe_hash=True)
 class WireError(Exception):
     """A chip could not be reached, or must not be written to."""
 
-    def __init__(self, cause: Cause, place: str, detail: object = "") -> None:
-        """Name the cause, where it arose, and what the system said."""
-        super().__init__(f"{cause} at {place}" + (f": {detail}" if detail else ""))
-        self.cause = cause
-        self.place = place
-        self.detail = str(detail)
+    cause: Cause
+    place: str
+    detail: str = ""  # what the system said
+
+    def __str__(self) -> str:
+        """Return a line for the log."""
+        return f"{self.cause} at {self.place}" + (f": {self.detail}" if self.detail else "")

@@ -72,7 +72,9 @@ def serial_fields() -> dict[Any, Any]:
 
 def serial_data(user_input: Values) -> dict[str, Any]:
     """Return a serial port."""
-    port = adapters.device_path(_given(user_input, CONF_PORT), "ttyS")
+    if "://" in (typed := _given(user_input, CONF_PORT)):
+        raise FormError("port_remote", CONF_PORT)
+    port = adapters.stable_port(adapters.device_path(typed, "ttyS"))
     return {CONF_CONNECTION: SERIAL, CONF_PORT: port}
 
 

@@ -12,6 +12,7 @@ import voluptuous as vol
 
 from ..const import (
     CONF_CHIP,
+    CONF_CONNECTION,
     CONF_DC_OUTPUTS,
     CONF_DEFAULT_TRANSITION,
     CONF_GAMMA,
@@ -21,6 +22,7 @@ from ..const import (
     CONF_SDB_LINE,
     CONF_UNUSED_OUTPUTS,
     DEFAULT_GAMMA,
+    GPIO,
     RESTORE,
 )
 from ..driver.chips.is31fl3018 import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES
@@ -52,6 +54,8 @@ class OptionsForm:
             CONF_POWER_ON: fields.choice((RESTORE, STATE_OFF, STATE_ON), CONF_POWER_ON),
             CONF_DEFAULT_TRANSITION: fields.number(0, _LONGEST_TRANSITION, UnitOfTime.SECONDS, 0.1),
         }
+        if entry.data.get(CONF_CONNECTION) == GPIO:
+            self._main["resend"] = BooleanSelector()
         self._sections: dict[str, dict[str, Any]] = {}
         if isinstance(model := MODELS[entry.data[CONF_CHIP]], I2cModel):
             self._add_i2c_fields(model, fields.outputs(model.outputs, wiring.holders(entry)))

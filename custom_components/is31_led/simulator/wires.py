@@ -11,8 +11,6 @@ from ..driver import clock
 from .base import RegisterChip
 from .is31bl3228 import Is31bl3228
 
-_BIT_SECONDS = 1 / 115200
-
 
 class SimulatedBus:
     """A bus with one chip on it, and its own port."""
@@ -29,6 +27,21 @@ class SimulatedBus:
     def open(self) -> Self:
         """Return the port."""
         return self
+
+    def open_again(self) -> Self:
+        """Return the port."""
+        return self
+
+    def exists(self) -> bool:
+        """Return True, as it cannot be unplugged."""
+        return True
+
+    def device_id(self) -> object:
+        """Return its name."""
+        return self.path
+
+    def claim(self, address: int) -> None:
+        """Do nothing, as no kernel driver can own an address here."""
 
     def close(self) -> None:
         """Do nothing, as nothing is held."""
@@ -64,6 +77,8 @@ class SimulatedBus:
 class SimulatedUart:
     """A port at 115200 8N1 whose TX pin drives a chip."""
 
+    baudrate = 115200
+
     def __init__(self, chip: Is31bl3228) -> None:
         """Connect the chip."""
         self._chip = chip
@@ -84,7 +99,7 @@ class SimulatedUart:
         for byte in data:
             for high in (0, *(byte >> bit & 1 for bit in range(8)), 1):
                 self._chip.set_pin(bool(high), time)
-                time += _BIT_SECONDS
+                time += 1 / self.baudrate
         self._idle_at = time
         return len(data)
 

@@ -1,7 +1,7 @@
 """What the controller needs of any chip."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .settings import Settings
@@ -14,8 +14,9 @@ class Verdict(NamedTuple):
     short: bool
 
 
-# Yields the seconds to wait after each step, in which frames may pass, and last the verdicts.
-type Check = Iterator[float | dict[int, Verdict]]
+# These yield the seconds to wait after each step, in which frames may pass.
+type Steps = Iterator[float]
+type Check = Generator[float, None, dict[int, Verdict]]
 
 
 class Chip(ABC):
@@ -41,6 +42,20 @@ class Chip(ABC):
     @abstractmethod
     def connect(self) -> None:
         """Open the wire and make sure that writing to it is safe."""
+
+    def probe(self) -> None:
+        """Raise unless the chip could be driven, before a user's choice of wire is stored."""
+        self.connect()
+
+    def claim(self) -> None:  # noqa: B027 - a port or a line has only one holder
+        """Raise if something else has taken the chip's place. Nothing is sent."""
+
+    @abstractmethod
+    def refresh(self) -> Steps:
+        """Look again at all that is held open, and prepare to send the whole state afresh.
+
+        Each system call may have to wait for the interpreter lock, so a step makes few.
+        """
 
     @abstractmethod
     def forget(self) -> None:

@@ -7,7 +7,6 @@ from .. import clock
 from ..errors import Cause
 from .i2c_chip import SHUTDOWN_REGISTER, I2cChip
 from .models import EightBitModel
-from .settings import Settings
 
 _EEPROM_ADDRESSES = range(0x50, 0x58)
 _EEPROM_WRITE_CYCLE = 0.01  # seconds for which a busy EEPROM ignores its address
@@ -16,12 +15,9 @@ _EEPROM_WRITE_CYCLE = 0.01  # seconds for which a busy EEPROM ignores its addres
 class EightBitChip(I2cChip[EightBitModel]):
     """IS31FL3218, SN3218, IS31FL3206 and their siblings."""
 
-    _controls: dict[int, int]
-
     @override
-    def configure(self, settings: Settings) -> None:
-        super().configure(settings)
-        model = self._model
+    def _controls_for(self, frame: Sequence[int], awake: bool) -> dict[int, int]:
+        model, settings = self._model, self.settings
         count = model.outputs // model.outputs_per_control
         controls = dict.fromkeys(range(model.control, model.control + count), 0)
         for output in self.used:
@@ -33,7 +29,7 @@ class EightBitChip(I2cChip[EightBitModel]):
         if model.frequency is not None:
             codes = model.frequency_codes
             controls[model.frequency] = codes[settings.pwm_frequency or next(iter(codes))]
-        self._controls = controls
+        return {SHUTDOWN_REGISTER: int(awake)} | controls
 
     @override
     def _identify(self) -> None:
@@ -46,7 +42,3 @@ class EightBitChip(I2cChip[EightBitModel]):
             eeprom = self._wire.address in _EEPROM_ADDRESSES
             self._refuse(Cause.EEPROM if eeprom else Cause.OTHER_DEVICE)
         self._wire.point_at(SHUTDOWN_REGISTER)
-
-    @override
-    def _set_up(self, frame: Sequence[int], awake: bool) -> bool:
-        return self._write({SHUTDOWN_REGISTER: int(awake)} | self._controls)

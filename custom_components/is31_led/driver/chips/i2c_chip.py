@@ -7,9 +7,10 @@ from typing import Any, override
 from ..errors import Cause, WireError
 from ..wires.gpio import Line
 from ..wires.i2c import I2cWire
-from .base import Chip
+from .base import Chip, Steps
 from .models import I2cModel
-from .shadow import plan
+from .settings import Settings
+from .shadow import plan, plan_frame
 
 SHUTDOWN_REGISTER = 0x00  # bit 0 set: running
 
@@ -23,7 +24,10 @@ class I2cChip[ModelT: I2cModel](Chip):
         self._model = model
         self._wire = wire
         self._overruled = overruled
-        self._shadow: dict[int, int] = {}
+        self._controls: dict[int, int] = {}  # all but the PWM registers, as last asked for
+        self._shadow: dict[int, int] = {}  # what the chip is known to hold of those
+        self._pwm: bytes | None = None  # what it is known to have latched
+        self._set_up_as: bool | None = None  # awake or not, while the controls need no thought
         self._sdb: Line | None = None
 
     @abstractmethod
@@ -31,21 +35,49 @@ class I2cChip[ModelT: I2cModel](Chip):
         """Raise unless what is at the address behaves like this chip."""
 
     @abstractmethod
-    def _set_up(self, frame: Sequence[int], awake: bool) -> bool:
-        """Write all but the PWM registers, and return whether any had to change."""
+    def _controls_for(self, frame: Sequence[int], awake: bool) -> dict[int, int]:
+        """Return all but the PWM registers, in ascending order."""
 
-    def _pwm_bytes(self, frame: Sequence[int]) -> Sequence[int]:
-        return frame
+    def _before_latch(self, controls: dict[int, int]) -> dict[int, int]:
+        """Return the controls that are safe beside both the old frame and the new."""
+        return controls
+
+    def _await_latch(self) -> None:
+        """Wait until the update has taken effect."""
+
+    def _pwm_bytes(self, frame: Sequence[int]) -> bytes:
+        return bytes(frame)
 
     def _refuse(self, cause: Cause) -> None:
         if cause not in self._overruled:
             raise WireError(cause, self.place)
 
     @override
+    def configure(self, settings: Settings) -> None:
+        super().configure(settings)
+        self._set_up_as = None
+
+    @override
     def connect(self) -> None:
         self._hold_sdb()
         self._wire.open()
         self._identify()
+
+    @override
+    def claim(self) -> None:
+        self._wire.claim()
+
+    @override
+    def refresh(self) -> Steps:
+        self._hold_sdb()
+        yield 0
+        yield from self._wire.look_again()
+        for first, values in plan({}, self._controls, self._wire.longest_write):
+            for register in range(first, first + len(values)):
+                self._shadow.pop(register, None)
+            self._write_controls(self._controls)
+            yield 0
+        self._pwm = None
 
     def _hold_sdb(self) -> None:
         if self._sdb and not (self._sdb.pin == self.settings.sdb and self._sdb.alive):
@@ -61,26 +93,37 @@ class I2cChip[ModelT: I2cModel](Chip):
     @override
     def forget(self) -> None:
         self._shadow.clear()
+        self._pwm = self._set_up_as = None
 
     @override
     def show(self, frame: Sequence[int], *, awake: bool = True, confirm: bool = False) -> None:
         retries = self._wire.retries
-        set_up = self._set_up(frame, awake)
-        staged = dict(enumerate(self._pwm_bytes(frame), self._model.pwm))
-        if set_up or confirm or not staged.items() <= self._shadow.items():
-            # Nothing shows before the update register is written, and it comes last.
-            self._shadow.pop(self._model.update, None)
-            staged[self._model.update] = 0
-            self._write(staged)
+        if awake is self._set_up_as:
+            self._latch(frame, confirm)
+        else:
+            controls = self._controls_for(frame, awake)
+            self._latch(frame, self._write_controls(self._before_latch(controls)) or confirm)
+            if controls != self._controls:
+                self._await_latch()
+                self._write_controls(controls)
+            self._set_up_as = None if self.settings.dc_outputs else awake  # those follow frames
         if self._wire.retries != retries:
             self.forget()
 
-    def _write(self, wanted: Mapping[int, int]) -> bool:
-        transfers = plan(self._shadow, wanted, self._wire.longest_write)
+    def _latch(self, frame: Sequence[int], even_if_unchanged: bool) -> None:
+        pwm, model, wire = self._pwm_bytes(frame), self._model, self._wire
+        if pwm != self._pwm or even_if_unchanged:
+            for transfer in plan_frame(self._pwm, pwm, model.pwm, model.update, wire.longest_write):
+                wire.write(*transfer)
+            self._pwm = pwm
+
+    def _write_controls(self, controls: Mapping[int, int]) -> bool:
+        """Write what differs, and return whether anything did."""
+        self._controls = dict(controls)
+        transfers = plan(self._shadow, controls, self._wire.longest_write)
         for register, values in transfers:
             self._wire.write(register, values)
-        if transfers:
-            self._shadow.update(wanted)
+        self._shadow.update(controls)
         return bool(transfers)
 
     @override
@@ -102,8 +145,10 @@ class I2cChip[ModelT: I2cModel](Chip):
 
     @override
     def diagnostics(self) -> dict[str, Any]:
-        shadow = sorted(self._shadow.copy().items())
+        shadow = self._shadow | dict(enumerate(self._pwm or b"", self._model.pwm))
         return {
             "wire": self._wire.diagnostics(),
-            "shadow": {f"{register:#04x}": f"{value:#04x}" for register, value in shadow},
+            "shadow": {
+                f"{register:#04x}": f"{shadow[register]:#04x}" for register in sorted(shadow)
+            },
         }

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Protocol, override
 
-from .base import Chip
+from .base import Chip, Steps
 
 _CURRENTS = 14  # one edge selects the highest, 14 edges the lowest
 
@@ -12,9 +12,13 @@ class PulseWire(Protocol):
     """A way to drive the EN/SET pin."""
 
     place: str
+    exact: bool  # a train can be repeated with no risk of a blink
 
     def open(self) -> None:
         """Take hold of the pin, unless it is held already."""
+
+    def look_again(self) -> None:
+        """Put right what has changed under the held pin, or raise."""
 
     def send(self, edges: int) -> None:
         """Send rising edges, and hold the pin high until the chip has latched them."""
@@ -40,8 +44,20 @@ class Is31bl3228(Chip):
         self._wire.open()
 
     @override
+    def probe(self) -> None:
+        super().probe()
+        self._wire.hold_low()  # not every serial port can
+
+    @override
+    def refresh(self) -> Steps:
+        self._wire.look_again()
+        yield 0
+        self.forget()
+
+    @override
     def forget(self) -> None:
-        self._level = None
+        if self._wire.exact or self.settings.resend:
+            self._level = None
 
     @override
     def show(self, frame: Sequence[int], *, awake: bool = True, confirm: bool = False) -> None:
@@ -56,7 +72,7 @@ class Is31bl3228(Chip):
 
     @override
     def disconnect(self) -> None:
-        self.forget()
+        self._level = None
         self._wire.close()
 
     @override

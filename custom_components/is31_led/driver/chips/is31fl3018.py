@@ -1,8 +1,8 @@
 """The IS31FL3018: wide PWM, three current groups, and open and short detection."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from struct import pack
+from struct import Struct
 from typing import NamedTuple, override
 
 from .. import clock
@@ -18,7 +18,10 @@ _FREQUENCY_AND_DETECTION = 0x29
 _DC_MODE = 0x2A
 _SPREAD_SPECTRUM = 0x2D
 _RESULTS = 0x2E
+_CURRENT_REGISTERS = range(_CURRENTS, _FREQUENCY_AND_DETECTION)
+_DC_REGISTERS = range(_DC_MODE, _SPREAD_SPECTRUM)
 _OUTPUTS_PER_REGISTER = 6
+_FRAME = Struct("<18H")
 _RESERVED_BITS = {
     _CONFIGURATION: 0b1000_1000,
     _FREQUENCY_AND_DETECTION: 0b1000_0000,
@@ -63,7 +66,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
     """The only one of the chips that can be read."""
 
     _mode: PwmMode
-    _controls: dict[int, int]
+    _configured: dict[int, int]
     _latched_bits = _MOST_BITS  # assume the slowest until a mode has been latched
     _detection = 0
     _judged: Sequence[int] = ()  # the outputs that have met the conditions all through a check
@@ -80,7 +83,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
             | SPREAD_RANGES.index(settings.spread_range) << 2
             | SPREAD_CYCLES.index(settings.spread_cycle)
         )
-        self._controls = {
+        self._configured = {
             _CONFIGURATION: settings.phase_delay << 6
             | settings.sleep_mode << 5
             | settings.output_power_saving << 4
@@ -90,7 +93,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
                 for register, group in enumerate(self._model.current_controls, _CURRENTS)
             },
             _FREQUENCY_AND_DETECTION: mode.pfs << 4,
-            **dict.fromkeys(range(_DC_MODE, _SPREAD_SPECTRUM), 0),
+            **dict.fromkeys(_DC_REGISTERS, 0),
             _SPREAD_SPECTRUM: spread if settings.spread_spectrum else 0,
         }
 
@@ -109,33 +112,53 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         self._detection, self._judged = 0, ()
 
     @override
-    def _set_up(self, frame: Sequence[int], awake: bool) -> bool:
-        wanted = self._controls.copy()
-        wanted[_CONFIGURATION] |= awake
-        wanted[_FREQUENCY_AND_DETECTION] |= self._detection
+    def _controls_for(self, frame: Sequence[int], awake: bool) -> dict[int, int]:
+        controls = self._configured.copy()
+        controls[_CONFIGURATION] |= awake
+        controls[_FREQUENCY_AND_DETECTION] |= self._detection
         # An output in DC mode ignores its PWM, so the mode bit is its switch.
         for output in self.settings.dc_outputs:
             offset, bit = divmod(output - 1, _OUTPUTS_PER_REGISTER)
-            wanted[_DC_MODE + offset] |= bool(frame[output - 1]) << bit
-        mode_may_change = self._shadow.get(_CONFIGURATION) != wanted[_CONFIGURATION]
-        if mode_may_change and not awake:
-            clock.sleep(self._cycle(self._mode.bits))  # for the dark frame to take effect
-        changed = self._write(wanted)
+            controls[_DC_MODE + offset] |= bool(frame[output - 1]) << bit
+        return controls
+
+    @override
+    def _before_latch(self, controls: dict[int, int]) -> dict[int, int]:
+        # Currents and DC bits act at once, so they fall before the update and rise after it.
+        old = self._controls or controls
+        return (
+            controls
+            | {each: min(old[each], controls[each]) for each in _CURRENT_REGISTERS}
+            | {each: old[each] & controls[each] for each in _DC_REGISTERS}
+        )
+
+    @override
+    def _await_latch(self) -> None:
+        clock.sleep(self._cycle(self._mode.bits))
+
+    @override
+    def _write_controls(self, controls: Mapping[int, int]) -> bool:
+        mode_may_change = self._shadow.get(_CONFIGURATION) != controls[_CONFIGURATION]
+        if mode_may_change and not controls[_CONFIGURATION] & 1:
+            self._await_latch()  # of the dark frame
+        changed = super()._write_controls(controls)
         if mode_may_change and not self._latched_bits == self._mode.bits == _POWER_ON_BITS:
             # A whole cycle must pass before the update, in whichever mode is running.
             clock.sleep(self._cycle(max(self._latched_bits, self._mode.bits, _POWER_ON_BITS)))
         return changed
 
     @override
-    def _pwm_bytes(self, frame: Sequence[int]) -> Sequence[int]:
-        return pack(f"<{len(frame)}H", *frame)
+    def _pwm_bytes(self, frame: Sequence[int]) -> bytes:
+        return _FRAME.pack(*frame)
 
     @override
     def show(self, frame: Sequence[int], *, awake: bool = True, confirm: bool = False) -> None:
         super().show(frame, awake=awake, confirm=confirm)
         if awake:
             self._latched_bits = self._mode.bits
-        self._judged = [n for n in self._judged if frame[n - 1] >= self._least_judged_level]
+        if self._judged:
+            least = self._least_judged_level
+            self._judged = [output for output in self._judged if frame[output - 1] >= least]
 
     def _cycle(self, bits: int) -> float:
         """Return the seconds of a cycle at most. In 10+4-bit mode it spans 16 dither steps."""
@@ -172,31 +195,36 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
             self._set_detection(0)  # it starts only on leaving 00
             yield 0
         judged, self._judged = self._judged, ()
-        yield {n: Verdict(*(bool(bits >> n - 1 & 1) for bits in found.values())) for n in judged}
+        return {n: Verdict(*(bool(bits >> n - 1 & 1) for bits in found.values())) for n in judged}
 
     def _set_detection(self, kind: int) -> None:
         self._detection = kind
-        self._write({_FREQUENCY_AND_DETECTION: self._controls[_FREQUENCY_AND_DETECTION] | kind})
+        value = self._configured[_FREQUENCY_AND_DETECTION] | kind
+        self._write_controls(self._controls | {_FREQUENCY_AND_DETECTION: value})
 
     @override
     def test(self, frame: Sequence[int]) -> dict[int, Verdict]:
         # The least current will do, and spares the eyes and any light whose power is limited.
         settings = self.settings
         currents = dict.fromkeys(self._model.current_controls, _LEAST_JUDGED_CURRENT)
-        driven = list(frame)
+        lit_dc = frozenset(output for output in settings.dc_outputs if frame[output - 1])
+        driven = [0] * self.outputs
         for output in self.used:
-            driven[output - 1] = max(frame[output - 1], self._least_judged_level)
-        verdicts: dict[int, Verdict] = {}
-        self.configure(replace(settings, currents=currents))
+            driven[output - 1] = self._least_judged_level
+        self.configure(replace(settings, currents=currents, dc_outputs=lit_dc))
         try:
             self.show(driven)
-            for step in self.judge(driven) or ():
-                if isinstance(step, dict):
-                    verdicts = step
-                else:
-                    clock.sleep(step)
-            self.show(frame)
-            clock.sleep(self._cycle(self._mode.bits))  # before the currents rise again
+            return _finish(self.judge(driven))
         finally:
             self.configure(settings)
-        return verdicts
+
+
+def _finish(check: Check | None) -> dict[int, Verdict]:
+    """Run a check to its end, with no frames between its steps."""
+    verdicts: dict[int, Verdict] = {}
+    try:
+        while check:
+            clock.sleep(next(check))
+    except StopIteration as end:
+        verdicts = end.value
+    return verdicts

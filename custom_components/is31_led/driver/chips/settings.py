@@ -18,6 +18,9 @@ class Settings:
     sdb: Pin | None = None
     pwm_frequency: str | None = None
 
+    # IS31BL3228 on a GPIO line
+    resend: bool = False
+
     # IS31FL3018
     pwm_mode: str = "14bit_32000hz"
     phase_delay: bool = False

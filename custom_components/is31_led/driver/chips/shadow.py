@@ -1,14 +1,15 @@
 """A copy of a chip's registers, from which the cheapest transfers are planned."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 # A transfer starts with the chip's address and a register number.
 _OVERHEAD_BYTES = 2
+_GAP_WORTH_SKIPPING = bytes(_OVERHEAD_BYTES + 1)
+
+type Transfers = Sequence[tuple[int, Sequence[int]]]
 
 
-def plan(
-    known: Mapping[int, int], wanted: Mapping[int, int], longest: int
-) -> list[tuple[int, list[int]]]:
+def plan(known: Mapping[int, int], wanted: Mapping[int, int], longest: int) -> Transfers:
     """Return (first register, values) for the transfers that make `known` as `wanted`.
 
     `wanted` ascends. Unchanged registers are sent along where that costs no more than
@@ -26,3 +27,19 @@ def plan(
             first = index
         end = index + 1
     return [*transfers, (registers[first], values[first:end])]
+
+
+def plan_frame(known: bytes | None, pwm: bytes, first: int, update: int, longest: int) -> Transfers:
+    """Plan the PWM registers from `first` on, and last the update register, which shows them."""
+    size = len(pwm)
+    if known:
+        # Most frames change one run of registers, which needs no search.
+        changes = (int.from_bytes(known) ^ int.from_bytes(pwm)).to_bytes(size)
+        joined = update == first + size
+        run = changes.lstrip(b"\0") + b"\1" if joined else changes.strip(b"\0")
+        if 0 < len(run) <= longest and _GAP_WORTH_SKIPPING not in run:
+            start = size - len(changes.lstrip(b"\0"))
+            transfer = first + start, (pwm + b"\0")[start : start + len(run)]
+            return (transfer,) if joined else (transfer, (update, b"\0"))
+    wanted = dict(enumerate(pwm, first)) | {update: 0}
+    return plan(dict(enumerate(known or b"", first)), wanted, longest)

@@ -1,4 +1,4 @@
-"""Linux's I2C adapters: naming them, and finding one again under another number."""
+"""Linux's device files: naming them, and finding an adapter again under another number."""
 
 from dataclasses import dataclass
 import os
@@ -50,6 +50,15 @@ def list_devices(prefix: str) -> list[str]:
     """Return the numbered device files with a prefix, in order."""
     paths = (str(path) for path in DEV.glob(f"{prefix}[0-9]*"))
     return sorted(paths, key=lambda path: (len(path), path))
+
+
+def stable_port(path: str) -> str:
+    """Return udev's link to a serial port, which survives a new number, if it has one."""
+    if DEV / "serial" in Path(path).parents:
+        return path
+    links = (link for by in ("id", "path") for link in sorted(DEV.glob(f"serial/by-{by}/*")))
+    real = os.path.realpath(path)
+    return next((str(link) for link in links if os.path.realpath(link) == real), path)
 
 
 def kernel_name(path: str) -> str:

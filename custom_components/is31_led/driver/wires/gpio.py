@@ -65,4 +65,5 @@ class Line:
         self._gpio.close()
 
     def _explain(self, error: GPIOError) -> WireError:
-        return WireError(_CAUSES.get(error.errno, Cause.LINE_ERROR), str(self.pin), error.strerror)
+        cause = _CAUSES.get(error.errno, Cause.LINE_ERROR)
+        return WireError(cause, str(self.pin), error.strerror or "")

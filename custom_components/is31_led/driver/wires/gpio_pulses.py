@@ -14,6 +14,8 @@ _SHUTDOWN = 0.003
 class GpioPulses:
     """Starts a train again whenever the thread was held up in the middle of it."""
 
+    exact = False
+
     def __init__(self, pin: Pin) -> None:
         """Take the line's place."""
         self.place = str(pin)
@@ -25,6 +27,12 @@ class GpioPulses:
         if not self._line:
             self._line = Line(self._pin, high=False)
             clock.sleep(_LATCH)
+
+    def look_again(self) -> None:
+        """Raise if the line's GPIO chip has gone, which leaves the pin low."""
+        assert self._line
+        if not self._line.alive:
+            raise WireError(Cause.GPIO_CHIP_MISSING, self.place)
 
     def send(self, edges: int) -> None:
         """Send rising edges, and hold the line high until the chip has latched them."""

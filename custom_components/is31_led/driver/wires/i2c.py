@@ -1,10 +1,6 @@
-"""Transfers to one I2C address, in whatever SMBus calls the adapter has.
+"""Transfers to one I2C address, in whatever calls the adapter has."""
 
-Plain I2C messages are avoided: many adapters lack them, and they skip the kernel's check
-for a driver that owns the address.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 import errno
 from typing import Any, Protocol
 
@@ -25,14 +21,15 @@ _CAUSES: dict[int | None, Cause] = {
     errno.ENXIO: Cause.NO_ANSWER,
     errno.ETIMEDOUT: Cause.NO_ANSWER,
     errno.EIO: Cause.NO_ANSWER,
+    errno.ENODEV: Cause.NO_ANSWER,  # unless the bus has gone
     errno.EBUSY: Cause.ADDRESS_BUSY,
-    errno.ENODEV: Cause.NO_SUCH_BUS,
     errno.EOPNOTSUPP: Cause.ADAPTER_UNSUITABLE,
 }
+_PASSING = (Cause.NO_ANSWER, Cause.BUS_ERROR, Cause.ADDRESS_BUSY)
 
 
 class Port(Protocol):
-    """The part of smbus2's SMBus that is used."""
+    """An open bus: the part of smbus2's SMBus that is used, and a little more."""
 
     funcs: I2cFunc
 
@@ -44,6 +41,12 @@ class Port(Protocol):
     def write_i2c_block_data(self, address: int, register: int, data: Sequence[int], /) -> None: ...
     def close(self) -> None: ...
 
+    def claim(self, address: int, /) -> None:
+        """Raise OSError if a kernel driver owns the address. Nothing is sent."""
+
+    def device_id(self) -> object:
+        """Return what tells this bus's device file from any other."""
+
 
 class Bus(Protocol):
     """A real or simulated bus. Its attributes hold as of the last opening."""
@@ -53,7 +56,13 @@ class Bus(Protocol):
     on_pc_smbus: bool
 
     def open(self) -> Port:
-        """Return a port of its own to the caller."""
+        """Find the bus, and return a port of its own to the caller."""
+
+    def open_again(self) -> Port:
+        """Return another port at the same path."""
+
+    def exists(self) -> bool:
+        """Return whether its device file is still there."""
 
 
 class I2cWire:
@@ -66,6 +75,8 @@ class I2cWire:
         self.longest_write = 1  # data bytes
         self.retries = 0
         self._port: Port | None = None
+        self._spare: Port | None = None
+        self._device_id: object = None
 
     @property
     def place(self) -> str:
@@ -73,19 +84,40 @@ class I2cWire:
         return f"{self.bus.path} ({self.address:#04x})"
 
     def open(self) -> None:
-        """Open afresh, which makes the kernel check again who owns the address."""
+        """Find the bus and open it."""
         self.close()
-        self._port = self.bus.open()
+        port = self._port = self.bus.open()
+        self._device_id = port.device_id()
         self._require(_ESSENTIAL)
-        if self._port.funcs & I2cFunc.SMBUS_WRITE_I2C_BLOCK:
+        if port.funcs & I2cFunc.SMBUS_WRITE_I2C_BLOCK:
             self.longest_write = _SMBUS_BLOCK
         else:
-            self.longest_write = 2 if self._port.funcs & I2cFunc.SMBUS_WRITE_WORD_DATA else 1
+            self.longest_write = 2 if port.funcs & I2cFunc.SMBUS_WRITE_WORD_DATA else 1
+
+    def look_again(self) -> Iterator[float]:
+        """Raise, in short steps, if the bus is being removed or the address has an owner.
+
+        An open file shows neither: it goes on working, and the removal waits for it to close.
+        """
+        spare = self._spare = self.bus.open_again()
+        yield 0
+        if spare.device_id() != self._device_id:
+            raise WireError(Cause.NO_SUCH_BUS, self.bus.path)
+        yield 0
+        self._spare = None
+        spare.close()
+        yield 0
+        self.claim()
+        yield 0
+
+    def claim(self) -> None:
+        """Raise if a kernel driver owns the address."""
+        self._transfer(self._open_port.claim)
 
     def close(self) -> None:
-        """Close the bus's file; the kernel cannot drop an unplugged adapter before that."""
-        if self._port:
-            port, self._port = self._port, None
+        """Close the bus's files; the kernel cannot drop an adapter before that."""
+        ports, self._port, self._spare = (self._port, self._spare), None, None
+        for port in filter(None, ports):
             port.close()
 
     def require_register_reads(self) -> None:
@@ -110,12 +142,12 @@ class I2cWire:
         """Read one register."""
         return self._transfer(self._open_port.read_byte_data, register)
 
-    def write(self, register: int, values: list[int]) -> None:
+    def write(self, register: int, values: Sequence[int]) -> None:
         """Write consecutive registers, at most `longest_write` of them."""
         port = self._open_port
         if len(values) == 1:
             self._transfer(port.write_byte_data, register, values[0])
-        elif self.longest_write == _SMBUS_BLOCK:
+        elif self.longest_write >= _SMBUS_BLOCK:
             self._transfer(port.write_i2c_block_data, register, values)
         else:
             self._transfer(port.write_word_data, register, int.from_bytes(values, "little"))
@@ -146,11 +178,15 @@ class I2cWire:
                 return call(self.address, *args)
             except OSError as error:
                 tries += 1
-                cause = _CAUSES.get(error.errno, Cause.BUS_ERROR)
-                if clock.monotonic() - started >= _STUCK_AFTER:
-                    cause = Cause.BUS_STUCK
-                passing = cause in (Cause.NO_ANSWER, Cause.BUS_ERROR, Cause.ADDRESS_BUSY)
-                if not passing or cause is expected or tries == _TRIES:
-                    raise WireError(cause, self.place, error.strerror) from error
+                cause = self._cause(error, clock.monotonic() - started)
+                if cause not in _PASSING or cause is expected or tries == _TRIES:
+                    raise WireError(cause, self.place, error.strerror or "") from error
             self.retries += 1
             clock.sleep(_RETRY_PAUSE)
+
+    def _cause(self, error: OSError, seconds: float) -> Cause:
+        if seconds >= _STUCK_AFTER:
+            return Cause.BUS_STUCK
+        if error.errno == errno.ENODEV and not self.bus.exists():
+            return Cause.NO_SUCH_BUS
+        return _CAUSES.get(error.errno, Cause.BUS_ERROR)

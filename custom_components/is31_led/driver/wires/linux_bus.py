@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import os
 
 from smbus2 import I2cFunc, SMBus
 
@@ -10,6 +11,17 @@ from . import adapters
 from .i2c import Port
 
 _LOGGER = logging.getLogger(__name__)
+
+
+class _LinuxPort(SMBus):
+    def claim(self, address: int) -> None:
+        self.address = None  # the kernel checks only as an address is selected
+        self._set_address(address)  # type: ignore[attr-defined]
+
+    def device_id(self) -> object:
+        assert self.fd
+        status = os.fstat(self.fd)
+        return status.st_dev, status.st_ino
 
 
 class LinuxBus:
@@ -28,21 +40,33 @@ class LinuxBus:
         if path != self.path:
             _LOGGER.info("The adapter of %s is now %s", self.path, path)
             self.path = path
-        port = SMBus()
-        try:
-            port.open(path)
-        except OSError as error:
-            port.close()  # smbus2 leaves the file open when it is no adapter
-            raise self._explain(error) from error
+        port = self.open_again()
         adapter = adapters.describe(path)
         self.adapter_name = adapter.name if adapter else None
         # Without a name to go by, an adapter that speaks only SMBus is most likely a PC's.
         self.on_pc_smbus = adapter.on_pc_smbus if adapter else not port.funcs & I2cFunc.I2C
         return port
 
+    def open_again(self) -> Port:
+        """Open the path at which the adapter was last found."""
+        port = _LinuxPort()
+        try:
+            port.open(self.path)
+        except OSError as error:
+            port.close()  # smbus2 leaves the file open when it is no adapter
+            raise self._explain(error) from error
+        if not port.funcs:  # a USB adapter that hangs cannot even say what it can do
+            port.close()
+            raise WireError(Cause.BUS_STUCK, self.path)
+        return port
+
+    def exists(self) -> bool:
+        """Return whether the device file is still there."""
+        return os.path.exists(self.path)
+
     def _explain(self, error: OSError) -> WireError:
         if error.errno in (errno.ENOENT, errno.ENOTDIR, errno.ENODEV, errno.ENXIO):
             return adapters.missing(self.path)
         if isinstance(error, PermissionError):
             return WireError(Cause.PERMISSION_DENIED, self.path)
-        return WireError(Cause.NOT_A_BUS, self.path, error.strerror)
+        return WireError(Cause.NOT_A_BUS, self.path, error.strerror or "")

@@ -1,6 +1,6 @@
 """Pulse trains on a UART's TX pin, timed by its hardware."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 import errno
 import termios
@@ -26,11 +26,16 @@ _CAUSES: dict[int | None, Cause] = {
     errno.EACCES: Cause.PORT_FORBIDDEN,
     errno.EPERM: Cause.PORT_FORBIDDEN,
 }
+_NO_BREAK = dict.fromkeys((errno.ENOTTY, errno.EOPNOTSUPP), Cause.PORT_NO_BREAK)
 
 
 class SerialPort(Protocol):
     """The part of pyserial's Serial that is used."""
 
+    @property
+    def baudrate(self) -> int: ...
+    @baudrate.setter
+    def baudrate(self, value: int) -> None: ...
     @property
     def break_condition(self) -> bool: ...
     @break_condition.setter
@@ -49,6 +54,8 @@ def open_serial(path: str) -> SerialPort:
 class UartPulses:
     """An idle port is high, which lights the LEDs; BREAK holds it low."""
 
+    exact = True
+
     def __init__(self, path: str, open_port: Callable[[str], SerialPort] = open_serial) -> None:
         """Take the port's path."""
         self.place = path
@@ -63,14 +70,19 @@ class UartPulses:
                 self._port = self._open_port(self.place)
             self._maybe_low = True
 
+    def look_again(self) -> None:
+        """Put the port's format right: the lock on it does not bind other programs."""
+        assert self._port
+        with self._explained():
+            self._port.baudrate = _BAUD  # pyserial then sets whatever differs
+
     def send(self, edges: int) -> None:
         """Send rising edges, and stay idle until the chip has latched them."""
         assert self._port
+        self.look_again()
+        if self._maybe_low:
+            self._set_break(False)  # its end is an edge too, and must be latched on its own
         with self._explained():
-            if self._maybe_low:
-                # The end of BREAK is an edge too, and must be latched on its own.
-                self._port.break_condition = self._maybe_low = False
-                clock.sleep(_SETTLE)
             whole, rest = divmod(edges, len(_BYTES) - 1)
             self._port.write(_BYTES[-1] * whole + _BYTES[rest])
             self._port.flush()
@@ -78,9 +90,12 @@ class UartPulses:
 
     def hold_low(self) -> None:
         """Hold TX low, which shuts the chip down."""
+        self._set_break(True)
+
+    def _set_break(self, low: bool) -> None:
         assert self._port
-        with self._explained():
-            self._port.break_condition = self._maybe_low = True
+        with self._explained(_CAUSES | _NO_BREAK):
+            self._port.break_condition = self._maybe_low = low
         clock.sleep(_SETTLE)
 
     def close(self) -> None:
@@ -90,11 +105,11 @@ class UartPulses:
             port.close()
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explained(self, causes: Mapping[int | None, Cause] = _CAUSES) -> Iterator[None]:
         try:
             yield
         except OSError as error:
-            cause = _CAUSES.get(error.errno, Cause.PORT_ERROR)
-            raise WireError(cause, self.place, error) from error
+            cause = causes.get(error.errno, Cause.PORT_ERROR)
+            raise WireError(cause, self.place, str(error)) from error
         except termios.error as error:  # pyserial lets these through
             raise WireError(Cause.PORT_ERROR, self.place, error.args[-1]) from error
