@@ -1,8 +1,10 @@
 """A Home Assistant on a fake host, driven as a user would drive it."""
 
+import asyncio
 from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import pairwise
 import json
 
 from homeassistant import loader
@@ -152,6 +154,13 @@ class Rig:
         self.clock.advance(seconds)
         await self.hass.async_block_till_done()
 
+    async def settle(self):
+        """Let all run that can. Unlike block_till_done, this does not wait out a script's waits."""
+        for _ in range(5):
+            self.clock.advance(0)
+            for _ in range(40):
+                await asyncio.sleep(0)
+
     async def run_timers(self, seconds):
         """Run Home Assistant's timers that fall due in some seconds."""
         await self.hass.async_block_till_done()
@@ -241,6 +250,11 @@ def open_sections(result):
     return {
         name for name, each in sections if hasattr(each, "schema") and not each.options["collapsed"]
     }
+
+
+def largest_step(trace, output):
+    """Return the most that one output changed from a frame to the next."""
+    return max((abs(a - b) for a, b in pairwise(levels_of(trace, output))), default=0)
 
 
 def levels_of(trace, output):

@@ -2,6 +2,7 @@
 
 from random import Random
 
+from homeassistant.util.color import color_temperature_to_rgb
 import pytest
 
 from .datasheets import table_value
@@ -131,15 +132,17 @@ async def test_limits_and_balance(rig):
 
 
 @pytest.mark.parametrize("kind", COLOURED)
-async def test_a_transition_takes_each_colour_straight_to_its_target(rig, kind):
+async def test_a_transition_moves_the_colour_evenly_whatever_the_brightness_does(rig, kind):
     shelf = await pantry(rig, kind, "is31fl3018")
     await rig.on(PANTRY, color_name="red", brightness=60)
-    trace = rig.record(shelf.chip)
+    trace, start = rig.record(shelf.chip), rig.clock.now
     await rig.on(PANTRY, color_name="blue", brightness=255, transition=1)
     await rig.wait(1.01)
-    red, blue = levels_of(trace, 1), levels_of(trace, 3)
-    assert min(len(red), len(blue)) > 55
-    assert (red, blue) == (sorted(red, reverse=True), sorted(blue))
+    assert len(trace) > 55
+    for time, (red, green, blue, *_) in trace:
+        assert (blue / (red + blue), green) == (pytest.approx(time - start, abs=0.002), 0)
+    totals = [sum(levels) for _, levels in trace]
+    assert totals == sorted(totals)
     assert shelf.pwm(1, 2, 3) == [0, 0, 16383]
 
 
@@ -164,3 +167,10 @@ async def test_colorloop_goes_round_until_a_colour_is_chosen(rig, kind):
     await rig.on(PANTRY, color_name="blue")
     await rig.wait(3)
     assert (shelf.pwm(1, 2, 3), rig.attributes(PANTRY)["effect"]) == ([0, 0, 77], "off")
+
+
+async def test_mixed_whites_are_those_that_home_assistant_draws(rig):
+    shelf = await pantry(rig, "rgb", gamma="linear")
+    for kelvin in range(2000, 6501, 250):
+        await rig.on(PANTRY, color_temp_kelvin=kelvin)
+        assert shelf.pwm(1, 2, 3) == [round(each) for each in color_temperature_to_rgb(kelvin)]

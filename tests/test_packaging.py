@@ -19,6 +19,7 @@ from .rig import field
 ROOT = Path(__file__).parent.parent
 SOURCE = ROOT / "custom_components/is31_led"
 TEXTS = json.loads((SOURCE / "translations/en.json").read_text())
+BELOW = {"driver": (), "simulator": ("driver",), "station": ("driver", "simulator")}
 
 
 async def test_the_manifest(rig):
@@ -30,7 +31,7 @@ async def test_the_manifest(rig):
     assert keys == ["domain", "name", *sorted(keys[2:])]
 
 
-@pytest.mark.parametrize("package", ["driver", "simulator"])
+@pytest.mark.parametrize("package", ["driver", "simulator", "station"])
 def test_the_hardware_side_knows_nothing_of_home_assistant(package):
     paths = list((SOURCE / package).rglob("*.py"))
     assert paths
@@ -41,7 +42,8 @@ def test_the_hardware_side_knows_nothing_of_home_assistant(package):
                 line = ast.unparse(node)
                 assert not re.search("homeassistant|voluptuous|custom_components", line), path
                 if getattr(node, "level", 0) > depth:
-                    assert (package, line) == ("simulator", "from ..driver import clock"), path
+                    assert (node.module or node.names[0].name).split(".")[0] in BELOW[package], path
+                    assert package != "simulator" or line == "from ..driver import clock", path
 
 
 def assert_translated(result, texts):
@@ -93,7 +95,7 @@ def test_every_cause_and_refusal_has_its_message():
     assert set(Cause) <= set(TEXTS["exceptions"])
     assert set(Cause) - set(TEXTS["config"]["error"]) == {"stopped", "pulse_overrun"}
     for module, errors in [
-        ("connection_form", TEXTS["config"]["error"]),
+        ("placement", TEXTS["config"]["error"]),
         ("options", TEXTS["options"]["error"]),
         ("light", TEXTS["config_subentries"]["light"]["error"]),
     ]:

@@ -12,9 +12,9 @@ from . import issues
 from .config import DeviceConfig
 from .const import DOMAIN
 from .device import Is31ConfigEntry
-from .devices import async_get_devices
 from .driver.errors import REFUSALS, WireError
 from .errors import translated
+from .lifecycle import async_get_lifecycle
 from .services import async_setup_services
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -32,21 +32,21 @@ PLATFORMS = [
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_services(hass)
-    hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, async_get_devices(hass).async_stop)
+    hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, async_get_lifecycle(hass).async_stop)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool:
     """Set up a chip."""
     entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
-    devices = async_get_devices(hass)
+    lifecycle = async_get_lifecycle(hass)
     try:
-        device = entry.runtime_data = await devices.async_start(entry)
+        device = entry.runtime_data = await lifecycle.async_start(entry)
     except WireError as error:
         issues.async_report_connection(hass, entry, error)
         kind = ConfigEntryError if error.cause in REFUSALS else ConfigEntryNotReady
         raise translated(error, kind) from error
-    entry.async_on_unload(partial(devices.async_release, entry))
+    entry.async_on_unload(partial(lifecycle.async_release, entry))
     issues.async_report_connection(hass, entry, None)
     issues.async_report_resistor(hass, entry, device.config)
 
@@ -69,11 +69,11 @@ async def async_unload_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> boo
 
 async def async_remove_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> None:
     """Turn a chip off and remove all that was stored for it."""
-    await async_get_devices(hass).async_remove(entry)
+    await async_get_lifecycle(hass).async_remove(entry)
     issues.async_clear(hass, entry)
 
 
 async def _async_entry_updated(hass: HomeAssistant, entry: Is31ConfigEntry) -> None:
-    device = async_get_devices(hass).get(entry)
+    device = async_get_lifecycle(hass).get(entry.entry_id)
     if device is None or device.config != DeviceConfig.from_entry(entry):
         await hass.config_entries.async_reload(entry.entry_id)

@@ -34,7 +34,7 @@ class FaultSensor(Is31Entity, BinarySensorEntity):
 
     _attr_device_class = BinarySensorDeviceClass.PROBLEM
     _attr_entity_category = EntityCategory.DIAGNOSTIC
-    _topic = VERDICTS
+    _topics = (VERDICTS,)
 
 
 class OutputFault(FaultSensor):
@@ -64,14 +64,14 @@ class FaultSummary(FaultSensor):
     @override
     def is_on(self) -> bool | None:
         verdicts = self._device.status.verdicts
-        return any(map(any, verdicts.values())) if verdicts else None
+        return any(each.failed for each in verdicts.values()) if verdicts else None
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, list[int]]:
         verdicts = sorted(self._device.status.verdicts.items())
         return {
-            "failed_outputs": [output for output, verdict in verdicts if any(verdict)],
+            "failed_outputs": [output for output, verdict in verdicts if verdict.failed],
             "open_outputs": [output for output, verdict in verdicts if verdict.open],
             "shorted_outputs": [output for output, verdict in verdicts if verdict.short],
         }

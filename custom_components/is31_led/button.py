@@ -10,9 +10,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .config import LightConfig
 from .device import Device, Is31ConfigEntry
 from .driver.curves import MAX_BRIGHTNESS
-from .driver.look import Command, Flash
+from .driver.look import Change, Flash
 from .driver.scene import IDENTIFY_SECONDS
 from .entity import Is31Entity, async_set_entities
+from .station.requests import JudgeLeds
 
 PARALLEL_UPDATES = 1
 
@@ -38,7 +39,7 @@ class LedTestButton(Is31Entity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        await self._device.async_test_leds()
+        await self._device.async_ask(JudgeLeds(self._device.id))
 
 
 class IdentifyButton(Is31Entity, ButtonEntity):
@@ -55,4 +56,4 @@ class IdentifyButton(Is31Entity, ButtonEntity):
     @override
     async def async_press(self) -> None:
         flash = Flash(IDENTIFY_SECONDS, {"brightness": MAX_BRIGHTNESS})
-        await self._device.async_command(self._key, Command({}, flash=flash))
+        await self._device.async_command(self._key, Change(flash=flash))

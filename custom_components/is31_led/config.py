@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry
 
+from .connection import read_connection
 from .const import (
     CONF_CHIP,
     CONF_DC_OUTPUTS,
@@ -14,7 +16,6 @@ from .const import (
     CONF_KIND,
     CONF_OUTPUTS,
     CONF_POWER_ON,
-    CONF_RESISTOR,
     CONF_SDB_CHIP,
     CONF_SDB_LINE,
     CONF_TINT,
@@ -25,10 +26,11 @@ from .const import (
 )
 from .driver.chips.models import MODELS, I2cModel, Model
 from .driver.chips.settings import Settings
-from .driver.curves import CURVES
 from .driver.fixture import Fixture
+from .driver.scene import Stage
 from .driver.wires.gpio import Pin
 from .kinds import KINDS, Kind, build_fixture, outputs_of
+from .station.connection import Connection
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,11 @@ class DeviceConfig:
 
     name: str
     model: Model
-    connection: Mapping[str, Any]
+    connection: Connection
     settings: Settings
     lights: tuple[LightConfig, ...]
     power_on: str
     default_transition: float  # seconds
-    resistor: float | None  # ohms
 
     @classmethod
     def from_entry(cls, entry: ConfigEntry) -> Self:
@@ -64,13 +65,21 @@ class DeviceConfig:
         return cls(
             name=entry.title,
             model=model,
-            connection=entry.data,
+            connection=read_connection(entry.data),
             settings=settings,
             lights=tuple(_read_lights(entry, model, settings)),
             power_on=entry.options.get(CONF_POWER_ON, RESTORE),
             default_transition=entry.options.get(CONF_DEFAULT_TRANSITION, 0),
-            resistor=entry.options.get(CONF_RESISTOR),
         )
+
+    @cached_property
+    def fixtures(self) -> dict[str, Fixture]:
+        """Return each light's fixture by its key."""
+        return {light.key: light.fixture for light in self.lights}
+
+    def stage(self) -> Stage:
+        """Return what the chip's frames are worked out on."""
+        return Stage(self.model, self.settings, self.fixtures)
 
     @property
     def used_outputs(self) -> list[int]:
@@ -104,11 +113,11 @@ def _read_lights(entry: ConfigEntry, model: Model, settings: Settings) -> Iterat
         return LightConfig(key, KINDS[data[CONF_KIND]], fixture, tint=data.get(CONF_TINT), **naming)
 
     if not isinstance(model, I2cModel):
-        curve = CURVES["linear"]  # its currents are logarithmic already
+        curve = "linear"  # its currents are logarithmic already
         yield light("light", {CONF_KIND: SINGLE, CONF_OUTPUTS: [1]})
         return
 
-    curve = CURVES[entry.options.get(CONF_GAMMA, DEFAULT_GAMMA)]
+    curve = entry.options.get(CONF_GAMMA, DEFAULT_GAMMA)
     free = set(range(1, model.outputs + 1)) - settings.unused_outputs
     for key, subentry in entry.subentries.items():
         free.difference_update(outputs_of(subentry.data))

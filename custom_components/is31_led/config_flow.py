@@ -13,31 +13,21 @@ from homeassistant.config_entries import (
 )
 from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
-from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 import voluptuous as vol
 
 from .boards import BOARDS, Board
-from .connection import ConnectionData, Spot, find_spot
-from .const import (
-    CONF_BUS,
-    CONF_CHIP,
-    CONF_CONNECTION,
-    CONF_OVERRULED,
-    CONF_UNUSED_OUTPUTS,
-    DOMAIN,
-    GPIO,
-    SERIAL,
-    SIMULATED,
-    SUBENTRY_LIGHT,
-)
-from .devices import async_get_devices
+from .connection import ConnectionData
+from .const import CONF_CHIP, CONF_CONNECTION, CONF_UNUSED_OUTPUTS, DOMAIN, SUBENTRY_LIGHT
 from .driver.chips.models import MODELS, I2cModel
-from .driver.errors import REFUSALS, Cause, WireError
 from .flows import connection_form, fields
 from .flows.fields import FormError
 from .flows.light import LightFlow
 from .flows.options import Is31OptionsFlow
+from .flows.placement import Placement
+from .lifecycle import async_get_lifecycle
+from .station.connection import SIMULATED, Inventory, Wire
+from .station.requests import Survey
 
 _BOARD = "board"
 _NO_BOARD = "none"
@@ -54,11 +44,7 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
     _chip: str
     _name: str
     _moving: ConfigEntry | None = None
-    _refused: tuple[Spot, Cause] | None = None
-
-    def __init__(self) -> None:
-        """Start with nothing overruled. An overruling holds for one spot only."""
-        self._overruled: dict[Spot, list[str]] = {}
+    _placement: Placement
 
     @staticmethod
     @callback
@@ -96,12 +82,10 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
         """Ask where the chip is now."""
         self._moving = self._get_reconfigure_entry()
         self._chip = self._current[CONF_CHIP]
-        if overruled := self._current.get(CONF_OVERRULED):
-            spot = await self.hass.async_add_executor_job(find_spot, self._current)
-            self._overruled[spot] = list(overruled)
         return await self._async_first_connection_step()
 
     async def _async_first_connection_step(self) -> ConfigFlowResult:
+        self._placement = Placement(self.hass, self._moving)
         if isinstance(MODELS[self._chip], I2cModel):
             return await self.async_step_i2c()
         return await self.async_step_connection()
@@ -111,17 +95,17 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
         model = MODELS[self._chip]
         assert isinstance(model, I2cModel)
 
-        def form() -> dict[Any, Any]:
-            schema = connection_form.i2c_fields(model, self._current)
+        def form(inventory: Inventory) -> dict[Any, Any]:
+            schema = connection_form.i2c_fields(model, inventory, self._current)
             boards = [name for name, board in BOARDS.items() if self._chip in board.chips]
             if boards and not self._moving:
                 board = vol.Required(_BOARD, default=_NO_BOARD)
                 schema[board] = fields.choice([_NO_BOARD, *boards], _BOARD)
-            if self._refused:
+            if self._placement.refused:
                 schema[vol.Optional(_OVERRULE, default=False)] = BooleanSelector()
             return schema
 
-        return await self._async_wire_step("i2c", form, connection_form.i2c_data, user_input)
+        return await self._async_wire_step(Wire.I2C, form, user_input)
 
     async def async_step_connection(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask what drives an IS31BL3228's one control pin."""
@@ -129,73 +113,49 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
             field = vol.Required(
                 CONF_CONNECTION, default=self._current.get(CONF_CONNECTION, SIMULATED)
             )
-            schema = {field: fields.choice((SERIAL, GPIO, SIMULATED), CONF_CONNECTION)}
+            schema = {
+                field: fields.choice(
+                    (Wire.SERIAL.value, Wire.GPIO.value, SIMULATED), CONF_CONNECTION
+                )
+            }
             return self.async_show_form(step_id="connection", data_schema=vol.Schema(schema))
-        if user_input[CONF_CONNECTION] == SERIAL:
+        if user_input[CONF_CONNECTION] == Wire.SERIAL:
             return await self.async_step_serial()
-        if user_input[CONF_CONNECTION] == GPIO:
+        if user_input[CONF_CONNECTION] == Wire.GPIO:
             return await self.async_step_gpio()
         return self._finish({CONF_CHIP: self._chip, CONF_CONNECTION: SIMULATED}, None)
 
     async def async_step_serial(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask for the serial port."""
-        return await self._async_wire_step(
-            SERIAL, connection_form.serial_fields, connection_form.serial_data, user_input
-        )
+        return await self._async_wire_step(Wire.SERIAL, connection_form.serial_fields, user_input)
 
     async def async_step_gpio(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask for the GPIO line."""
-        form = partial(connection_form.gpio_fields, self._current)
-        return await self._async_wire_step(GPIO, form, connection_form.gpio_data, user_input)
+        form = partial(connection_form.gpio_fields, current=self._current)
+        return await self._async_wire_step(Wire.GPIO, form, user_input)
 
     async def _async_wire_step(
-        self,
-        step_id: str,
-        form: Callable[[], dict[Any, Any]],
-        read: Callable[[dict[str, Any]], dict[str, Any]],
-        user_input: Input,
+        self, wire: Wire, form: Callable[[Inventory], dict[Any, Any]], user_input: Input
     ) -> ConfigFlowResult:
-        in_executor, refusal = self.hass.async_add_executor_job, None
+        refusal = None
         if user_input is not None:
+            typed = {CONF_CHIP: self._chip, CONF_CONNECTION: wire, **user_input}
             try:
-                data = {CONF_CHIP: self._chip, **await in_executor(read, user_input)}
-                await self._async_check(data, overrule=user_input.pop(_OVERRULE, False))
+                data = await self._placement.async_check(
+                    typed, overrule=user_input.pop(_OVERRULE, False)
+                )
             except FormError as error:
                 refusal = error
             else:
+                self._async_abort_entries_match(data)  # another flow may have finished meanwhile
                 return self._finish(data, BOARDS.get(user_input.get(_BOARD, _NO_BOARD)))
-        schema = vol.Schema(await in_executor(form))
+        schema = vol.Schema(form(await async_get_lifecycle(self.hass).station.ask(Survey())))
         return self.async_show_form(
-            step_id=step_id,
+            step_id=wire.value,
             data_schema=self.add_suggested_values_to_schema(schema, user_input or self._current),
             errors=refusal.errors if refusal else None,
             description_placeholders=refusal.placeholders if refusal else None,
         )
-
-    async def _async_check(self, data: dict[str, Any], *, overrule: bool) -> None:
-        """Check that the spot is free and the chip is there, and note what was overruled."""
-        spot = await self.hass.async_add_executor_job(find_spot, data)
-        for entry in self._async_current_entries(include_ignore=False):
-            if entry is not self._moving and spot == await self.hass.async_add_executor_job(
-                find_spot, entry.data
-            ):
-                raise AbortFlow("already_configured")
-        refused, self._refused = self._refused, None
-        if overrule and refused and refused[0] == spot:
-            self._overruled.setdefault(spot, []).append(refused[1].value)
-
-        devices = async_get_devices(self.hass)
-        if CONF_BUS in data:
-            data[CONF_OVERRULED] = self._overruled.get(spot, [])
-        elif self._moving and (device := devices.get(self._moving)) and device.spot == spot:
-            return  # a port or a line has one holder, and it is this chip
-        try:
-            await devices.async_probe(data, spot)
-        except WireError as error:
-            if error.cause in REFUSALS:
-                self._refused = spot, error.cause
-            raise FormError.from_wire(error) from error
-        self._async_abort_entries_match(data)  # another flow may have finished meanwhile
 
     def _finish(self, data: dict[str, Any], board: Board | None) -> ConfigFlowResult:
         if entry := self._moving:

@@ -6,7 +6,7 @@ from typing import Final
 DOMAIN: Final = "is31_led"
 LOGGER = logging.getLogger(__package__)
 
-SIMULATED: Final = "simulated"
+LONGEST_TRANSITION: Final = 6553  # seconds; Home Assistant's own limit
 
 # An entry's data
 CONF_CHIP: Final = "chip"
@@ -16,8 +16,6 @@ CONF_OVERRULED: Final = "overruled"
 CONF_CONNECTION: Final = "connection"
 CONF_GPIO_CHIP: Final = "gpio_chip"
 CONF_GPIO_LINE: Final = "gpio_line"
-SERIAL: Final = "serial"
-GPIO: Final = "gpio"
 
 # An entry's options. The rest are named like the fields of the driver's Settings.
 CONF_GAMMA: Final = "gamma"
@@ -27,6 +25,7 @@ CONF_UNUSED_OUTPUTS: Final = "unused_outputs"
 CONF_DC_OUTPUTS: Final = "dc_outputs"
 CONF_CURRENTS: Final = "currents"
 CONF_RESISTOR: Final = "resistor"
+CONF_CURRENT_LIMIT: Final = "current_limit"
 CONF_SDB_CHIP: Final = "sdb_chip"
 CONF_SDB_LINE: Final = "sdb_line"
 DEFAULT_GAMMA: Final = "steps_64"

@@ -2,145 +2,146 @@
 
 import asyncio
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
 
 from . import issues
-from .buses import Buses
 from .config import DeviceConfig
-from .connection import Spot, build_chip
 from .const import CONF_CURRENTS, DOMAIN, LOGGER
-from .driver.controller import Controller, Ending, Status
+from .driver.controller import Status
 from .driver.errors import Cause, WireError
 from .driver.look import Command, Look
+from .driver.scene import Scene
 from .errors import translate_errors
-from .simulator import SimulatedChip
-from .store import LookStore
+from .gatherer import Gatherer
+from .station import requests
+from .station.station import Station
+from .store import StateStore
 
 type Is31ConfigEntry = ConfigEntry[Device]
 
 # What can be listened for, besides each light's key.
 AVAILABILITY = "availability"
 CURRENTS = "currents"
+MOTIONS = "motions"
 VERDICTS = "verdicts"
 
 
+@callback
+def async_listen(
+    hass: HomeAssistant, entry_id: str, topic: str, listener: Callable[[], None]
+) -> CALLBACK_TYPE:
+    """Listen for a chip's changes, whether it is running or not."""
+    return async_dispatcher_connect(hass, _signal(entry_id, topic), listener)
+
+
+def _signal(entry_id: str, topic: str) -> str:
+    return f"{DOMAIN}_{entry_id}_{topic}"
+
+
 class Device:
-    """Passes requests to the chip's worker, and the worker's reports to the entities."""
+    """Passes requests to the chip's station, and the station's reports to the entities."""
 
     def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: Is31ConfigEntry,
-        buses: Buses,
-        spot: Spot,
-        simulated: SimulatedChip | None,
+        self, hass: HomeAssistant, entry: Is31ConfigEntry, link: Station, gatherer: Gatherer
     ) -> None:
-        """Join the chip's bus. Nothing is sent before the start."""
-        self.entry = entry
-        self.config = DeviceConfig.from_entry(entry)
-        self.spot = spot
-        self.simulated = simulated
-        self.status = Status()
-        self.store = LookStore(hass, entry)
+        """Take the way to the chip. Nothing is sent before the start."""
         self.hass = hass
-        self._buses = buses
+        self.entry = entry
+        self.id = entry.entry_id
+        self.link = link
+        self.config = DeviceConfig.from_entry(entry)
+        self.status = Status()
+        self.store = StateStore(hass, entry, lambda: (self.config.fixtures, self.status))
+        self._gatherer = gatherer
         self._adjusting = asyncio.Lock()
-        self._chip = build_chip(entry.data, simulated)
-        self._chip.configure(self.config.settings)
-        self._controller = Controller(self._chip, self._report)
-        self.diagnostics = self._controller.diagnostics
-        buses.async_attach(self._controller, spot.bus)
+        self._scene: Scene | None = None
 
-    async def async_start(self, saved: Mapping[str, Look]) -> None:
+    @property
+    def scene(self) -> Scene:
+        """Return the lights as the chip's own station has them, to work out its frames."""
+        if not self._scene:
+            stage, status = self.config.stage(), self.status
+            motions = {key: each for key, each in status.motions.items() if key in stage.fixtures}
+            self._scene = Scene(stage, motions, status.marker)
+        return self._scene
+
+    def look(self, key: str) -> Look:
+        """Return what a light was asked to show."""
+        return self.status.motions[key].look
+
+    async def async_start(self, known: Status, *, afresh: bool = False) -> None:
         """Check the chip and show the entry's lights as they are now, or raise WireError."""
         config = self.config = DeviceConfig.from_entry(self.entry)
-        fixtures = {light.key: light.fixture for light in config.lights}
-        await self._async_run(partial(self._controller.start, config.settings, fixtures, saved))
+        self._scene = None
+        motions = {key: each for key, each in known.motions.items() if key in config.fixtures}
+        await self.link.ask(
+            requests.SetUp(
+                self.id,
+                config.connection,
+                config.settings,
+                config.fixtures,
+                motions,
+                dict(known.verdicts),
+                afresh,
+            )
+        )
 
-    async def async_close(self, ending: Ending, patience: float) -> None:
-        """Let go of the chip, waiting at most some seconds for its bus."""
+    @translate_errors
+    async def async_ask[T](self, request: requests.ChipRequest[T]) -> T:
+        """Return the answer to a request, or raise a translated error."""
         try:
-            async with asyncio.timeout(patience):
-                await self._buses.async_close(self._controller, ending)
-        except (TimeoutError, WireError) as error:
-            LOGGER.warning("The last write to %r did not arrive: %r", self.entry.title, error)
-        await self.store.async_flush()
+            return await self.link.ask(request)
+        except WireError as error:
+            if error.cause is Cause.STOPPED:  # a station cannot name a chip that it has let go
+                raise replace(error, place=self.config.connection.path) from error
+            raise
 
-    @translate_errors
-    async def async_command(self, key: str, command: Command) -> None:
-        """Command a light."""
-        self._require_open()
-        await self._buses.async_command(self._controller, key, command)
+    @callback
+    def async_command(self, key: str, command: Command) -> asyncio.Future[None]:
+        """Command a light, and return a future for the chip's acknowledge."""
+        return self._gatherer.async_add(self._async_steer, key, command)
 
-    @translate_errors
-    async def async_test_leds(self) -> None:
-        """Drive and judge all used outputs."""
-        await self._async_run(self._controller.test_leds)
+    async def _async_steer(self, commands: dict[str, list[Command]], start: float) -> None:
+        await self.async_ask(requests.Steer(self.id, commands, start))
 
-    @translate_errors
-    async def async_mark(self, output: int | None) -> None:
-        """Blink one output for a moment, or none."""
-        await self._async_run(partial(self._controller.mark, output))
-
-    @translate_errors
-    async def async_set_current(self, control: str, percent: int) -> None:
-        """Set a current, and store it once the chip has it."""
+    async def async_set_currents(self, changed: Mapping[str, int]) -> None:
+        """Set currents in percent by control, and store them once the chip has them."""
         async with self._adjusting:
-            currents = {**self.config.settings.currents, control: percent}
-            settings = replace(self.config.settings, currents=currents)
-            await self._async_run(partial(self._controller.adjust, settings))
+            currents = {**self.config.settings.currents, **changed}
+            await self.async_ask(requests.Adjust(self.id, currents))
             # With the config already matching the entry, the update reloads nothing.
-            self.config = replace(self.config, settings=settings)
+            settings = replace(self.config.settings, currents=currents)
+            self.config, self._scene = replace(self.config, settings=settings), None
             options = {**self.entry.options, CONF_CURRENTS: currents}
             self.hass.config_entries.async_update_entry(self.entry, options=options)
         self._async_announce(CURRENTS)
 
     @callback
-    def async_listen(self, topic: str, listener: Callable[[], None]) -> CALLBACK_TYPE:
-        """Listen for changes, and return a function that stops listening."""
-        return async_dispatcher_connect(self.hass, self._signal(topic), listener)
-
-    async def _async_run(self, job: Callable[[], None]) -> None:
-        self._require_open()
-        await self._buses.async_run(self._controller, job)
-        self._async_take_status()  # a quick job's result can overtake its report
-
-    def _require_open(self) -> None:
-        if self._controller not in self._buses:
-            raise WireError(Cause.STOPPED, self._chip.place)
-
-    def _signal(self, topic: str) -> str:
-        return f"{DOMAIN}_{self.entry.entry_id}_{topic}"
-
-    @callback
     def _async_announce(self, topic: str) -> None:
-        async_dispatcher_send(self.hass, self._signal(topic))
-
-    def _report(self) -> None:
-        with suppress(RuntimeError):  # the worker of a stuck bus can outlive the event loop
-            self.hass.loop.call_soon_threadsafe(self._async_take_status)
+        async_dispatcher_send(self.hass, _signal(self.id, topic))
 
     @callback
-    def _async_take_status(self) -> None:
-        previous = self.status
-        status = self.status = self._controller.status
-        if status.outage is not previous.outage:
+    def async_take_status(self, status: Status) -> None:
+        """Show and save what the station reports."""
+        previous, self.status, self._scene = self.status, status, None
+        if status.outage != previous.outage:
             issues.async_report_connection(self.hass, self.entry, status.outage)
             if not previous.outage:
                 LOGGER.warning("%r is unavailable: %s", self.entry.title, status.outage)
             elif not status.outage:
                 LOGGER.info("%r is available again", self.entry.title)
             self._async_announce(AVAILABILITY)
-        if status.looks != previous.looks:
-            self.store.async_save_soon(status.looks)
-            for key, look in status.looks.items():
-                if look != previous.looks.get(key):
+        if (status.motions, status.marker) != (previous.motions, previous.marker):
+            for key, motion in status.motions.items():
+                if (old := previous.motions.get(key)) is not motion and (
+                    not old or old.look != motion.look
+                ):
                     self._async_announce(key)
+            self._async_announce(MOTIONS)
         if status.verdicts != previous.verdicts:
             self._async_announce(VERDICTS)
+        self.store.async_save_soon()

@@ -6,7 +6,8 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 
 from .device import Is31ConfigEntry
-from .devices import async_get_devices
+from .lifecycle import async_get_lifecycle
+from .station.requests import Inspect
 
 
 async def async_get_config_entry_diagnostics(
@@ -18,7 +19,7 @@ async def async_get_config_entry_diagnostics(
         "options": dict(entry.options),
         "named_lights": {key: dict(light.data) for key, light in entry.subentries.items()},
     }
-    if device := async_get_devices(hass).get(entry):
+    if device := async_get_lifecycle(hass).get(entry.entry_id):
         status = device.status
         diagnostics |= {
             "settings": {
@@ -26,8 +27,8 @@ async def async_get_config_entry_diagnostics(
                 for name, value in asdict(device.config.settings).items()
             },
             "outage": status.outage and str(status.outage),
-            "looks": {key: asdict(look) for key, look in status.looks.items()},
-            "verdicts": {output: each._asdict() for output, each in status.verdicts.items()},
-            **device.diagnostics(),
+            "looks": {key: asdict(motion.look) for key, motion in status.motions.items()},
+            "verdicts": {output: asdict(each) for output, each in status.verdicts.items()},
+            **(await device.async_ask(Inspect(device.id))).diagnostics,
         }
     return diagnostics

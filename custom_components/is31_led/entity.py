@@ -12,7 +12,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .config import LightConfig
 from .const import DOMAIN
-from .device import AVAILABILITY, Device, Is31ConfigEntry
+from .device import AVAILABILITY, Device, Is31ConfigEntry, async_listen
 
 
 class Is31Entity(Entity):
@@ -20,7 +20,7 @@ class Is31Entity(Entity):
 
     _attr_has_entity_name = True
     _attr_should_poll = False
-    _topic: str | None = None  # what it shows, of the things that a device announces
+    _topics: tuple[str, ...] = ()  # what it shows, of the things that a device announces
 
     def __init__(self, device: Device, key: str, light: LightConfig | None = None) -> None:
         """Take the end of the unique id, and the light that the entity belongs to."""
@@ -46,8 +46,14 @@ class Is31Entity(Entity):
 
     @override
     async def async_added_to_hass(self) -> None:
-        for topic in filter(None, (AVAILABILITY, self._topic)):
-            self.async_on_remove(self._device.async_listen(topic, self.async_write_ha_state))
+        for topic in (AVAILABILITY, *self._topics):
+            self.async_on_remove(
+                async_listen(self.hass, self._device.id, topic, self._async_changed)
+            )
+
+    @callback
+    def _async_changed(self) -> None:
+        self.async_write_ha_state()
 
 
 @callback

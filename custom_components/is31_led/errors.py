@@ -26,15 +26,15 @@ def translated(
     )
 
 
-def translate_errors[**P](
-    request: Callable[P, Coroutine[Any, Any, None]],
-) -> Callable[P, Coroutine[Any, Any, None]]:
+def translate_errors[**P, T](
+    request: Callable[P, Coroutine[Any, Any, T]],
+) -> Callable[P, Coroutine[Any, Any, T]]:
     """Decorate a request so that it raises translated errors."""
 
     @wraps(request)
-    async def translating(*args: P.args, **kwargs: P.kwargs) -> None:
+    async def translating(*args: P.args, **kwargs: P.kwargs) -> T:
         try:
-            await request(*args, **kwargs)
+            return await request(*args, **kwargs)
         except WireError as error:
             raise translated(error) from error
 

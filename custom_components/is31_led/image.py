@@ -12,10 +12,12 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
-from .device import Device, Is31ConfigEntry
+from .device import CURRENTS, MOTIONS, Device, Is31ConfigEntry
+from .driver import clock
 from .entity import Is31Entity, async_set_entities
 from .picture import draw
-from .simulator import Fault, SimulatedChip
+from .simulator import Fault
+from .station.requests import Inspect, SimulateFault
 
 PARALLEL_UPDATES = 0
 
@@ -27,7 +29,7 @@ async def async_setup_entry(
 ) -> None:
     """Set up the picture, if the chip is simulated."""
     device = entry.runtime_data
-    images = [SimulatedLeds(device, device.simulated)] if device.simulated else []
+    images = [SimulatedLeds(device)] if device.config.connection.simulated else []
     async_set_entities(hass, entry, Platform.IMAGE, images, async_add_entities)
 
 
@@ -36,31 +38,29 @@ class SimulatedLeds(Is31Entity, ImageEntity):
 
     _attr_content_type = "image/svg+xml"
     _attr_translation_key = "leds"
-    _redraw_wanted = False
+    _topics = (CURRENTS, MOTIONS)
     _cancel_redraw: CALLBACK_TYPE | None = None
 
-    def __init__(self, device: Device, chip: SimulatedChip) -> None:
-        """Take the model."""
+    def __init__(self, device: Device) -> None:
+        """Take the chip."""
         Is31Entity.__init__(self, device, "leds")
         ImageEntity.__init__(self, device.hass)
-        self._chip = chip
         self._shown: object = None
 
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self._chip.on_change = self._chip_changed
         self._async_redraw(dt_util.utcnow())
 
     @override
     async def async_will_remove_from_hass(self) -> None:
-        self._chip.on_change = None
         if self._cancel_redraw:
             self._cancel_redraw()
 
     @override
     async def async_image(self) -> bytes:
-        return draw(self._chip, self._device.config).encode()
+        device = self._device
+        return draw(await device.async_ask(Inspect(device.id)), device.config).encode()
 
     async def async_simulate_fault(self, output: int, fault: Fault) -> None:
         """Open, short or mend an LED."""
@@ -71,23 +71,24 @@ class SimulatedLeds(Is31Entity, ImageEntity):
                 translation_key="no_such_output",
                 translation_placeholders={"output": str(output), "outputs": str(outputs)},
             )
-        self._chip.set_fault(output, fault)
-
-    def _chip_changed(self) -> None:
-        """Run on the worker thread for every transfer, so wake the loop only once."""
-        if not self._redraw_wanted:
-            self._redraw_wanted = True
-            self.hass.loop.call_soon_threadsafe(self._async_schedule_redraw)
+        await self._device.async_ask(SimulateFault(self._device.id, output, fault))
+        self._shown = None
+        self._async_changed()
 
     @callback
-    def _async_schedule_redraw(self) -> None:
-        if self._chip.on_change == self._chip_changed:
+    @override
+    def _async_changed(self) -> None:
+        if not self._cancel_redraw:
             self._cancel_redraw = async_call_later(self.hass, _REDRAW_DELAY, self._async_redraw)
+        self.async_write_ha_state()
 
     @callback
     def _async_redraw(self, now: datetime) -> None:
-        self._redraw_wanted = False
-        if (shown := (self._chip.emitted(), self._chip.faults.copy())) != self._shown:
+        self._cancel_redraw = None
+        scene, time = self._device.scene, clock.monotonic()
+        if (shown := (scene.frame(time), self._device.config.settings)) != self._shown:
             self._shown = shown
             self._attr_image_last_updated = now
             self.async_write_ha_state()
+        if time < scene.moves_until:
+            self._cancel_redraw = async_call_later(self.hass, _REDRAW_DELAY, self._async_redraw)

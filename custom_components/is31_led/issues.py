@@ -37,15 +37,16 @@ def async_report_connection(
 def async_report_resistor(hass: HomeAssistant, entry: ConfigEntry, config: DeviceConfig) -> None:
     """Raise or clear the issue about a resistor that sets too high a current."""
     limits = config.model.resistor if isinstance(config.model, I2cModel) else None
-    if limits and config.resistor and config.resistor < limits.minimum:
+    ohms = config.settings.resistor
+    if limits and ohms and ohms < limits.minimum:
         _async_raise(
             hass,
             entry,
             _RESISTOR,
             "resistor_too_small",
-            ohms=f"{config.resistor:g}",
+            ohms=f"{ohms:g}",
             minimum=str(limits.minimum),
-            milliamps=f"{limits.milliamps(config.resistor):.0f}",
+            milliamps=f"{limits.milliamps(ohms):.0f}",
         )
     else:
         _async_clear(hass, entry, _RESISTOR)

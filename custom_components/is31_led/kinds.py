@@ -1,6 +1,6 @@
 """The kinds of light, and the fixture that a light's stored data describes."""
 
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,17 +17,13 @@ from .const import (
     CONF_WHITE_KELVIN,
     SINGLE,
 )
-from .driver.curves import Curve
-from .driver.effects import BLINK, COLORLOOP, EFFECTS
-from .driver.fixture import Fixture, Palette, SingleColor
-from .palettes import Rgb, Rgbw, Rgbww, TunableWhite
+from .driver.fixture import Fixture
 
 type LightData = Mapping[str, Any]
 
 _RGB = ("red", "green", "blue")
 _TWO_WHITES = ("cold_white", "warm_white")
 _TWO_KELVINS = {CONF_WARM_KELVIN: 2700, CONF_COLD_KELVIN: 6500}
-_MIXED_KELVINS = (2000, 6500)  # the range of whites mixed from red, green and blue
 
 
 @dataclass(frozen=True)
@@ -37,7 +33,6 @@ class Kind:
     colors: tuple[str, ...]
     color_mode: ColorMode
     kelvins: Mapping[str, int]  # the white LEDs' colour temperatures, with defaults
-    palette: Callable[..., Palette]  # takes the curve, then those temperatures
 
     @property
     def balances(self) -> list[str]:
@@ -46,26 +41,11 @@ class Kind:
 
 
 KINDS = {
-    SINGLE: Kind((CONF_OUTPUTS,), ColorMode.BRIGHTNESS, {}, lambda _: SingleColor()),
-    "tunable_white": Kind(
-        _TWO_WHITES,
-        ColorMode.COLOR_TEMP,
-        _TWO_KELVINS,
-        lambda _, warm, cold: TunableWhite(warm, cold),
-    ),
-    "rgb": Kind(_RGB, ColorMode.RGB, {}, lambda curve: Rgb(*_MIXED_KELVINS, curve)),
-    "rgbw": Kind(
-        (*_RGB, "white"),
-        ColorMode.RGBW,
-        {CONF_WHITE_KELVIN: 4000},
-        lambda curve, white: Rgbw(*_MIXED_KELVINS, curve, white),
-    ),
-    "rgbww": Kind(
-        (*_RGB, *_TWO_WHITES),
-        ColorMode.RGBWW,
-        _TWO_KELVINS,
-        lambda curve, warm, cold: Rgbww(warm, cold, curve),
-    ),
+    SINGLE: Kind((CONF_OUTPUTS,), ColorMode.BRIGHTNESS, {}),
+    "tunable_white": Kind(_TWO_WHITES, ColorMode.COLOR_TEMP, _TWO_KELVINS),
+    "rgb": Kind(_RGB, ColorMode.RGB, {}),
+    "rgbw": Kind((*_RGB, "white"), ColorMode.RGBW, {CONF_WHITE_KELVIN: 4000}),
+    "rgbww": Kind((*_RGB, *_TWO_WHITES), ColorMode.RGBWW, _TWO_KELVINS),
 }
 
 
@@ -74,21 +54,16 @@ def outputs_of(data: LightData) -> list[int]:
     return [int(output) for color in KINDS[data[CONF_KIND]].colors for output in data[color]]
 
 
-def build_fixture(data: LightData, curve: Curve, dc_outputs: Set[int]) -> Fixture:
+def build_fixture(data: LightData, curve: str, dc_outputs: Set[int]) -> Fixture:
     """Return the fixture for a light. Limits and balance are stored in percent."""
     kind = KINDS[data[CONF_KIND]]
-    kelvins = (int(data.get(field, default)) for field, default in kind.kelvins.items())
-    palette = kind.palette(curve, *kelvins)
-    dimmable = dc_outputs.isdisjoint(outputs_of(data))
-    effects = tuple(name for name in EFFECTS if name != COLORLOOP or isinstance(palette, Rgb))
     return Fixture(
+        kind=data[CONF_KIND],
         outputs=tuple(tuple(map(int, data[color])) for color in kind.colors),
-        palette=palette,
         curve=curve,
-        effects=effects if dimmable else (BLINK,),
+        kelvins=tuple(int(data.get(field, default)) for field, default in kind.kelvins.items()),
         balance=tuple(data.get(field, 100) / 100 for field in kind.balances),
         lowest=data.get(CONF_LOWEST, 0) / 100,
         highest=data.get(CONF_HIGHEST, 100) / 100,
-        dimmable=dimmable,
-        tunable=kind.colors[-2:] == _TWO_WHITES,
+        dimmable=dc_outputs.isdisjoint(outputs_of(data)),
     )

@@ -27,15 +27,16 @@ from homeassistant.util import slugify
 from .config import LightConfig
 from .const import DOMAIN
 from .device import Device, Is31ConfigEntry
-from .driver.effects import COLORLOOP
-from .driver.look import Changes, Command, Flash, Look
+from .driver.effects import ROW_EFFECTS
+from .driver.look import Change, Changes, Dim, Flash, Look, Stop
+from .driver.palettes import Whites
 from .entity import Is31Entity, async_set_entities
-from .palettes import Whites
 
 # The lights of one action must all be commanded in one loop turn, to share a frame.
 PARALLEL_UPDATES = 0
 
 _FLASH_SECONDS = {FLASH_SHORT: 1, FLASH_LONG: 5}
+_NO_EFFECT = (EFFECT_OFF, "none", "solid")  # the last two come with other lights' scenes
 
 
 async def async_setup_entry(
@@ -55,7 +56,8 @@ class Is31Light(Is31Entity, LightEntity):
     def __init__(self, device: Device, light: LightConfig) -> None:
         """Describe the light."""
         super().__init__(device, light.key, light)
-        self._key = self._topic = light.key
+        self._key = light.key
+        self._topics = (light.key,)
         if light.output:
             self._attr_translation_key = "output"
             self._attr_translation_placeholders = {"output": str(light.output)}
@@ -64,7 +66,10 @@ class Is31Light(Is31Entity, LightEntity):
             self._attr_name = None
 
         fixture = light.fixture
-        self._effects = self._attr_effect_list = [EFFECT_OFF, *fixture.effects]
+        self._effects = self._attr_effect_list = [
+            EFFECT_OFF,
+            *(each for each in fixture.effects if each not in ROW_EFFECTS),
+        ]
         self._own_mode = light.kind.color_mode if fixture.dimmable else ColorMode.ONOFF
         self._attr_supported_color_modes = {self._own_mode}
         if fixture.dimmable:
@@ -76,7 +81,7 @@ class Is31Light(Is31Entity, LightEntity):
 
     @property
     def _look(self) -> Look:
-        return self._device.status.looks[self._key]
+        return self._device.look(self._key)
 
     @property
     @override
@@ -86,7 +91,7 @@ class Is31Light(Is31Entity, LightEntity):
     @property
     @override
     def brightness(self) -> int:
-        return self._look.brightness
+        return self._look.shown_brightness
 
     @property
     @override
@@ -125,18 +130,26 @@ class Is31Light(Is31Entity, LightEntity):
     async def async_turn_on(self, **kwargs: Any) -> None:
         changes = self._changes(kwargs)
         if seconds := _FLASH_SECONDS.get(kwargs.get(ATTR_FLASH, "")):
-            command = Command({}, flash=Flash(seconds, changes))
+            command = Change(flash=Flash(seconds, changes))
         else:
-            command = Command(changes, self._transition(kwargs))
+            command = Change(changes, self._transition(kwargs))
         await self._device.async_command(self._key, command)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
         if seconds := _FLASH_SECONDS.get(kwargs.get(ATTR_FLASH, "")):
-            command = Command({"on": False}, flash=Flash(seconds, {}))
+            command = Change({"on": False}, flash=Flash(seconds))
         else:
-            command = Command({"on": False}, self._transition(kwargs))
+            command = Change({"on": False}, self._transition(kwargs))
         await self._device.async_command(self._key, command)
+
+    async def async_dim(self, direction: str, duration: float) -> None:
+        """Start moving up or down at a steady pace."""
+        await self._device.async_command(self._key, Dim(direction == "up", duration))
+
+    async def async_stop_fades(self) -> None:
+        """Hold the level and the colour on show."""
+        await self._device.async_command(self._key, Stop())
 
     def _transition(self, kwargs: dict[str, Any]) -> float:
         seconds: float = kwargs.get(ATTR_TRANSITION, self._device.config.default_transition)
@@ -154,15 +167,15 @@ class Is31Light(Is31Entity, LightEntity):
             changes["color"] = tuple(kwargs[attribute])
         if ATTR_EFFECT in kwargs:
             changes["effect"] = self._known_effect(kwargs[ATTR_EFFECT])
-        elif "color" in changes and self._look.effect == COLORLOOP:
-            changes["effect"] = None
         return changes
 
     def _known_effect(self, typed: str) -> str | None:
         letters = slugify(typed, separator="")
+        if letters in _NO_EFFECT:
+            return None
         for effect in self._effects:
             if letters == effect.replace("_", ""):
-                return None if effect == EFFECT_OFF else effect
+                return effect
         raise ServiceValidationError(
             translation_domain=DOMAIN,
             translation_key="unknown_effect",

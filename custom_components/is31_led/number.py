@@ -34,7 +34,7 @@ class GroupCurrent(Is31Entity, NumberEntity):
     _attr_native_min_value = 1
     _attr_native_max_value = FULL_CURRENT
     _attr_native_unit_of_measurement = PERCENTAGE
-    _topic = CURRENTS
+    _topics = (CURRENTS,)
 
     def __init__(self, device: Device, group: str) -> None:
         """Take the group's letter."""
@@ -49,4 +49,4 @@ class GroupCurrent(Is31Entity, NumberEntity):
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        await self._device.async_set_current(self._group, round(value))
+        await self._device.async_set_currents({self._group: round(value)})

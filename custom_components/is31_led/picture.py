@@ -8,7 +8,8 @@ from typing import NamedTuple
 from homeassistant.util.color import RGBColor, color_name_to_rgb
 
 from .config import DeviceConfig, LightConfig
-from .simulator import Fault, SimulatedChip
+from .simulator import Fault
+from .station.requests import Inspection
 
 _COLUMNS = 6
 _CELL_WIDTH = 96
@@ -40,10 +41,10 @@ class _Cell(NamedTuple):
     failed: bool = False
 
 
-def draw(chip: SimulatedChip, config: DeviceConfig) -> str:
+def draw(chip: Inspection, config: DeviceConfig) -> str:
     """Return a picture of every output, and below it of every named light."""
     tints = {output: tint for light in config.lights for output, tint in _tints(light)}
-    leds = [_Led(tints.get(n, _PLAIN), share) for n, share in enumerate(chip.emitted(), 1)]
+    leds = [_Led(tints.get(n, _PLAIN), share) for n, share in enumerate(chip.emitted, 1)]
     outputs = [
         _Cell([led], f"OUT{output}", f"{led.share:.1%}")
         if fault is Fault.NONE

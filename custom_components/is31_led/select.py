@@ -13,6 +13,7 @@ from .device import CURRENTS, Device, Is31ConfigEntry
 from .driver.chips.models import EightBitModel, I2cModel
 from .driver.scene import IDENTIFY_SECONDS
 from .entity import Is31Entity, async_set_entities
+from .station.requests import Mark
 
 PARALLEL_UPDATES = 1
 
@@ -46,7 +47,9 @@ class IdentifyOutput(Is31Entity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self._device.async_mark(None if option == _NONE else int(option))
+        await self._device.async_ask(
+            Mark(self._device.id, None if option == _NONE else int(option))
+        )
         self._async_cancel_reset()
         self._cancel_reset = async_call_later(self.hass, IDENTIFY_SECONDS, self._async_reset)
         self._attr_current_option = option
@@ -72,7 +75,7 @@ class OutputCurrent(Is31Entity, SelectEntity):
 
     _attr_entity_category = EntityCategory.CONFIG
     _attr_translation_key = "output_current"
-    _topic = CURRENTS
+    _topics = (CURRENTS,)
 
     def __init__(self, device: Device, model: EightBitModel, output: str) -> None:
         """Offer the chip's currents."""
@@ -88,4 +91,4 @@ class OutputCurrent(Is31Entity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self._device.async_set_current(self._output, int(option))
+        await self._device.async_set_currents({self._output: int(option)})

@@ -1,13 +1,13 @@
-"""The current of a fully lit output, worked out from the resistor's value."""
+"""Currents, worked out from the resistor's value."""
 
 from typing import override
 
-from homeassistant.components.sensor import SensorDeviceClass, SensorEntity
+from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorStateClass
 from homeassistant.const import EntityCategory, Platform, UnitOfElectricCurrent
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .device import CURRENTS, Device, Is31ConfigEntry
+from .device import CURRENTS, MOTIONS, Device, Is31ConfigEntry
 from .driver.chips.models import I2cModel
 from .entity import Is31Entity, async_set_entities
 
@@ -20,9 +20,10 @@ async def async_setup_entry(
     """Set up a chip's current sensors, once its resistor is known."""
     device = entry.runtime_data
     config, model = device.config, device.config.model
-    sensors: list[PeakCurrent] = []
-    if config.resistor and isinstance(model, I2cModel) and model.resistor:
-        full = model.resistor.milliamps(config.resistor)
+    sensors: list[Is31Entity] = []
+    if (ohms := config.settings.resistor) and isinstance(model, I2cModel) and model.resistor:
+        full = model.resistor.milliamps(ohms)
+        sensors.append(TotalCurrent(device, "calculated_current"))
         # Outputs in DC mode bypass their group's control.
         if not model.current_controls or config.settings.dc_outputs:
             sensors.append(PeakCurrent(device, "peak_current", full))
@@ -32,13 +33,33 @@ async def async_setup_entry(
     async_set_entities(hass, entry, Platform.SENSOR, sensors, async_add_entities)
 
 
-class PeakCurrent(Is31Entity, SensorEntity):
-    """The current of each output that no control scales down."""
+class CurrentSensor(Is31Entity, SensorEntity):
+    """Calculated, and not measured."""
 
     _attr_device_class = SensorDeviceClass.CURRENT
     _attr_entity_category = EntityCategory.DIAGNOSTIC
     _attr_native_unit_of_measurement = UnitOfElectricCurrent.MILLIAMPERE
     _attr_suggested_display_precision = 1
+
+
+class TotalCurrent(CurrentSensor):
+    """What all outputs draw with the lights at rest, so fades and effects change no state."""
+
+    _attr_state_class = SensorStateClass.MEASUREMENT
+    _attr_translation_key = "calculated_current"
+    _topics = (CURRENTS, MOTIONS)
+
+    @property
+    @override
+    def native_value(self) -> float:
+        scene = self._device.scene
+        assert scene.stage.load
+        return round(scene.stage.load.milliamps(scene.resting_frame), 2)
+
+
+class PeakCurrent(CurrentSensor):
+    """The current of each output that no control scales down."""
+
     _attr_translation_key = "peak_current"
 
     def __init__(self, device: Device, key: str, full: float) -> None:
@@ -59,7 +80,7 @@ class PeakCurrent(Is31Entity, SensorEntity):
 class ControlledCurrent(PeakCurrent):
     """The current of each output under one control."""
 
-    _topic = CURRENTS
+    _topics = (CURRENTS,)
 
     def __init__(self, device: Device, model: I2cModel, control: str, full: float) -> None:
         """Take the control: an output's number or a group's letter."""

@@ -1,52 +1,127 @@
-"""The saved state of a chip's lights."""
+"""The saved state of a chip: its lights' looks, their long fades, and its failed LEDs."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
+from datetime import datetime
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
 from .const import DOMAIN, LOGGER
-from .driver.look import Look
+from .driver import clock
+from .driver.chips.base import Verdict
+from .driver.controller import Status
+from .driver.fixture import Fixture
+from .driver.long_fades import LONG_FADE, Found, Remainder, rejoined, remainder
+from .driver.look import Look, Place
+from .driver.motion import Motion
 
 _VERSION = 1
 _SAVE_DELAY = 5  # seconds
 
-_CHANNELS = vol.All([vol.All(int, vol.Range(0, 255))], vol.Coerce(tuple))
-_LOOK = vol.Schema(
+_SHARE = vol.All(vol.Coerce(float), vol.Range(0, 1))
+_COLOR = vol.Any(None, int, vol.All([vol.All(int, vol.Range(0, 255))], vol.Coerce(tuple)))
+
+
+def _path(value: Any) -> Any:
+    point = vol.All(vol.ExactSequence([vol.Coerce(float), value]), vol.Coerce(tuple))
+    return vol.All([point], vol.Coerce(tuple))
+
+
+def _record(kind: Callable[..., Any], schema: dict[Any, Any]) -> Any:
+    fields = vol.Schema(schema, required=True, extra=vol.REMOVE_EXTRA)
+    return vol.All(fields, lambda values: kind(**values))
+
+
+_LOOK = _record(
+    Look,
     {
         "on": bool,
         "brightness": vol.All(int, vol.Range(1, 255)),
-        "color": vol.Any(None, int, _CHANNELS),
+        "color": _COLOR,
         "effect": vol.Any(None, str),
+        vol.Optional("fill"): _SHARE,
+        vol.Optional("place"): _record(Place, {"index": int, "count": vol.All(int, vol.Range(1))}),
     },
-    required=True,
+)
+_EXTRAS = vol.Schema(
+    {
+        vol.Optional("fades"): {
+            vol.Required("saved_at"): vol.Coerce(float),  # Unix time, at which the paths begin
+            vol.Required("held_at_uptime"): vol.Any(None, vol.Coerce(float)),
+            vol.Required("lights"): {
+                str: _record(Remainder, {"levels": _path(_SHARE), "colors": _path(_COLOR)})
+            },
+        },
+        vol.Optional("faults"): {vol.Coerce(int): _record(Verdict, {"open": bool, "short": bool})},
+    },
     extra=vol.REMOVE_EXTRA,
 )
 
 
-class LookStore:
+def _stored_look(look: Look) -> dict[str, Any]:
+    rare = {"fill": 1, "place": None}
+    return {
+        name: value for name, value in asdict(look).items() if (name, value) not in rare.items()
+    }
+
+
+class StateStore:
     """Writes at most once in a save delay, and at most that long after a change."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
-        """Take the entry whose lights are saved."""
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        present: Callable[[], tuple[Mapping[str, Fixture], Status]],
+    ) -> None:
+        """Take the entry, and a function that returns its lights and their status."""
         self._hass = hass
         self._entry = entry
+        self._present = present
         self._store = Store[dict[str, Any]](
             hass, _VERSION, f"{DOMAIN}.{entry.entry_id}", atomic_writes=True
         )
-        self._unsaved: Mapping[str, Look] | None = None
+        self._written: dict[str, Any] | None = None
+        self._cancel_save: CALLBACK_TYPE | None = None
+        self._changed = False
 
-    async def async_load(self) -> dict[str, Look]:
-        """Return the looks that can be read."""
+    async def async_load(self, fixtures: Mapping[str, Fixture]) -> Status:
+        """Return what can be read, with long fades taken up where the clock puts them."""
+        saved = await self._async_read()
+        motions = {}
+        for key, look in saved.get("lights", {}).items():
+            try:
+                motions[key] = Motion(_LOOK(look))
+            except vol.Invalid as error:
+                self._warn(f"is damaged at {key!r} ({error})")
+        try:
+            extras = _EXTRAS(saved)
+        except vol.Invalid as error:
+            self._warn(f"has damaged fades or faults ({error})")
+            extras = {}
+        if fades := extras.get("fades"):
+            now, found = clock.monotonic(), Found.UNKNOWN
+            if (uptime := fades["held_at_uptime"]) is not None:
+                found = Found.HELD if now >= uptime else Found.HELD_OR_DARK
+            elapsed = max(0, dt_util.utcnow().timestamp() - fades["saved_at"])
+            for key in fades["lights"].keys() & motions.keys() & fixtures.keys():
+                left, look = fades["lights"][key], motions[key].look
+                motions[key] = rejoined(fixtures[key], look, left, elapsed, found, now)
+        return Status(motions, verdicts=extras.get("faults", {}))
+
+    async def _async_read(self) -> dict[str, Any]:
         try:
             saved = await self._store.async_load()
-            lights = None if saved is None else saved["lights"].items()
+            if saved is not None:
+                return {**saved, "lights": {**saved["lights"]}}
         # Store assumes its own layout, and fails in all these ways on another.
         except (
             HomeAssistantError,
@@ -57,17 +132,9 @@ class LookStore:
         ) as error:
             self._warn(f"is damaged ({error!r})")
             return {}
-        if lights is None:
-            if er.async_entries_for_config_entry(er.async_get(self._hass), self._entry.entry_id):
-                self._warn("is missing or unreadable")
-            return {}
-        looks = {}
-        for key, look in lights:
-            try:
-                looks[key] = Look(**_LOOK(look))
-            except vol.Invalid as error:
-                self._warn(f"is damaged at {key!r} ({error})")
-        return looks
+        if er.async_entries_for_config_entry(er.async_get(self._hass), self._entry.entry_id):
+            self._warn("is missing or unreadable")
+        return {}
 
     def _warn(self, problem: str) -> None:
         LOGGER.warning(
@@ -75,22 +142,52 @@ class LookStore:
         )
 
     @callback
-    def async_save_soon(self, looks: Mapping[str, Look]) -> None:
-        """Note the latest looks."""
-        # Asking again would put the write off again, for as long as changes keep coming.
-        if self._unsaved is None:
-            self._store.async_delay_save(self._take_unsaved, _SAVE_DELAY)
-        self._unsaved = looks
+    def async_save_soon(self) -> None:
+        """Note that the status has changed."""
+        if not self._changed:  # a further change must not put the write off
+            self._changed = True
+            self._async_save_in(_SAVE_DELAY)
 
-    def _take_unsaved(self) -> dict[str, Any]:
-        looks, self._unsaved = self._unsaved, None
-        assert looks is not None
-        return {"lights": {key: asdict(look) for key, look in looks.items()}}
+    @callback
+    def _async_save_in(self, seconds: float | None) -> None:
+        if self._cancel_save:
+            self._cancel_save()
+        self._cancel_save = (
+            async_call_later(self._hass, seconds, self._async_save) if seconds else None
+        )
 
-    async def async_flush(self) -> None:
-        """Write what is waiting."""
-        if self._unsaved is not None:
-            await self._store.async_save(self._take_unsaved())
+    async def _async_save(self, _: datetime | None = None, *, held: bool = False) -> None:
+        data, self._changed = self._data(held), False
+        # Kept up to date, a long fade is not played again under a clock that has gone back.
+        self._async_save_in(LONG_FADE if "fades" in data else None)
+        if data != self._written:
+            self._written = data
+            await self._store.async_save(data)
+
+    def _data(self, held: bool) -> dict[str, Any]:
+        (fixtures, status), now = self._present(), clock.monotonic()
+        data: dict[str, Any] = {
+            "lights": {key: _stored_look(motion.look) for key, motion in status.motions.items()}
+        }
+        if fades := {
+            key: asdict(left)
+            for key, motion in status.motions.items()
+            if key in fixtures and (left := remainder(fixtures[key], motion, now))
+        }:
+            data["fades"] = {
+                "saved_at": dt_util.utcnow().timestamp(),
+                "held_at_uptime": now if held else None,
+                "lights": fades,
+            }
+        if faults := {str(n): asdict(each) for n, each in status.verdicts.items() if each.failed}:
+            data["faults"] = faults
+        return data
+
+    async def async_flush(self, *, held: bool = False) -> None:
+        """Write for the last time. `held` says that the chip holds its long fades from now on."""
+        if self._cancel_save:
+            await self._async_save(held=held)
+            self._async_save_in(None)
 
     async def async_remove(self) -> None:
         """Delete the file."""

@@ -1,10 +1,10 @@
 """Keeps one chip showing its scene, through refreshes and outages."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import partial
 from math import inf
 from typing import Any
 
@@ -13,15 +13,18 @@ from .chips.base import Chip, Steps, Verdict
 from .chips.settings import Settings
 from .errors import Cause, WireError
 from .fixture import Fixture
-from .look import Command, Look
+from .load import Frame
+from .long_fades import parked
+from .look import Command
 from .motion import Motion
-from .scene import FRAME_RATE, Scene
+from .scene import FRAME_RATE, Marker, Scene, Stage
 
 # All in seconds.
 REFRESH_INTERVAL = 5
 _RETRY_INTERVAL = 0.5
 _SILENCE_LIMIT = 8  # leaves time for one more timeout before 10 s are up
 _DARK_BEFORE_SHUTDOWN = 30
+_CLAIM_AFTER = 0.1  # without a frame; within a run of frames, the refresh does the asking
 
 
 class Ending(Enum):
@@ -34,9 +37,10 @@ class Ending(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Status:
-    """What is known of a chip, for other threads to read."""
+    """What is known of a chip, for other threads to read. Its frames follow from it."""
 
-    looks: Mapping[str, Look] = field(default_factory=dict)
+    motions: Mapping[str, Motion] = field(default_factory=dict)
+    marker: Marker | None = None
     verdicts: Mapping[int, Verdict] = field(default_factory=dict)
     outage: WireError | None = None
 
@@ -46,14 +50,17 @@ class Controller:
 
     def __init__(self, chip: Chip, report: Callable[[], None]) -> None:
         """Take over a chip; `report` hears of every change of status."""
+        self.due = inf  # when there is next something to do
         self.served_at = -inf
         self.failing = True  # until the chip has been checked
         self.status = Status()
         self._chip = chip
         self._report = report
-        self._scene = Scene({}, chip.outputs, chip.full_scale, 0)
-        self._shown: list[int] = []
+        self._scene = Scene(Stage(chip.model, chip.settings, {}), {})
+        self._shown: Frame = ()
         self._frame_due = inf
+        self._next_frame: Frame | None = None
+        self._next_frame_until = -inf
         self._upkeep: Steps | None = None
         self._upkeep_due = inf
         self._running = False
@@ -62,90 +69,110 @@ class Controller:
         self._errors: Counter[Cause] = Counter()
         self._frame_times: deque[float] = deque(maxlen=4 * FRAME_RATE)
 
-    @property
-    def due(self) -> float:
-        """Return when there is next something to do."""
-        return min(self._frame_due, self._upkeep_due)
-
     def postpone(self, seconds: float) -> None:
         """Drop the running upkeep, and do nothing unasked for a while."""
-        self._upkeep = None
-        self._frame_due = self._upkeep_due = clock.monotonic() + seconds if self._running else inf
+        self._upkeep = self._next_frame = None
+        later = clock.monotonic() + seconds if self._running else inf
+        self.due = self._frame_due = self._upkeep_due = later
 
     def start(
-        self, settings: Settings, fixtures: Mapping[str, Fixture], saved: Mapping[str, Look]
+        self,
+        settings: Settings,
+        fixtures: Mapping[str, Fixture],
+        saved: Mapping[str, Motion],
+        verdicts: Mapping[int, Verdict],
+        *,
+        afresh: bool,
     ) -> None:
-        """Check the chip and show these lights. Those already playing carry on."""
-        chip, playing, now = self._chip, self._scene.motions, clock.monotonic()
-        chip.configure(settings)
+        """Check the chip and show these lights. Those already playing carry on, unless afresh."""
+        chip, now = self._chip, self._now()
+        known = saved if afresh else {**saved, **self._scene.motions}
         motions = {
-            key: playing[key].rewired(fixture, now)
-            if key in playing
-            else Motion.resumed(fixture, saved.get(key, Look()), now)
+            key: known.get(key, Motion()).on_fixture(fixture, now)
             for key, fixture in fixtures.items()
         }
+        chip.configure(settings)
         self.failing, self._running = True, False
-        self._show(Scene(motions, chip.outputs, chip.full_scale, now))
+        self._show(Scene(Stage(chip.model, settings, fixtures), motions))
         self._running = True
-        verdicts = self.status.verdicts
-        self._update(
-            looks=self._scene.looks,
-            verdicts={output: verdicts[output] for output in chip.used if output in verdicts},
+        verdicts = {**verdicts, **self.status.verdicts}
+        self._update(verdicts={each: verdicts[each] for each in chip.used if each in verdicts})
+
+    def command(self, batches: Sequence[tuple[Mapping[str, Sequence[Command]], float]]) -> None:
+        """Show the first frame of some commands with their starts, or raise and forget them."""
+        self._require_running()
+        scene, now = self._scene, self._now()
+        for commands, start in batches:
+            scene = scene.after(commands, start, now)
+        old = self._scene.motions
+        changed = any(
+            each.look != old[key].look
+            for key, each in scene.motions.items()
+            if each is not old[key]
         )
+        self._show(scene, confirm=changed)
+        self._update()
 
-    def command(self, commands: Mapping[str, Command], start: float) -> None:
-        """Show the first frame of some commands, or raise and forget them."""
+    def adjust(self, currents: Mapping[str, int]) -> None:
+        """Set the currents, or raise and keep the old."""
         self._require_running()
-        scene = self._scene.after(commands, start, clock.monotonic())
-        looks = scene.looks
-        self._show(scene, confirm=looks != self.status.looks)
-        self._update(looks=looks)
-
-    def adjust(self, settings: Settings) -> None:
-        """Apply settings that leave the lights as they are, or raise and keep the old."""
-        self._require_running()
-        previous = self._chip.settings
-        self._chip.configure(settings)
+        chip, scene = self._chip, self._scene
+        previous = chip.settings
+        chip.configure(replace(previous, currents=currents))
+        stage = Stage(chip.model, chip.settings, scene.stage.fixtures)
         try:
-            self._show(self._scene)
+            self._show(Scene(stage, scene.motions, scene.marker))
         except WireError:
-            self._chip.configure(previous)
+            chip.configure(previous)
             raise
 
     def mark(self, output: int | None) -> None:
         """Blink one output for a moment, or stop doing so."""
         self._require_running()
-        self._show(self._scene.marking(output, clock.monotonic()))
+        marker = Marker(output, self._now()) if output else None
+        self._show(Scene(self._scene.stage, self._scene.motions, marker))
+        self._update()
 
     def test_leds(self) -> None:
         """Drive and judge every used output, then put the light back."""
         self._require_running()
         self._show(self._scene, whole=True)
         try:
-            with self._on_the_wire():
-                verdicts = self._chip.test(self._shown)
+            verdicts = self._chip.test(self._shown)
+        except WireError as error:
+            self._distrust(error)
+            raise
         finally:
             self._show(self._scene)
-        self._update(verdicts=verdicts)
+        self._update(verdicts={**self.status.verdicts, **verdicts})
 
-    def tick(self) -> None:
+    def tick(self, now: float) -> None:
         """Do what is due: a frame, and a step of the upkeep."""
-        now = clock.monotonic()
-        if now >= self._frame_due:
+        if now >= self._frame_due and (self.failing or now - self.served_at > _CLAIM_AFTER):
             self._show(self._scene)
-        if now >= self._upkeep_due:
-            self._upkeep = self._upkeep or self._keep_up(now)
-            with self._on_the_wire():
-                pause = next(self._upkeep, None)
-            if pause is None:
-                self._upkeep, self._upkeep_due = None, self._refreshed_at + REFRESH_INTERVAL
-            else:
-                self._upkeep_due = clock.monotonic() + pause
+        try:
+            if now >= self._frame_due:
+                self._send(
+                    self._scene, now, self._next_frame if now < self._next_frame_until else None
+                )
+            if now >= self._upkeep_due:
+                self._step(now)
+        except WireError as error:
+            self._distrust(error)
+            raise
+
+    def _step(self, now: float) -> None:
+        self._upkeep = self._upkeep or self._keep_up(now)
+        if (pause := next(self._upkeep, None)) is None:
+            self._upkeep, self._upkeep_due = None, self._refreshed_at + REFRESH_INTERVAL
+        else:
+            self._upkeep_due = clock.monotonic() + pause
+        self.due = min(self._frame_due, self._upkeep_due)
 
     def _keep_up(self, started: float) -> Steps:
         """Send the whole state afresh, then judge the LEDs, with frames between the steps."""
         yield from self._chip.refresh()
-        self._send(self._scene)
+        self._send(self._scene, clock.monotonic())
         self._refreshed_at = started
         self._update(outage=None)
         if check := self._chip.judge(self._shown):
@@ -165,11 +192,10 @@ class Controller:
         """Let go of the chip."""
         try:
             if ending is Ending.OFF:
-                if self.failing:
-                    self._chip.connect()
+                self._make_sure()
                 self._chip.switch_off()
             elif ending is Ending.LANDED and self._running and not self.status.outage:
-                self._show(self._scene.landed(clock.monotonic()))
+                self._show(self._scene.mapped(partial(parked, now=self._now())))
         finally:
             self._running = False
             self.postpone(inf)
@@ -180,59 +206,69 @@ class Controller:
         last_second = clock.monotonic() - 1
         return {
             "frames_per_second": sum(time > last_second for time in self._frame_times.copy()),
-            "levels": self._shown,
+            "levels": list(self._shown),
             "errors": dict(self._errors),
             **self._chip.diagnostics(),
         }
+
+    def _now(self) -> float:
+        return clock.monotonic()
 
     def _require_running(self) -> None:
         if not self._running:
             raise WireError(Cause.STOPPED, self._chip.place)
 
+    def _make_sure(self) -> None:
+        if self.failing:
+            self._chip.connect()
+        else:
+            self._chip.claim()
+
     def _show(self, scene: Scene, *, whole: bool = False, confirm: bool = False) -> None:
         """Make sure of the chip, and send a scene's present frame."""
-        chip = self._chip
         whole = whole or self.failing
-        with self._on_the_wire():
-            if self.failing:
-                chip.connect()
-            else:
-                chip.claim()
-            if whole:
-                chip.forget()
-            self._send(scene, confirm=confirm)
-        if whole:
-            self._refreshed_at = self.served_at
-            self._upkeep, self._upkeep_due = None, self.served_at + REFRESH_INTERVAL
-            self._update(outage=None)
-
-    def _send(self, scene: Scene, *, confirm: bool = False) -> None:
-        """Send a scene's present frame, and adopt the scene once that has worked."""
-        chip, now = self._chip, clock.monotonic()
-        frame = scene.frame(now)
-        self._dark_since = inf if any(frame) else min(self._dark_since, now)
-        idle = now - self._dark_since >= _DARK_BEFORE_SHUTDOWN
-        chip.show(frame, awake=not (idle and chip.settings.idle_shutdown), confirm=confirm)
-        if changed := frame != self._shown:
-            self._frame_times.append(now)
-        lively = changed and now - self.served_at < 2 / FRAME_RATE
-        self._scene, self._shown, self.served_at, self.failing = scene, frame, now, False
-        self._frame_due = scene.next_change(now, frame, lively=lively)
-
-    @contextmanager
-    def _on_the_wire(self) -> Iterator[None]:
-        """After an error nothing is trusted: not the registers, nor who answers."""
         try:
-            yield
+            self._make_sure()
+            now = clock.monotonic()
+            if whole:
+                self._chip.forget()
+                self._upkeep, self._upkeep_due = None, now + REFRESH_INTERVAL
+            self._send(scene, now, confirm=confirm)
         except WireError as error:
-            self.failing = True
-            self._dark_since = inf
-            self._errors[error.cause] += 1
-            self._chip.disconnect()
-            self.postpone(REFRESH_INTERVAL if self.status.outage else _RETRY_INTERVAL)
+            self._distrust(error)
             raise
+        if whole:
+            self._refreshed_at = now
+            if self.status.outage:
+                self._update(outage=None)
+
+    def _send(
+        self, scene: Scene, now: float, frame: Frame | None = None, *, confirm: bool = False
+    ) -> None:
+        """Send a scene's present frame, and adopt the scene once that has worked."""
+        chip, awake = self._chip, True
+        frame = frame or scene.frame(now)
+        if chip.settings.idle_shutdown:
+            self._dark_since = inf if any(frame) else min(self._dark_since, now)
+            awake = now - self._dark_since < _DARK_BEFORE_SHUTDOWN
+        chip.show(frame, awake=awake, confirm=confirm)
+        if frame != self._shown:
+            self._frame_times.append(now)
+        self._scene, self._shown, self.served_at, self.failing = scene, frame, now, False
+        self._frame_due, self._next_frame, self._next_frame_until = scene.next_change(now, frame)
+        self.due = min(self._frame_due, self._upkeep_due)
+
+    def _distrust(self, error: WireError) -> None:
+        """After an error nothing is trusted: not the registers, nor who answers."""
+        self.failing = True
+        self._dark_since = inf
+        self._errors[error.cause] += 1
+        self._chip.disconnect()
+        self.postpone(REFRESH_INTERVAL if self.status.outage else _RETRY_INTERVAL)
 
     def _update(self, **changes: Any) -> None:
-        if (status := replace(self.status, **changes)) != self.status:
+        scene = self._scene
+        status = replace(self.status, motions=scene.motions, marker=scene.marker, **changes)
+        if status != self.status:
             self.status = status
             self._report()

@@ -1,5 +1,6 @@
 """Gamma curves: from a brightness to a position on the curve, and on to a duty."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 
 MAX_BRIGHTNESS = 255
@@ -41,6 +42,12 @@ class Curve:
         step = int(exact)
         below = table[step]
         return (below + (table[step + 1] - below) * (exact - step)) / 255
+
+    def position_of(self, duty: float) -> float:
+        """Return the position at which the curve has a duty."""
+        table, value = self.table, duty * 255
+        step = min(bisect_right(table, value), len(table) - 1) - 1
+        return (step + (value - table[step]) / (table[step + 1] - table[step])) / (len(table) - 1)
 
 
 CURVES = {

@@ -1,101 +1,111 @@
-"""A light as wired: its outputs per colour, and how a shade becomes their levels."""
+"""A light as wired: its outputs per colour, and how shades become their levels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from functools import cached_property, lru_cache
+from itertools import pairwise
 
-from .curves import MAX_BRIGHTNESS, Curve
-from .look import Color, Look
+from .curves import CURVES, MAX_BRIGHTNESS
+from .effects import BLINK, EFFECTS, ROW_EFFECTS
+from .look import Look
+from .palettes import PALETTES, Mix, Palette, Rgb, Rgbww, TunableWhite
 
-# Each colour's share of the light's duty, from 0 to 1.
-type Mix = tuple[float, ...]
 # A position on the gamma curve, and a mix. Position 0 alone is dark.
 type Shade = tuple[float, Mix]
 
 
-class Palette(Protocol):
-    """The colours that one kind of light can show."""
-
-    def fit(self, color: Color) -> Color:
-        """Return the nearest colour that the light has."""
-
-    def mix(self, color: Color) -> Mix:
-        """Return the mix for a colour that fits."""
-
-
-@dataclass(frozen=True)
-class SingleColor:
-    """The palette of a light whose LEDs are all alike."""
-
-    def fit(self, color: Color) -> Color:
-        """Return no colour, as there is none to choose."""
-        return None
-
-    def mix(self, color: Color) -> Mix:
-        """Give the one colour all of the duty."""
-        return (1,)
+@lru_cache(maxsize=64)
+def _segments(curve: str, lowest: float, highest: float) -> tuple[list[float], list[float]]:
+    """Return each step's intercept and slope, for a curve scaled to span two levels."""
+    levels = [lowest + (highest - lowest) * value / 255 for value in CURVES[curve].table]
+    rises = [above - below for below, above in pairwise(levels)] + [0.0]
+    intercepts = [level - rises[step] * step for step, level in enumerate(levels)]
+    return intercepts, [rise * (len(levels) - 1) for rise in rises]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Fixture:
     """A set of outputs per colour."""
 
+    kind: str = "single"
     outputs: tuple[tuple[int, ...], ...]  # numbered from 1
-    palette: Palette
-    curve: Curve
-    effects: tuple[str, ...]
-    balance: Mix
+    curve: str
+    kelvins: tuple[int, ...] = ()  # of its white LEDs
+    balance: Mix = ()
     lowest: float = 0  # duty
     highest: float = 1  # duty
     dimmable: bool = True
-    tunable: bool = False  # the last two colours are cold and warm white
+
+    @cached_property
+    def palette(self) -> Palette:
+        """Return the colours that it can show."""
+        return PALETTES[self.kind](CURVES[self.curve], *self.kelvins)
+
+    @cached_property
+    def effects(self) -> tuple[str, ...]:
+        """Return the effects that it can play, alone or in a row."""
+        return tuple(
+            name
+            for name, effect in EFFECTS.items()
+            if (self.dimmable or name == BLINK or name in ROW_EFFECTS)
+            and (not effect.hues or isinstance(self.palette, Rgb))
+        )
 
     def fit(self, look: Look) -> Look:
         """Return the nearest look that this light can show."""
+        playable = look.effect in self.effects and (look.place or look.effect not in ROW_EFFECTS)
         return replace(
             look,
             brightness=look.brightness if self.dimmable else MAX_BRIGHTNESS,
+            fill=look.fill if self.dimmable else 1,
             color=self.palette.fit(look.color),
-            effect=look.effect if look.effect in self.effects else None,
+            effect=look.effect if playable else None,
         )
+
+    def position(self, look: Look) -> float:
+        """Return the position at which a look rests."""
+        return CURVES[self.curve].position(look.shown_brightness) if look.on else 0
 
     def shade(self, look: Look) -> Shade:
         """Return the shade at which a look rests."""
-        position = self.curve.position(look.brightness) if look.on else 0
-        return position, self.palette.mix(look.color)
+        return self.position(look), self.palette.mix(look.color)
 
-    def duty(self, position: float) -> float:
-        """Return the light's duty at a position, within its limits."""
-        if not position:
-            return 0
+    def levels(
+        self, positions: Sequence[float], mixes: Sequence[Mix], full_scale: int
+    ) -> Sequence[Sequence[int]]:
+        """Return each colour's level in each of some shades. Only here are levels rounded."""
         if not self.dimmable:
-            return 1
-        return self.lowest + (self.highest - self.lowest) * self.curve.duty(position)
-
-    def paint(self, frame: list[int], shade: Shade, full_scale: int) -> None:
-        """Put a shade into a frame. This is the only place where levels are rounded."""
-        position, mix = shade
-        exact = self.duty(position) * full_scale
-        if len(mix) == 1:
-            level = (round(exact) or 1) if position else 0
-            for output in self.outputs[0]:
-                frame[output - 1] = level
-            return
-        for outputs, level in zip(self.outputs, self._split(exact, mix), strict=True):
-            for output in outputs:
-                frame[output - 1] = level
+            return [[full_scale if position >= 0.5 else 0 for position in positions]]
+        base, slope = _segments(self.curve, self.lowest * full_scale, self.highest * full_scale)
+        last = len(base) - 1
+        if len(self.outputs) == 1:
+            return [
+                [
+                    round(base[step := int(position * last)] + slope[step] * position) or 1
+                    if position
+                    else 0
+                    for position in positions
+                ]
+            ]
+        dark = [0] * len(self.outputs)
+        by_shade = [
+            self._split(base[step := int(position * last)] + slope[step] * position, mix)
+            if position
+            else dark
+            for position, mix in zip(positions, mixes, strict=True)
+        ]
+        return list(zip(*by_shade, strict=True))
 
     def _split(self, exact: float, mix: Mix) -> list[int]:
-        if not exact:
-            return [0] * len(mix)
-        parts = [exact * share * gain for share, gain in zip(mix, self.balance, strict=True)]
-        if self.tunable:
+        parts = [share * gain for share, gain in zip(mix, self.balance, strict=True)]
+        if tunable := isinstance(self.palette, TunableWhite | Rgbww):
             # Rounding the whites as one keeps their total level across the range.
             warm = parts.pop()
             parts[-1] += warm
         # A light that is on keeps its strongest colour at one count or more.
-        lift = max(1, 1 / max(parts))
-        levels = [round(part * lift) for part in parts]
-        if self.tunable:
+        scale = max(exact, 1 / max(parts))
+        levels = [round(part * scale) for part in parts]
+        if tunable:
             levels.append(round(levels[-1] * warm / parts[-1]) if warm else 0)
             levels[-2] -= levels[-1]
         return levels

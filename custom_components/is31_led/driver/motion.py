@@ -1,25 +1,55 @@
-"""One light over time: its look, and the fade, effect and flash on the way to it."""
+"""One light over time: its look, and the fades, effect and flash on the way to it."""
 
-from dataclasses import dataclass, replace
+from __future__ import annotations
+
+from collections.abc import Sequence
+from colorsys import hsv_to_rgb
+from dataclasses import dataclass, field, replace
 from math import inf
-from typing import NamedTuple, Self
 
-from .effects import EFFECTS
-from .fixture import Fixture, Mix, Shade
-from .look import Command, Flash, Look
+from . import paths
+from .effects import EFFECTS, ROW_EFFECTS
+from .fixture import Fixture, Shade
+from .look import Color, Look, Place
+from .palettes import Mix, lerp
+from .paths import ColorPath, LevelPath
+
+FAINTEST = 1e-9  # a position that still lights an LED
 
 _FLASH_PHASE = 0.25  # seconds lit, and as long dark
-_EFFECT_LEAD_IN = 0.3  # seconds in which a lit light joins an effect without a jump
-_FIRST_PROGRESS = 1e-9  # a light that fades in is lit from its first frame
+_ALONE = Place(0, 1)
 
 
-class _Fade(NamedTuple):
-    origin: Shade
+@dataclass(frozen=True, slots=True)
+class Playing:
+    """An effect under way. It plays on while its light fades out."""
+
+    effect: str
+    start: float = 0
+    place: Place = _ALONE
+
+    @classmethod
+    def of(cls, look: Look, start: float) -> Playing | None:
+        """Return a look's effect, begun at a time."""
+        if look.effect in ROW_EFFECTS and look.place:
+            return cls(look.effect, place=look.place)
+        return cls(look.effect, start) if look.effect else None
+
+
+@dataclass(frozen=True, slots=True)
+class Easing:
+    """The way from what an effect was showing to what follows it."""
+
+    gain: float
+    mix: Mix | None
     start: float
     end: float
 
 
-class _Flashing(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Flashing:
+    """Two shades in turn, which cover all else."""
+
     phases: tuple[Shade, Shade]
     start: float
     end: float
@@ -27,96 +57,114 @@ class _Flashing(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Motion:
-    """A light's shade as a function of time, in monotonic seconds."""
+    """Plain data, from which a light's shade follows for any time, in monotonic seconds.
 
-    fixture: Fixture
-    look: Look
-    target: Shade
-    effect_start: float = 0
-    fade: _Fade | None = None
-    flashing: _Flashing | None = None
+    Level, colour and effect move independently. A path ends on the look; without one, that
+    part is at rest.
+    """
 
-    @classmethod
-    def steady(cls, fixture: Fixture, look: Look) -> Self:
-        """Return a light that rests on its look, without the look's effect."""
-        look = fixture.fit(replace(look, effect=None))
-        return cls(fixture, look, fixture.shade(look))
-
-    @classmethod
-    def resumed(cls, fixture: Fixture, look: Look, now: float) -> Motion:
-        """Return a light that starts at rest and takes up its effect."""
-        return cls.steady(fixture, look).after(Command({"effect": look.effect}), now, now)
-
-    def rewired(self, fixture: Fixture, now: float) -> Motion:
-        """Return this light on another fixture, still under way if its colours match."""
-        if len(fixture.outputs) != len(self.fixture.outputs):
-            return self.resumed(fixture, self.look, now)
-        look = fixture.fit(self.look)
-        return replace(self, fixture=fixture, look=look, target=fixture.shade(look))
-
-    def after(self, command: Command, start: float, now: float) -> Motion:
-        """Return the light once a command given at `start` has taken over."""
-        shown = self.shade(now)
-        flashing = self._flashing(command.flash, shown, start) if command.flash else None
-        if not command.changes:
-            return replace(self, flashing=flashing)
-
-        look = self.fixture.fit(replace(self.look, **command.changes))
-        seconds = command.transition if self.fixture.dimmable else 0
-        effect_start = self.effect_start
-        if look.on and look.effect and ("effect" in command.changes or not self.look.on):
-            effect_start = start
-            if shown[0] and self.fixture.dimmable:
-                seconds = max(seconds, _EFFECT_LEAD_IN)
-        fade = _Fade(shown, start, start + seconds) if seconds else None
-        return Motion(self.fixture, look, self.fixture.shade(look), effect_start, fade, flashing)
-
-    def _flashing(self, flash: Flash, shown: Shade, start: float) -> _Flashing:
-        look = replace(replace(self.look, **flash.changes), on=True)
-        lit = self.fixture.shade(self.fixture.fit(look))
-        dark = (0, lit[1])
-        return _Flashing((dark, lit) if shown[0] else (lit, dark), start, start + flash.seconds)
+    look: Look = field(default_factory=Look)
+    levels: LevelPath = ()
+    colors: ColorPath = ()
+    playing: Playing | None = None
+    easing: Easing | None = None
+    flashing: Flashing | None = None
 
     @property
-    def ends(self) -> list[float]:
-        """Return the times at which the fade and the flash end."""
-        return [part.end for part in (self.fade, self.flashing) if part]
+    def corners(self) -> list[float]:
+        """Return the times at which a fade or a flash begins or ends."""
+        ends = [part.end for part in (self.easing, self.flashing) if part]
+        return [time for time, _ in (*self.levels, *self.colors)] + ends
 
     @property
     def repeats_until(self) -> float:
         """Return until when the light may leave a level and come back to it."""
-        if self.look.on and self.look.effect:
+        if self.playing and self.look.on:
             return inf
-        return self.flashing.end if self.flashing else -inf
+        fading_out = self.levels[-1][0] if self.playing and self.levels else -inf
+        return max(fading_out, self.flashing.end if self.flashing else -inf)
 
-    def shade(self, now: float) -> Shade:
-        """Return what the light shows at a time."""
-        if (flashing := self.flashing) and now < flashing.end:
-            return flashing.phases[int((now - flashing.start) / _FLASH_PHASE) % 2]
-        target = self.target
-        if self.look.effect and self.look.on:
-            target = EFFECTS[self.look.effect](target, now - self.effect_start)
-        if self.fade is None:
-            return target
-        origin, start, end = self.fade
-        if now >= end:
-            return target
-        progress = (now - start) / (end - start) or _FIRST_PROGRESS
-        position = origin[0] + (target[0] - origin[0]) * progress
-        if origin[1] == target[1] or not position:
-            return position, target[1]
-        return position, self._blend(origin, target, position, progress)
+    def level(self, fixture: Fixture, now: float) -> float:
+        """Return the position that an effect would play around."""
+        return paths.level_at(self.levels, now) if self.levels else fixture.position(self.look)
 
-    def _blend(self, origin: Shade, target: Shade, position: float, progress: float) -> Mix:
-        """Return the mix that takes each colour straight from origin to target."""
-        duty = self.fixture.duty
-        first, last = duty(origin[0]), duty(target[0])
-        if not (first and last):
-            return origin[1] if first else target[1]
-        present = duty(position)
-        if abs(last - first) > _FIRST_PROGRESS:
-            progress = (present - first) / (last - first)
-        weight = progress * last / present
-        return tuple(
-            old + (new - old) * weight for old, new in zip(origin[1], target[1], strict=True)
+    def color(self, fixture: Fixture, now: float) -> Color:
+        """Return the colour, without any effect's."""
+        return paths.color_at(self.colors, fixture.palette, now) if self.colors else self.look.color
+
+    def gains(self, times: Sequence[float]) -> list[float] | None:
+        """Return what effects multiply the position by, if anything."""
+        gains = None
+        if (playing := self.playing) and (pattern := EFFECTS[playing.effect].gains):
+            gains = pattern(_played(playing, times), playing.place)
+        if (easing := self.easing) and times[0] < easing.end:
+            pairs = zip(gains or [1] * len(times), _progress(easing, times), strict=True)
+            return [easing.gain + (gain - easing.gain) * progress for gain, progress in pairs]
+        return gains
+
+    def mixes(self, fixture: Fixture, times: Sequence[float]) -> list[Mix]:
+        """Return the mixes, with any effect's."""
+        if (playing := self.playing) and (pattern := EFFECTS[playing.effect].hues):
+            whites = (0.0,) * (len(fixture.outputs) - 3)
+            hues = pattern(_played(playing, times), playing.place)
+            mixes: list[Mix] = [hsv_to_rgb(hue, 1, 1) + whites for hue in hues]
+        elif self.colors:
+            mixes = paths.mixes_at(self.colors, fixture.palette, times)
+        else:
+            mixes = [fixture.palette.mix(self.look.color)] * len(times)
+        if (easing := self.easing) and easing.mix and times[0] < easing.end:
+            pairs = zip(mixes, _progress(easing, times), strict=True)
+            return [lerp(easing.mix, mix, progress) for mix, progress in pairs]
+        return mixes
+
+    def shades(self, fixture: Fixture, times: Sequence[float]) -> tuple[list[float], list[Mix]]:
+        """Return the positions and the mixes on show at some ascending times."""
+        if self.levels and times[0] < self.levels[-1][0]:
+            positions = paths.levels_at(self.levels, times)
+        else:
+            positions = [fixture.position(self.look)] * len(times)
+        if gains := self.gains(times):
+            positions = [each * gain for each, gain in zip(positions, gains, strict=True)]
+        mixes = self.mixes(fixture, times)
+        if flashing := self.flashing:
+            for index, time in enumerate(times):
+                if time < flashing.end:
+                    phase = int((time - flashing.start) / _FLASH_PHASE) % 2
+                    positions[index], mixes[index] = flashing.phases[phase]
+        return positions, mixes
+
+    def on_fixture(self, fixture: Fixture, now: float) -> Motion:
+        """Return this light as a fixture can show it, still under way as far as that fits."""
+        look, count = fixture.fit(self.look), len(fixture.outputs)
+        levels, playing, easing, flashing = self.levels, self.playing, self.easing, self.flashing
+        if levels:
+            levels = (*levels[:-1], (levels[-1][0], fixture.position(look)))
+        if not playing or playing.effect != look.effect:
+            playing = Playing.of(look, now)
+        colors = tuple((time, fixture.palette.fit(color)) for time, color in self.colors)
+        easing = easing if easing and len(easing.mix or fixture.outputs) == count else None
+        flashing = flashing if flashing and len(flashing.phases[0][1]) == count else None
+        return Motion(look, levels, colors, playing, easing, flashing)
+
+    def shifted(self, seconds: float) -> Motion:
+        """Return this light on a clock that reads more."""
+
+        def later[T: (Easing, Flashing)](part: T | None) -> T | None:
+            return part and replace(part, start=part.start + seconds, end=part.end + seconds)
+
+        return Motion(
+            self.look,
+            paths.shifted(self.levels, seconds),
+            paths.shifted(self.colors, seconds),
+            self.playing and Playing.of(self.look, self.playing.start + seconds),
+            later(self.easing),
+            later(self.flashing),
         )
+
+
+def _played(playing: Playing, times: Sequence[float]) -> Sequence[float]:
+    return [time - playing.start for time in times] if playing.start else times
+
+
+def _progress(easing: Easing, times: Sequence[float]) -> list[float]:
+    return paths.levels_at(((easing.start, 0), (easing.end, 1)), times)

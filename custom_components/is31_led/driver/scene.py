@@ -1,20 +1,56 @@
 """All the lights of one chip over time: their frames, and when the next one differs."""
 
-from bisect import bisect_left
-from collections.abc import Mapping
-from dataclasses import replace
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
 
-from .fixture import SingleColor
-from .look import Command, Flash, Look
+from .chips.models import Model
+from .chips.settings import Settings
+from .fixture import Fixture
+from .load import Frame, Load
+from .look import Change, Command, Flash
 from .motion import Motion
+from .steering import steer
 
-FRAME_RATE = 60  # per second
+FRAME_RATE = 60  # per second; all chips share one grid of ticks, so one wake-up serves a bus
 IDENTIFY_SECONDS = 3
 
-# Frames to look ahead. What repeats could change and change back within a long stride.
-_REACH_WHILE_FADING = 512
-_REACH_WHILE_REPEATING = 8
+# In ticks. Frames are worked out a reel at a time, which costs far less than one by one.
+_REEL = 30
+_REACH = 512  # for the next change of a slow fade
+
+
+@dataclass(frozen=True)
+class Marker:
+    """One output that blinks on top of its light."""
+
+    output: int
+    start: float
+
+
+class Stage:
+    """What stays the same from scene to scene: the lights' wiring and the chip's limits."""
+
+    def __init__(self, model: Model, settings: Settings, fixtures: Mapping[str, Fixture]) -> None:
+        """Take a chip and its lights."""
+        self.fixtures = fixtures
+        self.channels = model.channels
+        self.full_scale = model.full_scale(settings)
+        self.load = Load.of(model, settings)
+        self.limit = self.load.limited if self.load and settings.current_limit else None
+
+    def paint(self, frame: list[int], key: str, motion: Motion) -> None:
+        """Put a light at rest on its look into a frame."""
+        fixture = self.fixtures[key]
+        position, mix = fixture.shade(motion.look)
+        levels = fixture.levels((position,), (mix,), self.full_scale)
+        for outputs, (level,) in zip(fixture.outputs, levels, strict=True):
+            for output in outputs:
+                frame[output - 1] = level
 
 
 class Scene:
@@ -22,87 +58,102 @@ class Scene:
 
     def __init__(
         self,
+        stage: Stage,
         motions: Mapping[str, Motion],
-        outputs: int,
-        full_scale: int,
-        now: float,
-        marker: Motion | None = None,
+        marker: Marker | None = None,
+        earlier: Scene | None = None,
     ) -> None:
-        """Sort the lights into still and moving. A marker blinks on top of them."""
+        """Take the lights, and a scene on the same stage that they mostly agree with."""
+        self.stage = stage
         self.motions = motions
-        self._full_scale = full_scale
-        self._marker = marker if marker and now < marker.repeats_until else None
-        self._still = [0] * outputs
-        self._moving: list[Motion] = []
-        for motion in motions.values():
-            if any(now < end for end in (motion.repeats_until, *motion.ends)):
-                self._moving.append(motion)
-            else:
-                motion.fixture.paint(self._still, motion.target, full_scale)
-        active = [*self._moving, self._marker] if self._marker else self._moving
-        self._ends = sorted({end for motion in active for end in motion.ends})
-        self._repeats_until = max((motion.repeats_until for motion in active), default=-inf)
+        self.marker = marker
+        self._resting: list[int] = earlier._resting.copy() if earlier else [0] * stage.channels  # noqa: SLF001
+        lights = self._marking(marker) if marker else []
+        for key, motion in motions.items():
+            if not earlier or motion is not earlier.motions[key]:
+                stage.paint(self._resting, key, motion)
+            if motion.levels or motion.colors or motion.playing or motion.easing or motion.flashing:
+                lights.insert(0, (stage.fixtures[key], motion))
+        self._moving = [
+            (fixture, motion, max([motion.repeats_until, *motion.corners]))
+            for fixture, motion in lights
+        ]
+        self._corners = sorted({time for _, motion in lights for time in motion.corners})
+        self._repeats_until = max((motion.repeats_until for _, motion in lights), default=-inf)
+        self.moves_until = max((until for *_, until in self._moving), default=-inf)
+        self._reel: Sequence[Frame] = ()
+        self._reel_start = 0
 
-    def _with(self, motions: Mapping[str, Motion], now: float, marker: Motion | None) -> Scene:
-        return Scene(motions, len(self._still), self._full_scale, now, marker)
+    def _marking(self, marker: Marker) -> list[tuple[Fixture, Motion]]:
+        """Return the marked output as a light of its own, within its light's limits."""
+        alone = [
+            replace(fixture, kind="single", outputs=((marker.output,),), kelvins=())
+            for fixture in self.stage.fixtures.values()
+            if any(marker.output in outputs for outputs in fixture.outputs)
+        ]
+        blink = Change(flash=Flash(IDENTIFY_SECONDS))
+        return [(each, steer(each, Motion(), blink, marker.start, marker.start)) for each in alone]
+
+    def after(self, commands: Mapping[str, Sequence[Command]], start: float, now: float) -> Scene:
+        """Return the scene once commands given at `start` have taken over."""
+        motions = dict(self.motions)
+        for key in commands.keys() & motions.keys():
+            for command in commands[key]:
+                motions[key] = steer(self.stage.fixtures[key], motions[key], command, start, now)
+        return Scene(self.stage, motions, self.marker, self)
+
+    def mapped(self, change: Callable[[Fixture, Motion], Motion]) -> Scene:
+        """Return the scene with each light changed alike, and no marker."""
+        fixtures = self.stage.fixtures
+        return Scene(self.stage, {key: change(fixtures[key], m) for key, m in self.motions.items()})
 
     @property
-    def looks(self) -> dict[str, Look]:
-        """Return what each light was asked to show."""
-        return {key: motion.look for key, motion in self.motions.items()}
+    def resting_frame(self) -> Frame:
+        """Return the levels with every light at rest on its look."""
+        return self.stage.limit(self._resting) if self.stage.limit else self._resting
 
-    def after(self, commands: Mapping[str, Command], start: float, now: float) -> Scene:
-        """Return the scene once commands given at `start` have taken over."""
-        motions = {
-            key: motion.after(commands[key], start, now) if key in commands else motion
-            for key, motion in self.motions.items()
-        }
-        return self._with(motions, now, self._marker)
-
-    def marking(self, output: int | None, now: float) -> Scene:
-        """Return the scene with one output blinking, within its light's limits."""
-        marker = None
-        for motion in self.motions.values():
-            if output and any(output in outputs for outputs in motion.fixture.outputs):
-                alone = replace(motion.fixture, outputs=((output,),), palette=SingleColor())
-                dark = Motion.steady(alone, Look())
-                marker = dark.after(Command({}, flash=Flash(IDENTIFY_SECONDS, {})), now, now)
-        return self._with(self.motions, now, marker)
-
-    def landed(self, now: float) -> Scene:
-        """Return the scene with every light at rest on its look."""
-        motions = {
-            key: Motion.steady(motion.fixture, motion.look) for key, motion in self.motions.items()
-        }
-        return self._with(motions, now, None)
-
-    def frame(self, now: float) -> list[int]:
+    def frame(self, now: float) -> Frame:
         """Return the level of each output at a time."""
-        frame = self._still.copy()
-        full_scale = self._full_scale
-        for motion in self._moving:
-            motion.fixture.paint(frame, motion.shade(now), full_scale)
-        if (marker := self._marker) and now < marker.repeats_until:
-            marker.fixture.paint(frame, marker.shade(now), full_scale)
-        return frame
+        return self._frames((now,))[0] if now < self.moves_until else tuple(self.resting_frame)
 
-    def next_change(self, now: float, shown: list[int], *, lively: bool) -> float:
-        """Return when a frame may next differ. After a lively one, assume the very next."""
-        next_end = next((end for end in self._ends if end > now), inf)
-        repeats = now < self._repeats_until
-        if next_end == inf and not repeats:
-            return inf
-        # All chips share one grid of ticks, so one wake-up serves a whole bus.
-        tick = int(now * FRAME_RATE + 1e-3)
-        if lively:
-            return min((tick + 1) / FRAME_RATE, next_end)
+    def _frames(self, times: Sequence[float]) -> Sequence[Frame]:
+        stage = self.stage
+        columns: list[Sequence[int]] = [(level,) * len(times) for level in self._resting]
+        for fixture, motion, until in self._moving:
+            if times[0] < until:
+                positions, mixes = motion.shades(fixture, times)
+                levels = fixture.levels(positions, mixes, stage.full_scale)
+                # A marker that ends among these times gives way to the light under it.
+                count = bisect_left(times, until)
+                for outputs, column in zip(fixture.outputs, levels, strict=True):
+                    for output in outputs:
+                        columns[output - 1] = [*column[:count], *columns[output - 1][count:]]
+        frames = zip(*columns, strict=True)
+        return list(map(stage.limit, frames) if stage.limit else frames)
 
-        def differs(later: int) -> bool:
-            return self.frame(later / FRAME_RATE) != shown
+    def _on_tick(self, tick: int) -> Frame:
+        index = tick - self._reel_start
+        if not 0 <= index < len(self._reel):
+            self._reel = self._frames([each / FRAME_RATE for each in range(tick, tick + _REEL)])
+            self._reel_start, index = tick, 0
+        return self._reel[index]
 
-        reach = _REACH_WHILE_REPEATING if repeats else _REACH_WHILE_FADING
-        ahead = 1
-        while ahead < reach and not differs(tick + ahead):
-            ahead *= 2
-        first = bisect_left(range(tick + ahead), True, tick + ahead // 2 + 1, key=differs)
-        return min(first / FRAME_RATE, next_end)
+    def next_change(self, now: float, shown: Frame) -> tuple[float, Frame | None, float]:
+        """Return when a frame may next differ, that frame if it is known, and until when."""
+        if now >= self.moves_until:
+            return inf, None, inf
+        index = bisect_right(self._corners, now)
+        corner = self._corners[index] if index < len(self._corners) else inf
+        first = int(now * FRAME_RATE + 1e-3) + 1
+        for tick in range(first, first + _REEL):
+            if (time := tick / FRAME_RATE) >= corner:
+                return corner, None, corner
+            if (frame := self._on_tick(tick)) != shown:
+                return time, frame, min(time + 1 / FRAME_RATE, corner)
+        if now >= self._repeats_until:  # what repeats could change and change back in a stride
+            differs = partial(self._differs, shown, corner)
+            tick = bisect_left(range(tick + _REACH), True, tick, key=differs)
+        return min(tick / FRAME_RATE, corner), None, corner
+
+    def _differs(self, shown: Frame, corner: float, tick: int) -> bool:
+        return tick / FRAME_RATE >= corner or self.frame(tick / FRAME_RATE) != shown

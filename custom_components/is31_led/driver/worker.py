@@ -1,7 +1,7 @@
 """The thread that does all the I/O of one bus."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from functools import partial
 import logging
@@ -26,19 +26,7 @@ def _promise() -> Future[None]:
     return future
 
 
-class Batch:
-    """Commands for one chip that go out in one frame."""
-
-    def __init__(self) -> None:
-        """Start empty."""
-        self.commands: dict[str, Command] = {}
-        self.start = 0.0
-        self.done = _promise()
-
-    def add(self, key: str, command: Command) -> None:
-        """Add a command, in place of an earlier one for the same light."""
-        earlier = self.commands.get(key)
-        self.commands[key] = earlier.then(command) if earlier else command
+type _Batch = tuple[Mapping[str, Sequence[Command]], float]  # commands by light, and their start
 
 
 class Worker:
@@ -50,7 +38,7 @@ class Worker:
         self._lock = Lock()
         self._alarm = clock.Alarm()
         self._controllers: tuple[Controller, ...] = ()
-        self._unsent: dict[Controller, tuple[Batch, list[Future[None]]]] = {}
+        self._unsent: dict[Controller, tuple[list[_Batch], Future[None]]] = {}
         self._jobs: deque[tuple[Callable[[], None], Future[None]]] = deque()
         self._stopping = False
         self._rested_at = -inf
@@ -69,16 +57,15 @@ class Worker:
         self._alarm.ring()
         return self._stopping
 
-    def send(self, controller: Controller, batch: Batch) -> None:
-        """Hand over a batch, folded into the chip's unsent one if there is one."""
+    def send(
+        self, controller: Controller, commands: Mapping[str, Sequence[Command]], start: float
+    ) -> Future[None]:
+        """Hand over commands, which share one frame with any that are still unsent."""
         with self._lock:
-            unsent, futures = self._unsent.setdefault(controller, (batch, []))
-            futures.append(batch.done)
-            if unsent is not batch:
-                unsent.start = batch.start
-                for key, command in batch.commands.items():
-                    unsent.add(key, command)
+            batches, done = self._unsent.setdefault(controller, ([], _promise()))
+            batches.append((commands, start))
         self._alarm.ring()
+        return done
 
     def call(self, job: Callable[[], None]) -> Future[None]:
         """Run a job on the thread."""
@@ -90,49 +77,55 @@ class Worker:
     def _run(self) -> None:
         while True:
             stopping = self._stopping
-            for _ in range(len(self._unsent)):
-                with self._lock:
-                    controller = next(iter(self._unsent))
-                    batch, futures = self._unsent.pop(controller)
-                self._serve(partial(controller.command, batch.commands, batch.start), futures)
-            for _ in range(len(self._jobs)):
-                job, future = self._jobs.popleft()
-                self._serve(job, [future])
+            if self._unsent or self._jobs:
+                self._serve_waiting()
             if stopping:
                 return
             if (pause := self._tick()) > 0:
                 self._alarm.wait(min(pause, REFRESH_INTERVAL))
 
-    def _serve(self, job: Callable[[], None], futures: list[Future[None]]) -> None:
+    def _serve_waiting(self) -> None:
+        jobs = len(self._jobs)  # a command that was sent before a job goes before it
+        for _ in range(len(self._unsent)):
+            with self._lock:
+                controller = next(iter(self._unsent))
+                batches, done = self._unsent.pop(controller)
+            self._serve(partial(controller.command, batches), done)
+        for _ in range(jobs):
+            self._serve(*self._jobs.popleft())
+
+    def _serve(self, job: Callable[[], None], done: Future[None]) -> None:
         try:
             job()
-        except Exception as error:  # noqa: BLE001 - raised again where the futures are awaited
+        except Exception as error:  # noqa: BLE001 - raised again where the future is awaited
             if isinstance(error, WireError):
                 self._after_failure(error)
-            for future in futures:
-                future.set_exception(error)
+            done.set_exception(error)
         else:
-            for future in futures:
-                future.set_result(None)
+            done.set_result(None)
 
     def _tick(self) -> float:
-        """Serve one chip if it is time, else return the seconds until it is."""
+        """Serve one chip if it is time, and return the seconds until it may be again."""
         started = clock.monotonic()
         if not (controllers := self._controllers):
             return inf
-        controller = min(controllers, key=self._turn)
+        alone = len(controllers) == 1
+        controller = controllers[0] if alone else min(controllers, key=self._turn)
         if (pause := max(controller.due, self._rested_at) - started) > 0:
             return pause
         try:
-            controller.tick()
+            controller.tick(started)
         except WireError as error:
             self._after_failure(error)
         except Exception:
             _LOGGER.exception("Unexpected error on %s", self.bus)
             controller.postpone(REFRESH_INTERVAL)
         else:
-            busy = clock.monotonic() - started
-            self._rested_at = max(self._rested_at, started - _BURST) + busy / _BUS_SHARE
+            ended = clock.monotonic()
+            self._rested_at = (
+                max(self._rested_at, started - _BURST) + (ended - started) / _BUS_SHARE
+            )
+            return controller.due - ended if alone else 0
         return 0
 
     def _turn(self, controller: Controller) -> tuple[float, float, float]:

@@ -15,8 +15,6 @@ from homeassistant.helpers.selector import (
 from ..driver.errors import WireError
 from ..errors import placeholders
 
-GPIO_CHIP_PREFIX = "gpiochip"
-
 
 class FormError(Exception):
     """Input that is refused, with what the form needs to say why."""

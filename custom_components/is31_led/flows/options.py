@@ -1,18 +1,22 @@
 """Edits a chip's options."""
 
+from dataclasses import replace
+from math import ceil
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
 from ..config import read_settings
-from ..connection import is_simulated
-from ..const import CONF_SDB_CHIP, CONF_SDB_LINE, CONF_UNUSED_OUTPUTS
+from ..connection import read_connection
+from ..const import CONF_CHIP, CONF_SDB_CHIP, CONF_SDB_LINE, CONF_UNUSED_OUTPUTS
+from ..driver.chips.models import MODELS
 from ..driver.chips.settings import Settings
 from ..driver.errors import WireError
-from ..driver.wires import adapters
-from ..driver.wires.gpio import Line, Pin
+from ..driver.load import Load
+from ..lifecycle import async_get_lifecycle
+from ..station.requests import Survey, TryLine
 from . import wiring
-from .fields import GPIO_CHIP_PREFIX, FormError
+from .fields import FormError
 from .options_form import OptionsForm
 
 
@@ -22,16 +26,15 @@ class Is31OptionsFlow(OptionsFlow):
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show all the options."""
         entry, gpio_chips, refusal = self.config_entry, None, None
-        if not is_simulated(entry.data):
-            gpio_chips = await self.hass.async_add_executor_job(
-                adapters.list_devices, GPIO_CHIP_PREFIX
-            )
+        if not read_connection(entry.data).simulated:
+            gpio_chips = (await async_get_lifecycle(self.hass).station.ask(Survey())).gpio_chips
         form = OptionsForm(entry, gpio_chips)
         options = dict(entry.options) if user_input is None else form.merge(user_input)
         if user_input is not None:
             try:
                 await self._async_check_sdb(options)
-                self._check_outputs(read_settings(options))
+                self._check_outputs(settings := read_settings(options))
+                self._check_limit(settings)
             except FormError as error:
                 refusal = error
             else:
@@ -56,19 +59,29 @@ class Is31OptionsFlow(OptionsFlow):
             if output := wiring.misplaced_dc_output(light.data, settings):
                 raise FormError("output_dimmed", output=str(output), holder=light.title)
 
+    def _check_limit(self, settings: Settings) -> None:
+        """Refuse a limit that all outputs would exceed at their dimmest, under any currents."""
+        if not settings.current_limit:
+            return
+        model = MODELS[self.config_entry.data[CONF_CHIP]]
+        if not (load := Load.of(model, replace(settings, currents={}))):
+            raise FormError("limit_needs_resistor")
+        dimmest = [int(n not in settings.unused_outputs) for n in range(1, model.outputs + 1)]
+        if (least := load.milliamps(dimmest)) > settings.current_limit:
+            dc = len(settings.dc_outputs - settings.unused_outputs) * load.dc_current
+            if dc:
+                raise FormError("limit_below_dc", least=str(ceil(least)), milliamps=f"{dc:.0f}")
+            raise FormError("limit_too_low", least=str(ceil(least)))
+
     async def _async_check_sdb(self, options: dict[str, Any]) -> None:
         if (CONF_SDB_CHIP in options) != (CONF_SDB_LINE in options):
             raise FormError("sdb_incomplete")
-        if CONF_SDB_CHIP not in options:
+        if not (pin := read_settings(options).sdb):
             return
-        options[CONF_SDB_CHIP] = adapters.device_path(options[CONF_SDB_CHIP], GPIO_CHIP_PREFIX)
-        pin = read_settings(options).sdb
-        if pin and pin != read_settings(self.config_entry.options).sdb:
-            try:
-                await self.hass.async_add_executor_job(_try_line, pin)
-            except WireError as error:
-                raise FormError.from_wire(error) from error
-
-
-def _try_line(pin: Pin) -> None:
-    Line(pin, high=True).close()
+        request = TryLine(pin, held=read_settings(self.config_entry.options).sdb)
+        try:
+            options[CONF_SDB_CHIP] = (
+                await async_get_lifecycle(self.hass).station.ask(request)
+            ).chip
+        except WireError as error:
+            raise FormError.from_wire(error) from error

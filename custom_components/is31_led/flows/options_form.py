@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import STATE_OFF, STATE_ON, UnitOfTime
+from homeassistant.const import STATE_OFF, STATE_ON, UnitOfElectricCurrent, UnitOfTime
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import BooleanSelector
 import voluptuous as vol
@@ -13,6 +13,7 @@ import voluptuous as vol
 from ..const import (
     CONF_CHIP,
     CONF_CONNECTION,
+    CONF_CURRENT_LIMIT,
     CONF_DC_OUTPUTS,
     CONF_DEFAULT_TRANSITION,
     CONF_GAMMA,
@@ -22,18 +23,17 @@ from ..const import (
     CONF_SDB_LINE,
     CONF_UNUSED_OUTPUTS,
     DEFAULT_GAMMA,
-    GPIO,
+    LONGEST_TRANSITION,
     RESTORE,
 )
-from ..driver.chips.is31fl3018 import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES
 from ..driver.chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model
-from ..driver.chips.settings import Settings
+from ..driver.chips.settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, Settings
 from ..driver.curves import CURVES
+from ..station.connection import Wire
 from . import fields, wiring
 
-_LONGEST_TRANSITION = 6553  # seconds; Home Assistant's own limit
 # These can be emptied, so the stored value is a suggestion rather than a default.
-_CLEARABLE = {CONF_RESISTOR, CONF_SDB_CHIP, CONF_SDB_LINE}
+_CLEARABLE = {CONF_RESISTOR, CONF_CURRENT_LIMIT, CONF_SDB_CHIP, CONF_SDB_LINE}
 
 
 class OptionsForm:
@@ -52,9 +52,9 @@ class OptionsForm:
         }
         self._main: dict[str, Any] = {
             CONF_POWER_ON: fields.choice((RESTORE, STATE_OFF, STATE_ON), CONF_POWER_ON),
-            CONF_DEFAULT_TRANSITION: fields.number(0, _LONGEST_TRANSITION, UnitOfTime.SECONDS, 0.1),
+            CONF_DEFAULT_TRANSITION: fields.number(0, LONGEST_TRANSITION, UnitOfTime.SECONDS, 0.1),
         }
-        if entry.data.get(CONF_CONNECTION) == GPIO:
+        if entry.data.get(CONF_CONNECTION) == Wire.GPIO:
             self._main["resend"] = BooleanSelector()
         self._sections: dict[str, dict[str, Any]] = {}
         if isinstance(model := MODELS[entry.data[CONF_CHIP]], I2cModel):
@@ -70,7 +70,8 @@ class OptionsForm:
         self._main |= {CONF_GAMMA: fields.choice(CURVES, CONF_GAMMA), CONF_UNUSED_OUTPUTS: outputs}
         power: dict[str, Any] = {"idle_shutdown": switch}
         if model.resistor:
-            power = {CONF_RESISTOR: fields.number(1, 1e6, "Ω")} | power
+            limit = fields.number(1, 10_000, UnitOfElectricCurrent.MILLIAMPERE)
+            power = {CONF_RESISTOR: fields.number(1, 1e6, "Ω"), CONF_CURRENT_LIMIT: limit} | power
         if isinstance(model, EightBitModel) and (frequencies := model.frequency_codes):
             self._defaults["pwm_frequency"] = next(iter(frequencies))
             self._sections["pwm"] = {"pwm_frequency": fields.choice(frequencies, "pwm_frequency")}

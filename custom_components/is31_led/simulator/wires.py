@@ -73,6 +73,10 @@ class SimulatedBus:
         """Write consecutive registers."""
         self._chip.write(bytes([register, *data]))
 
+    def write_message(self, address: int, message: bytes) -> None:
+        """Send a register number and values."""
+        self._chip.write(message)
+
 
 class SimulatedUart:
     """A port at 115200 8N1 whose TX pin drives a chip."""

@@ -2,16 +2,24 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
+from .models import Model
 from .settings import Settings
 
 
-class Verdict(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Verdict:
     """What a chip found on one output."""
 
     open: bool
     short: bool
+
+    @property
+    def failed(self) -> bool:
+        """Return whether either was found."""
+        return self.open or self.short
 
 
 # These yield the seconds to wait after each step, in which frames may pass.
@@ -22,10 +30,10 @@ type Check = Generator[float, None, dict[int, Verdict]]
 class Chip(ABC):
     """A chip on its wire. Whatever touches the wire may raise WireError."""
 
-    def __init__(self, outputs: int, full_scale: int, place: str) -> None:
-        """Describe the frames it takes: how many levels, and the highest."""
-        self.outputs = outputs
-        self.full_scale = full_scale
+    def __init__(self, model: Model, place: str) -> None:
+        """Take what it is, and where, for messages."""
+        self.model = model
+        self.outputs = model.channels
         self.place = place
         self.settings = Settings()
 

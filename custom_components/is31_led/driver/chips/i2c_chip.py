@@ -20,7 +20,7 @@ class I2cChip[ModelT: I2cModel](Chip):
 
     def __init__(self, model: ModelT, wire: I2cWire, overruled: Collection[str]) -> None:
         """Take a wire, and the refusals that the user has overruled on it."""
-        super().__init__(model.outputs, 0xFF, wire.place)
+        super().__init__(model, wire.place)
         self._model = model
         self._wire = wire
         self._overruled = overruled

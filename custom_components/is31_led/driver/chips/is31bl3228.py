@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol, override
 
 from .base import Chip, Steps
-
-_CURRENTS = 14  # one edge selects the highest, 14 edges the lowest
+from .models import Model
 
 
 class PulseWire(Protocol):
@@ -33,9 +32,9 @@ class PulseWire(Protocol):
 class Is31bl3228(Chip):
     """Its currents are 1.5 dB apart, so its levels need no gamma table."""
 
-    def __init__(self, wire: PulseWire) -> None:
+    def __init__(self, model: Model, wire: PulseWire) -> None:
         """Take a wire."""
-        super().__init__(1, _CURRENTS, wire.place)
+        super().__init__(model, wire.place)
         self._wire = wire
         self._level: int | None = None
 
@@ -65,7 +64,8 @@ class Is31bl3228(Chip):
         if level == self._level:
             return
         if level:
-            self._wire.send(_CURRENTS + 1 - level)
+            # One edge selects the highest current, and each further edge the next lower.
+            self._wire.send(self.model.full_scale(self.settings) + 1 - level)
         else:
             self._wire.hold_low()
         self._level = level

@@ -1,16 +1,17 @@
 """The IS31FL3018: wide PWM, three current groups, and open and short detection."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from struct import Struct
-from typing import NamedTuple, override
+from typing import override
 
 from .. import clock
 from ..errors import Cause
+from ..load import Load
 from .base import Check, Verdict
 from .i2c_chip import SHUTDOWN_REGISTER, I2cChip
 from .models import Is31fl3018Model
-from .settings import Settings
+from .settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, PwmMode, Settings
 
 _CONFIGURATION = SHUTDOWN_REGISTER
 _CURRENTS = 0x26
@@ -39,29 +40,6 @@ _FASTEST_OSCILLATOR = 32e6  # Hz; each step of PFS halves it
 _OSCILLATOR_TOLERANCE = 0.07
 
 
-class PwmMode(NamedTuple):
-    """A resolution at a frequency."""
-
-    bits: int
-    pms: int
-    pfs: int
-
-
-PWM_MODES = {
-    f"{bits}bit_{hertz}hz": PwmMode(bits, pms, pfs)
-    for bits, pms, frequencies in (
-        (14, 0b00, (32000, 16000, 8000, 4000, 2000)),
-        (8, 0b01, (128000, 64000, 32000, 16000, 8000)),
-        (12, 0b10, (8000, 4000, 2000, 1000, 500)),
-        (16, 0b11, (500, 250, 125, 60, 30)),
-    )
-    for pfs, hertz in enumerate(frequencies)
-}
-# In the order of their codes.
-SPREAD_RANGES = ("5", "15", "24", "34")  # percent either way
-SPREAD_CYCLES = ("500ms", "125ms", "1_4ms", "0_35ms")
-
-
 class Is31fl3018(I2cChip[Is31fl3018Model]):
     """The only one of the chips that can be read."""
 
@@ -76,7 +54,6 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         super().configure(settings)
         self._judged = ()
         self._mode = mode = PWM_MODES[settings.pwm_mode]
-        self.full_scale = (1 << mode.bits) - 1
         spread = (
             settings.spread_sync << 5
             | 1 << 4
@@ -169,7 +146,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
 
     @property
     def _least_judged_level(self) -> int:
-        return min(_LEAST_JUDGED_PWM, self.full_scale)
+        return min(_LEAST_JUDGED_PWM, self.model.full_scale(self.settings))
 
     @override
     def judge(self, frame: Sequence[int]) -> Check | None:
@@ -208,15 +185,29 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         settings = self.settings
         currents = dict.fromkeys(self._model.current_controls, _LEAST_JUDGED_CURRENT)
         lit_dc = frozenset(output for output in settings.dc_outputs if frame[output - 1])
-        driven = [0] * self.outputs
-        for output in self.used:
-            driven[output - 1] = self._least_judged_level
         self.configure(replace(settings, currents=currents, dc_outputs=lit_dc))
+        verdicts: dict[int, Verdict] = {}
         try:
-            self.show(driven)
-            return _finish(self.judge(driven))
+            for driven in self._test_frames():
+                self.show(driven)
+                verdicts |= _finish(self.judge(driven))
         finally:
             self.configure(settings)
+        return verdicts
+
+    def _test_frames(self) -> Iterator[list[int]]:
+        """Drive as many outputs at a time as the current limit allows."""
+        level, load = self._least_judged_level, Load.of(self.model, self.settings)
+        lit_dc = self.settings.dc_outputs
+        base = [level if output in lit_dc else 0 for output in range(1, self.outputs + 1)]
+        others = [output for output in self.used if output not in lit_dc]
+        size = max(1, len(others))
+        if load and others and self.settings.current_limit:
+            room = load.limit - load.milliamps(base)
+            size = int(room / (level * load.per_count[others[0] - 1]))
+        for first in range(0, max(1, len(others)), size) if size > 0 else ():
+            group = others[first : first + size]
+            yield [level if output in group else each for output, each in enumerate(base, 1)]
 
 
 def _finish(check: Check | None) -> dict[int, Verdict]:

@@ -4,6 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import override
+
+from .settings import PWM_MODES, Settings
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,28 @@ class Model:
     outputs: int
     detects_faults: bool = False
 
+    @property
+    def channels(self) -> int:
+        """Return how many levels a frame has."""
+        return self.outputs
+
+    def full_scale(self, settings: Settings) -> int:
+        """Return the highest level."""
+        return 0xFF
+
 
 @dataclass(frozen=True, kw_only=True)
 class PulseModel(Model):
     """A chip whose outputs share one level, set by counting pulses."""
+
+    @property
+    @override
+    def channels(self) -> int:
+        return 1
+
+    @override
+    def full_scale(self, settings: Settings) -> int:
+        return 14
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +71,14 @@ class I2cModel(Model, ABC):
     @abstractmethod
     def current_share(self, percent: int) -> float:
         """Return the exact part of the full current that a percentage stands for."""
+
+    def current_shares(self, settings: Settings) -> list[float]:
+        """Return each output's part of the full current."""
+        shares = [1.0] * self.outputs
+        for control, outputs in self.current_controls.items():
+            for output in outputs:
+                shares[output - 1] = self.current_share(settings.current(control))
+        return [1 if n in settings.dc_outputs else share for n, share in enumerate(shares, 1)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +117,10 @@ class Is31fl3018Model(I2cModel):
     def current_controls(self) -> Mapping[str, Sequence[int]]:
         """Return the three groups, in the order of their registers."""
         return {group: range(first, self.outputs + 1, 3) for first, group in enumerate("grb", 1)}
+
+    @override
+    def full_scale(self, settings: Settings) -> int:
+        return (1 << PWM_MODES[settings.pwm_mode].bits) - 1
 
     def current_code(self, percent: int) -> int:
         """Return the GCC value for a percentage."""
@@ -182,6 +215,6 @@ MODELS: dict[str, Model] = {
         replace(_IS31FL3236, name="IS31FL3235", outputs=28, pwm=0x05, control=0x2A),
         replace(_IS31FL3236A, name="IS31FL3235A", outputs=28, pwm=0x05, control=0x2A),
         _IS31FL3236,
-        _IS31FL3236A,
+        replace(_IS31FL3236A, resistor=Resistor(58.5 * 1.3, 2000)),  # that is from its datasheet
     )
 }

@@ -1,7 +1,7 @@
 """A GPIO line, through python-periphery and the kernel's character device."""
 
+from dataclasses import dataclass
 import errno
-from typing import NamedTuple
 
 from periphery import GPIO, GPIOError
 
@@ -18,7 +18,8 @@ _CAUSES: dict[int | None, Cause] = {
 }
 
 
-class Pin(NamedTuple):
+@dataclass(frozen=True)
+class Pin:
     """Where a line is."""
 
     chip: str

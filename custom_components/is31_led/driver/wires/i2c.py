@@ -13,6 +13,7 @@ _TRIES = 3
 _RETRY_PAUSE = 0.002  # seconds
 _STUCK_AFTER = 0.5  # seconds; a transfer that fails this slowly is not worth repeating
 _SMBUS_BLOCK = 32  # bytes
+_MESSAGE = 59  # data bytes that fit into one report of a USB bridge
 _ESSENTIAL = I2cFunc.SMBUS_BYTE | I2cFunc.SMBUS_WRITE_BYTE_DATA
 
 _CAUSES: dict[int | None, Cause] = {
@@ -40,6 +41,9 @@ class Port(Protocol):
     def write_word_data(self, address: int, register: int, value: int, /) -> None: ...
     def write_i2c_block_data(self, address: int, register: int, data: Sequence[int], /) -> None: ...
     def close(self) -> None: ...
+
+    def write_message(self, address: int, message: bytes, /) -> None:
+        """Send a plain I2C message. It skips the kernel's check of who owns the address."""
 
     def claim(self, address: int, /) -> None:
         """Raise OSError if a kernel driver owns the address. Nothing is sent."""
@@ -90,7 +94,7 @@ class I2cWire:
         self._device_id = port.device_id()
         self._require(_ESSENTIAL)
         if port.funcs & I2cFunc.SMBUS_WRITE_I2C_BLOCK:
-            self.longest_write = _SMBUS_BLOCK
+            self.longest_write = _MESSAGE if port.funcs & I2cFunc.I2C else _SMBUS_BLOCK
         else:
             self.longest_write = 2 if port.funcs & I2cFunc.SMBUS_WRITE_WORD_DATA else 1
 
@@ -144,8 +148,18 @@ class I2cWire:
 
     def write(self, register: int, values: Sequence[int]) -> None:
         """Write consecutive registers, at most `longest_write` of them."""
-        port = self._open_port
-        if len(values) == 1:
+        port = self._port
+        assert port
+        if len(values) > _SMBUS_BLOCK:
+            try:
+                self._transfer(port.write_message, bytes((register, *values)))
+            except WireError as error:
+                if error.cause is not Cause.ADAPTER_UNSUITABLE:
+                    raise
+                self.longest_write = _SMBUS_BLOCK  # the kernel refuses before it sends anything
+                self.write(register, values[:_SMBUS_BLOCK])
+                self.write(register + _SMBUS_BLOCK, values[_SMBUS_BLOCK:])
+        elif len(values) == 1:
             self._transfer(port.write_byte_data, register, values[0])
         elif self.longest_write >= _SMBUS_BLOCK:
             self._transfer(port.write_i2c_block_data, register, values)

@@ -4,7 +4,7 @@ import errno
 import logging
 import os
 
-from smbus2 import I2cFunc, SMBus
+from smbus2 import I2cFunc, SMBus, i2c_msg
 
 from ..errors import Cause, WireError
 from . import adapters
@@ -14,6 +14,9 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class _LinuxPort(SMBus):
+    def write_message(self, address: int, message: bytes) -> None:
+        self.i2c_rdwr(i2c_msg.write(address, message))
+
     def claim(self, address: int) -> None:
         self.address = None  # the kernel checks only as an address is selected
         self._set_address(address)  # type: ignore[attr-defined]

@@ -1,0 +1,74 @@
+"""Paths: a value that moves evenly from one point in time to the next."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from operator import itemgetter
+
+from .look import Color
+from .palettes import Mix, Palette
+
+# Times ascend, and may repeat for a jump. Before the first and after the last, a path rests.
+type LevelPath = tuple[tuple[float, float], ...]
+type ColorPath = tuple[tuple[float, Color], ...]
+
+_TIME = itemgetter(0)
+
+
+def _legs[T](
+    path: Sequence[tuple[float, T]], times: Sequence[float]
+) -> list[tuple[T, T, list[float]]]:
+    """Return for each stretch of some ascending times its two ends, and the progress at each."""
+    legs, done = [], 0
+    while done < len(times):
+        after = bisect_right(path, times[done], key=_TIME)
+        (start, first), (end, last) = path[max(0, after - 1)], path[min(after, len(path) - 1)]
+        stop = len(times)
+        if after < len(path) and times[-1] >= end:
+            stop = next(index for index in range(done, stop) if times[index] >= end)
+        pace = 1 / (end - start) if end > start else 0
+        legs.append((first, last, [(time - start) * pace for time in times[done:stop]]))
+        done = stop
+    return legs
+
+
+def levels_at(path: LevelPath, times: Sequence[float]) -> list[float]:
+    """Return the positions at some ascending times."""
+    return [
+        first + (last - first) * each
+        for first, last, progress in _legs(path, times)
+        for each in progress
+    ]
+
+
+def mixes_at(path: ColorPath, palette: Palette, times: Sequence[float]) -> list[Mix]:
+    """Return the mixes at some ascending times."""
+    return [
+        mix
+        for first, last, progress in _legs(path, times)
+        for mix in (
+            [palette.mix(last)] * len(progress)
+            if first == last
+            else palette.mixes_between(first, last, progress)
+        )
+    ]
+
+
+def level_at(path: LevelPath, time: float) -> float:
+    """Return the position at a time."""
+    return levels_at(path, (time,))[0]
+
+
+def color_at(path: ColorPath, palette: Palette, time: float) -> Color:
+    """Return the colour at a time."""
+    ((first, last, (progress,)),) = _legs(path, (time,))
+    return first if first == last or not progress else palette.color_between(first, last, progress)
+
+
+def shifted[T](path: Sequence[tuple[float, T]], seconds: float) -> tuple[tuple[float, T], ...]:
+    """Return a path that runs later."""
+    return tuple((time + seconds, value) for time, value in path)
+
+
+def after[T](path: Sequence[tuple[float, T]], time: float) -> tuple[tuple[float, T], ...]:
+    """Return the points that are still to come."""
+    return tuple(path[bisect_right(path, time, key=_TIME) :])

@@ -1,0 +1,1 @@
+"""All the chips of one machine, driven by requests. It knows nothing of Home Assistant."""

@@ -1,0 +1,142 @@
+"""From where a chip is said to be, to a chip on its wire.
+
+The functions that look for device files read the file system.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from enum import StrEnum, auto
+import os
+import re
+
+from .. import simulator
+from ..driver.chips.base import Chip
+from ..driver.chips.eight_bit import EightBitChip
+from ..driver.chips.is31bl3228 import Is31bl3228, PulseWire
+from ..driver.chips.is31fl3018 import Is31fl3018
+from ..driver.chips.models import MODELS, EightBitModel, Is31fl3018Model
+from ..driver.errors import WireError
+from ..driver.wires import adapters
+from ..driver.wires.gpio import Pin
+from ..driver.wires.gpio_pulses import GpioPulses
+from ..driver.wires.i2c import I2cWire
+from ..driver.wires.linux_bus import LinuxBus
+from ..driver.wires.uart_pulses import UartPulses
+
+SIMULATED = "simulated"
+
+_TYPED_SIMULATED = re.compile(rf"{SIMULATED}[-_ ]*(\d{{0,6}})", re.IGNORECASE)
+# The ports that a hobbyist can reach. A PC's ttyS are RS-232, and most do not exist.
+_PORT_PREFIXES = ("serial", "ttyAMA", "ttyUSB", "ttyACM")
+
+
+class Wire(StrEnum):
+    """A way to reach a chip."""
+
+    I2C = auto()
+    SERIAL = auto()
+    GPIO = auto()
+
+
+PREFIXES = {Wire.I2C: "i2c-", Wire.SERIAL: "ttyS", Wire.GPIO: "gpiochip"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Connection:
+    """A chip, and where on its machine it is."""
+
+    chip: str
+    wire: Wire
+    path: str
+    position: int | None = None  # an address or a line
+    adapter: adapters.Identity | None = None
+    overruled: tuple[str, ...] = ()
+
+    @property
+    def simulated(self) -> bool:
+        """Return whether the chip is a model."""
+        return self.path.startswith(SIMULATED)
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Where a chip is now, however its path was spelled."""
+
+    bus: str
+    position: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inventory:
+    """A machine's device files."""
+
+    buses: dict[str, str] = field(default_factory=dict)  # with their adapters' names, if known
+    ports: tuple[str, ...] = ()
+    gpio_chips: tuple[str, ...] = ()
+
+
+def survey() -> Inventory:
+    """Return this machine's device files. None is opened."""
+    return Inventory(
+        buses={
+            path: adapter.name if (adapter := adapters.describe(path)) else ""
+            for path in adapters.list_devices(PREFIXES[Wire.I2C])
+        },
+        ports=tuple(path for each in _PORT_PREFIXES for path in adapters.list_devices(each)),
+        gpio_chips=tuple(adapters.list_devices(PREFIXES[Wire.GPIO])),
+    )
+
+
+def resolve(typed: Connection) -> Connection:
+    """Return a connection as it is to be stored: a whole path, and what is there now."""
+    if simulated := _TYPED_SIMULATED.fullmatch(typed.path):
+        return replace(typed, path=f"{SIMULATED}-{simulated[1]}" if simulated[1] else SIMULATED)
+    path = adapters.device_path(typed.path, PREFIXES[typed.wire])
+    adapter = adapters.describe(path) if typed.wire is Wire.I2C else None
+    return settle(replace(typed, path=path, adapter=adapter.identity if adapter else None))
+
+
+def settle(connection: Connection) -> Connection:
+    """Return a connection that will still lead to its serial port under another number."""
+    if connection.wire is not Wire.SERIAL or connection.simulated:
+        return connection
+    return replace(connection, path=adapters.stable_port(connection.path))
+
+
+def find_spot(connection: Connection) -> Spot:
+    """Return where a chip is now."""
+    path = connection.path
+    if connection.simulated:
+        return Spot(path, connection.position)
+    if connection.wire is not Wire.I2C:
+        return Spot(os.path.realpath(path), connection.position)
+    with suppress(WireError):  # opening the bus will report it
+        path = adapters.locate(path, connection.adapter)
+    return Spot(adapters.kernel_name(path), connection.position)
+
+
+def build_chip(connection: Connection, simulated: simulator.SimulatedChip | None) -> Chip:
+    """Return the driver for a chip, without touching the wire."""
+    match MODELS[connection.chip]:
+        case EightBitModel() as model:
+            return EightBitChip(model, _i2c_wire(connection, simulated), connection.overruled)
+        case Is31fl3018Model() as model:
+            return Is31fl3018(model, _i2c_wire(connection, simulated), connection.overruled)
+        case model:
+            return Is31bl3228(model, _pulse_wire(connection, simulated))
+
+
+def _i2c_wire(connection: Connection, simulated: simulator.SimulatedChip | None) -> I2cWire:
+    assert connection.position is not None
+    if isinstance(simulated, simulator.RegisterChip):
+        return I2cWire(simulator.SimulatedBus(connection.path, simulated), connection.position)
+    return I2cWire(LinuxBus(connection.path, connection.adapter), connection.position)
+
+
+def _pulse_wire(connection: Connection, simulated: simulator.SimulatedChip | None) -> PulseWire:
+    if isinstance(simulated, simulator.Is31bl3228):
+        return UartPulses(SIMULATED, lambda _: simulator.SimulatedUart(simulated))
+    if connection.wire is Wire.SERIAL:
+        return UartPulses(connection.path)
+    assert connection.position is not None
+    return GpioPulses(Pin(connection.path, connection.position))

@@ -1,0 +1,134 @@
+"""All that can be asked of a station. Times are the asker's, in monotonic seconds."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..driver.chips.base import Verdict
+from ..driver.chips.settings import Settings
+from ..driver.fixture import Fixture
+from ..driver.look import Command
+from ..driver.motion import Motion
+from ..driver.wires.gpio import Pin
+from ..simulator import Fault
+from .connection import Connection, Inventory, Spot
+
+
+class Request[AnswerT]:
+    """A request, with the type of its answer. Any may raise WireError."""
+
+
+@dataclass(frozen=True)
+class Survey(Request[Inventory]):
+    """List the device files."""
+
+
+@dataclass(frozen=True)
+class Resolve(Request[Connection]):
+    """Complete a connection whose path was typed."""
+
+    connection: Connection
+
+
+@dataclass(frozen=True)
+class Locate(Request[Spot]):
+    """Say where a connection leads now. A running chip is followed where it went."""
+
+    connection: Connection
+    chip_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Probe(Request[None]):
+    """Check that a chip is there and safe to write to. A running chip may be moving there."""
+
+    connection: Connection
+    chip_id: str | None = None
+
+
+@dataclass(frozen=True)
+class TryLine(Request[Pin]):
+    """Check that a typed GPIO line can hold a running chip's SDB pin, and complete its path."""
+
+    pin: Pin
+    held: Pin | None = None
+
+
+@dataclass(frozen=True)
+class ChipRequest[AnswerT](Request[AnswerT]):
+    """A request about one chip, under an id of the asker's choosing."""
+
+    chip_id: str
+
+
+@dataclass(frozen=True)
+class SetUp(ChipRequest[None]):
+    """Check a chip and show its lights. Those that are playing carry on, unless `afresh`."""
+
+    connection: Connection
+    settings: Settings
+    fixtures: dict[str, Fixture]
+    motions: dict[str, Motion] = field(default_factory=dict)
+    verdicts: dict[int, Verdict] = field(default_factory=dict)
+    afresh: bool = False
+
+
+@dataclass(frozen=True)
+class Steer(ChipRequest[None]):
+    """Carry out commands by light, in one frame. The answer follows the chip's acknowledge."""
+
+    commands: dict[str, list[Command]]
+    start: float
+
+
+@dataclass(frozen=True)
+class Adjust(ChipRequest[None]):
+    """Set the currents, in percent by control."""
+
+    currents: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Mark(ChipRequest[None]):
+    """Blink one output for a moment, or none."""
+
+    output: int | None
+
+
+@dataclass(frozen=True)
+class JudgeLeds(ChipRequest[None]):
+    """Drive and judge all used outputs."""
+
+
+@dataclass(frozen=True)
+class SimulateFault(ChipRequest[None]):
+    """Open, short or mend a simulated LED."""
+
+    output: int
+    fault: Fault
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """A chip's diagnostics, and what a simulated one emits."""
+
+    diagnostics: dict[str, Any]
+    emitted: tuple[float, ...] = ()
+    faults: tuple[Fault, ...] = ()
+
+
+@dataclass(frozen=True)
+class Inspect(ChipRequest[Inspection]):
+    """Say what is known of a chip, without using its bus."""
+
+
+@dataclass(frozen=True)
+class Release(ChipRequest[None]):
+    """Let go of a chip, and leave its lights at rest."""
+
+
+@dataclass(frozen=True)
+class SwitchOff(ChipRequest[None]):
+    """Leave a chip dark, whether it is running or not, and forget it."""
+
+    connection: Connection
+    settings: Settings

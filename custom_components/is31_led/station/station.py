@@ -1,0 +1,206 @@
+"""Answers requests. Home Assistant runs one for its host, and each node one of its own."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+import logging
+from typing import Any, cast
+from weakref import WeakValueDictionary
+
+from ..driver.controller import Controller, Ending, Status
+from ..driver.errors import Cause, WireError
+from ..driver.wires import adapters
+from ..driver.wires.gpio import Line, Pin
+from ..simulator import SimulatedChip, simulate
+from . import requests
+from .buses import Attached, Buses
+from .connection import (
+    PREFIXES,
+    Connection,
+    Spot,
+    Wire,
+    build_chip,
+    find_spot,
+    resolve,
+    settle,
+    survey,
+)
+
+_LOGGER = logging.getLogger(__name__)
+
+
+@dataclass
+class _Running:
+    asked: Connection  # the attached one may follow a stable link instead
+    attached: Attached
+    told: Status | None = None
+
+
+class Station:
+    """Runs on an event loop, and leaves all I/O to other threads."""
+
+    def __init__(self, report: Callable[[str, Status], None]) -> None:
+        """Start with no chip. `report` hears each chip's new status, before any answer."""
+        self._report = report
+        self._buses = Buses()
+        self._running: dict[str, _Running] = {}
+        self._simulated: dict[str, SimulatedChip] = {}  # these stay powered while let go
+        self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+
+    async def ask[T](self, request: requests.Request[T]) -> T:
+        """Return the answer to a request, or raise WireError."""
+        if isinstance(request, requests.SetUp | requests.Release | requests.SwitchOff):
+            async with self._locks.setdefault(request.chip_id, asyncio.Lock()):
+                await self._open_or_close(request)
+            return cast("T", None)
+        if isinstance(request, requests.ChipRequest):
+            return cast("T", await self._use(request))
+        return cast("T", await self._look_around(request))
+
+    async def _look_around(self, request: requests.Request[Any]) -> object:
+        match request:
+            case requests.Survey():
+                return await asyncio.to_thread(survey)
+            case requests.Resolve(connection):
+                return await asyncio.to_thread(resolve, connection)
+            case requests.Locate(connection, chip_id):
+                running = self._running.get(chip_id or "")
+                return await _spot(running.attached.connection if running else connection)
+            case requests.TryLine(pin, held):
+                return await asyncio.to_thread(self._try_line, pin, held)
+        assert isinstance(request, requests.Probe)
+        await self._probe(request)
+        return None
+
+    def _try_line(self, typed: Pin, held: Pin | None) -> Pin:
+        pin = Pin(adapters.device_path(typed.chip, PREFIXES[Wire.GPIO]), typed.line)
+        if pin != held:
+            Line(pin, high=True).close()
+        return pin
+
+    async def _probe(self, request: requests.Probe) -> None:
+        connection, running = request.connection, self._running.get(request.chip_id or "")
+        if connection.wire is not Wire.I2C and running and await _is_at(running, connection):
+            return  # a port or a line has one holder, and it is this chip
+        simulated = simulate(connection.chip) if connection.simulated else None
+        attached = await self._attach(connection, simulated, lambda: None)
+        try:
+            await attached.run(attached.chip.probe)
+        finally:
+            await self._buses.close(attached, Ending.UNTOUCHED)
+
+    async def _use(self, request: requests.ChipRequest[Any]) -> object:
+        chip_id = request.chip_id
+        if not (running := self._running.get(chip_id)):
+            raise WireError(Cause.STOPPED, chip_id)
+        attached, controller = running.attached, running.attached.controller
+        simulated = self._simulated.get(chip_id) if running.asked.simulated else None
+        match request:
+            case requests.Steer(_, commands, start):
+                await asyncio.wrap_future(attached.worker.send(controller, commands, start))
+            case requests.Adjust(_, currents):
+                await attached.run(partial(controller.adjust, currents))
+            case requests.Mark(_, output):
+                await attached.run(partial(controller.mark, output))
+            case requests.JudgeLeds():
+                await attached.run(controller.test_leds)
+            case requests.SimulateFault(_, output, fault) if simulated:
+                simulated.set_fault(output, fault)
+            case requests.Inspect():
+                leds = (
+                    (tuple(simulated.emitted()), tuple(simulated.faults)) if simulated else ((), ())
+                )
+                return requests.Inspection(controller.diagnostics(), *leds)
+        self._tell(chip_id)  # a quick job's result can overtake its report
+        return None
+
+    async def _open_or_close(
+        self, request: requests.SetUp | requests.Release | requests.SwitchOff
+    ) -> None:
+        chip_id = request.chip_id
+        match request:
+            case requests.Release():
+                await self._close(chip_id, Ending.LANDED)
+            case requests.SwitchOff(_, connection, settings):
+                if chip_id not in self._running:
+                    (await self._open(chip_id, connection)).attached.chip.configure(settings)
+                self._simulated.pop(chip_id, None)
+                await self._close(chip_id, Ending.OFF)
+            case requests.SetUp():
+                try:
+                    await self._set_up(request)
+                except BaseException:
+                    await self._close(chip_id, Ending.UNTOUCHED)
+                    raise
+
+    async def _set_up(self, request: requests.SetUp) -> None:
+        chip_id, connection = request.chip_id, request.connection
+        if (running := self._running.get(chip_id)) and running.asked != connection:
+            await self._move(chip_id, connection)
+        running = self._running.get(chip_id) or await self._open(chip_id, connection)
+        start = partial(
+            running.attached.controller.start,
+            request.settings,
+            request.fixtures,
+            request.motions,
+            request.verdicts,
+            afresh=request.afresh,
+        )
+        await running.attached.run(start)
+        running.told = None  # whoever sets a chip up may know nothing of it
+        self._tell(chip_id)
+
+    async def _move(self, chip_id: str, connection: Connection) -> None:
+        """Let go of a chip's old place, and turn off what is left behind there."""
+        running = self._running[chip_id]
+        stays = await _is_at(running, connection)
+        if stays and connection.wire is not Wire.I2C:
+            running.asked = connection  # letting go of a port or a line would show
+        elif stays or running.attached.controller.status.outage:
+            await self._close(chip_id, Ending.UNTOUCHED)
+        else:
+            try:
+                await self._close(chip_id, Ending.OFF)
+            except WireError as error:
+                _LOGGER.warning("The chip that was left behind could not be turned off: %s", error)
+
+    async def _open(self, chip_id: str, connection: Connection) -> _Running:
+        loop, simulated = asyncio.get_running_loop(), None
+        if connection.simulated:
+            simulated = self._simulated.setdefault(chip_id, simulate(connection.chip))
+
+        def report() -> None:
+            with suppress(RuntimeError):  # the worker of a stuck bus can outlive the event loop
+                loop.call_soon_threadsafe(self._tell, chip_id)
+
+        settled = await asyncio.to_thread(settle, connection)
+        running = _Running(connection, await self._attach(settled, simulated, report))
+        self._running[chip_id] = running
+        return running
+
+    async def _attach(
+        self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
+    ) -> Attached:
+        chip = build_chip(connection, simulated)
+        return await self._buses.attach(connection, chip, Controller(chip, report))
+
+    async def _close(self, chip_id: str, ending: Ending) -> None:
+        if running := self._running.pop(chip_id, None):
+            await self._buses.close(running.attached, ending)
+
+    def _tell(self, chip_id: str) -> None:
+        if running := self._running.get(chip_id):
+            status = running.attached.controller.status
+            if status is not running.told:
+                running.told = status
+                self._report(chip_id, status)
+
+
+async def _spot(connection: Connection) -> Spot:
+    return await asyncio.to_thread(find_spot, connection)
+
+
+async def _is_at(running: _Running, connection: Connection) -> bool:
+    return await _spot(running.attached.connection) == await _spot(connection)
