@@ -1,11 +1,13 @@
 """The blueprints, run."""
 
+from datetime import timedelta
 from pathlib import Path
 import shutil
 
 from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
 import pytest
-from pytest_homeassistant_custom_component.common import async_mock_service
+from pytest_homeassistant_custom_component.common import async_fire_time_changed, async_mock_service
 
 from custom_components.is31_led.simulator import Fault
 
@@ -87,3 +89,36 @@ async def test_a_sunrise_keeps_to_its_days_and_leaves_a_lit_light(
     await monday_dawn()
     await rig.wait(61)
     assert shelf.pwm(1) == end
+
+
+@pytest.fixture
+def sense(rig):
+    """Set a state, and let the automation run as far as it can. It may go on waiting."""
+
+    async def sense(entity_id=None, state=None, *, timers=0, fading=0):
+        if entity_id:
+            rig.hass.states.async_set(entity_id, state)
+        await rig.settle()
+        if timers:
+            async_fire_time_changed(rig.hass, dt_util.utcnow() + timedelta(seconds=timers))
+            await rig.settle()
+        rig.clock.advance(fading)
+
+    return sense
+
+
+async def test_a_press_toggles_and_a_hold_dims(rig, use, sense):
+    shelf, button = await rig.add(gamma="linear"), "binary_sensor.button"
+    rig.hass.states.async_set(button, "off")
+    await use("push_button", button=button, light=OUT1)
+
+    async def hold(seconds):
+        await sense(button, "on", timers=0.5 if seconds else 0, fading=seconds)
+        await sense(button, "off", fading=9)
+        assert rig.attributes(OUT1)["brightness"] == (shelf.pwm(1) or None)
+        return shelf.pwm(1)
+
+    assert [await hold(0), await hold(0)] == [255, 0]
+    assert [await hold(2), await hold(1), await hold(3)] == pytest.approx([103, 52, 204], abs=1)
+    await sense(timers=6)
+    assert [await hold(20), await hold(0), await hold(0)] == [1, 0, 1]
