@@ -1,53 +1,39 @@
-"""Prints the figures of docs/performance.md."""
+"""Prints the figures of docs/performance.md, each as the median and range of several runs."""
 
 import argparse
-import asyncio
-import logging
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from tempfile import mkdtemp
+from statistics import median
 
-from homeassistant import bootstrap, runner
 from homeassistant.const import __version__
 
-from ..host import Host
-from ..instance import link_checkout, prepare
-from . import commands, fades, plots
-from .stage import Stage
-
-
-async def run(folder: Path, host: Host, arguments: argparse.Namespace) -> None:
-    """Start Home Assistant as its own launcher does, and measure."""
-    hass = await bootstrap.async_setup_hass(runner.RuntimeConfig(str(folder), skip_pip=True))
-    assert hass
-    await hass.async_start()
-    await hass.async_block_till_done()
-    logging.disable(logging.NOTSET)
-    print(f"Home Assistant {__version__}")
-    stage = await asyncio.to_thread(Stage, hass, host)
-    try:
-        for measurements in (commands.measure(stage), fades.measure(stage, arguments.soak)):
-            async for name, result in measurements:
-                print(f"{name:30}{result}", flush=True)
-        if arguments.plots:
-            latches = await fades.record(stage, stage.buses[0].targets[0x34])
-            await asyncio.to_thread(plots.draw_fade, arguments.plots / "fade.png", latches)
-            await asyncio.to_thread(plots.draw_curves, arguments.plots / "curves.png")
-    finally:
-        await hass.async_stop()
+from .run import PARTS, SHORT_PARTS, draw, one_run
 
 
 def main() -> None:
-    """Run in a scratch folder."""
+    """Give each part of each run a process of its own."""
     parser = argparse.ArgumentParser("scripts/benchmark", description=__doc__)
-    parser.add_argument("--soak", type=float, default=600, help="seconds of effects (600)")
-    parser.add_argument("--plots", type=Path, help="a folder for the plots, such as docs/images")
+    parser.add_argument("--runs", type=int, default=5, help="how often to measure (5)")
+    parser.add_argument("--short", action="store_true", help=f"only {', '.join(SHORT_PARTS)}")
+    parser.add_argument("--only", nargs="+", choices=PARTS, help="the parts to measure")
+    parser.add_argument("--soak", type=float, default=600, help="seconds for soak and drift (600)")
+    parser.add_argument("--plots", type=Path, help="only draw the plots, such as into docs/images")
     arguments = parser.parse_args()
-    logging.disable(logging.ERROR)  # offline, the start logs errors that do not matter here
-    folder = Path(mkdtemp())  # scripts/benchmark removes it
-    prepare(folder, 8123)
-    link_checkout(folder)
-    with (host := Host(folder / "host")).installed():
-        asyncio.run(run(folder, host, arguments), loop_factory=runner.create_event_loop)
+    print(f"Home Assistant {__version__}", flush=True)
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        if arguments.plots:
+            pool.submit(draw, arguments.plots).result()
+            return
+        for part in arguments.only or (SHORT_PARTS if arguments.short else PARTS):
+            values = defaultdict(list)
+            for _ in range(arguments.runs):
+                for name, value, unit in pool.submit(one_run, part, arguments.soak).result():
+                    values[name, unit].append(value)
+            for (name, unit), each in values.items():
+                spread = f"({min(each):.3g} to {max(each):.3g})"
+                print(f"{name:48}{median(each):7.3g} {unit:12}{spread}", flush=True)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -13,7 +13,7 @@ from sn3218 import SN3218
 
 from custom_components.is31_led.light import Is31Light
 
-from .stage import Probe, Stage, wire_seconds
+from .stage import Figure, Stage, wire_seconds
 
 LIGHTS = [f"light.small_output_{output}" for output in range(1, 19)]
 _ONE_CHANGE = 6  # bytes at least: address, register and value, for the PWM and for the update
@@ -21,8 +21,8 @@ _ALL_CHANGE = 23
 _ROUNDS = 500
 
 
-async def measure(stage: Stage) -> AsyncIterator[tuple[str, str]]:
-    """Yield a name and a result for each measurement."""
+async def measure(stage: Stage) -> AsyncIterator[Figure]:
+    """Yield the bytes and the delay of commands."""
     hass, bus = stage.hass, stage.buses[0]
     entry, probe = await stage.add("is31fl3218", "Small", 0, 0x54)
     group = await stage.flow(
@@ -32,7 +32,7 @@ async def measure(stage: Stage) -> AsyncIterator[tuple[str, str]]:
     (device,) = dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
     dr.async_get(hass).async_update_device(device.id, area_id=area.id)
 
-    async def traffic(change: Callable[[int], Awaitable[None]]) -> str:
+    async def traffic(name: str, change: Callable[[int], Awaitable[None]]) -> list[Figure]:
         samples = []
         for brightness in range(100, 250, 10):  # the median leaves out the periodic refresh
             bus.log = []
@@ -42,7 +42,8 @@ async def measure(stage: Stage) -> AsyncIterator[tuple[str, str]]:
                 (sum(each.wire_bytes for each in bus.log), len(bus.log), len(probe.latches))
             )
         bus.log = None
-        return "{} bytes, {} transfers, {} latch".format(*median(samples))
+        units = ("bytes", "transfers", "latches")
+        return [(name, value, unit) for value, unit in zip(median(samples), units, strict=True)]
 
     def turn_on(**target: Any) -> Callable[[int], Awaitable[None]]:
         return lambda brightness: stage.call("light.turn_on", brightness=brightness, **target)
@@ -51,14 +52,19 @@ async def measure(stage: Stage) -> AsyncIterator[tuple[str, str]]:
         states = {light: {"state": "on", "brightness": brightness} for light in LIGHTS}
         await stage.call("scene.apply", entities=states)
 
-    yield "One output", await traffic(turn_on(entity_id=LIGHTS[2]))
-    yield "All 18, one action", await traffic(turn_on(entity_id=LIGHTS))
-    yield "All 18, a group", await traffic(turn_on(entity_id="light.all"))
-    yield "All 18, an area", await traffic(turn_on(area_id=area.id))
-    yield "All 18, a scene", await traffic(scene)
-    yield "  the wire's limit", f"{_ONE_CHANGE} bytes for one, {_ALL_CHANGE} for all"
+    for name, change in {
+        "One output": turn_on(entity_id=LIGHTS[2]),
+        "All 18, one action": turn_on(entity_id=LIGHTS),
+        "All 18, a group": turn_on(entity_id="light.all"),
+        "All 18, an area": turn_on(area_id=area.id),
+        "All 18, a scene": scene,
+    }.items():
+        for figure in await traffic(name, change):
+            yield figure
     await hass.config_entries.async_remove(group.entry_id)
-    yield "Command to latch", await _latency(stage, probe)
+    delays = await latencies(stage, LIGHTS[2], lambda: probe.latches[-1][0])
+    yield "Command to latch, beyond the wire", beyond_wire(delays), "ms"
+    yield "  99% within", (quantiles(delays, n=100)[-1] - wire_seconds(_ONE_CHANGE)) * 1e3, "ms"
     await hass.config_entries.async_remove(entry.entry_id)
 
     with SMBus(str(bus.path)) as port:
@@ -67,33 +73,33 @@ async def measure(stage: Stage) -> AsyncIterator[tuple[str, str]]:
         async def peer_change(brightness: int) -> None:
             peer.output_raw([brightness] + [0] * 17)
 
-        yield "  sn3218, one output or all", await traffic(peer_change)
+        for figure in await traffic("sn3218, one output or all", peer_change):
+            yield figure
         delays = []
         for brightness in range(_ROUNDS):
             await asyncio.sleep(0.01)
             start = time.monotonic()
             await peer_change(brightness % 256)
             delays.append(probe.latches[-1][0] - start)
-        yield "  sn3218, call to latch", _summary(delays, _ALL_CHANGE)
+        yield "sn3218, call to latch", beyond_wire(delays, _ALL_CHANGE), "ms"
 
 
-async def _latency(stage: Stage, probe: Probe) -> str:
+async def latencies(stage: Stage, entity_id: str, latched: Callable[[], float]) -> list[float]:
     """Time from where Home Assistant hands over, which is the entity's method."""
     turn_on, delays = Is31Light.async_turn_on, []
 
     async def timed(light: Is31Light, **kwargs: Any) -> None:
         start = time.monotonic()
         await turn_on(light, **kwargs)
-        delays.append(probe.latches[-1][0] - start)
+        delays.append(latched() - start)
 
     with patch.object(Is31Light, "async_turn_on", timed):
         for index in range(_ROUNDS):
             await asyncio.sleep(0.01)
-            await stage.call("light.turn_on", entity_id=LIGHTS[2], brightness=100 + index % 2 * 50)
-    return _summary(delays, _ONE_CHANGE)
+            await stage.call("light.turn_on", entity_id=entity_id, brightness=100 + index % 2 * 50)
+    return delays
 
 
-def _summary(delays: list[float], wire_bytes: int) -> str:
-    wire = wire_seconds(wire_bytes)
-    middle, tail = median(delays) - wire, quantiles(delays, n=100)[-1] - wire
-    return f"{wire * 1e3:.2f} ms on the wire + median {middle * 1e3:.2f} ms (99%: {tail * 1e3:.2f})"
+def beyond_wire(delays: list[float], wire_bytes: int = _ONE_CHANGE) -> float:
+    """Return the median delay in ms, less the time that the bytes take on the bus."""
+    return (median(delays) - wire_seconds(wire_bytes)) * 1e3

@@ -1,14 +1,36 @@
 """The plots in the manual."""
 
+import asyncio
 from collections.abc import Sequence
 from pathlib import Path
+import time
 
 from matplotlib.figure import Figure
 
 from custom_components.is31_led.driver.curves import CURVES, MAX_BRIGHTNESS
 
+from .stage import Stage
 
-def draw_curves(path: Path) -> None:
+
+async def draw_all(stage: Stage, folder: Path) -> None:
+    """Record frames on the bus, and draw every plot."""
+    await asyncio.to_thread(_draw_curves, folder / "curves.png")
+    await asyncio.to_thread(_draw_fade, folder / "fade.png", await _record_fade(stage))
+
+
+async def _record_fade(stage: Stage) -> list[tuple[float, int]]:
+    """Return OUT1's latches while a 2 s fade up is overruled by a 1 s fade to off."""
+    _, probe = await stage.add("is31fl3018", "Chip", 0, 0x34)
+    probe.latches.clear()
+    start = time.monotonic()
+    await stage.call("light.turn_on", entity_id="light.chip_output_1", transition=2)
+    await asyncio.sleep(1.6)
+    await stage.call("light.turn_off", entity_id="light.chip_output_1", transition=1)
+    await asyncio.sleep(1.1)
+    return [(at - start, int.from_bytes(pwm[:2], "little")) for at, pwm in probe.latches]
+
+
+def _draw_curves(path: Path) -> None:
     """Plot each curve whole, and its dim end enlarged."""
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     for axes, most in zip(figure.subplots(1, 2), (MAX_BRIGHTNESS, 48), strict=True):
@@ -22,7 +44,7 @@ def draw_curves(path: Path) -> None:
     figure.savefig(path)
 
 
-def draw_fade(path: Path, latches: Sequence[tuple[float, int]]) -> None:
+def _draw_fade(path: Path, latches: Sequence[tuple[float, int]]) -> None:
     """Plot recorded frames."""
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     axes = figure.subplots()

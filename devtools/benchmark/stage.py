@@ -17,6 +17,8 @@ from ..host.i2c import BITS_PER_BYTE, I2cBus
 
 HERTZ = 100_000
 
+type Figure = tuple[str, float, str]  # a name, a value and its unit
+
 
 def wire_seconds(wire_bytes: int) -> float:
     """Return the time that some bytes take on the bus."""
@@ -29,7 +31,7 @@ class Probe:
     def __init__(self, bus: I2cBus, update: int, *, readable: bool) -> None:
         """Take the bus, and the address of the update register."""
         self._bus = bus
-        self.latches: deque[tuple[float, bytes]] = deque(maxlen=4000)  # with OUT1's two bytes
+        self.latches: deque[tuple[float, bytearray]] = deque(maxlen=4000)  # with the PWM registers
         self._registers = bytearray(0x100)
         self._update = update
         self._readable = readable
@@ -39,7 +41,7 @@ class Probe:
         first, end = message[0], message[0] + len(message) - 1
         self._registers[first:end] = message[1:]
         if first <= self._update < end:
-            self.latches.append((self._bus.stop_time, bytes(self._registers[1:3])))
+            self.latches.append((self._bus.stop_time, self._registers[1:0x25]))
 
     def read(self) -> int | None:
         """Report no faults, or refuse."""
@@ -49,12 +51,19 @@ class Probe:
 class Stage:
     """Adds chips and commands lights as a user would."""
 
+    soak_seconds = 0.0
+
     def __init__(self, hass: HomeAssistant, host: Host) -> None:
         """Set up three buses."""
         self.hass = hass
         self.buses: list[I2cBus] = [host.add_bus(number) for number in range(3)]
         for bus in self.buses:
             bus.hertz, bus.log = HERTZ, None
+
+    @property
+    def lights(self) -> list[str]:
+        """Return the lights of single outputs."""
+        return [each for each in self.hass.states.async_entity_ids("light") if "_output_" in each]
 
     async def flow(self, domain: str, *inputs: dict[str, Any]) -> ConfigEntry:
         """Go through a config flow."""

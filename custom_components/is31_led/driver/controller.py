@@ -17,7 +17,7 @@ from .load import Frame
 from .long_fades import parked
 from .look import Command
 from .motion import Motion
-from .scene import FRAME_RATE, Marker, Scene, Stage
+from .scene import FRAME_RATE, Cue, Marker, Scene, Stage
 
 # All in seconds.
 REFRESH_INTERVAL = 5
@@ -59,8 +59,7 @@ class Controller:
         self._scene = Scene(Stage(chip.model, chip.settings, {}), {})
         self._shown: Frame = ()
         self._frame_due = inf
-        self._next_frame: Frame | None = None
-        self._next_frame_until = -inf
+        self._cues: list[Cue] = []  # the next one last
         self._upkeep: Steps | None = None
         self._upkeep_due = inf
         self._running = False
@@ -71,7 +70,7 @@ class Controller:
 
     def postpone(self, seconds: float) -> None:
         """Drop the running upkeep, and do nothing unasked for a while."""
-        self._upkeep = self._next_frame = None
+        self._upkeep, self._cues = None, []
         later = clock.monotonic() + seconds if self._running else inf
         self.due = self._frame_due = self._upkeep_due = later
 
@@ -146,20 +145,23 @@ class Controller:
             self._show(self._scene)
         self._update(verdicts={**self.status.verdicts, **verdicts})
 
-    def tick(self, now: float) -> None:
-        """Do what is due: a frame, and a step of the upkeep."""
+    def tick(self, now: float) -> float:
+        """Do what is due, a frame and a step of the upkeep, and return the frame's seconds."""
         if now >= self._frame_due and (self.failing or now - self.served_at > _CLAIM_AFTER):
             self._show(self._scene)
         try:
             if now >= self._frame_due:
-                self._send(
-                    self._scene, now, self._next_frame if now < self._next_frame_until else None
-                )
+                cues, frame = self._cues, None
+                while cues and cues[-1][0] <= now:  # a slow bus drops frames
+                    _, frame = cues.pop()
+                self._send(self._scene, now, frame)
+            seconds = clock.monotonic() - now
             if now >= self._upkeep_due:
                 self._step(now)
         except WireError as error:
             self._distrust(error)
             raise
+        return seconds
 
     def _step(self, now: float) -> None:
         self._upkeep = self._upkeep or self._keep_up(now)
@@ -243,11 +245,11 @@ class Controller:
                 self._update(outage=None)
 
     def _send(
-        self, scene: Scene, now: float, frame: Frame | None = None, *, confirm: bool = False
+        self, scene: Scene, now: float, cued: Frame | None = None, *, confirm: bool = False
     ) -> None:
         """Send a scene's present frame, and adopt the scene once that has worked."""
         chip, awake = self._chip, True
-        frame = frame or scene.frame(now)
+        frame = cued or scene.frame(now)
         if chip.settings.idle_shutdown:
             self._dark_since = inf if any(frame) else min(self._dark_since, now)
             awake = now - self._dark_since < _DARK_BEFORE_SHUTDOWN
@@ -255,7 +257,11 @@ class Controller:
         if frame != self._shown:
             self._frame_times.append(now)
         self._scene, self._shown, self.served_at, self.failing = scene, frame, now, False
-        self._frame_due, self._next_frame, self._next_frame_until = scene.next_change(now, frame)
+        if not (cued and self._cues):
+            cues = scene.cues(now, frame)
+            chip.prepare([each for _, each in cues if each])
+            self._cues = cues[::-1]
+        self._frame_due = self._cues[-1][0]
         self.due = min(self._frame_due, self._upkeep_due)
 
     def _distrust(self, error: WireError) -> None:

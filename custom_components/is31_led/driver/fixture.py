@@ -1,7 +1,7 @@
 """A light as wired: its outputs per colour, and how shades become their levels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -54,12 +54,13 @@ class Fixture:
     def fit(self, look: Look) -> Look:
         """Return the nearest look that this light can show."""
         playable = look.effect in self.effects and (look.place or look.effect not in ROW_EFFECTS)
-        return replace(
-            look,
-            brightness=look.brightness if self.dimmable else MAX_BRIGHTNESS,
-            fill=look.fill if self.dimmable else 1,
-            color=self.palette.fit(look.color),
-            effect=look.effect if playable else None,
+        return Look(
+            look.on,
+            look.brightness if self.dimmable else MAX_BRIGHTNESS,
+            self.palette.fit(look.color),
+            look.effect if playable else None,
+            look.fill if self.dimmable else 1,
+            look.place,
         )
 
     def position(self, look: Look) -> float:

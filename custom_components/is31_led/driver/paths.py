@@ -33,6 +33,11 @@ def _legs[T](
 
 def levels_at(path: LevelPath, times: Sequence[float]) -> list[float]:
     """Return the positions at some ascending times."""
+    after = bisect_right(path, times[0], key=_TIME)
+    if 0 < after < len(path) and times[-1] < path[after][0]:  # mostly, they lie on one leg
+        (start, first), (end, last) = path[after - 1], path[after]
+        pace = (last - first) / (end - start)
+        return [first + (time - start) * pace for time in times]
     return [
         first + (last - first) * each
         for first, last, progress in _legs(path, times)

@@ -23,6 +23,8 @@ IDENTIFY_SECONDS = 3
 _REEL = 30
 _REACH = 512  # for the next change of a slow fade
 
+type Cue = tuple[float, Frame | None]
+
 
 @dataclass(frozen=True)
 class Marker:
@@ -78,11 +80,9 @@ class Scene:
             (fixture, motion, max([motion.repeats_until, *motion.corners]))
             for fixture, motion in lights
         ]
-        self._corners = sorted({time for _, motion in lights for time in motion.corners})
+        self._corners = sorted({inf, *(time for _, motion in lights for time in motion.corners)})
         self._repeats_until = max((motion.repeats_until for _, motion in lights), default=-inf)
         self.moves_until = max((until for *_, until in self._moving), default=-inf)
-        self._reel: Sequence[Frame] = ()
-        self._reel_start = 0
 
     def _marking(self, marker: Marker) -> list[tuple[Fixture, Motion]]:
         """Return the marked output as a light of its own, within its light's limits."""
@@ -127,33 +127,35 @@ class Scene:
                 count = bisect_left(times, until)
                 for outputs, column in zip(fixture.outputs, levels, strict=True):
                     for output in outputs:
-                        columns[output - 1] = [*column[:count], *columns[output - 1][count:]]
+                        columns[output - 1] = (
+                            column
+                            if count == len(times)
+                            else [*column[:count], *columns[output - 1][count:]]
+                        )
         frames = zip(*columns, strict=True)
         return list(map(stage.limit, frames) if stage.limit else frames)
 
-    def _on_tick(self, tick: int) -> Frame:
-        index = tick - self._reel_start
-        if not 0 <= index < len(self._reel):
-            self._reel = self._frames([each / FRAME_RATE for each in range(tick, tick + _REEL)])
-            self._reel_start, index = tick, 0
-        return self._reel[index]
-
-    def next_change(self, now: float, shown: Frame) -> tuple[float, Frame | None, float]:
-        """Return when a frame may next differ, that frame if it is known, and until when."""
+    def cues(self, now: float, shown: Frame) -> list[Cue]:
+        """Return the next frames that differ, each with its time. None asks to be asked again."""
         if now >= self.moves_until:
-            return inf, None, inf
-        index = bisect_right(self._corners, now)
-        corner = self._corners[index] if index < len(self._corners) else inf
+            return [(inf, None)]
+        corner = self._corners[bisect_right(self._corners, now)]
         first = int(now * FRAME_RATE + 1e-3) + 1
-        for tick in range(first, first + _REEL):
-            if (time := tick / FRAME_RATE) >= corner:
-                return corner, None, corner
-            if (frame := self._on_tick(tick)) != shown:
-                return time, frame, min(time + 1 / FRAME_RATE, corner)
-        if now >= self._repeats_until:  # what repeats could change and change back in a stride
+        times = [
+            time for tick in range(first, first + _REEL) if (time := tick / FRAME_RATE) < corner
+        ]
+        cues: list[Cue] = []
+        for time, frame in zip(times, self._frames(times) if times else (), strict=True):
+            if frame != shown:
+                cues.append((time, shown := frame))
+        if len(times) < _REEL:
+            return [*cues, (corner, None)]
+        tick = first + _REEL
+        # What repeats could change and change back within a stride.
+        if not cues and now >= self._repeats_until:
             differs = partial(self._differs, shown, corner)
             tick = bisect_left(range(tick + _REACH), True, tick, key=differs)
-        return min(tick / FRAME_RATE, corner), None, corner
+        return cues or [(min(tick / FRAME_RATE, corner), None)]
 
     def _differs(self, shown: Frame, corner: float, tick: int) -> bool:
         return tick / FRAME_RATE >= corner or self.frame(tick / FRAME_RATE) != shown

@@ -66,15 +66,18 @@ def _same(one: Playing | None, other: Playing | None) -> bool:
 
 def _next_look(fixture: Fixture, old: Look, change: Change) -> Look:
     changes = change.changes
-    look = replace(old, **changes)
+    on, effect = changes.get("on", old.on), changes.get("effect", old.effect)
+    if "effect" not in changes and on and effect and _ends_effect(old, change):
+        effect = None
     keeps_level = old.on and "brightness" not in changes and len(changes) > 1
-    if "fill" not in changes and not keeps_level:
-        look = replace(look, fill=1)
-    if "effect" in changes:
-        if look.effect in ROW_EFFECTS and change.place:
-            look = replace(look, place=change.place)
-    elif look.on and look.effect and _ends_effect(old, change):
-        look = replace(look, effect=None)
+    look = Look(
+        on,
+        changes.get("brightness", old.brightness),
+        changes.get("color", old.color),
+        effect,
+        changes.get("fill", old.fill if keeps_level else 1),
+        (change.place if changes.get("effect") in ROW_EFFECTS else None) or old.place,
+    )
     return fixture.fit(look)
 
 
@@ -92,6 +95,8 @@ def _level_path(
     fixture: Fixture, motion: Motion, look: Look, begin: float, end: float, now: float
 ) -> LevelPath:
     """Return the way to a look. While it waits its turn, a light only goes further that way."""
+    if end <= now:
+        return ()
     level, target = motion.level(fixture, now), fixture.position(look)
     waiting: LevelPath = ()
     if begin > now:
@@ -100,7 +105,7 @@ def _level_path(
         onward = accumulate([*planned, motion.level(fixture, begin)], max if look.on else min)
         waiting = tuple(zip([*times, begin], onward, strict=True))
         level = waiting[-1][1]
-    if end <= now or all(each == target for _, each in (*waiting, (now, level))):
+    if all(each == target for _, each in (*waiting, (now, level))):
         return ()
     # A light that fades in is lit from its first frame.
     return (*waiting, (begin, level or (FAINTEST if target else 0)), (end, target))

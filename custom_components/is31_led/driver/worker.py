@@ -114,18 +114,15 @@ class Worker:
         if (pause := max(controller.due, self._rested_at) - started) > 0:
             return pause
         try:
-            controller.tick(started)
+            busy = controller.tick(started)
         except WireError as error:
             self._after_failure(error)
         except Exception:
             _LOGGER.exception("Unexpected error on %s", self.bus)
             controller.postpone(REFRESH_INTERVAL)
         else:
-            ended = clock.monotonic()
-            self._rested_at = (
-                max(self._rested_at, started - _BURST) + (ended - started) / _BUS_SHARE
-            )
-            return controller.due - ended if alone else 0
+            self._rested_at = max(self._rested_at, started - _BURST) + busy / _BUS_SHARE
+            return controller.due - clock.monotonic() if alone else 0
         return 0
 
     def _turn(self, controller: Controller) -> tuple[float, float, float]:

@@ -73,6 +73,9 @@ class Chip(ABC):
     def show(self, frame: Sequence[int], *, awake: bool = True, confirm: bool = False) -> None:
         """Send what differs. With `confirm`, get an answer even if nothing does."""
 
+    def prepare(self, frames: Sequence[Sequence[int]]) -> None:  # noqa: B027 - it only saves time
+        """Plan the frames that are likely to follow, which is far cheaper done in one go."""
+
     @abstractmethod
     def disconnect(self) -> None:
         """Close the wire after an error."""

@@ -10,9 +10,11 @@ from ..wires.i2c import I2cWire
 from .base import Chip, Steps
 from .models import I2cModel
 from .settings import Settings
-from .shadow import plan, plan_frame
+from .shadow import Transfers, plan, plan_frame
 
 SHUTDOWN_REGISTER = 0x00  # bit 0 set: running
+
+type _Plan = tuple[bytes | None, bytes, Transfers]  # from some PWM registers to others
 
 
 class I2cChip[ModelT: I2cModel](Chip):
@@ -28,6 +30,7 @@ class I2cChip[ModelT: I2cModel](Chip):
         self._shadow: dict[int, int] = {}  # what the chip is known to hold of those
         self._pwm: bytes | None = None  # what it is known to have latched
         self._set_up_as: bool | None = None  # awake or not, while the controls need no thought
+        self._plans: dict[Sequence[int], _Plan] = {}
         self._sdb: Line | None = None
 
     @abstractmethod
@@ -93,6 +96,7 @@ class I2cChip[ModelT: I2cModel](Chip):
     @override
     def forget(self) -> None:
         self._shadow.clear()
+        self._plans.clear()
         self._pwm = self._set_up_as = None
 
     @override
@@ -110,11 +114,22 @@ class I2cChip[ModelT: I2cModel](Chip):
         if self._wire.retries != retries:
             self.forget()
 
+    @override
+    def prepare(self, frames: Sequence[Sequence[int]]) -> None:
+        known, self._plans = self._pwm, {}
+        for frame in frames:
+            _, known, _ = self._plans[frame] = self._plan(known, frame)
+
+    def _plan(self, known: bytes | None, frame: Sequence[int]) -> _Plan:
+        pwm, model = self._pwm_bytes(frame), self._model
+        return known, pwm, plan_frame(known, pwm, model.pwm, model.update, self._wire.longest_write)
+
     def _latch(self, frame: Sequence[int], even_if_unchanged: bool) -> None:
-        pwm, model, wire = self._pwm_bytes(frame), self._model, self._wire
-        if pwm != self._pwm or even_if_unchanged:
-            for transfer in plan_frame(self._pwm, pwm, model.pwm, model.update, wire.longest_write):
-                wire.write(*transfer)
+        known, planned = self._pwm, self._plans.get(tuple(frame))
+        _, pwm, transfers = planned if planned and planned[0] == known else self._plan(known, frame)
+        if pwm != known or even_if_unchanged:
+            for register, values in transfers:
+                self._wire.write(register, values)
             self._pwm = pwm
 
     def _write_controls(self, controls: Mapping[int, int]) -> bool:

@@ -1,5 +1,6 @@
 """Opens a Linux I2C bus with smbus2."""
 
+from ctypes import memmove
 import errno
 import logging
 import os
@@ -12,10 +13,21 @@ from .i2c import Port
 
 _LOGGER = logging.getLogger(__name__)
 
+_LONGEST_MESSAGE = 1 + 0x100  # a register number, and every register
+
 
 class _LinuxPort(SMBus):
+    """Serves one address."""
+
+    _message: i2c_msg | None = None
+
     def write_message(self, address: int, message: bytes) -> None:
-        self.i2c_rdwr(i2c_msg.write(address, message))
+        # Building a message costs more than a frame does, so one is filled again and again.
+        if not (reused := self._message):
+            reused = self._message = i2c_msg.write(address, bytes(_LONGEST_MESSAGE))
+        memmove(reused.buf, message, len(message))
+        reused.len = len(message)
+        self.i2c_rdwr(reused)
 
     def claim(self, address: int) -> None:
         self.address = None  # the kernel checks only as an address is selected

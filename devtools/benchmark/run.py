@@ -1,0 +1,57 @@
+"""One run: Home Assistant, started as its own launcher does, in a scratch folder."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+import logging
+from pathlib import Path
+from tempfile import mkdtemp
+
+from homeassistant import bootstrap, runner
+
+from ..host import Host
+from ..instance import link_checkout, prepare
+from . import commands, fades
+from .stage import Figure, Stage
+
+SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
+    "commands": commands.measure,
+    "fades": fades.measure,
+    "gaps": fades.measure_gaps,
+}
+PARTS = SHORT_PARTS | {"many": fades.measure_many, "soak": fades.measure_soak}
+
+
+def one_run(part: str, soak_seconds: float) -> list[Figure]:
+    """Return one part's figures."""
+
+    async def measure(stage: Stage) -> list[Figure]:
+        stage.soak_seconds = soak_seconds
+        return [figure async for figure in PARTS[part](stage)]
+
+    return _on_stage(measure)
+
+
+def draw(folder: Path) -> None:
+    """Draw the manual's plots."""
+    from . import plots  # noqa: PLC0415 - matplotlib would weigh on the measurements
+
+    _on_stage(lambda stage: plots.draw_all(stage, folder))
+
+
+def _on_stage[T](work: Callable[[Stage], Awaitable[T]]) -> T:
+    async def run() -> T:
+        hass = await bootstrap.async_setup_hass(runner.RuntimeConfig(str(folder), skip_pip=True))
+        assert hass
+        await hass.async_start()
+        await hass.async_block_till_done()
+        try:
+            return await work(await asyncio.to_thread(Stage, hass, host))
+        finally:
+            await hass.async_stop()
+
+    logging.disable(logging.ERROR)  # offline, Home Assistant logs errors that do not matter here
+    folder = Path(mkdtemp())  # scripts/benchmark removes it
+    prepare(folder, 8123)
+    link_checkout(folder)
+    with (host := Host(folder / "host")).installed():
+        return asyncio.run(run(), loop_factory=runner.create_event_loop)
