@@ -11,6 +11,7 @@ from homeassistant import loader
 from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.json import json_dumps
+from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import (
     MockConfigEntry,
@@ -127,17 +128,28 @@ class Rig:
     async def set_options(self, entry, **options):
         created(await self.options_flow(entry, options))
 
-    async def light_flow(self, entry, *inputs, edit=None):
+    async def row_flow(self, entry, *inputs, edit=None):
+        return await self.light_flow(entry, *inputs, edit=edit, kind="row")
+
+    async def add_row(self, entry, lights, name="Stairs", **more):
+        created(await self.row_flow(entry, {"name": name, "lights": lights, **more}))
+
+    async def light_flow(self, entry, *inputs, edit=None, kind="light"):
         manager, context = self.hass.config_entries.subentries, {"source": "user"}
         if edit:
             context = {"source": "reconfigure", "subentry_id": subentry_id(entry, edit)}
-        result = await manager.async_init((entry.entry_id, "light"), context=context)
+        result = await manager.async_init((entry.entry_id, kind), context=context)
         return await self.submit(result, *inputs, manager=manager)
 
     async def add_light(self, entry, kind, name="Pantry", tuning=None, **colors):
-        outputs = {color: list(map(str, each)) for color, each in colors.items()}
-        outputs |= {"tuning": tuning} if tuning else {}
-        created(await self.light_flow(entry, {"name": name, "kind": kind}, outputs))
+        wired = {color: list(map(str, each)) for color, each in colors.items()}
+        wired |= {"tuning": tuning} if tuning else {}
+        created(await self.light_flow(entry, {"name": name, "kind": kind}, wired))
+
+    async def set_up(self, *domains):
+        for domain in domains:
+            assert await async_setup_component(self.hass, domain, {})
+        await self.hass.async_block_till_done()
 
     async def call(self, action, entity_id=None, **data):
         data |= {"entity_id": entity_id} if entity_id else {}
@@ -223,6 +235,10 @@ class Rig:
             await self.hass.config_entries.async_unload(entry.entry_id)
         await self.hass.async_block_till_done()
         await self._later_runs.aclose()
+
+
+def outputs(name, *numbers):
+    return [f"light.{name}_output_{number}" for number in numbers]
 
 
 def created(result):

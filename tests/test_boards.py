@@ -64,7 +64,12 @@ async def test_single_colour_boards(rig, board):
         light.removeprefix("light.shelf_"): await lit_by(rig, shelf, light)
         for light in rig.hass.states.async_entity_ids("light")
     }
-    assert wiring == SINGLES[board]
+    rows = {"light.shelf": sorted(n for outputs in SINGLES[board].values() for n in outputs)}
+    if board == "piglow":
+        rows |= {f"arm_{arm}": sorted(outputs) for arm, outputs in enumerate(ARMS, 1)}
+    if board == "speaker_phat":
+        rows["bar"] = rows["light.shelf"]
+    assert wiring == SINGLES[board] | rows
 
 
 @pytest.mark.parametrize("board", ZONES)
@@ -84,6 +89,8 @@ async def test_the_display_o_trons_bar_is_held_low(rig):
     shelf = await rig.add("sn3218", board="dot3k")
     await rig.on([f"light.shelf_bar_{n}" for n in range(1, 10)])
     assert shelf.chip.pwm() == [0] * 9 + [10] * 9
+    await rig.call("is31_led.show_level", "light.shelf_bar", level=100 / 3)
+    assert shelf.chip.pwm() == [0] * 9 + [10] * 3 + [0] * 6
 
 
 async def test_a_boards_light_can_be_edited_and_keeps_its_limit(rig):

@@ -1,6 +1,5 @@
 """Brightness, colour and effect move independently, and fades can be dimmed and stopped."""
 
-from homeassistant.setup import async_setup_component
 import pytest
 
 from .datasheets import table_value
@@ -110,7 +109,7 @@ async def test_an_effect_ends_over_the_transition_without_a_jump(rig, effect):
 @pytest.mark.parametrize("way", ["off", "scene", "restart"])
 async def test_blink_does_not_come_back_after_an_off(rig, way):
     shelf = await rig.add()
-    assert await async_setup_component(rig.hass, "scene", {})
+    await rig.set_up("scene")
     await rig.call("scene.create", scene_id="before", snapshot_entities=[OUT1])
     await rig.on(OUT1, effect="blink")
     await (rig.call("scene.turn_on", "scene.before") if way == "scene" else rig.off(OUT1))

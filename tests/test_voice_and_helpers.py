@@ -62,7 +62,7 @@ async def test_a_group_of_different_kinds(rig, shelf):
 
 
 async def test_a_snapshot_scene_brings_everything_back(rig, shelf):
-    assert await async_setup_component(rig.hass, "scene", {})
+    await rig.set_up("scene")
     await rig.on(OUT1, brightness=40)
     await rig.on("light.pantry", rgb_color=(255, 90, 10), brightness=200)
     await rig.on("light.desk", color_temp_kelvin=3500)

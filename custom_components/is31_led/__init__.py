@@ -15,6 +15,7 @@ from .device import Is31ConfigEntry
 from .driver.errors import REFUSALS, WireError
 from .errors import translated
 from .lifecycle import async_get_lifecycle
+from .lights.scenes import async_watch_scenes
 from .services import async_setup_services
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -32,6 +33,7 @@ PLATFORMS = [
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_services(hass)
+    async_watch_scenes(hass)
     hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, async_get_lifecycle(hass).async_stop)
     return True
 

@@ -1,7 +1,7 @@
 """Ready-made boards, as data: the named lights that a new device starts with."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from .const import CONF_BALANCE, CONF_HIGHEST, CONF_KIND, CONF_OUTPUTS, CONF_TINT, SINGLE
@@ -14,6 +14,8 @@ class Board:
 
     lights: Mapping[str, LightData]
     unused: tuple[int, ...] = ()
+    # Besides the row of all. A member is a light's name, or a free output's key.
+    rows: Mapping[str, Sequence[str]] = field(default_factory=dict)
     chips: tuple[str, ...] = ("sn3218", "is31fl3218")
 
 
@@ -21,7 +23,7 @@ def _single(*outputs: int, **more: Any) -> LightData:
     return {CONF_KIND: SINGLE, CONF_OUTPUTS: [str(output) for output in outputs], **more}
 
 
-def _row(name: str, outputs: Iterable[int], **more: Any) -> dict[str, LightData]:
+def _numbered(name: str, outputs: Iterable[int], **more: Any) -> dict[str, LightData]:
     return {name.format(n): _single(output, **more) for n, output in enumerate(outputs, 1)}
 
 
@@ -51,11 +53,11 @@ _PIGLOW_RINGS = {  # the outputs on arms 1, 2 and 3
 _DISPLAY_O_TRON_WHITE = {CONF_BALANCE.format("red"): 71.4, CONF_BALANCE.format("green"): 62.5}
 
 _AUTOMATION_HAT = (
-    _row("Analog {}", (1, 2, 3))
-    | _row("Output {} LED", (4, 5, 6))  # "Output 1" is the name of OUT1's own light
-    | _row("Relay {} NO", (7, 9, 11))
-    | _row("Relay {} NC", (8, 10, 12))
-    | _row("Input {}", (15, 14, 13))
+    _numbered("Analog {}", (1, 2, 3))
+    | _numbered("Output {} LED", (4, 5, 6))  # "Output 1" is the name of OUT1's own light
+    | _numbered("Relay {} NO", (7, 9, 11))
+    | _numbered("Relay {} NC", (8, 10, 12))
+    | _numbered("Input {}", (15, 14, 13))
     | {"Warn": _single(16), "Comms": _single(17), "Power": _single(18)}
 )
 _AUTOMATION_HAT_LIMIT = {CONF_HIGHEST: 5.9}  # the vendor's, 15/255
@@ -66,7 +68,11 @@ BOARDS = {
             f"Arm {arm + 1} {color.title()}": _single(outputs[arm], **{CONF_TINT: color})
             for arm in range(3)
             for color, outputs in _PIGLOW_RINGS.items()
-        }
+        },
+        rows={
+            f"Arm {arm}": [f"Arm {arm} {color.title()}" for color in _PIGLOW_RINGS]
+            for arm in (1, 2, 3)
+        },
     ),
     "piglow_rings": Board(
         {
@@ -76,7 +82,8 @@ BOARDS = {
     ),
     "dot3k": Board(
         _zones((7, 8, 9), (4, 5, 6), (1, 2, 3), **_DISPLAY_O_TRON_WHITE)
-        | _row("Bar {}", range(10, 19), **{CONF_HIGHEST: 4})  # the vendor's limit, 10/255
+        | _numbered("Bar {}", range(10, 19), **{CONF_HIGHEST: 4}),  # the vendor's limit, 10/255
+        rows={"Bar": [f"Bar {n}" for n in range(1, 10)]},
     ),
     "dothat": Board(
         _zones(
@@ -91,6 +98,8 @@ BOARDS = {
         {name: {**light, **_AUTOMATION_HAT_LIMIT} for name, light in _AUTOMATION_HAT.items()}
     ),
     "speaker_phat": Board(
-        _row("Bar {}", (1, 2, 3, 5, 7, 9, 11, 13, 15, 17)), unused=(4, 6, 8, 10, 12, 14, 16, 18)
+        _numbered("Bar {}", (1, 2, 3, 5, 7, 9, 11, 13, 15, 17)),
+        unused=(4, 6, 8, 10, 12, 14, 16, 18),
+        rows={"Bar": [f"Bar {n}" for n in range(1, 11)]},
     ),
 }

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Self
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
 from .connection import read_connection
 from .const import (
@@ -14,15 +14,20 @@ from .const import (
     CONF_DEFAULT_TRANSITION,
     CONF_GAMMA,
     CONF_KIND,
+    CONF_LIGHT,
+    CONF_LIGHTS,
     CONF_OUTPUTS,
     CONF_POWER_ON,
     CONF_SDB_CHIP,
     CONF_SDB_LINE,
+    CONF_STEP,
     CONF_TINT,
     CONF_UNUSED_OUTPUTS,
     DEFAULT_GAMMA,
     RESTORE,
     SINGLE,
+    SUBENTRY_LIGHT,
+    SUBENTRY_ROW,
 )
 from .driver.chips.models import MODELS, I2cModel, Model
 from .driver.chips.settings import Settings
@@ -44,6 +49,41 @@ class LightConfig:
     name: str | None = None  # set on a named light, whose key is its subentry's id
     tint: str | None = None  # the colour of a board's single-colour LED
 
+    @property
+    def outputs(self) -> list[int]:
+        """Return its outputs, of all its colours."""
+        return [output for outputs in self.fixture.outputs for output in outputs]
+
+
+@dataclass(frozen=True)
+class Member:
+    """A light in a row."""
+
+    entry_id: str
+    key: str
+
+    @property
+    def unique_id(self) -> str:
+        """Return the unique id of its entity."""
+        return f"{self.entry_id}_{self.key}"
+
+
+@dataclass(frozen=True)
+class RowConfig:
+    """Lights in order. Its key is its subentry's id."""
+
+    key: str
+    name: str
+    members: tuple[Member, ...]
+    step: float  # seconds
+
+    @classmethod
+    def from_subentry(cls, entry: ConfigEntry, subentry: ConfigSubentry) -> Self:
+        """Read a subentry."""
+        stored = subentry.data[CONF_LIGHTS]
+        members = (Member(each[CONF_CHIP] or entry.entry_id, each[CONF_LIGHT]) for each in stored)
+        return cls(subentry.subentry_id, subentry.title, tuple(members), subentry.data[CONF_STEP])
+
 
 @dataclass(frozen=True, kw_only=True)
 class DeviceConfig:
@@ -54,6 +94,7 @@ class DeviceConfig:
     connection: Connection
     settings: Settings
     lights: tuple[LightConfig, ...]
+    rows: tuple[RowConfig, ...]
     power_on: str
     default_transition: float  # seconds
 
@@ -68,6 +109,10 @@ class DeviceConfig:
             connection=read_connection(entry.data),
             settings=settings,
             lights=tuple(_read_lights(entry, model, settings)),
+            rows=tuple(
+                RowConfig.from_subentry(entry, each)
+                for each in entry.get_subentries_of_type(SUBENTRY_ROW)
+            ),
             power_on=entry.options.get(CONF_POWER_ON, RESTORE),
             default_transition=entry.options.get(CONF_DEFAULT_TRANSITION, 0),
         )
@@ -95,6 +140,11 @@ class DeviceConfig:
         return [control for control, outputs in controls.items() if not unused.issuperset(outputs)]
 
 
+def output_key(output: int) -> str:
+    """Return the key of a free output's light."""
+    return f"output_{output}"
+
+
 def read_settings(options: Mapping[str, Any]) -> Settings:
     """Return the chip's settings among an entry's options."""
     values = {
@@ -119,8 +169,8 @@ def _read_lights(entry: ConfigEntry, model: Model, settings: Settings) -> Iterat
 
     curve = entry.options.get(CONF_GAMMA, DEFAULT_GAMMA)
     free = set(range(1, model.outputs + 1)) - settings.unused_outputs
-    for key, subentry in entry.subentries.items():
+    for subentry in entry.get_subentries_of_type(SUBENTRY_LIGHT):
         free.difference_update(outputs_of(subentry.data))
-        yield light(key, subentry.data, name=subentry.title)
+        yield light(subentry.subentry_id, subentry.data, name=subentry.title)
     for output in sorted(free):
-        yield light(f"output_{output}", {CONF_KIND: SINGLE, CONF_OUTPUTS: [output]}, output=output)
+        yield light(output_key(output), {CONF_KIND: SINGLE, CONF_OUTPUTS: [output]}, output=output)

@@ -8,7 +8,6 @@ from homeassistant.config_entries import (
     ConfigEntry,
     ConfigFlow,
     ConfigFlowResult,
-    ConfigSubentryData,
     ConfigSubentryFlow,
 )
 from homeassistant.const import CONF_NAME
@@ -18,13 +17,14 @@ import voluptuous as vol
 
 from .boards import BOARDS, Board
 from .connection import ConnectionData
-from .const import CONF_CHIP, CONF_CONNECTION, CONF_UNUSED_OUTPUTS, DOMAIN, SUBENTRY_LIGHT
+from .const import CONF_CHIP, CONF_CONNECTION, DOMAIN, SUBENTRY_LIGHT, SUBENTRY_ROW
 from .driver.chips.models import MODELS, I2cModel
-from .flows import connection_form, fields
+from .flows import connection_form, fields, presets
 from .flows.fields import FormError
 from .flows.light import LightFlow
 from .flows.options import Is31OptionsFlow
 from .flows.placement import Placement
+from .flows.row import RowFlow
 from .lifecycle import async_get_lifecycle
 from .station.connection import SIMULATED, Inventory, Wire
 from .station.requests import Survey
@@ -58,8 +58,9 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        separate_outputs = isinstance(MODELS[config_entry.data[CONF_CHIP]], I2cModel)
-        return {SUBENTRY_LIGHT: LightFlow} if separate_outputs else {}
+        if isinstance(MODELS[config_entry.data[CONF_CHIP]], I2cModel):
+            return {SUBENTRY_LIGHT: LightFlow, SUBENTRY_ROW: RowFlow}
+        return {SUBENTRY_ROW: RowFlow}
 
     @property
     def _current(self) -> ConnectionData:
@@ -167,14 +168,6 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
         return self.async_create_entry(
             title=self._name,
             data=data,
-            options={CONF_UNUSED_OUTPUTS: list(map(str, board.unused))} if board.unused else {},
-            subentries=[
-                ConfigSubentryData(
-                    subentry_type=SUBENTRY_LIGHT,
-                    title=f"{self._name} {name}",
-                    data=light,
-                    unique_id=None,
-                )
-                for name, light in board.lights.items()
-            ],
+            options=presets.options_of(board),
+            subentries=presets.subentries_of(board, self._name),
         )

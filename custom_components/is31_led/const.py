@@ -43,3 +43,10 @@ CONF_WARM_KELVIN: Final = "warm_kelvin"
 CONF_COLD_KELVIN: Final = "cold_kelvin"
 CONF_TINT: Final = "tint"
 SINGLE: Final = "single"
+
+# A row's subentry. Each of its lights is stored as its chip's entry id, None for the row's own
+# chip, and its key on that chip.
+SUBENTRY_ROW: Final = "row"
+CONF_LIGHTS: Final = "lights"
+CONF_LIGHT: Final = "light"
+CONF_STEP: Final = "step"

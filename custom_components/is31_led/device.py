@@ -13,7 +13,7 @@ from .config import DeviceConfig
 from .const import CONF_CURRENTS, DOMAIN, LOGGER
 from .driver.controller import Status
 from .driver.errors import Cause, WireError
-from .driver.look import Command, Look
+from .driver.look import Command
 from .driver.scene import Scene
 from .errors import translate_errors
 from .gatherer import Gatherer
@@ -69,10 +69,6 @@ class Device:
             self._scene = Scene(stage, motions, status.marker)
         return self._scene
 
-    def look(self, key: str) -> Look:
-        """Return what a light was asked to show."""
-        return self.status.motions[key].look
-
     async def async_start(self, known: Status, *, afresh: bool = False) -> None:
         """Check the chip and show the entry's lights as they are now, or raise WireError."""
         config = self.config = DeviceConfig.from_entry(self.entry)
@@ -101,9 +97,11 @@ class Device:
             raise
 
     @callback
-    def async_command(self, key: str, command: Command) -> asyncio.Future[None]:
+    def async_command(
+        self, key: str, command: Command, *, direct: bool = True
+    ) -> asyncio.Future[None]:
         """Command a light, and return a future for the chip's acknowledge."""
-        return self._gatherer.async_add(self._async_steer, key, command)
+        return self._gatherer.async_add(self._async_steer, key, command, direct=direct)
 
     async def _async_steer(self, commands: dict[str, list[Command]], start: float) -> None:
         await self.async_ask(requests.Steer(self.id, commands, start))

@@ -5,6 +5,7 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
+from .const import SUBENTRY_LIGHT, SUBENTRY_ROW
 from .device import Is31ConfigEntry
 from .lifecycle import async_get_lifecycle
 from .station.requests import Inspect
@@ -17,7 +18,8 @@ async def async_get_config_entry_diagnostics(
     diagnostics: dict[str, Any] = {
         "connection": dict(entry.data),
         "options": dict(entry.options),
-        "named_lights": {key: dict(light.data) for key, light in entry.subentries.items()},
+        "named_lights": _subentries(entry, SUBENTRY_LIGHT),
+        "rows": _subentries(entry, SUBENTRY_ROW),
     }
     if device := async_get_lifecycle(hass).get(entry.entry_id):
         status = device.status
@@ -32,3 +34,7 @@ async def async_get_config_entry_diagnostics(
             **(await device.async_ask(Inspect(device.id))).diagnostics,
         }
     return diagnostics
+
+
+def _subentries(entry: Is31ConfigEntry, kind: str) -> dict[str, Any]:
+    return {each.subentry_id: dict(each.data) for each in entry.get_subentries_of_type(kind)}

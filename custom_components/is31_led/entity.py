@@ -10,7 +10,7 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .config import LightConfig
+from .config import LightConfig, RowConfig
 from .const import DOMAIN
 from .device import AVAILABILITY, Device, Is31ConfigEntry, async_listen
 
@@ -22,7 +22,9 @@ class Is31Entity(Entity):
     _attr_should_poll = False
     _topics: tuple[str, ...] = ()  # what it shows, of the things that a device announces
 
-    def __init__(self, device: Device, key: str, light: LightConfig | None = None) -> None:
+    def __init__(
+        self, device: Device, key: str, light: LightConfig | RowConfig | None = None
+    ) -> None:
         """Take the end of the unique id, and the light that the entity belongs to."""
         entry_id = device.entry.entry_id
         self._device = device

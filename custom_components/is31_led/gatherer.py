@@ -15,7 +15,8 @@ type Send = Callable[[dict[str, list[Command]], float], Coroutine[Any, Any, None
 
 @dataclass
 class _Batch:
-    commands: dict[str, list[Command]] = field(default_factory=dict)
+    direct: dict[str, list[Command]] = field(default_factory=dict)
+    through_rows: dict[str, list[Command]] = field(default_factory=dict)
     waiters: list[asyncio.Future[None]] = field(default_factory=list)
 
 
@@ -28,12 +29,14 @@ class Gatherer:
         self._batches: dict[Send, _Batch] = {}
 
     @callback
-    def async_add(self, send: Send, key: str, command: Command) -> asyncio.Future[None]:
-        """Add a light's command, and return a future for its first frame."""
+    def async_add(
+        self, send: Send, key: str, command: Command, *, direct: bool
+    ) -> asyncio.Future[None]:
+        """Return a future for a command's first frame. A direct one overrules any row's."""
         if not self._batches:
             self._hass.loop.call_soon(self._async_send_all)
         batch = self._batches.setdefault(send, _Batch())
-        batch.commands.setdefault(key, []).append(command)
+        (batch.direct if direct else batch.through_rows).setdefault(key, []).append(command)
         batch.waiters.append(waiter := self._hass.loop.create_future())
         return waiter
 
@@ -47,7 +50,7 @@ class Gatherer:
 
 async def _send(send: Send, batch: _Batch, start: float) -> None:
     try:
-        await send(batch.commands, start)
+        await send(batch.through_rows | batch.direct, start)
     except Exception as error:  # noqa: BLE001 - raised again in every action that waits
         for waiter in batch.waiters:
             if not waiter.done():

@@ -4,13 +4,14 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
-from .config import DeviceConfig
+from .config import DeviceConfig, RowConfig
 from .const import DOMAIN
 from .driver.chips.models import I2cModel
 from .driver.errors import REFUSALS, Cause, WireError
 
 _CONNECTION = "connection"
 _RESISTOR = "resistor"
+_ROW = "row"
 _ISSUES = {
     Cause.NO_I2C: "bus_vanished",
     Cause.NO_SUCH_BUS: "bus_vanished",
@@ -27,52 +28,67 @@ def async_report_connection(
     hass: HomeAssistant, entry: ConfigEntry, error: WireError | None
 ) -> None:
     """Raise or clear the issue about where a chip is."""
+    issue_id = f"{_CONNECTION}_{entry.entry_id}"
     if error and error.cause in _ISSUES:
-        _async_raise(hass, entry, _CONNECTION, _ISSUES[error.cause], place=error.place)
+        _async_raise(hass, issue_id, _ISSUES[error.cause], name=entry.title, place=error.place)
     else:
-        _async_clear(hass, entry, _CONNECTION)
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
 
 
 @callback
 def async_report_resistor(hass: HomeAssistant, entry: ConfigEntry, config: DeviceConfig) -> None:
     """Raise or clear the issue about a resistor that sets too high a current."""
+    issue_id, ohms = f"{_RESISTOR}_{entry.entry_id}", config.settings.resistor
     limits = config.model.resistor if isinstance(config.model, I2cModel) else None
-    ohms = config.settings.resistor
     if limits and ohms and ohms < limits.minimum:
         _async_raise(
             hass,
-            entry,
-            _RESISTOR,
+            issue_id,
             "resistor_too_small",
+            ir.IssueSeverity.WARNING,
+            name=entry.title,
             ohms=f"{ohms:g}",
             minimum=str(limits.minimum),
             milliamps=f"{limits.milliamps(ohms):.0f}",
         )
     else:
-        _async_clear(hass, entry, _RESISTOR)
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
+
+
+@callback
+def async_report_row(hass: HomeAssistant, row: RowConfig, deleted: list[int]) -> None:
+    """Raise or clear the issue about the places in a row whose lights were deleted."""
+    issue_id, places = f"{_ROW}_{row.key}", ", ".join(map(str, deleted))
+    if deleted:
+        warning = ir.IssueSeverity.WARNING
+        _async_raise(hass, issue_id, "row_member_deleted", warning, name=row.name, places=places)
+    else:
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
 
 
 @callback
 def async_clear(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Clear all of an entry's issues."""
-    for topic in (_CONNECTION, _RESISTOR):
-        _async_clear(hass, entry, topic)
+    own = (f"{topic}_{entry.entry_id}" for topic in (_CONNECTION, _RESISTOR))
+    for issue_id in (*own, *(f"{_ROW}_{key}" for key in entry.subentries)):
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
 
 
 def _async_raise(
-    hass: HomeAssistant, entry: ConfigEntry, topic: str, key: str, **placeholders: str
+    hass: HomeAssistant,
+    issue_id: str,
+    key: str,
+    severity: ir.IssueSeverity = ir.IssueSeverity.ERROR,
+    /,
+    **placeholders: str,
 ) -> None:
+    """Raise an issue. A user's name for something is for titles: descriptions are Markdown."""
     ir.async_create_issue(
         hass,
         DOMAIN,
-        f"{topic}_{entry.entry_id}",
+        issue_id,
         is_fixable=False,
-        severity=ir.IssueSeverity.WARNING if topic == _RESISTOR else ir.IssueSeverity.ERROR,
+        severity=severity,
         translation_key=key,
-        # The name is for titles alone: descriptions are Markdown.
-        translation_placeholders={"name": entry.title, **placeholders},
+        translation_placeholders=placeholders,
     )
-
-
-def _async_clear(hass: HomeAssistant, entry: ConfigEntry, topic: str) -> None:
-    ir.async_delete_issue(hass, DOMAIN, f"{topic}_{entry.entry_id}")

@@ -24,6 +24,71 @@ dim:
 stop:
   target: *lights
 
+cascade:
+  target: *lights
+  fields:
+    state:
+      default: "on"
+      selector:
+        select:
+          translation_key: state
+          options:
+            - "on"
+            - "off"
+    origin:
+      default: start
+      selector:
+        select:
+          translation_key: origin
+          options:
+            - start
+            - end
+            - center
+    step:
+      selector:
+        number:
+          min: 0
+          max: 10
+          step: 0.05
+          unit_of_measurement: s
+    transition: &transition
+      selector:
+        number:
+          min: 0
+          max: 60
+          step: 0.1
+          unit_of_measurement: s
+    brightness: &brightness
+      selector:
+        number:
+          min: 1
+          max: 255
+    rgb_color: &rgb_color
+      selector:
+        color_rgb:
+    color_temp_kelvin: &color_temp_kelvin
+      selector:
+        color_temp:
+          unit: kelvin
+          min: 2000
+          max: 6500
+
+show_level:
+  target: *lights
+  fields:
+    level:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 100
+          step: 0.1
+          unit_of_measurement: "%"
+    transition: *transition
+    brightness: *brightness
+    rgb_color: *rgb_color
+    color_temp_kelvin: *color_temp_kelvin
+
 simulate_fault:
   target:
     entity:

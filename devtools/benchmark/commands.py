@@ -11,7 +11,7 @@ from homeassistant.helpers import area_registry as ar, device_registry as dr
 from smbus2 import SMBus
 from sn3218 import SN3218
 
-from custom_components.is31_led.light import Is31Light
+from custom_components.is31_led.lights.wired import Is31Light
 
 from .stage import Figure, Stage, wire_seconds
 

@@ -48,7 +48,7 @@ async def test_a_line_is_added_once_and_can_be_confirmed_while_held(rig):
     place = ({"connection": "gpio"}, {"gpio_line": 17})
     assert (await rig.flow(CHIP, *place))["reason"] == "already_configured"
     assert (await rig.reconfigure(shelf.entry, *place))["reason"] == "reconfigure_successful"
-    assert shelf.entry.supported_subentry_types == {}
+    assert list(shelf.entry.supported_subentry_types) == ["row"]
 
 
 async def test_reconfigure_from_simulated_to_a_port(rig):

@@ -92,7 +92,7 @@ def _twinkle(times: Times, place: Place) -> list[float]:
         turn, part = divmod(time / period + phase, 1)
         strength = _NOISE[(int(turn) * 7 + seed) % len(_NOISE)]
         spark = _ease(part / 0.15) if part < 0.15 else ((1 - part) / 0.85) ** 2
-        return 0.12 + 0.88 * spark * strength if strength > 0.4 else 0.12
+        return 0.12 + 0.88 * spark * (0.5 + strength / 2) if strength > 0.3 else 0.12
 
     return [gain(time) for time in times]
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigSubentryFlow, SubentryFlowResult
+from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, PERCENTAGE, UnitOfTemperature
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import SelectSelectorMode, TextSelector
@@ -23,6 +23,7 @@ from ..driver.chips.models import MODELS
 from ..kinds import KINDS, Kind, LightData
 from . import fields, wiring
 from .fields import FormError
+from .subentry import SubentryFlow
 
 _TUNING = "tuning"
 
@@ -39,22 +40,15 @@ def _tuning_fields(kind: Kind) -> dict[str, tuple[float, Any]]:
     }
 
 
-class LightFlow(ConfigSubentryFlow):
+class LightFlow(SubentryFlow):
     """Asks for a name and a kind, then for that kind's outputs."""
 
     _name: str
     _kind: str
 
     @property
-    def _edited_id(self) -> str | None:
-        return self._reconfigure_subentry_id if self.source == SOURCE_RECONFIGURE else None
-
-    @property
     def _stored(self) -> LightData:
-        if not self._edited_id:
-            return {}
-        subentry = self._get_reconfigure_subentry()
-        return {CONF_NAME: subentry.title, **subentry.data}
+        return {CONF_NAME: edited.title, **edited.data} if (edited := self._edited) else {}
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the name and the kind."""
@@ -93,7 +87,7 @@ class LightFlow(ConfigSubentryFlow):
             except FormError as error:
                 refusal = error
             else:
-                return self._finish(data)
+                return self._finish(self._name, data)
         shown = user_input or {**self._stored, _TUNING: self._stored}
         schema = self._outputs_schema(open_tuning=bool(refusal and "base" in refusal.errors))
         return self.async_show_form(
@@ -110,7 +104,7 @@ class LightFlow(ConfigSubentryFlow):
     def _outputs_schema(self, *, open_tuning: bool) -> vol.Schema:
         entry, kind, stored = self._get_entry(), KINDS[self._kind], self._stored
         outputs = fields.outputs(
-            MODELS[entry.data[CONF_CHIP]].outputs, wiring.holders(entry, but=self._edited_id)
+            MODELS[entry.data[CONF_CHIP]].outputs, wiring.holders(entry, but=self._edited)
         )
         tuning = {
             vol.Required(field, default=stored.get(field, default)): selector
@@ -137,7 +131,7 @@ class LightFlow(ConfigSubentryFlow):
     def _check_outputs(self, data: LightData) -> None:
         entry = self._get_entry()
         settings = read_settings(entry.options)
-        holders = wiring.holders(entry, but=self._edited_id)
+        holders = wiring.holders(entry, but=self._edited)
         given: dict[int, str] = {}
         for color in KINDS[self._kind].colors:
             if not data[color]:
@@ -154,13 +148,6 @@ class LightFlow(ConfigSubentryFlow):
                 given[output] = color
         if dc_output := wiring.misplaced_dc_output(data, settings):
             raise FormError("output_dc", given[dc_output], output=str(dc_output))
-
-    def _finish(self, data: LightData) -> SubentryFlowResult:
-        if not self._edited_id:
-            return self.async_create_entry(title=self._name, data=data)
-        return self.async_update_and_abort(
-            self._get_entry(), self._get_reconfigure_subentry(), title=self._name, data=data
-        )
 
 
 def _check_tuning(data: LightData) -> None:

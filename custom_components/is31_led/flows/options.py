@@ -8,7 +8,7 @@ from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
 from ..config import read_settings
 from ..connection import read_connection
-from ..const import CONF_CHIP, CONF_SDB_CHIP, CONF_SDB_LINE, CONF_UNUSED_OUTPUTS
+from ..const import CONF_CHIP, CONF_SDB_CHIP, CONF_SDB_LINE, CONF_UNUSED_OUTPUTS, SUBENTRY_LIGHT
 from ..driver.chips.models import MODELS
 from ..driver.chips.settings import Settings
 from ..driver.errors import WireError
@@ -55,7 +55,7 @@ class Is31OptionsFlow(OptionsFlow):
             raise FormError(
                 "output_taken", CONF_UNUSED_OUTPUTS, output=str(taken), holder=holders[taken]
             )
-        for light in self.config_entry.subentries.values():
+        for light in self.config_entry.get_subentries_of_type(SUBENTRY_LIGHT):
             if output := wiring.misplaced_dc_output(light.data, settings):
                 raise FormError("output_dimmed", output=str(output), holder=light.title)
 

@@ -1,18 +1,18 @@
 """Who holds which output, and the rules that named lights and options must both keep."""
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
-from ..const import CONF_KIND, SINGLE
+from ..const import CONF_KIND, SINGLE, SUBENTRY_LIGHT
 from ..driver.chips.settings import Settings
 from ..kinds import LightData, outputs_of
 
 
-def holders(entry: ConfigEntry, *, but: str | None = None) -> dict[int, str]:
+def holders(entry: ConfigEntry, *, but: ConfigSubentry | None = None) -> dict[int, str]:
     """Return the name of the named light on each output, leaving out one subentry."""
     return {
         output: subentry.title
-        for subentry_id, subentry in entry.subentries.items()
-        if subentry_id != but
+        for subentry in entry.get_subentries_of_type(SUBENTRY_LIGHT)
+        if subentry is not but
         for output in outputs_of(subentry.data)
     }
 

@@ -1,0 +1,1 @@
+"""The light entities: those on outputs, and rows of them."""

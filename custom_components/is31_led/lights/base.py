@@ -1,0 +1,135 @@
+"""What a light on outputs and a row have in common."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Any, cast, override
+
+from homeassistant.components.light import (
+    ATTR_RGB_COLOR,
+    ATTR_RGBW_COLOR,
+    ATTR_RGBWW_COLOR,
+    EFFECT_OFF,
+    ColorMode,
+    LightEntity,
+    LightEntityFeature,
+    filter_supported_color_modes,
+)
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.util import slugify
+
+from ..config import LightConfig
+from ..const import DOMAIN
+from ..driver.effects import EFFECTS
+from ..driver.look import Look
+from ..driver.palettes import Whites
+from ..entity import Is31Entity
+
+CHANNEL_COLORS = (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR)
+
+_CHANNEL_MODES = {3: ColorMode.RGB, 4: ColorMode.RGBW, 5: ColorMode.RGBWW}
+_NO_EFFECT = (EFFECT_OFF, "none", "solid")  # the last two come with other lights' scenes
+
+
+def is_black(params: dict[str, Any]) -> bool:
+    """Return whether a colour is asked for that, like brightness 0, means off."""
+    return any(not any(params[each]) for each in CHANNEL_COLORS if each in params)
+
+
+class LookLight(Is31Entity, LightEntity):
+    """Shows what was asked for, never a level passed on the way there."""
+
+    _attr_translation_key = "light"
+
+    @property
+    @abstractmethod
+    def look(self) -> Look:
+        """Return what the light was asked to show."""
+
+    @abstractmethod
+    async def async_dim(self, direction: str, duration: float) -> None:
+        """Start moving up or down at a steady pace."""
+
+    @abstractmethod
+    async def async_stop_fades(self) -> None:
+        """Hold the level and the colour on show."""
+
+    def _offer(self, lights: Sequence[LightConfig], *, but_effects: Iterable[str] = ()) -> None:
+        """Offer all that any of some lights can do."""
+        fixtures = [light.fixture for light in lights]
+        modes = {
+            ColorMode.ONOFF,
+            *(each.kind.color_mode for each in lights if each.fixture.dimmable),
+        }
+        if whites := [each.palette for each in fixtures if isinstance(each.palette, Whites)]:
+            modes.add(ColorMode.COLOR_TEMP)
+            self._attr_min_color_temp_kelvin = min(each.warmest for each in whites)
+            self._attr_max_color_temp_kelvin = max(each.coldest for each in whites)
+        self._attr_supported_color_modes = filter_supported_color_modes(modes)
+        playable = {name for each in fixtures for name in each.effects}.difference(but_effects)
+        self._attr_effect_list = [EFFECT_OFF, *(name for name in EFFECTS if name in playable)]
+        self._attr_supported_features = LightEntityFeature.EFFECT | LightEntityFeature.FLASH
+        if any(each.dimmable for each in fixtures):
+            self._attr_supported_features |= LightEntityFeature.TRANSITION
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self.look.on
+
+    @property
+    @override
+    def brightness(self) -> int:
+        return self.look.shown_brightness
+
+    @property
+    @override
+    def effect(self) -> str:
+        return self.look.effect or EFFECT_OFF
+
+    @property
+    @override
+    def color_mode(self) -> ColorMode:
+        if isinstance(color := self.look.color, tuple):
+            return _CHANNEL_MODES[len(color)]
+        assert self.supported_color_modes
+        return min(self.supported_color_modes) if color is None else ColorMode.COLOR_TEMP
+
+    @property
+    @override
+    def color_temp_kelvin(self) -> int | None:
+        return color if isinstance(color := self.look.color, int) else None
+
+    @property
+    @override
+    def rgb_color(self) -> tuple[int, int, int] | None:
+        return cast("tuple[int, int, int] | None", self._channels(ColorMode.RGB))
+
+    @property
+    @override
+    def rgbw_color(self) -> tuple[int, int, int, int] | None:
+        return cast("tuple[int, int, int, int] | None", self._channels(ColorMode.RGBW))
+
+    @property
+    @override
+    def rgbww_color(self) -> tuple[int, int, int, int, int] | None:
+        return cast("tuple[int, int, int, int, int] | None", self._channels(ColorMode.RGBWW))
+
+    def _channels(self, mode: ColorMode) -> object:
+        return self.look.color if self.color_mode is mode else None
+
+    def _known_effect(self, typed: str, unlisted: Iterable[str] = ()) -> str | None:
+        letters, listed = slugify(typed, separator=""), self.effect_list or ()
+        if letters in _NO_EFFECT:
+            return None
+        for effect in (*listed, *unlisted):
+            if letters == effect.replace("_", ""):
+                return effect
+        raise ServiceValidationError(
+            translation_domain=DOMAIN,
+            translation_key="unknown_effect",
+            translation_placeholders={
+                "effect": repr(typed),
+                "entity_id": self.entity_id,
+                "effects": ", ".join(listed),
+            },
+        )
