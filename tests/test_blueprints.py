@@ -12,6 +12,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from custom_components.is31_led.simulator import Fault
 
 from .rig import OUT1, levels_of
+from .test_rows import STAIRS, build_stairs
 
 
 @pytest.fixture
@@ -122,3 +123,34 @@ async def test_a_press_toggles_and_a_hold_dims(rig, use, sense):
     assert [await hold(2), await hold(1), await hold(3)] == pytest.approx([103, 52, 204], abs=1)
     await sense(timers=6)
     assert [await hold(20), await hold(0), await hold(0)] == [1, 0, 1]
+
+
+@pytest.mark.parametrize(("hour", "level"), [(12, 255), (23, 38)])
+async def test_stairs_light_from_where_someone_comes_and_go_out_after_the_hold(
+    rig, use, sense, freezer, hour, level
+):
+    await rig.hass.config.async_set_time_zone("UTC")
+    freezer.move_to(f"2027-01-04 {hour}:00:00+00:00")
+    stairs, foot, top = await build_stairs(rig), "binary_sensor.foot", "binary_sensor.top"
+    await use("stairs", row=STAIRS, start_sensor=foot, end_sensor=top, step=1)
+    await sense(top, "on", fading=1.6)
+    assert stairs.pwm() == [0, 0, 0, 0, level, level]
+    await sense(foot, "on", fading=0.6)
+    assert [bool(each) for each in stairs.pwm()] == [1, 0, 0, 1, 1, 1]
+    await sense(top, "off", timers=60, fading=60)
+    await sense(foot, "off", timers=25, fading=25)
+    assert stairs.pwm() == [level] * 6
+    await sense(timers=31, fading=2.001)
+    assert stairs.pwm() == [0, 0, level, level, level, level]
+
+
+@pytest.mark.parametrize(("empty", "full"), [(10, 70), (70, 10)])
+async def test_a_bar_follows_a_sensor_between_its_bounds(rig, use, empty, full):
+    stairs = await build_stairs(rig)
+    await use("level_bar", sensor="sensor.tank", row=STAIRS, empty=empty, full=full)
+    for value, lit in (("30", 2), ("-5", 0), ("99.5", 6), ("unavailable", None), ("40", 3)):
+        rig.hass.states.async_set("sensor.tank", value)
+        await rig.wait(0)
+        await rig.wait(1.1)
+        count = 0 if lit is None else lit if empty < full else 6 - lit
+        assert stairs.pwm() == [255] * count + [0] * (6 - count)
