@@ -14,12 +14,22 @@ import pytest
 from custom_components.is31_led.simulator import Fault
 from devtools.host.node import os_error
 
-from .datasheets import I2C_CHIPS, PULSED_MILLIAMPS, table_value
+from .datasheets import GAMMA_64, I2C_CHIPS, PULSED_MILLIAMPS, table_value
+from .rig import created
 
 PULSED = {"is31bl3228a": "serial", "is31bl3228b": "gpio"}
 MODELS = [*I2C_CHIPS, *PULSED]
+ROW = "light.stairs"
 STEPS_PER_CHECK = 25
+KINDS_OF_STEP = ("command", "steer", "wait", "errors", "power", "other")
 ERRNOS = [errno.EREMOTEIO, errno.ENXIO, errno.EAGAIN, errno.ETIMEDOUT, errno.ENODEV]
+
+
+def duty(value):
+    """Return the duty of a colour's value, between the steps of the table."""
+    step, part = divmod(value * 63 / 255, 1)
+    below, above = GAMMA_64[int(step)], GAMMA_64[min(63, int(step) + 1)]
+    return (below + (above - below) * part) / 255
 
 
 class Play:
@@ -27,7 +37,7 @@ class Play:
         self.rig, self.model, self.bench = rig, model, bench
         self.random = Random(model)
         self.error_rate = 0
-        self.lights = rig.hass.states.async_entity_ids("light")
+        self.lights = [each for each in rig.hass.states.async_entity_ids("light") if each != ROW]
         self.asked = dict.fromkeys(self.lights, (False, 255))
         if model in I2C_CHIPS:
             bench.wire.interfere = self._lose_transfer
@@ -51,7 +61,9 @@ class Play:
 
     async def step(self):
         rig, random = self.rig, self.random
-        match random.choices(("command", "wait", "errors", "power", "other"), (10, 5, 2, 1, 1))[0]:
+        match random.choices(KINDS_OF_STEP, (10, 5, 5, 2, 1, 1))[0]:
+            case "steer":
+                await self._steer()
             case "command":
                 await self._command()
             case "wait":
@@ -86,6 +98,35 @@ class Play:
             for light in () if flash and on else lights:
                 self.asked[light] = on, data.get("brightness", self.asked[light][1])
 
+    async def _steer(self):
+        """Act on the row, or dim or stop. What comes of it is judged by the states alone."""
+        random, target = self.random, ROW
+        look = {"transition": random.choice((0, 0.3, 2)), "brightness": random.randint(1, 255)}
+        cascade = {
+            "state": random.choice(("on", "off")),
+            "origin": random.choice(("start", "end", "center")),
+            "step": random.choice((0, 0.03, 0.08)),
+        }
+        action, data = random.choice(
+            [
+                ("is31_led.cascade", cascade | look),
+                ("is31_led.show_level", {"level": random.uniform(0, 100), **look}),
+                ("is31_led.dim", {"direction": random.choice(("up", "down")), "duration": 3}),
+                ("is31_led.stop", {}),
+                (
+                    "light.turn_on",
+                    {"effect": random.choice(self.rig.attributes(ROW)["effect_list"])},
+                ),
+                ("light.toggle", {}),
+            ]
+        )
+        if action in ("is31_led.dim", "is31_led.stop"):
+            target = random.choice((ROW, random.choice(self.lights)))
+        for light in self.lights if target == ROW else [target]:
+            self.asked[light] = None, None
+        with suppress(HomeAssistantError):
+            await self.rig.call(action, target, **data)
+
     async def check(self):
         rig = self.rig
         self.set_error_rate(0)
@@ -94,13 +135,16 @@ class Play:
             await rig.on(playing, effect="off")
         for light, (on, brightness) in self.asked.items():
             shown = rig.state(light), rig.attributes(light)["brightness"]
-            assert shown == (("on", brightness) if on else ("off", None))
+            if on is not None:
+                assert shown == (("on", brightness or shown[1]) if on else ("off", None))
+        assert (rig.state(ROW) == "on") == any(rig.state(each) == "on" for each in self.lights)
         if self.model in PULSED:
-            on, brightness = self.asked["light.shelf"]
+            brightness = rig.attributes("light.shelf")["brightness"] or 0
             step = max(1, round(brightness * 14 / 255))
-            assert self.bench.chip.milliamps() == (PULSED_MILLIAMPS[-step] if on else 0)
+            assert self.bench.chip.milliamps() == (PULSED_MILLIAMPS[-step] if brightness else 0)
         else:
-            assert self.bench.chip.pwm() == self._expected_pwm()
+            pwm, expected = self.bench.chip.pwm(), self._expected_pwm()
+            assert (pwm[:3], pwm[3:]) == (pytest.approx(expected[:3], abs=0.51), expected[3:])
 
     def _expected_pwm(self):
         facts = I2C_CHIPS[self.model]
@@ -111,7 +155,14 @@ class Play:
 
         color = self.rig.attributes("light.pantry")["rgb_color"] or (0, 0, 0)
         singles = [level(f"light.shelf_output_{n}") for n in range(5, facts.outputs + 1)]
-        return [*(level("light.pantry") * value // 255 for value in color), 0, *singles]
+        exact = (
+            table_value(self.rig.attributes("light.pantry")["brightness"] or 1)
+            * facts.full_scale
+            / 255
+        )
+        mix = [exact * duty(value) for value in color]
+        lift = max(1, 1 / max(mix)) if any(mix) else 0  # a light that is on emits light
+        return [*(each * lift for each in mix), 0, *singles]
 
 
 @pytest.mark.timeout(0)
@@ -124,6 +175,7 @@ async def test_the_outputs_end_up_as_shown(rig, model, pytestconfig):
     else:
         bench = await rig.add(model, unused_outputs=["4"], power={"idle_shutdown": True})
         await rig.add_light(bench.entry, "rgb", red=[1], green=[2], blue=[3])
+    created(await rig.row_flow(bench.entry, {"name": "Stairs", "step": 0.05}))
     play = Play(rig, model, bench)
     for _ in range(-(-pytestconfig.getoption("steps") // len(MODELS) // STEPS_PER_CHECK)):
         for _ in range(STEPS_PER_CHECK):

@@ -10,7 +10,7 @@ from homeassistant import bootstrap, runner
 
 from ..host import Host
 from ..instance import link_checkout, prepare
-from . import commands, fades
+from . import commands, fades, rows
 from .stage import Figure, Stage
 
 SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
@@ -18,7 +18,7 @@ SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
     "fades": fades.measure,
     "gaps": fades.measure_gaps,
 }
-PARTS = SHORT_PARTS | {"many": fades.measure_many, "soak": fades.measure_soak}
+PARTS = SHORT_PARTS | {"rows": rows.measure, "many": fades.measure_many, "soak": fades.measure_soak}
 
 
 def one_run(part: str, soak_seconds: float) -> list[Figure]:

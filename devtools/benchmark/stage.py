@@ -77,10 +77,17 @@ class Stage:
     async def add(self, chip: str, name: str, bus: int, address: int) -> tuple[ConfigEntry, Probe]:
         """Wire up a chip and add it."""
         wide = chip == "is31fl3018"
-        probe = Probe(self.buses[bus], 0x25 if wide else 0x16, readable=wide)
+        probe = Probe(self.buses[bus], 0x16 if chip == "is31fl3218" else 0x25, readable=wide)
         self.buses[bus].targets[address] = probe
         place = {"bus": str(bus), "address": hex(address)}
         return await self.flow("is31_led", {"chip": chip, "name": name}, place), probe
+
+    async def add_row(self, entry: ConfigEntry, name: str, lights: Sequence[str]) -> None:
+        """Add a row to a chip."""
+        flows = self.hass.config_entries.subentries
+        result = await flows.async_init((entry.entry_id, "row"), context={"source": "user"})
+        await flows.async_configure(result["flow_id"], {"name": name, "lights": lights})
+        await self.hass.async_block_till_done()
 
     async def call(self, action: str, **data: Any) -> None:
         """Perform an action."""

@@ -1,0 +1,56 @@
+"""What a row costs, and how well it keeps time, over two IS31FL3018s on two buses."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from threading import Event
+from unittest.mock import patch
+
+from custom_components.is31_led.driver.worker import Worker
+
+from .fades import FADE_SECONDS, compute, fade_all, keep_blocking
+from .stage import Figure, Probe, Stage, cpu_share
+
+_STEP = 0.2  # seconds
+
+
+async def measure(stage: Stage) -> AsyncIterator[Figure]:
+    """Yield the cost of an effect beside a fade's, and a cascade's worst timing error."""
+    chips = [await stage.add("is31fl3018", f"Chip {n}", n, 0x34) for n in range(2)]
+    probes = [probe for _, probe in chips]
+    await stage.add_row(chips[0][0], "All", [_light(n, out) for n in range(2) for out in range(18)])
+    steps = [(n % 2, n // 2) for n in range(14)]  # on the two buses in turn
+    await stage.add_row(chips[0][0], "Stairs", [_light(*step) for step in steps])
+    await asyncio.sleep(FADE_SECONDS)
+
+    fading = waving = 0.0
+    for _ in range(2):
+        fading += (await fade_all(stage, probes))[0] / 2
+        await stage.call("light.turn_on", entity_id="light.all", effect="wave", brightness=255)
+        waving += await cpu_share(FADE_SECONDS) / 2
+        await stage.call("light.turn_on", entity_id="light.all", effect="off")
+    yield "Wave on 36 lights", 100 * waving, "% of a core"
+    yield "  against a fade of them", waving / fading, "times"
+
+    for name, block in (("in a call", Event().wait), ("computing", compute)):
+        await stage.call("light.turn_off", entity_id="light.all")
+        for probe in probes:
+            probe.latches.clear()
+        with patch.object(Worker, "send", autospec=True, side_effect=Worker.send) as send:
+            await stage.call(
+                "is31_led.cascade", entity_id="light.stairs", step=_STEP, brightness=255
+            )
+        start = send.call_args.args[-1]
+        await keep_blocking(block, 0.002, 15 * _STEP)
+        errors = [
+            abs(_lit_at(probes[chip], output) - start - turn * _STEP)
+            for turn, (chip, output) in enumerate(steps)
+        ]
+        yield f"14-step cascade's worst error, loop {name}", 1e3 * max(errors), "ms"
+
+
+def _light(chip: int, index: int) -> str:
+    return f"light.chip_{chip}_output_{index + 1}"
+
+
+def _lit_at(probe: Probe, index: int) -> float:
+    return next(at for at, pwm in probe.latches if pwm[2 * index])
