@@ -81,11 +81,12 @@ class Rig:
         return result
 
     async def add(
-        self, model="is31fl3218", name="Shelf", bus=1, address=None, board=None, **options
+        self, model="is31fl3218", name="Shelf", bus=1, address=None, board=None, wired=(), **options
     ):
         address = address or I2C_CHIPS[model].address
         chip = self.wire_up(model, bus, address)
         place = {"bus": str(bus), "address": hex(address)} | ({"board": board} if board else {})
+        place.update(wired)
         result = await self.flow({"chip": model, "name": name}, place)
         bench = Bench(created(result), chip, self.bus(bus), address)
         if options:
@@ -259,6 +260,10 @@ def field(result, name):
             if each[0] == name:
                 return each
     return None
+
+
+def suggested(result, name):
+    return (field(result, name)[0].description or {}).get("suggested_value")
 
 
 def open_sections(result):

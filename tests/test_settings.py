@@ -148,7 +148,7 @@ async def test_the_resistor_gives_milliamps_and_a_warning(rig, model, sensor, mi
         await rig.set_options(shelf.entry, power={"resistor": ohms})
         assert rig.issues() == issues
     await rig.set_options(shelf.entry, power={})
-    assert not rig.hass.states.async_all("sensor")
+    assert not [each for each in rig.hass.states.async_entity_ids("sensor") if "current" in each]
 
 
 async def test_milliamps_follow_the_current_controls(rig):
@@ -206,3 +206,15 @@ async def test_an_sdb_line_on_a_replugged_adapter_is_requested_again(rig):
     shelf.connect()
     await rig.wait(10)
     assert shelf.pwm(1) == 255
+
+
+async def test_one_control_sets_the_current_of_all_used_outputs(rig):
+    shelf, select = (
+        await rig.add("is31fl3206", unused_outputs=["12"]),
+        "select.shelf_all_outputs_current",
+    )
+    await rig.call("select.select_option", select, option="75")
+    assert shelf.chip.registers[0x17:0x23] == bytes([0x12] * 11 + [0])
+    assert rig.state(select) == rig.state("select.shelf_output_5_current") == "75"
+    await rig.call("select.select_option", "select.shelf_output_5_current", option="58")
+    assert rig.state(select) == "unknown"

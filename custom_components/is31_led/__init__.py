@@ -10,12 +10,14 @@ from homeassistant.helpers.typing import ConfigType
 
 from . import issues
 from .config import DeviceConfig
+from .connection import describe_place
 from .const import DOMAIN
 from .device import Is31ConfigEntry
 from .driver.errors import REFUSALS, WireError
 from .errors import translated
 from .lifecycle import async_get_lifecycle
 from .lights.scenes import async_watch_scenes
+from .pictures.card import async_setup_card
 from .services import async_setup_services
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -34,6 +36,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_services(hass)
     async_watch_scenes(hass)
+    await async_setup_card(hass)
     hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, async_get_lifecycle(hass).async_stop)
     return True
 
@@ -59,6 +62,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool
         name=entry.title,
         manufacturer=model.manufacturer,
         model=model.name,
+        model_id=describe_place(entry.data),  # the page shows it in brackets after the model
     )
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     return True

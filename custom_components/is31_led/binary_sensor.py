@@ -1,6 +1,6 @@
 """Open and shorted LEDs, on the chip that can detect them."""
 
-from typing import override
+from typing import Any, override
 
 from homeassistant.components.binary_sensor import BinarySensorDeviceClass, BinarySensorEntity
 from homeassistant.const import EntityCategory, Platform
@@ -9,6 +9,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .device import VERDICTS, Device, Is31ConfigEntry
 from .entity import Is31Entity, async_set_entities
+from .faults import FindingsEntity
 
 PARALLEL_UPDATES = 0
 
@@ -18,9 +19,10 @@ async def async_setup_entry(
 ) -> None:
     """Set up a chip's fault sensors."""
     device = entry.runtime_data
-    sensors: list[FaultSensor] = []
+    sensors: list[Is31Entity] = []
     if device.config.model.detects_faults:
-        sensors.append(FaultSummary(device, "led_fault"))
+        named = [light for light in device.config.lights if light.name]
+        sensors += [FaultSummary(device, "led_fault", light) for light in (None, *named)]
         sensors += [
             OutputFault(device, output, fault)
             for output in device.config.used_outputs
@@ -29,16 +31,12 @@ async def async_setup_entry(
     async_set_entities(hass, entry, Platform.BINARY_SENSOR, sensors, async_add_entities)
 
 
-class FaultSensor(Is31Entity, BinarySensorEntity):
-    """Unknown until an output has been driven hard enough to be judged."""
+class OutputFault(Is31Entity, BinarySensorEntity):
+    """One kind of fault on one output. Unknown until that has been driven hard enough."""
 
     _attr_device_class = BinarySensorDeviceClass.PROBLEM
     _attr_entity_category = EntityCategory.DIAGNOSTIC
     _topics = (VERDICTS,)
-
-
-class OutputFault(FaultSensor):
-    """One kind of fault on one output."""
 
     def __init__(self, device: Device, output: int, fault: str) -> None:
         """Take the output, and the field of its verdict."""
@@ -55,23 +53,17 @@ class OutputFault(FaultSensor):
         return None if verdict is None else getattr(verdict, self._fault)
 
 
-class FaultSummary(FaultSensor):
-    """Any fault on any output."""
+class FaultSummary(FindingsEntity, BinarySensorEntity):
+    """Any fault on any output of a chip or of a named light."""
 
-    _attr_translation_key = "led_fault"
+    _attr_device_class = BinarySensorDeviceClass.PROBLEM
 
     @property
     @override
     def is_on(self) -> bool | None:
-        verdicts = self._device.status.verdicts
-        return any(each.failed for each in verdicts.values()) if verdicts else None
+        return bool(self._findings.failed) if self._findings.any_judged else None
 
     @property
     @override
-    def extra_state_attributes(self) -> dict[str, list[int]]:
-        verdicts = sorted(self._device.status.verdicts.items())
-        return {
-            "failed_outputs": [output for output, verdict in verdicts if verdict.failed],
-            "open_outputs": [output for output, verdict in verdicts if verdict.open],
-            "shorted_outputs": [output for output, verdict in verdicts if verdict.short],
-        }
+    def extra_state_attributes(self) -> dict[str, Any]:
+        return self._details()

@@ -13,7 +13,6 @@ from .driver.curves import MAX_BRIGHTNESS
 from .driver.look import Change, Flash
 from .driver.scene import IDENTIFY_SECONDS
 from .entity import Is31Entity, async_set_entities
-from .station.requests import JudgeLeds
 
 PARALLEL_UPDATES = 1
 
@@ -39,7 +38,7 @@ class LedTestButton(Is31Entity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        await self._device.async_ask(JudgeLeds(self._device.id))
+        await self._device.async_test_leds()
 
 
 class IdentifyButton(Is31Entity, ButtonEntity):
@@ -47,6 +46,7 @@ class IdentifyButton(Is31Entity, ButtonEntity):
 
     _attr_device_class = ButtonDeviceClass.IDENTIFY
     _attr_entity_category = EntityCategory.DIAGNOSTIC
+    _attr_translation_key = "identify"
 
     def __init__(self, device: Device, light: LightConfig) -> None:
         """Take the light."""

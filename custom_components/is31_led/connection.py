@@ -55,3 +55,9 @@ def connection_data(connection: Connection) -> dict[str, Any]:
     if connection.wire is Wire.SERIAL:
         return data | {CONF_CONNECTION: Wire.SERIAL.value, CONF_PORT: path}
     return data | {CONF_CONNECTION: Wire.GPIO.value, CONF_GPIO_CHIP: path, CONF_GPIO_LINE: position}
+
+
+def describe_place(data: ConnectionData) -> str:
+    """Return where a chip is, as the user chose it."""
+    fields = (CONF_BUS, CONF_ADDRESS, CONF_PORT, CONF_GPIO_CHIP, CONF_GPIO_LINE)
+    return ", ".join(str(data[field]) for field in fields if field in data) or SIMULATED

@@ -13,6 +13,7 @@ from .config import DeviceConfig
 from .const import CONF_CURRENTS, DOMAIN, LOGGER
 from .driver.controller import Status
 from .driver.errors import Cause, WireError
+from .driver.load import Frame
 from .driver.look import Command
 from .driver.scene import Scene
 from .errors import translate_errors
@@ -56,6 +57,7 @@ class Device:
         self.config = DeviceConfig.from_entry(entry)
         self.status = Status()
         self.store = StateStore(hass, entry, lambda: (self.config.fixtures, self.status))
+        self.tested_frame: Frame = ()  # what the lights rested on when the LEDs were last tested
         self._gatherer = gatherer
         self._adjusting = asyncio.Lock()
         self._scene: Scene | None = None
@@ -105,6 +107,12 @@ class Device:
 
     async def _async_steer(self, commands: dict[str, list[Command]], start: float) -> None:
         await self.async_ask(requests.Steer(self.id, commands, start))
+
+    async def async_test_leds(self) -> None:
+        """Drive and judge all used outputs."""
+        await self.async_ask(requests.JudgeLeds(self.id))
+        self.tested_frame = self.scene.resting_frame
+        self._async_announce(VERDICTS)
 
     async def async_set_currents(self, changed: Mapping[str, int]) -> None:
         """Set currents in percent by control, and store them once the chip has them."""

@@ -13,6 +13,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .config import LightConfig, RowConfig
 from .const import DOMAIN
 from .device import AVAILABILITY, Device, Is31ConfigEntry, async_listen
+from .words import say, say_outputs
 
 
 class Is31Entity(Entity):
@@ -34,12 +35,25 @@ class Is31Entity(Entity):
             self._attr_device_info = DeviceInfo(
                 identifiers={(DOMAIN, light.key)},
                 name=light.name,
+                model=(
+                    say(device.hass, "row", count=len(light.members))
+                    if isinstance(light, RowConfig)
+                    else say_outputs(device.hass, light.outputs)
+                ),
                 via_device_id=dr.async_get_device_id_by_identifier(
                     device.hass, (DOMAIN, entry_id), config_entry_id=entry_id
                 ),
             )
         else:
             self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, entry_id)})
+
+    @property
+    @override
+    def suggested_object_id(self) -> str | None:
+        """Keep entity ids English, so that one automation suits every installation."""
+        key = f"component.{DOMAIN}.entity.{self.platform_data.domain}.{self.translation_key}.name"
+        name = self.platform_data.default_language_platform_translations.get(key)
+        return name and name.format(**self.translation_placeholders)
 
     @property
     @override

@@ -15,9 +15,10 @@ from .const import DOMAIN
 from .device import CURRENTS, MOTIONS, Device, Is31ConfigEntry
 from .driver import clock
 from .entity import Is31Entity, async_set_entities
-from .picture import draw
+from .pictures.svg import draw
 from .simulator import Fault
 from .station.requests import Inspect, SimulateFault
+from .words import say_outputs
 
 PARALLEL_UPDATES = 0
 
@@ -60,7 +61,8 @@ class SimulatedLeds(Is31Entity, ImageEntity):
     @override
     async def async_image(self) -> bytes:
         device = self._device
-        return draw(await device.async_ask(Inspect(device.id)), device.config).encode()
+        chip = await device.async_ask(Inspect(device.id))
+        return draw(chip, device.config, lambda output: say_outputs(self.hass, [output])).encode()
 
     async def async_simulate_fault(self, output: int, fault: Fault) -> None:
         """Open, short or mend an LED."""

@@ -27,8 +27,8 @@ async def async_setup_entry(
     device = entry.runtime_data
     model = device.config.model
     selects: list[Is31Entity] = [IdentifyOutput(device)] if isinstance(model, I2cModel) else []
-    if isinstance(model, EightBitModel):
-        selects += [OutputCurrent(device, model, each) for each in device.config.current_controls]
+    if isinstance(model, EightBitModel) and (outputs := device.config.current_controls):
+        selects += [OutputCurrent(device, model, each) for each in (None, *outputs)]
     async_set_entities(hass, entry, Platform.SELECT, selects, async_add_entities)
 
 
@@ -71,24 +71,25 @@ class IdentifyOutput(Is31Entity, SelectEntity):
 
 
 class OutputCurrent(Is31Entity, SelectEntity):
-    """One output's current, in percent of the full one."""
+    """The current of one output or of all, in percent of the full one."""
 
     _attr_entity_category = EntityCategory.CONFIG
-    _attr_translation_key = "output_current"
     _topics = (CURRENTS,)
 
-    def __init__(self, device: Device, model: EightBitModel, output: str) -> None:
+    def __init__(self, device: Device, model: EightBitModel, output: str | None) -> None:
         """Offer the chip's currents."""
-        super().__init__(device, f"current_{output}")
-        self._attr_translation_placeholders = {"output": output}
+        super().__init__(device, f"current_{output or 'all'}")
+        self._attr_translation_key = "output_current" if output else "all_outputs_current"
+        self._attr_translation_placeholders = {"output": output or ""}
         self._attr_options = list(map(str, model.current_steps))
-        self._output = output
+        self._outputs = [output] if output else device.config.current_controls
 
     @property
     @override
-    def current_option(self) -> str:
-        return str(self._device.config.settings.current(self._output))
+    def current_option(self) -> str | None:
+        first, *others = {self._device.config.settings.current(each) for each in self._outputs}
+        return None if others else str(first)
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self._device.async_set_currents({self._output: int(option)})
+        await self._device.async_set_currents(dict.fromkeys(self._outputs, int(option)))

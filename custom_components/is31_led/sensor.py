@@ -1,23 +1,32 @@
-"""Currents, worked out from the resistor's value."""
+"""Currents, worked out from the resistor's value, and the state of the LEDs in words."""
 
-from typing import override
+from typing import Any, override
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorStateClass
-from homeassistant.const import EntityCategory, Platform, UnitOfElectricCurrent
+from homeassistant.const import (
+    MAX_LENGTH_STATE_STATE,
+    EntityCategory,
+    Platform,
+    UnitOfElectricCurrent,
+)
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .device import CURRENTS, MOTIONS, Device, Is31ConfigEntry
 from .driver.chips.models import I2cModel
 from .entity import Is31Entity, async_set_entities
+from .faults import FindingsEntity
+from .words import say
 
 PARALLEL_UPDATES = 0
+
+_FAILED, _UNJUDGED = "failed_leds", "unjudged_leds"
 
 
 async def async_setup_entry(
     hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
-    """Set up a chip's current sensors, once its resistor is known."""
+    """Set up a chip's sensors. Those for currents need its resistor."""
     device = entry.runtime_data
     config, model = device.config, device.config.model
     sensors: list[Is31Entity] = []
@@ -29,6 +38,11 @@ async def async_setup_entry(
             sensors.append(PeakCurrent(device, "peak_current", full))
         sensors += [
             ControlledCurrent(device, model, each, full) for each in config.current_controls
+        ]
+    if model.detects_faults:
+        sensors += [
+            LedCheck(device, "led_check"),
+            *(LedList(device, key) for key in (_FAILED, _UNJUDGED)),
         ]
     async_set_entities(hass, entry, Platform.SENSOR, sensors, async_add_entities)
 
@@ -94,3 +108,36 @@ class ControlledCurrent(PeakCurrent):
     @override
     def _share(self) -> float:
         return self._model.current_share(self._device.config.settings.current(self._control))
+
+
+class LedCheck(FindingsEntity, SensorEntity):
+    """Says OK only once every LED has been judged."""
+
+    _attr_device_class = SensorDeviceClass.ENUM
+    _attr_options = ["ok", "incomplete", "failed"]  # noqa: RUF012
+
+    @property
+    @override
+    def native_value(self) -> str:
+        findings = self._findings
+        return "failed" if findings.failed else "incomplete" if findings.unjudged else "ok"
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        return self._details()
+
+
+class LedList(FindingsEntity, SensorEntity):
+    """Names the LEDs that have failed, or those that have not been judged."""
+
+    @property
+    @override
+    def native_value(self) -> str:
+        leds = self._failed_leds() if self.translation_key == _FAILED else self._unjudged_leds()
+        text = ", ".join(leds) or say(self.hass, "no_leds")
+        return (
+            text
+            if len(text) <= MAX_LENGTH_STATE_STATE
+            else f"{text[: MAX_LENGTH_STATE_STATE - 1]}…"
+        )

@@ -3,7 +3,7 @@
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 import pytest
 
-from tests.rig import OUT1, OUT2, created, field, open_sections, subentry_id
+from tests.rig import OUT1, OUT2, created, field, levels_of, open_sections, subentry_id, suggested
 
 RGB = {"red": ["1"], "green": ["2"], "blue": ["3"]}
 WHITES = {"cold_white": ["1"], "warm_white": ["2"]}
@@ -57,6 +57,12 @@ async def test_a_light_needs_a_name(rig):
         ("rgb", RGB | {"red": ["18"]}, {"red": "output_unused"}, {"output": "18"}),
         ("rgb", RGB | {"blue": ["3", "2"]}, {"blue": "output_twice_green"}, {"output": "2"}),
         ("rgb", RGB | {"blue": ["17"]}, {"blue": "output_dc"}, {"output": "17"}),
+        (
+            "single",
+            {"outputs": ["19"]},
+            {"outputs": "no_such_output"},
+            {"output": "19", "outputs": "18"},
+        ),
         ("single", {"outputs": ["1", "1"]}, {"outputs": "output_twice_outputs"}, {"output": "1"}),
         ("single", {"outputs": ["1", "17"]}, {"outputs": "output_dc"}, {"output": "17"}),
         ("rgb", RGB | {"tuning": {"lowest": 50, "highest": 50}}, {"base": "limits_crossed"}, {}),
@@ -80,3 +86,33 @@ async def test_refusals_name_the_cause_and_keep_the_input(rig, kind, given, erro
 
     fixed = {"rgb": RGB, "single": {"outputs": ["17"]}, "tunable_white": WHITES}[kind]
     created(await rig.submit(result, fixed, manager=rig.hass.config_entries.subentries))
+
+
+async def test_the_next_free_outputs_are_suggested_and_no_others_offered(rig):
+    shelf = await rig.add("is31fl3018", unused_outputs=["3", "8-18"], pwm={"dc_outputs": ["5"]})
+    await rig.add_light(shelf.entry, "single", "Hall", outputs=[1])
+    form = await rig.light_flow(shelf.entry, {"name": "Pantry", "kind": "rgb"})
+    assert field(form, "red")[1].config["options"] == ["2", "4", "6", "7"]
+    assert [suggested(form, color) for color in RGB] == [["2"], ["4"], ["6"]]
+    result = await rig.light_flow(shelf.entry, {"name": "Pantry", "kind": "rgbww"})
+    assert result["errors"] == {"base": "too_few_outputs"}
+
+
+async def test_an_output_blinks_and_the_form_stays_as_it_was(rig):
+    shelf, manager = await rig.add(), rig.hass.config_entries.subentries
+    trace = rig.record(shelf.chip)
+    form = await rig.light_flow(shelf.entry, {"name": "Hall"}, {"outputs": ["9"], "blink": "4"})
+    await rig.wait(4)
+    assert levels_of(trace, 4) == [0, 255] * 6 + [0]
+    assert (form["errors"], suggested(form, "outputs"), suggested(form, "blink")) == (
+        None,
+        ["9"],
+        None,
+    )
+
+    shelf.disconnect()
+    for _ in range(2):  # failing, then not running
+        assert (await rig.submit(form, {"blink": "4"}, manager=manager))["errors"] == {
+            "base": "blink_failed"
+        }
+        await rig.hass.config_entries.async_reload(shelf.entry.entry_id)

@@ -71,3 +71,36 @@ async def test_correcting_an_option_revives_a_failed_setup(rig):
     assert "is in use" in entry.reason
     await rig.set_options(entry, sdb={})
     assert entry.state is ConfigEntryState.LOADED
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        ["15-36"],
+        "15 - 36",
+        [" 15\N{EN DASH}36 "],
+        ["36\N{EM DASH}15"],
+        ["15\N{NO-BREAK SPACE}\N{MINUS SIGN} 35", "36"],
+        ["OUT15 to out 20, 21; 22..30 31--36", "16"],
+    ],
+)
+async def test_unused_outputs_can_be_typed_as_ranges(rig, typed):
+    shelf = await rig.add("is31fl3236", unused_outputs=typed)
+    await rig.on("all")
+    assert shelf.chip.pwm() == [255] * 14 + [0] * 22
+    assert shelf.entry.options["unused_outputs"] == [str(n) for n in range(15, 37)]
+
+
+@pytest.mark.parametrize(
+    ("typed", "error"),
+    [
+        ("15-", "outputs_unreadable"),
+        ("all", "outputs_unreadable"),
+        ("0-3", "no_such_output"),
+        ("9-19", "no_such_output"),
+    ],
+)
+async def test_a_bad_range_is_refused_and_kept(rig, typed, error):
+    result = await rig.options_flow((await rig.add()).entry, {"unused_outputs": [typed]})
+    assert result["errors"] == {"unused_outputs": error}
+    assert field(result, "unused_outputs")[0].default() == [typed]

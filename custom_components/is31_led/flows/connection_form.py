@@ -1,15 +1,16 @@
 """The forms that say where a chip is."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import count, product
 from typing import Any
 
 from homeassistant.const import CONF_ADDRESS, CONF_PORT
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig, SerialPortSelector
 import voluptuous as vol
 
-from ..const import CONF_BUS, CONF_GPIO_CHIP, CONF_GPIO_LINE
+from ..const import CONF_BUS, CONF_CONNECTION, CONF_GPIO_CHIP, CONF_GPIO_LINE
 from ..driver.chips.models import I2cModel
-from ..station.connection import SIMULATED, Inventory
+from ..station.connection import SIMULATED, Inventory, Wire
 from . import fields
 
 type Values = Mapping[str, Any]
@@ -17,20 +18,55 @@ type Values = Mapping[str, Any]
 _AD_WIRING = ("GND", "SCL", "SDA", "VCC")
 
 
-def i2c_fields(model: I2cModel, inventory: Inventory, current: Values) -> dict[Any, Any]:
-    """Return the fields for a bus and an address, starting from the current ones."""
-    buses = {SIMULATED: SIMULATED}
-    buses |= {path: f"{path} ({name})" if name else path for path, name in inventory.buses.items()}
-    addresses = {
-        f"{address:#04x}": f"{address:#04x}"
-        + (f" (AD → {pin})" if len(model.addresses) > 1 else "")
-        for address, pin in zip(model.addresses, _AD_WIRING, strict=False)
-    }
-    address = vol.Required(CONF_ADDRESS, default=current.get(CONF_ADDRESS, next(iter(addresses))))
-    return {
-        vol.Required(CONF_BUS, default=current.get(CONF_BUS, SIMULATED)): fields.device_file(buses),
-        address: SelectSelector(SelectSelectorConfig(options=fields.labelled(addresses))),
-    }
+class I2cForm:
+    """The fields for a bus and an address, which suggest a place that is free."""
+
+    def __init__(self, model: I2cModel, inventory: Inventory, others: Sequence[Values]) -> None:
+        """Take the data of the other entries, the newest last."""
+        self._inventory = inventory
+        self._taken = [(each[CONF_BUS], each[CONF_ADDRESS]) for each in others if CONF_BUS in each]
+        pins = [f" (AD → {pin})" for pin in _AD_WIRING] if len(model.addresses) > 1 else [""]
+        self._addresses = {
+            f"{address:#04x}": f"{address:#04x}{pin}"
+            for address, pin in zip(model.addresses, pins, strict=True)
+        }
+        in_use = {bus for bus, _ in self._taken}
+        numbered = (f"{SIMULATED}-{number}" if number > 1 else SIMULATED for number in count(1))
+        unused = next(bus for bus in numbered if bus not in in_use)
+        self._simulated = sorted({unused, *(each for each in in_use if each.startswith(SIMULATED))})
+
+    def schema(self, current: Values) -> dict[Any, Any]:
+        """Return the fields, starting from the current values."""
+        first = next(iter(self._addresses))
+        free = next(bus for bus in self._simulated if (bus, first) not in self._taken)
+        buses = {bus: bus for bus in self._simulated}
+        buses |= {
+            bus: f"{bus} ({name})" if name else bus for bus, name in self._inventory.buses.items()
+        }
+        addresses = SelectSelectorConfig(options=fields.labelled(self._addresses))
+        return {
+            vol.Required(CONF_BUS, default=current.get(CONF_BUS, free)): fields.device_file(buses),
+            vol.Required(CONF_ADDRESS, default=current.get(CONF_ADDRESS, first)): SelectSelector(
+                addresses
+            ),
+        }
+
+    def suggestion(self) -> dict[str, str]:
+        """Return a free place: beside the newest chip, on the only real bus, or simulated."""
+        real = [bus for bus, name in self._inventory.buses.items() if not name.startswith("SMBus")]
+        buses = [bus for bus, _ in self._taken[-1:]] or (real if len(real) == 1 else [])
+        bus, address = next(
+            place
+            for place in product([*buses, *self._simulated], self._addresses)
+            if place not in self._taken
+        )
+        return {CONF_BUS: bus, CONF_ADDRESS: address}
+
+
+def wire_fields(current: Values) -> dict[Any, Any]:
+    """Return the field for what drives an IS31BL3228."""
+    field = vol.Required(CONF_CONNECTION, default=current.get(CONF_CONNECTION, SIMULATED))
+    return {field: fields.choice((Wire.SERIAL.value, Wire.GPIO.value, SIMULATED), CONF_CONNECTION)}
 
 
 def serial_fields(inventory: Inventory) -> dict[Any, Any]:

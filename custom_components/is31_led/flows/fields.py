@@ -1,6 +1,7 @@
 """Form fields that several flows use."""
 
 from collections.abc import Iterable, Mapping
+from string import punctuation
 
 from homeassistant.helpers.selector import (
     NumberSelector,
@@ -31,6 +32,11 @@ class FormError(Exception):
         return cls(error.cause.value, **placeholders(error))
 
 
+def as_markdown(text: str) -> str:
+    """Return a user's text so that a description, which is Markdown, shows it as it is."""
+    return "".join(f"&#{ord(each)};" if each in punctuation else each for each in text)
+
+
 def tidy(text: str) -> str:
     """Return typed text with single spaces and none around it."""
     return " ".join(text.split())
@@ -57,19 +63,6 @@ def device_file(labels: Mapping[str, str]) -> SelectSelector:
     return SelectSelector(
         SelectSelectorConfig(
             options=labelled(labels), custom_value=True, mode=SelectSelectorMode.DROPDOWN
-        )
-    )
-
-
-def outputs(count: int, holders: Mapping[int, str]) -> SelectSelector:
-    """Return a choice of several outputs, each labelled with the light that holds it."""
-    labels = {
-        str(output): f"OUT{output} ({holders[output]})" if output in holders else f"OUT{output}"
-        for output in range(1, count + 1)
-    }
-    return SelectSelector(
-        SelectSelectorConfig(
-            options=labelled(labels), multiple=True, mode=SelectSelectorMode.DROPDOWN
         )
     )
 

@@ -5,6 +5,7 @@ from typing import Any
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, PERCENTAGE, UnitOfTemperature
 from homeassistant.data_entry_flow import section
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import SelectSelectorMode, TextSelector
 import voluptuous as vol
 
@@ -21,10 +22,14 @@ from ..const import (
 )
 from ..driver.chips.models import MODELS
 from ..kinds import KINDS, Kind, LightData
+from ..lifecycle import async_get_lifecycle
+from ..station.requests import Mark
 from . import fields, wiring
 from .fields import FormError
+from .outputs_field import OutputsSelector, read_outputs
 from .subentry import SubentryFlow
 
+_BLINK = "blink"
 _TUNING = "tuning"
 
 
@@ -55,9 +60,12 @@ class LightFlow(SubentryFlow):
         errors = {}
         if user_input is not None:
             self._name, self._kind = fields.tidy(user_input[CONF_NAME]), user_input[CONF_KIND]
-            if self._name:
+            if not self._name:
+                errors[CONF_NAME] = "name_missing"
+            elif len(self._offered()) < len(KINDS[self._kind].colors):
+                errors["base"] = "too_few_outputs"
+            else:
                 return await self.async_step_outputs()
-            errors[CONF_NAME] = "name_missing"
         kind = vol.Required(CONF_KIND, default=self._stored.get(CONF_KIND, SINGLE))
         schema = vol.Schema(
             {
@@ -77,18 +85,17 @@ class LightFlow(SubentryFlow):
     async def async_step_outputs(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
-        """Ask for the outputs of each colour, and the fine tuning."""
+        """Ask for the outputs of each colour and the fine tuning, or blink an output and stay."""
         refusal = None
         if user_input is not None:
-            data = self._to_store(user_input)
             try:
-                self._check_outputs(data)
-                _check_tuning(data)
+                if output := user_input.pop(_BLINK, None):
+                    await self._async_blink(int(output))
+                else:
+                    return self._finish(self._name, self._checked(self._to_store(user_input)))
             except FormError as error:
                 refusal = error
-            else:
-                return self._finish(self._name, data)
-        shown = user_input or {**self._stored, _TUNING: self._stored}
+        shown = user_input or {**self._suggested(), **self._stored, _TUNING: self._stored}
         schema = self._outputs_schema(open_tuning=bool(refusal and "base" in refusal.errors))
         return self.async_show_form(
             step_id="outputs",
@@ -101,11 +108,31 @@ class LightFlow(SubentryFlow):
             last_step=True,
         )
 
+    def _offered(self) -> list[int]:
+        """Return the outputs that a light of this kind can have."""
+        entry = self._get_entry()
+        settings = read_settings(entry.options)
+        barred = settings.unused_outputs | (settings.dc_outputs if self._kind != SINGLE else set())
+        return [n for n in wiring.free_outputs(entry, but=self._edited) if n not in barred]
+
+    def _suggested(self) -> dict[str, list[str]]:
+        """Return the next free output for each colour that has none yet."""
+        colors, stored = KINDS[self._kind].colors, self._stored
+        kept = {output for color in colors for output in stored.get(color, ())}
+        free = ([str(output)] for output in self._offered() if str(output) not in kept)
+        return dict(zip((color for color in colors if color not in stored), free, strict=False))
+
+    async def _async_blink(self, output: int) -> None:
+        if not (device := async_get_lifecycle(self.hass).get(self._get_entry().entry_id)):
+            raise FormError("blink_failed")
+        try:
+            await device.async_ask(Mark(device.id, output))
+        except HomeAssistantError as error:
+            raise FormError("blink_failed") from error
+
     def _outputs_schema(self, *, open_tuning: bool) -> vol.Schema:
-        entry, kind, stored = self._get_entry(), KINDS[self._kind], self._stored
-        outputs = fields.outputs(
-            MODELS[entry.data[CONF_CHIP]].outputs, wiring.holders(entry, but=self._edited)
-        )
+        kind, stored, offered = KINDS[self._kind], self._stored, self._offered()
+        outputs = OutputsSelector(offered)
         tuning = {
             vol.Required(field, default=stored.get(field, default)): selector
             for field, (default, selector) in _tuning_fields(kind).items()
@@ -114,13 +141,16 @@ class LightFlow(SubentryFlow):
             {
                 # Without a default, the frontend would fill in the first output.
                 **{vol.Required(color, default=list): outputs for color in kind.colors},
+                vol.Optional(_BLINK): fields.choice(map(str, offered), "output"),
                 vol.Optional(_TUNING): section(vol.Schema(tuning), {"collapsed": not open_tuning}),
             }
         )
 
     def _to_store(self, user_input: dict[str, Any]) -> dict[str, Any]:
         kind, stored = KINDS[self._kind], self._stored
-        data = {CONF_KIND: self._kind, **{color: user_input[color] for color in kind.colors}}
+        count = MODELS[self._get_entry().data[CONF_CHIP]].outputs
+        data: dict[str, Any] = {CONF_KIND: self._kind}
+        data |= {color: read_outputs(user_input[color], count, color) for color in kind.colors}
         given = {**stored, **user_input.get(_TUNING, {})}
         for field, (default, _) in _tuning_fields(kind).items():
             data[field] = given.get(field, default)
@@ -128,7 +158,7 @@ class LightFlow(SubentryFlow):
             data[CONF_TINT] = stored[CONF_TINT]
         return data
 
-    def _check_outputs(self, data: LightData) -> None:
+    def _checked(self, data: LightData) -> LightData:
         entry = self._get_entry()
         settings = read_settings(entry.options)
         holders = wiring.holders(entry, but=self._edited)
@@ -148,6 +178,8 @@ class LightFlow(SubentryFlow):
                 given[output] = color
         if dc_output := wiring.misplaced_dc_output(data, settings):
             raise FormError("output_dc", given[dc_output], output=str(dc_output))
+        _check_tuning(data)
+        return data
 
 
 def _check_tuning(data: LightData) -> None:

@@ -8,7 +8,14 @@ from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
 from ..config import read_settings
 from ..connection import read_connection
-from ..const import CONF_CHIP, CONF_SDB_CHIP, CONF_SDB_LINE, CONF_UNUSED_OUTPUTS, SUBENTRY_LIGHT
+from ..const import (
+    CONF_CHIP,
+    CONF_DC_OUTPUTS,
+    CONF_SDB_CHIP,
+    CONF_SDB_LINE,
+    CONF_UNUSED_OUTPUTS,
+    SUBENTRY_LIGHT,
+)
 from ..driver.chips.models import MODELS
 from ..driver.chips.settings import Settings
 from ..driver.errors import WireError
@@ -18,6 +25,7 @@ from ..station.requests import Survey, TryLine
 from . import wiring
 from .fields import FormError
 from .options_form import OptionsForm
+from .outputs_field import read_outputs
 
 
 class Is31OptionsFlow(OptionsFlow):
@@ -32,6 +40,7 @@ class Is31OptionsFlow(OptionsFlow):
         options = dict(entry.options) if user_input is None else form.merge(user_input)
         if user_input is not None:
             try:
+                self._read_outputs(options)
                 await self._async_check_sdb(options)
                 self._check_outputs(settings := read_settings(options))
                 self._check_limit(settings)
@@ -48,6 +57,12 @@ class Is31OptionsFlow(OptionsFlow):
             errors=refusal.errors if refusal else None,
             description_placeholders=refusal.placeholders if refusal else None,
         )
+
+    def _read_outputs(self, options: dict[str, Any]) -> None:
+        count = MODELS[self.config_entry.data[CONF_CHIP]].outputs
+        for name, field in ((CONF_UNUSED_OUTPUTS, CONF_UNUSED_OUTPUTS), (CONF_DC_OUTPUTS, "base")):
+            if name in options:
+                options[name] = list(dict.fromkeys(read_outputs(options[name], count, field)))
 
     def _check_outputs(self, settings: Settings) -> None:
         holders = wiring.holders(self.config_entry)

@@ -1,6 +1,6 @@
 """The options form: only what the chip has, with the rarely needed parts in sections."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -31,6 +31,7 @@ from ..driver.chips.settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, Set
 from ..driver.curves import CURVES
 from ..station.connection import Wire
 from . import fields, wiring
+from .outputs_field import OutputsSelector
 
 # These can be emptied, so the stored value is a suggestion rather than a default.
 _CLEARABLE = {CONF_RESISTOR, CONF_CURRENT_LIMIT, CONF_SDB_CHIP, CONF_SDB_LINE}
@@ -58,16 +59,19 @@ class OptionsForm:
             self._main["resend"] = BooleanSelector()
         self._sections: dict[str, dict[str, Any]] = {}
         if isinstance(model := MODELS[entry.data[CONF_CHIP]], I2cModel):
-            self._add_i2c_fields(model, fields.outputs(model.outputs, wiring.holders(entry)))
+            self._add_i2c_fields(model, wiring.free_outputs(entry))
             if gpio_chips is not None:
                 self._sections["sdb"] = {
                     CONF_SDB_CHIP: fields.device_file({path: path for path in gpio_chips}),
                     CONF_SDB_LINE: fields.gpio_line(),
                 }
 
-    def _add_i2c_fields(self, model: I2cModel, outputs: object) -> None:
+    def _add_i2c_fields(self, model: I2cModel, free: Iterable[int]) -> None:
         switch = BooleanSelector()
-        self._main |= {CONF_GAMMA: fields.choice(CURVES, CONF_GAMMA), CONF_UNUSED_OUTPUTS: outputs}
+        self._main |= {
+            CONF_GAMMA: fields.choice(CURVES, CONF_GAMMA),
+            CONF_UNUSED_OUTPUTS: OutputsSelector(free, typed=True),
+        }
         power: dict[str, Any] = {"idle_shutdown": switch}
         if model.resistor:
             limit = fields.number(1, 10_000, UnitOfElectricCurrent.MILLIAMPERE)
@@ -80,7 +84,7 @@ class OptionsForm:
             self._sections["pwm"] = {
                 "pwm_mode": fields.choice(PWM_MODES, "pwm_mode"),
                 "phase_delay": switch,
-                CONF_DC_OUTPUTS: outputs,
+                CONF_DC_OUTPUTS: OutputsSelector(range(1, model.outputs + 1), typed=True),
             }
             self._sections["spread"] = {
                 "spread_spectrum": switch,

@@ -2,7 +2,8 @@
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
-from ..const import CONF_KIND, SINGLE, SUBENTRY_LIGHT
+from ..const import CONF_CHIP, CONF_KIND, SINGLE, SUBENTRY_LIGHT
+from ..driver.chips.models import MODELS
 from ..driver.chips.settings import Settings
 from ..kinds import LightData, outputs_of
 
@@ -23,3 +24,9 @@ def misplaced_dc_output(light: LightData, settings: Settings) -> int | None:
     if light[CONF_KIND] == SINGLE and outputs <= settings.dc_outputs:
         return None
     return min(outputs & settings.dc_outputs, default=None)
+
+
+def free_outputs(entry: ConfigEntry, *, but: ConfigSubentry | None = None) -> list[int]:
+    """Return the outputs that no named light holds, leaving out one subentry."""
+    held = holders(entry, but=but)
+    return [n for n in range(1, MODELS[entry.data[CONF_CHIP]].outputs + 1) if n not in held]

@@ -31,8 +31,6 @@ _RESERVED_BITS = {
 
 _DETECT_OPEN = 0b01
 _DETECT_SHORT = 0b10
-_LEAST_JUDGED_PWM = 0x0FFF
-_LEAST_JUDGED_CURRENT = 6  # percent; GCC 0x0F
 
 _POWER_ON_BITS = 14
 _MOST_BITS = 16
@@ -134,7 +132,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         if awake:
             self._latched_bits = self._mode.bits
         if self._judged:
-            least = self._least_judged_level
+            least = self._model.least_judged_level(self.settings)
             self._judged = [output for output in self._judged if frame[output - 1] >= least]
 
     def _cycle(self, bits: int) -> float:
@@ -144,19 +142,9 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         slowest = _FASTEST_OSCILLATOR / (1 << self._mode.pfs) * (1 - _OSCILLATOR_TOLERANCE - spread)
         return (1 << bits) / slowest
 
-    @property
-    def _least_judged_level(self) -> int:
-        return min(_LEAST_JUDGED_PWM, self.model.full_scale(self.settings))
-
     @override
     def judge(self, frame: Sequence[int]) -> Check | None:
-        self._judged = [
-            output
-            for group, outputs in self._model.current_controls.items()
-            if self.settings.current(group) >= _LEAST_JUDGED_CURRENT
-            for output in outputs
-            if frame[output - 1] >= self._least_judged_level
-        ]
+        self._judged = self._model.judgeable(self.settings, frame)
         return self._detect() if self._judged else None
 
     def _detect(self) -> Check:
@@ -183,7 +171,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
     def test(self, frame: Sequence[int]) -> dict[int, Verdict]:
         # The least current will do, and spares the eyes and any light whose power is limited.
         settings = self.settings
-        currents = dict.fromkeys(self._model.current_controls, _LEAST_JUDGED_CURRENT)
+        currents = dict.fromkeys(self._model.current_controls, self._model.least_judged_current)
         lit_dc = frozenset(output for output in settings.dc_outputs if frame[output - 1])
         self.configure(replace(settings, currents=currents, dc_outputs=lit_dc))
         verdicts: dict[int, Verdict] = {}
@@ -197,7 +185,10 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
 
     def _test_frames(self) -> Iterator[list[int]]:
         """Drive as many outputs at a time as the current limit allows."""
-        level, load = self._least_judged_level, Load.of(self.model, self.settings)
+        level, load = (
+            self._model.least_judged_level(self.settings),
+            Load.of(self.model, self.settings),
+        )
         lit_dc = self.settings.dc_outputs
         base = [level if output in lit_dc else 0 for output in range(1, self.outputs + 1)]
         others = [output for output in self.used if output not in lit_dc]

@@ -39,6 +39,10 @@ class Model:
         """Return the highest level."""
         return 0xFF
 
+    def judgeable(self, settings: Settings, frame: Sequence[int]) -> list[int]:
+        """Return the outputs that a frame drives hard enough for a fault to be found."""
+        return []
+
 
 @dataclass(frozen=True, kw_only=True)
 class PulseModel(Model):
@@ -113,6 +117,8 @@ class EightBitModel(I2cModel):
 class Is31fl3018Model(I2cModel):
     """The one chip with wide PWM and fault detection."""
 
+    least_judged_current = 6  # percent; GCC 0x0F
+
     @property
     def current_controls(self) -> Mapping[str, Sequence[int]]:
         """Return the three groups, in the order of their registers."""
@@ -121,6 +127,21 @@ class Is31fl3018Model(I2cModel):
     @override
     def full_scale(self, settings: Settings) -> int:
         return (1 << PWM_MODES[settings.pwm_mode].bits) - 1
+
+    def least_judged_level(self, settings: Settings) -> int:
+        """Return the PWM value from which a fault can be found."""
+        return min(0x0FFF, self.full_scale(settings))
+
+    @override
+    def judgeable(self, settings: Settings, frame: Sequence[int]) -> list[int]:
+        least = self.least_judged_level(settings)
+        return [
+            output
+            for group, outputs in self.current_controls.items()
+            if settings.current(group) >= self.least_judged_current
+            for output in outputs
+            if frame[output - 1] >= least
+        ]
 
     def current_code(self, percent: int) -> int:
         """Return the GCC value for a percentage."""

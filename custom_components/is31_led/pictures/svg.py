@@ -1,58 +1,42 @@
 """Draws a simulated chip's LEDs as SVG."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 from textwrap import wrap
 from typing import NamedTuple
 
-from homeassistant.util.color import RGBColor, color_name_to_rgb
-
-from .config import DeviceConfig, LightConfig
-from .simulator import Fault
-from .station.requests import Inspection
+from ..config import DeviceConfig
+from ..simulator import Fault
+from ..station.requests import Inspection
+from .colors import PLAIN, Led, screen_color, tints_of
 
 _COLUMNS = 6
 _CELL_WIDTH = 96
 _CELL_HEIGHT = 104
 _HEADING_HEIGHT = 32
 _LINE_LENGTH = 11  # characters that fit in a cell
-_SCREEN_GAMMA = 2.2
-
-_PLAIN = RGBColor(255, 236, 190)
-_TINTS = {
-    "red": RGBColor(255, 0, 0),
-    "green": RGBColor(0, 255, 0),
-    "blue": RGBColor(0, 0, 255),
-    "white": RGBColor(255, 255, 255),
-    "cold_white": RGBColor(215, 232, 255),
-    "warm_white": RGBColor(255, 180, 107),
-}
-
-
-class _Led(NamedTuple):
-    tint: RGBColor
-    share: float  # of its most light
 
 
 class _Cell(NamedTuple):
-    leds: Sequence[_Led]
+    leds: Sequence[Led]
+    title: str
     label: str
     note: str = ""
     failed: bool = False
 
 
-def draw(chip: Inspection, config: DeviceConfig) -> str:
+def draw(chip: Inspection, config: DeviceConfig, name: Callable[[int], str]) -> str:
     """Return a picture of every output, and below it of every named light."""
-    tints = {output: tint for light in config.lights for output, tint in _tints(light)}
-    leds = [_Led(tints.get(n, _PLAIN), share) for n, share in enumerate(chip.emitted, 1)]
+    tints = {output: tint for light in config.lights for output, tint in tints_of(light)}
+    leds = [Led(tints.get(n, PLAIN), share) for n, share in enumerate(chip.emitted, 1)]
     outputs = [
-        _Cell([led], f"OUT{output}", f"{led.share:.1%}")
+        _Cell([led], f"OUT{output}", name(output), f"{led.share:.1%}")
         if fault is Fault.NONE
-        else _Cell([led], f"OUT{output}", fault, failed=True)
+        else _Cell([led], f"OUT{output}", name(output), fault, failed=True)
         for output, (led, fault) in enumerate(zip(leds, chip.faults, strict=True), 1)
     ]
     named = [
-        _Cell([leds[output - 1] for output, _ in _tints(light)], light.name)
+        _Cell([leds[output - 1] for output, _ in tints_of(light)], light.name, light.name)
         for light in config.lights
         if light.name
     ]
@@ -74,33 +58,12 @@ def draw(chip: Inspection, config: DeviceConfig) -> str:
     )
 
 
-def _tints(light: LightConfig) -> Iterator[tuple[int, RGBColor]]:
-    own = color_name_to_rgb(light.tint) if light.tint else _PLAIN
-    for color, outputs in zip(light.kind.colors, light.fixture.outputs, strict=True):
-        for output in outputs:
-            yield output, _TINTS.get(color, own)
-
-
-def _screen_color(leds: Iterable[_Led]) -> tuple[str, float]:
-    """Add up LEDs' light, and return its hue at full strength and its opacity."""
-    brightest: dict[RGBColor, float] = {}
-    for tint, share in leds:
-        brightest[tint] = max(share, brightest.get(tint, 0))
-    encoded = [
-        sum((tint[part] / 255) ** _SCREEN_GAMMA * share for tint, share in brightest.items())
-        ** (1 / _SCREEN_GAMMA)
-        for part in range(3)
-    ]
-    peak = max(encoded)
-    return "#" + bytes(round(255 * part / (peak or 1)) for part in encoded).hex(), min(1, peak)
-
-
 def _text(text: str) -> str:
     return escape("".join(each if each.isprintable() else " " for each in text))
 
 
 def _draw_cell(cell: _Cell, x: float, y: float) -> str:
-    color, opacity = _screen_color(cell.leds)
+    color, opacity = screen_color(cell.leds)
     lit = f'cy="34" fill="{color}" opacity="{opacity:.3f}"'
     lines = wrap(cell.label, _LINE_LENGTH, max_lines=2, placeholder="…")
     texts = (
@@ -109,7 +72,7 @@ def _draw_cell(cell: _Cell, x: float, y: float) -> str:
         if line
     )
     return (
-        f'<g transform="translate({x:g} {y:g})"><title>{_text(cell.label)}</title>'
+        f'<g transform="translate({x:g} {y:g})"><title>{_text(cell.title)}</title>'
         f'<circle cy="34" r="22" fill="#242933" stroke="{"#ff5252" if cell.failed else "#3c4350"}"'
         f' stroke-width="2"/><circle r="26" {lit} filter="url(#glow)"/><circle r="21" {lit}/>'
         f"{''.join(texts)}</g>"

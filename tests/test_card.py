@@ -1,0 +1,125 @@
+"""What the dashboard card is sent. The browser test covers the card itself."""
+
+import asyncio
+from math import dist
+
+from homeassistant.helpers import entity_registry as er
+import pytest
+
+from custom_components.is31_led.simulator import Fault
+
+from .rig import OUT1, OUT2
+from .test_rows import STAIRS, build_stairs
+
+DARK = "#00000000"
+
+
+@pytest.fixture
+def watch(rig, hass_ws_client):
+    """Return a function that subscribes, and returns the socket and the first event."""
+
+    async def watch(entity_id):
+        socket = await hass_ws_client(rig.hass)
+        await socket.send_json_auto_id({"type": "is31_led/watch", "entity_id": entity_id})
+        result = await socket.receive_json()
+        return socket, (await socket.receive_json())["event"] if result["success"] else result[
+            "error"
+        ]
+
+    return watch
+
+
+async def next_event(socket):
+    while "event" not in (message := await socket.receive_json()):
+        pass
+    return message["event"]
+
+
+async def test_a_chip_is_shown_in_its_colours_with_its_faults(rig, watch):
+    shelf = await rig.add("is31fl3018", unused_outputs=["6-18"])
+    await rig.add_light(shelf.entry, "rgb", "<b>", red=[2], green=[3], blue=[4])
+    await rig.on("light.b", color_name="magenta")
+    socket, first = await watch(OUT1)
+    leds = [(led["name"], led["entity_id"]) for led in first["layout"]["leds"]]
+    assert leds == [("Output 1", OUT1), ("<b>", "light.b"), ("Output 5", "light.shelf_output_5")]
+    assert first["colors"] == [DARK, "#ff00ffff", DARK]
+
+    shelf.chip.set_fault(2, Fault.OPEN)
+    await rig.wait(6)
+    event = await next_event(socket)
+    assert (event["layout"]["leds"][1]["faults"], event["colors"][1]) == (
+        ["<b> red: open"],
+        "#0000ffff",
+    )
+    shelf.disconnect()
+    await rig.wait(10)
+    assert (await next_event(socket))["colors"] == [DARK] * 3
+
+
+async def test_a_row_is_a_line_across_its_chips_with_gaps_for_what_is_gone(rig, watch):
+    stairs = await build_stairs(rig)
+    await rig.call("is31_led.show_level", STAIRS, level=200 / 3)
+    socket, first = await watch(STAIRS)
+    assert [led["entity_id"] for led in first["layout"]["leds"]] == stairs.lights
+    assert len({led["y"] for led in first["layout"]["leds"]}) == 1
+    assert [color[-2:] for color in first["colors"]] == ["ff"] * 4 + ["00"] * 2
+
+    await rig.hass.config_entries.async_remove(stairs.other.entry.entry_id)
+    while (event := await next_event(socket))["colors"][3] != DARK:
+        pass
+    assert ["name" in led for led in event["layout"]["leds"]] == [True] * 3 + [False] * 3
+
+
+@pytest.mark.parametrize("board", ["piglow", "piglow_rings"])
+async def test_a_piglow_is_a_spiral_from_white_out_to_red(rig, watch, board):
+    await rig.add("sn3218", board=board)
+    layout = (await watch("light.shelf"))[1]["layout"]
+    centre, points = (
+        (layout["width"] / 2, layout["height"] / 2),
+        [(e["x"], e["y"]) for e in layout["leds"]],
+    )
+    outwards = sorted(layout["leds"], key=lambda led: dist(centre, (led["x"], led["y"])))
+    for index, color in enumerate(("White", "Blue", "Green", "Yellow", "Orange", "Red")):
+        assert all(color in led["name"] for led in outwards[3 * index :][:3])
+    assert min(dist(a, b) for a in points for b in points if a != b) > 0.8
+
+
+@pytest.mark.parametrize(
+    ("board", "lines"), [("dot3k", [3, 9]), ("gfx_hat", [6]), ("speaker_phat", [10])]
+)
+async def test_other_boards_have_their_lines(rig, watch, board, lines):
+    await rig.add("sn3218", board=board)
+    heights = [led["y"] for led in (await watch("light.shelf"))[1]["layout"]["leds"]]
+    assert [heights.count(y) for y in sorted(set(heights))] == lines
+
+
+async def test_a_pulsed_chip_shows_all_its_leds(rig, watch):
+    await rig.add_pulsed("serial")
+    await rig.on("light.shelf", brightness=183)
+    opacities = [int(color[-2:], 16) / 255 for color in (await watch("light.shelf"))[1]["colors"]]
+    assert opacities == pytest.approx([(10 / 20) ** (1 / 2.2)] * 4, abs=0.02)
+
+
+async def test_a_slow_viewer_drops_frames_and_then_gets_the_newest(rig, watch):
+    await rig.add(gamma="linear")
+    socket, first = await watch(OUT1)
+    for brightness in range(11, 122, 10):
+        await rig.on(OUT2, brightness=brightness)
+        if brightness < 121:
+            event = await next_event(socket)
+    await asyncio.sleep(0.1)  # three frames' time, in which none may be sent
+    await rig.on(OUT2, brightness=255)
+    await socket.send_json_auto_id(
+        {"type": "is31_led/seen", "watch": first["watch"], "frame": event["frame"]}
+    )
+    assert (await socket.receive_json())["type"] == "result"
+    event = await next_event(socket)
+    assert (event["frame"], event["colors"][1][-2:]) == (13, "ff")
+
+
+async def test_only_our_entities_and_only_for_those_who_may_read_them(rig, watch, hass_admin_user):
+    await rig.add()
+    er.async_get(rig.hass).async_get_or_create("light", "hue", "1", suggested_object_id="bulb")
+    assert (await watch("light.bulb"))[1]["translation_key"] == "not_ours"
+    hass_admin_user.groups = []
+    assert (await watch(OUT1))[1]["code"] == "unauthorized"
