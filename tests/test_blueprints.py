@@ -46,8 +46,8 @@ async def test_each_new_fault_is_told_once(rig, use):
     await rig.wait(11)
 
     assert [call.data for call in told] == [
-        {"title": "Shelf LED fault", "message": "The LED on output 3 is open."},
-        {"title": "Shelf LED fault", "message": "The LED on output 8 is shorted."},
+        {"title": "Shelf LED fault", "message": "Output 3: open."},
+        {"title": "Shelf LED fault", "message": "Output 8: shorted."},
     ]
 
 
@@ -154,3 +154,26 @@ async def test_a_bar_follows_a_sensor_between_its_bounds(rig, use, empty, full):
         await rig.wait(1.1)
         count = 0 if lit is None else lit if empty < full else 6 - lit
         assert stairs.pwm() == [255] * count + [0] * (6 - count)
+
+
+@pytest.mark.parametrize("sensor", ["sensor.shelf_led_check", "binary_sensor.pantry_led_fault"])
+async def test_a_daily_test_finds_a_dark_led_and_names_it(rig, use, monday_dawn, sensor):
+    shelf = await rig.add("is31fl3018")
+    await rig.add_light(shelf.entry, "rgb", "*Pantry*", red=[1], green=[2], blue=[3])
+    await use("led_fault", fault_sensor=sensor, daily_test=True, test_time="06:30:00")
+    told = async_mock_service(rig.hass, "persistent_notification", "create")
+    shelf.chip.set_fault(1, Fault.OPEN)
+    await monday_dawn()
+    assert [call.data["message"] for call in told] == [r"\*Pantry\* red: open."]
+
+
+async def test_the_message_says_what_was_not_judged(rig, use):
+    shelf = await rig.add("is31fl3018")
+    await use("led_fault", fault_sensor="sensor.shelf_led_check")
+    told = async_mock_service(rig.hass, "persistent_notification", "create")
+    shelf.chip.set_fault(1, Fault.OPEN)
+    await rig.on(OUT1)
+    await rig.wait(6)
+    assert [call.data["message"] for call in told] == [
+        "Output 1: open.\nNot judged: Outputs 2\N{EN DASH}18."
+    ]

@@ -199,3 +199,71 @@ async def test_the_button_drives_a_dark_dc_output_as_low_as_the_rest(rig):
     await rig.call("button.press", BUTTON)
     assert 0 < max(levels_of(trace, 3)) == max(levels_of(trace, 2)) <= 0x0F / 256
     assert (levels_of(trace, 1), rig.attributes(SUMMARY)["failed_outputs"]) == ([1], [3])
+
+
+def in_words(rig):
+    return [
+        rig.state(f"sensor.shelf_{name}")
+        for name in ("led_check", "failed_leds", "leds_not_judged")
+    ]
+
+
+async def test_faults_are_named_by_light_and_colour(rig, shelf):
+    await rig.add_light(shelf.entry, "rgb", red=[1], green=[2], blue=[3])
+    await rig.add_light(shelf.entry, "single", "Hall", outputs=[4, 5])
+    assert in_words(rig) == ["incomplete", "None", "Pantry, Hall, Outputs 6\N{EN DASH}18"]
+    for output, fault in {1: Fault.OPEN, 5: Fault.SHORT, 9: Fault.OPEN}.items():
+        shelf.chip.set_fault(output, fault)
+    await rig.on("light.pantry", color_name="red")
+    await rig.wait(6)
+    assert in_words(rig)[:2] == ["failed", "Pantry red: open"]
+    assert rig.attributes("binary_sensor.pantry_led_fault")["unjudged_leds"] == [
+        "Pantry green",
+        "Pantry blue",
+    ]
+    assert [rig.state(f"binary_sensor.{name}_led_fault") for name in ("pantry", "hall")] == [
+        "on",
+        "unknown",
+    ]
+
+    await rig.call("button.press", BUTTON)
+    assert in_words(rig) == [
+        "failed",
+        "Pantry red: open, Hall (Output 5): shorted, Output 9: open",
+        "None",
+    ]
+
+
+async def test_an_led_that_is_lit_too_dimly_is_not_judged_until_it_is_tested(rig, shelf):
+    await rig.on("all")
+    await rig.wait(6)
+    assert in_words(rig) == ["ok", "None", "None"]
+    await rig.on(OUT3, brightness_pct=40)
+    await rig.wait(6)
+    assert (in_words(rig), rig.attributes(SUMMARY)["unjudged_outputs"]) == (
+        ["incomplete", "None", "Output 3"],
+        [3],
+    )
+    await rig.call("button.press", BUTTON)
+    await rig.wait(6)
+    assert in_words(rig) == ["ok", "None", "None"]
+
+
+async def test_a_long_list_is_cut_to_fit_a_state(rig, shelf):
+    await rig.add_light(shelf.entry, "single", "Long " * 20, outputs=range(1, 19))
+    shelf.chip.faults[:] = [Fault.OPEN] * 18
+    await rig.call("button.press", BUTTON)
+    assert (len(in_words(rig)[1]), len(rig.attributes(SUMMARY)["failed_leds"])) == (255, 18)
+
+
+async def test_a_known_fault_survives_a_restart_until_it_is_judged_again(rig, shelf):
+    shelf.chip.set_fault(3, Fault.OPEN)
+    await rig.call("button.press", BUTTON)
+    shelf.chip.set_fault(3, Fault.NONE)
+    await rig.restart()
+    await rig.wait(30)
+    assert (rig.state(OPEN), rig.state(SUMMARY)) == ("on", "on")
+    await rig.on(OUT3)
+    await rig.wait(6)
+    await rig.restart()
+    assert rig.state(SUMMARY) != "on"
