@@ -1,9 +1,13 @@
 """Fixtures."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from devtools.host import Host
 
+from .broker import Broker
+from .node_rig import NodeRig
 from .rig import Rig
 from .virtual_clock import VirtualClock
 
@@ -24,10 +28,25 @@ def host(tmp_path):
         yield host
 
 
+def pytest_generate_tests(metafunc):
+    if "rig" in metafunc.fixturenames:
+        only = metafunc.definition.get_closest_marker("on")
+        metafunc.parametrize("where", only.args if only else ("host", "node"), indirect=True)
+
+
 @pytest.fixture
-async def rig(clock, host, hass, enable_custom_integrations, caplog):
+async def where(request):
+    """Return the broker of a rig whose chips are on a node."""
+    broker = Broker() if request.param == "node" else None
+    with broker.installed() if broker else nullcontext():
+        yield broker
+
+
+@pytest.fixture
+async def rig(where, clock, host, hass, enable_custom_integrations, caplog):
     """Besides its own assertions, every test must leave the chips unharmed and no file open."""
-    rig = Rig(hass, host, clock)
+    rig = NodeRig(hass, host, clock, where) if where else Rig(hass, host, clock)
+    await rig.prepare()
     yield rig
     await rig.close()
     assert [violation for chip in rig.chips for violation in chip.violations] == []

@@ -48,11 +48,16 @@ class Bench:
 
 
 class Rig:
+    prefix = ""  # of the paths in forms
+
     def __init__(self, hass, host, clock):
         self.hass, self.host, self.clock = hass, host, clock
         self.chips = []
         self._buses = {}
         self._later_runs = AsyncExitStack()
+
+    async def prepare(self):
+        """Do what must be done before a chip is added."""
 
     def bus(self, number=1, adapter="bcm2835", parent=None):
         if number not in self._buses:
@@ -174,10 +179,13 @@ class Rig:
             for _ in range(40):
                 await asyncio.sleep(0)
 
+    def fire_timers(self, seconds):
+        async_fire_time_changed(self.hass, dt_util.utcnow() + timedelta(seconds=seconds))
+
     async def run_timers(self, seconds):
         """Run Home Assistant's timers that fall due in some seconds."""
         await self.hass.async_block_till_done()
-        async_fire_time_changed(self.hass, dt_util.utcnow() + timedelta(seconds=seconds))
+        self.fire_timers(seconds)
         await self.hass.async_block_till_done(wait_background_tasks=True)
 
     def state(self, entity_id):
@@ -214,6 +222,7 @@ class Rig:
         self.hass = await self._later_runs.enter_async_context(async_test_home_assistant())
         self._later_runs.push_async_callback(self.hass.async_stop, force=True)
         self.hass.data.pop(loader.DATA_CUSTOM_COMPONENTS)
+        await self.prepare()
         return [await self.load(stored) for stored in self._stored_entries]
 
     async def restart(self):

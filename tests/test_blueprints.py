@@ -1,13 +1,11 @@
 """The blueprints, run."""
 
-from datetime import timedelta
 from pathlib import Path
 import shutil
 
 from homeassistant.setup import async_setup_component
-from homeassistant.util import dt as dt_util
 import pytest
-from pytest_homeassistant_custom_component.common import async_fire_time_changed, async_mock_service
+from pytest_homeassistant_custom_component.common import async_mock_service
 
 from custom_components.is31_led.simulator import Fault
 
@@ -101,7 +99,7 @@ def sense(rig):
             rig.hass.states.async_set(entity_id, state)
         await rig.settle()
         if timers:
-            async_fire_time_changed(rig.hass, dt_util.utcnow() + timedelta(seconds=timers))
+            rig.fire_timers(timers)
             await rig.settle()
         rig.clock.advance(fading)
 

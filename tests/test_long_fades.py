@@ -7,6 +7,8 @@ import pytest
 from .rig import OUT1, largest_step, levels_of
 from .test_colors import PANTRY, pantry
 
+pytestmark = pytest.mark.on("host")  # a node fades on while Home Assistant is down
+
 SMOOTH = 2  # counts a frame, of 255
 
 

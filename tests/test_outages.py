@@ -220,6 +220,7 @@ async def jam(rig):
     freed.set()
 
 
+@pytest.mark.on("host")
 async def test_a_blocked_bus_delays_no_other_and_builds_no_backlog(rig, jam):
     jam, freed = jam
     shelf, other = await rig.add(), await rig.add(name="Other", bus=2)
@@ -234,6 +235,7 @@ async def test_a_blocked_bus_delays_no_other_and_builds_no_backlog(rig, jam):
     assert (shelf.pwm(1), shelf.chip.latches - latches) == (77, 2)
 
 
+@pytest.mark.on("host")
 async def test_a_blocked_bus_does_not_hold_up_the_stop(rig, jam, caplog):
     jam, freed = jam
     shelf = await rig.add()

@@ -19,7 +19,12 @@ from .rig import field
 ROOT = Path(__file__).parent.parent
 SOURCE = ROOT / "custom_components/is31_led"
 TEXTS = json.loads((SOURCE / "translations/en.json").read_text())
-BELOW = {"driver": (), "simulator": ("driver",), "station": ("driver", "simulator")}
+BELOW = {
+    "driver": (),
+    "simulator": ("driver",),
+    "station": ("driver", "simulator"),
+    "node": ("driver", "station"),
+}
 
 
 async def test_the_manifest(rig):
@@ -31,7 +36,7 @@ async def test_the_manifest(rig):
     assert keys == ["domain", "name", *sorted(keys[2:])]
 
 
-@pytest.mark.parametrize("package", ["driver", "simulator", "station"])
+@pytest.mark.parametrize("package", BELOW)
 def test_the_hardware_side_knows_nothing_of_home_assistant(package):
     paths = list((SOURCE / package).rglob("*.py"))
     assert paths

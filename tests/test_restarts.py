@@ -63,6 +63,7 @@ async def test_a_stop_lands_every_light_on_its_target(rig):
     assert levels_of(trace, 3) == [77, 0, 77]
 
 
+@pytest.mark.on("host")
 async def test_a_command_after_the_stop_is_an_error(rig):
     await rig.add()
     rig.hass.bus.async_fire("homeassistant_stop")

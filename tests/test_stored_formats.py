@@ -5,10 +5,12 @@ from pathlib import Path
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import entity_registry as er
+import pytest
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
 
+@pytest.mark.on("host")
 async def test_format_1(rig, hass_storage):
     text = (FIXTURES / "format_1.json").read_text()
     stored = json.loads(text.replace("{root}", str(rig.host.dev.parent)))

@@ -100,6 +100,7 @@ async def test_a_sunrise_sleeps_between_changes(rig):
     assert rig.clock.wakeups <= 255 + refreshes + 10
 
 
+@pytest.mark.on("host")
 async def test_a_slow_bus_drops_frames_fairly_and_stays_on_time(rig):
     chips = [await rig.add("is31fl3018", f"Chip {n}", address=0x34 + n) for n in range(4)]
     bus = rig.bus()

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
-from .connection import read_connection
+from .connection import node_of, read_connection, split_node
 from .const import (
     CONF_CHIP,
     CONF_DC_OUTPUTS,
@@ -91,6 +91,7 @@ class DeviceConfig:
 
     name: str
     model: Model
+    node: str | None
     connection: Connection
     settings: Settings
     lights: tuple[LightConfig, ...]
@@ -102,10 +103,11 @@ class DeviceConfig:
     def from_entry(cls, entry: ConfigEntry) -> Self:
         """Read an entry."""
         model = MODELS[entry.data[CONF_CHIP]]
-        settings = read_settings(entry.options)
+        settings = read_settings(entry.options, node := node_of(entry.data))
         return cls(
             name=entry.title,
             model=model,
+            node=node,
             connection=read_connection(entry.data),
             settings=settings,
             lights=tuple(_read_lights(entry, model, settings)),
@@ -145,15 +147,17 @@ def output_key(output: int) -> str:
     return f"output_{output}"
 
 
-def read_settings(options: Mapping[str, Any]) -> Settings:
-    """Return the chip's settings among an entry's options."""
+def read_settings(options: Mapping[str, Any], node: str | None = None) -> Settings:
+    """Return the settings among an entry's options, for a chip on this host or on a node."""
     values = {
         field.name: options[field.name] for field in fields(Settings) if field.name in options
     }
     for name in (CONF_UNUSED_OUTPUTS, CONF_DC_OUTPUTS):
         values[name] = frozenset(map(int, options.get(name, ())))
     if CONF_SDB_CHIP in options:
-        values["sdb"] = Pin(options[CONF_SDB_CHIP], int(options[CONF_SDB_LINE]))
+        its_node, path = split_node(options[CONF_SDB_CHIP])
+        if its_node == node:  # else the chip has moved, and that line here is something else's
+            values["sdb"] = Pin(path, int(options[CONF_SDB_LINE]))
     return Settings(**values)
 
 

@@ -3,6 +3,7 @@
 from typing import Any, override
 
 from homeassistant.config_entries import (
+    SOURCE_MQTT,
     ConfigEntry,
     ConfigFlow,
     ConfigFlowResult,
@@ -11,13 +12,14 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
+from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 import voluptuous as vol
 
 from .boards import Board
-from .connection import ConnectionData
+from .connection import ConnectionData, node_of
 from .const import CONF_CHIP, CONF_CONNECTION, DOMAIN, SUBENTRY_LIGHT, SUBENTRY_ROW
 from .driver.chips.models import MODELS, I2cModel
-from .flows import connection_form, fields, presets
+from .flows import connection_form, discovery, fields, presets
 from .flows.fields import FormError
 from .flows.light import LightFlow
 from .flows.options import Is31OptionsFlow
@@ -39,6 +41,7 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
     _name: str
     _placement: Placement
     _moving: ConfigEntry | None = None
+    _node: str | None = None  # the one that was discovered
 
     @staticmethod
     @callback
@@ -73,6 +76,15 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
         }
         return self.async_show_form(step_id="user", data_schema=vol.Schema(schema), last_step=False)
 
+    @override
+    async def async_step_mqtt(self, discovery_info: MqttServiceInfo) -> ConfigFlowResult:
+        """Offer a node's first chip. A node has no entry of its own."""
+        self._node = await discovery.async_new_node(self.hass, discovery_info)
+        await self.async_set_unique_id(self._node)
+        self._abort_if_unique_id_configured(error="no_new_node")  # it is being ignored
+        self.context["title_placeholders"] = {"node": self._node}
+        return await self.async_step_user()
+
     async def async_step_reconfigure(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask where the chip is now."""
         self._moving = self._get_reconfigure_entry()
@@ -99,10 +111,10 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
             schema |= presets.preset_fields(self._chip)
         if self._placement.refused:
             schema[vol.Optional(_OVERRULE, default=False)] = BooleanSelector()
-        if user_input is None and not inventory.buses:
+        if user_input is None and not (form.real_buses or self._node):
             outcome = FormError("only_simulated")
         return self._show(
-            Wire.I2C, schema, user_input or self._current or form.suggestion(), outcome
+            Wire.I2C, schema, user_input or self._current or form.suggestion(self._node), outcome
         )
 
     async def async_step_connection(self, user_input: Input = None) -> ConfigFlowResult:
@@ -158,6 +170,10 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
         )
 
     def _finish(self, data: dict[str, Any], board: Board) -> ConfigFlowResult:
+        self.context["unique_id"] = None  # a node can have many chips
+        for flow in self._async_in_progress(match_context={"source": SOURCE_MQTT}):
+            if flow["context"].get("unique_id") == (node_of(data) or ""):
+                self.hass.config_entries.flow.async_abort(flow["flow_id"])
         if entry := self._moving:
             # Only an entry that is set up reloads by itself.
             if entry.update_listeners:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+import re
 from typing import Any
 
 from homeassistant.const import CONF_ADDRESS, CONF_PORT
@@ -16,33 +17,56 @@ from .const import (
     CONF_OVERRULED,
 )
 from .driver.wires.adapters import Identity
+from .node.protocol import NAME
 from .station.connection import SIMULATED, Connection, Wire
 
 type ConnectionData = Mapping[str, Any]
 
+PATH_FIELDS = {Wire.I2C: CONF_BUS, Wire.SERIAL: CONF_PORT, Wire.GPIO: CONF_GPIO_CHIP}
+_ON_NODE = re.compile(rf"\s*({NAME.pattern})\s*:(?!//)\s*(.*)", re.IGNORECASE | re.DOTALL)
+
+
+def split_node(path: str) -> tuple[str | None, str]:
+    """Return the node in "garage:/dev/i2c-1", or None for this host, and the path there."""
+    return (match[1].lower(), match[2]) if (match := _ON_NODE.fullmatch(path)) else (None, path)
+
+
+def on_node(node: str | None, path: str) -> str:
+    """Return a path on a node as users see it."""
+    return f"{node}:{path}" if node else path
+
+
+def node_of(data: ConnectionData) -> str | None:
+    """Return the node that a chip is on, or None for this host."""
+    return split_node(_path(data))[0]
+
+
+def _path(data: ConnectionData) -> str:
+    return next((data[field] for field in PATH_FIELDS.values() if field in data), SIMULATED)
+
 
 def read_connection(data: ConnectionData) -> Connection:
-    """Return the connection that an entry's data, or a form's input, stands for."""
-    chip = data[CONF_CHIP]
+    """Return the connection, on its own machine, that an entry's data or a form's input means."""
+    chip, path = data[CONF_CHIP], split_node(_path(data))[1]
     if CONF_BUS in data:
         return Connection(
             chip=chip,
             wire=Wire.I2C,
-            path=data[CONF_BUS],
+            path=path,
             position=int(data[CONF_ADDRESS], 16),
             adapter=Identity(**data[CONF_ADAPTER]) if data.get(CONF_ADAPTER) else None,
             overruled=tuple(data.get(CONF_OVERRULED, ())),
         )
     if data[CONF_CONNECTION] == Wire.GPIO:
         line = int(data[CONF_GPIO_LINE])
-        return Connection(chip=chip, wire=Wire.GPIO, path=data[CONF_GPIO_CHIP], position=line)
-    return Connection(chip=chip, wire=Wire.SERIAL, path=data.get(CONF_PORT, SIMULATED))
+        return Connection(chip=chip, wire=Wire.GPIO, path=path, position=line)
+    return Connection(chip=chip, wire=Wire.SERIAL, path=path)
 
 
-def connection_data(connection: Connection) -> dict[str, Any]:
+def connection_data(node: str | None, connection: Connection) -> dict[str, Any]:
     """Return a connection as it is stored."""
     data: dict[str, Any] = {CONF_CHIP: connection.chip}
-    path, position = connection.path, connection.position
+    path, position = on_node(node, connection.path), connection.position
     if connection.wire is Wire.I2C:
         return data | {
             CONF_BUS: path,

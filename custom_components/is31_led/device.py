@@ -10,6 +10,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dis
 
 from . import issues
 from .config import DeviceConfig
+from .connection import describe_place
 from .const import CONF_CURRENTS, DOMAIN, LOGGER
 from .driver.controller import Status
 from .driver.errors import Cause, WireError
@@ -18,8 +19,8 @@ from .driver.look import Command
 from .driver.scene import Scene
 from .errors import translate_errors
 from .gatherer import Gatherer
+from .links.link import Link
 from .station import requests
-from .station.station import Station
 from .store import StateStore
 
 type Is31ConfigEntry = ConfigEntry[Device]
@@ -47,7 +48,7 @@ class Device:
     """Passes requests to the chip's station, and the station's reports to the entities."""
 
     def __init__(
-        self, hass: HomeAssistant, entry: Is31ConfigEntry, link: Station, gatherer: Gatherer
+        self, hass: HomeAssistant, entry: Is31ConfigEntry, link: Link, gatherer: Gatherer
     ) -> None:
         """Take the way to the chip. Nothing is sent before the start."""
         self.hass = hass
@@ -73,8 +74,24 @@ class Device:
 
     async def async_start(self, known: Status, *, afresh: bool = False) -> None:
         """Check the chip and show the entry's lights as they are now, or raise WireError."""
-        config = self.config = DeviceConfig.from_entry(self.entry)
-        self._scene = None
+        self.config, self._scene = DeviceConfig.from_entry(self.entry), None
+        await self._async_set_up(known, afresh)
+
+    async def async_resume(self) -> None:
+        """Agree anew with a station that may have missed something, or forgotten everything."""
+        async with self._adjusting:
+            try:
+                await self._async_set_up(self.status, afresh=False)
+            except WireError as error:
+                self.async_lose(error)
+
+    @callback
+    def async_lose(self, error: WireError) -> None:
+        """Show that the chip cannot be reached."""
+        self.async_take_status(replace(self.status, outage=error))
+
+    async def _async_set_up(self, known: Status, afresh: bool) -> None:
+        config = self.config
         motions = {key: each for key, each in known.motions.items() if key in config.fixtures}
         await self.link.ask(
             requests.SetUp(
@@ -95,7 +112,7 @@ class Device:
             return await self.link.ask(request)
         except WireError as error:
             if error.cause is Cause.STOPPED:  # a station cannot name a chip that it has let go
-                raise replace(error, place=self.config.connection.path) from error
+                raise replace(error, place=describe_place(self.entry.data)) from error
             raise
 
     @callback
@@ -133,6 +150,8 @@ class Device:
     @callback
     def async_take_status(self, status: Status) -> None:
         """Show and save what the station reports."""
+        if status.motions.keys() != self.config.fixtures.keys():
+            return  # it crossed a change of the lights
         previous, self.status, self._scene = self.status, status, None
         if status.outage != previous.outage:
             issues.async_report_connection(self.hass, self.entry, status.outage)

@@ -7,6 +7,7 @@ from homeassistant.core import HomeAssistant
 
 from .const import SUBENTRY_LIGHT, SUBENTRY_ROW
 from .device import Is31ConfigEntry
+from .driver.errors import WireError
 from .lifecycle import async_get_lifecycle
 from .station.requests import Inspect
 
@@ -14,7 +15,7 @@ from .station.requests import Inspect
 async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: Is31ConfigEntry
 ) -> dict[str, Any]:
-    """Return the settings and, of a running chip, all that is known without I/O."""
+    """Return the settings and, of a running chip, all that is known without its bus."""
     diagnostics: dict[str, Any] = {
         "connection": dict(entry.data),
         "options": dict(entry.options),
@@ -31,8 +32,11 @@ async def async_get_config_entry_diagnostics(
             "outage": status.outage and str(status.outage),
             "looks": {key: asdict(motion.look) for key, motion in status.motions.items()},
             "verdicts": {output: asdict(each) for output, each in status.verdicts.items()},
-            **(await device.async_ask(Inspect(device.id))).diagnostics,
         }
+        try:
+            diagnostics |= (await device.link.ask(Inspect(device.id))).diagnostics
+        except WireError as error:
+            diagnostics["unreachable"] = str(error)
     return diagnostics
 
 

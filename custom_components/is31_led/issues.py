@@ -17,6 +17,7 @@ _ISSUES = {
     Cause.NO_SUCH_BUS: "bus_vanished",
     Cause.ADAPTER_UNCERTAIN: "adapter_uncertain",
     Cause.ADDRESS_BUSY: "address_claimed",
+    Cause.NOT_SHARED: "not_shared",
     Cause.PORT_MISSING: "wire_vanished",
     Cause.GPIO_CHIP_MISSING: "wire_vanished",
     **dict.fromkeys(REFUSALS, "foreign_device"),
@@ -64,6 +65,15 @@ def async_report_row(hass: HomeAssistant, row: RowConfig, deleted: list[int]) ->
         _async_raise(hass, issue_id, "row_member_deleted", warning, name=row.name, places=places)
     else:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
+
+
+@callback
+def async_report_node(hass: HomeAssistant, name: str, cause: Cause, *, present: bool) -> None:
+    """Raise or clear an issue about a node, whether or not it has chips."""
+    if present:
+        _async_raise(hass, f"{cause}_{name}", cause.value, name=name)
+    else:
+        ir.async_delete_issue(hass, DOMAIN, f"{cause}_{name}")
 
 
 @callback

@@ -1,13 +1,16 @@
 """The life of devices, which is longer than an entry's: they run on through a reload."""
 
 import asyncio
+from collections.abc import Awaitable, Collection
 from dataclasses import replace
+from functools import partial
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import STATE_ON
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers.singleton import singleton
 
+from .connection import node_of
 from .const import DOMAIN, LOGGER, RESTORE
 from .device import Device, Is31ConfigEntry
 from .driver.controller import Status
@@ -16,8 +19,9 @@ from .driver.look import Change
 from .driver.motion import Motion
 from .driver.steering import steer
 from .gatherer import Gatherer
+from .links.link import Link
+from .links.links import Links
 from .station.requests import ChipRequest, Release, SwitchOff
-from .station.station import Station
 
 # Seconds to wait for a bus that may be stuck.
 _PATIENCE = 10
@@ -29,11 +33,12 @@ class Lifecycle:
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Start with no chip."""
-        self.station = Station(self._async_report)
+        self.links = Links(hass, self)
         self._hass = hass
         self._gatherer = Gatherer(hass)
         self._running: dict[str, Device] = {}
         self._powered_on: set[str] = set()
+        self._used: set[Link] = set()
 
     def get(self, entry_id: str) -> Device | None:
         """Return an entry's device, if it is running."""
@@ -42,11 +47,16 @@ class Lifecycle:
     async def async_start(self, entry: Is31ConfigEntry) -> Device:
         """Return an entry's device, showing its lights, or raise WireError."""
         try:
-            if device := self.get(entry.entry_id):
-                await device.async_start(device.status)
-            else:
+            link = await self.links.async_ready(node_of(entry.data))
+            self._used.add(link)
+            if not (device := self.get(entry.entry_id)):
                 device = self._running[entry.entry_id] = self._new_device(entry)
                 await self._async_first_start(device)
+            else:
+                if device.link is not link:
+                    await _async_last(device, _switch_off(device), _PATIENCE)
+                    device.link = link
+                await device.async_start(device.status)
         except BaseException:
             if device := self._running.pop(entry.entry_id, None):
                 await device.store.async_flush()
@@ -63,29 +73,26 @@ class Lifecycle:
                 if entry.state is not ConfigEntryState.LOADED and (
                     device := self._running.pop(entry.entry_id, None)
                 ):
-                    await _async_close(device, Release(device.id), _PATIENCE)
+                    await _async_close(device, device.link.ask(Release(device.id)), _PATIENCE)
 
         self._hass.async_create_task(close_unless_loaded(), eager_start=False)
 
     async def async_remove(self, entry: Is31ConfigEntry) -> None:
         """Turn an entry's chip off, and forget it."""
         device = self._running.pop(entry.entry_id, None) or self._new_device(entry)
-        config = device.config
-        await _async_close(
-            device, SwitchOff(device.id, config.connection, config.settings), _PATIENCE
-        )
+        await _async_close(device, _switch_off(device), _PATIENCE)
         await device.store.async_remove()
         self._powered_on.discard(entry.entry_id)
 
     async def async_stop(self, _: Event) -> None:
-        """Leave every light at rest as Home Assistant stops."""
+        """Leave every chip as Home Assistant stops."""
         devices, self._running = self._running.values(), {}
         await asyncio.gather(
-            *(_async_close(device, Release(device.id), _PATIENCE_AT_STOP) for device in devices)
+            *(_async_close(each, each.link.leave(each.id), _PATIENCE_AT_STOP) for each in devices)
         )
 
     def _new_device(self, entry: Is31ConfigEntry) -> Device:
-        return Device(self._hass, entry, self.station, self._gatherer)
+        return Device(self._hass, entry, self.links.get(node_of(entry.data)), self._gatherer)
 
     async def _async_first_start(self, device: Device) -> None:
         config = device.config
@@ -101,21 +108,63 @@ class Lifecycle:
         await device.async_start(replace(saved, motions=motions), afresh=True)
 
     @callback
-    def _async_report(self, entry_id: str, status: Status) -> None:
-        if device := self.get(entry_id):
+    def async_report(self, link: Link, chip_id: str, status: Status) -> None:
+        """Take a chip's new status."""
+        if (device := self.get(chip_id)) and device.link is link:
             device.async_take_status(status)
 
+    @callback
+    def async_lost(self, link: Link, error: WireError) -> None:
+        """Show that a station's chips cannot be reached."""
+        for device in self._running.values():
+            if device.link is link:
+                device.async_lose(error)
 
-async def _async_close(device: Device, last: ChipRequest[None], patience: float) -> None:
-    """Make a chip's last request, waiting at most some seconds for its bus."""
-    held = False
+    @callback
+    def async_reconcile(self, link: Link, running: Collection[str], *, in_doubt: bool) -> None:
+        """Make a station run the chips that it should, and no others."""
+        entries, left = self._hass.config_entries, set(running)
+        start = partial(self._hass.async_create_background_task, name="is31_led reconcile")
+        for entry in entries.async_entries(DOMAIN, include_ignore=False):
+            if self.links.get(node_of(entry.data)) is not link:
+                continue
+            runs, device = entry.entry_id in running, self.get(entry.entry_id)
+            left.discard(entry.entry_id)
+            if entry.state is ConfigEntryState.LOADED and device and (in_doubt or not runs):
+                start(device.async_resume())
+            elif entry.state is ConfigEntryState.SETUP_RETRY and in_doubt:
+                entries.async_schedule_reload(entry.entry_id)
+            elif entry.disabled_by and runs:
+                start(_async_tidy(link, Release(entry.entry_id)))
+        if link in self._used:  # a node that we only see may be another Home Assistant's
+            for chip_id in left:
+                start(_async_tidy(link, SwitchOff(chip_id)))
+
+
+def _switch_off(device: Device) -> Awaitable[None]:
+    return device.link.ask(SwitchOff(device.id, device.config.connection, device.config.settings))
+
+
+async def _async_last(device: Device, last: Awaitable[bool | None], patience: float) -> bool:
+    """Await a chip's last request for some seconds, and return whether the chip holds still."""
     try:
         async with asyncio.timeout(patience):
-            await device.link.ask(last)
-        held = not device.status.outage
+            return await last is not False and not device.status.outage
     except (TimeoutError, WireError) as error:
         LOGGER.warning("The last write to %r did not arrive: %r", device.entry.title, error)
-    await device.store.async_flush(held=held)
+        return False
+
+
+async def _async_close(device: Device, last: Awaitable[bool | None], patience: float) -> None:
+    await device.store.async_flush(held=await _async_last(device, last, patience))
+
+
+async def _async_tidy(link: Link, request: ChipRequest[None]) -> None:
+    """End a chip that was deleted, moved or disabled while its node was out of reach."""
+    try:
+        await link.ask(request)
+    except WireError as error:
+        LOGGER.warning("The last write to a chip that is no longer used did not arrive: %s", error)
 
 
 @callback

@@ -18,6 +18,7 @@ def labels(result, name):
     return [option["label"] for option in field(result, name)[1].config["options"]]
 
 
+@pytest.mark.on("host")
 async def test_buses_and_addresses_are_labelled_and_nothing_is_scanned(rig):
     buses = [rig.bus(10, "cp2112"), rig.bus(2)]
     result = await rig.flow({"chip": "is31fl3206"})
@@ -52,6 +53,7 @@ async def test_a_chip_is_added_once_however_its_bus_is_spelled(rig, typed):
         assert result["reason"] == "already_configured"
 
 
+@pytest.mark.on("host")
 async def test_there_can_be_several_simulated_buses(rig):
     await rig.add_simulated("sn3218")
     assert (await rig.flow(SN3218, {"bus": " Simulated"}))["reason"] == "already_configured"
@@ -113,7 +115,7 @@ async def test_each_cause_is_named_and_the_form_keeps_its_input(rig, typed, arra
         arrange(rig)
     result = await rig.flow(SN3218, {"bus": typed, "board": "piglow"})
     assert list(result["errors"].values()) == [error]
-    assert field(result, "bus")[0].description == {"suggested_value": typed}
+    assert field(result, "bus")[0].description == {"suggested_value": rig.prefix + typed}
     assert field(result, "board")[0].description == {"suggested_value": "piglow"}
     assert (field(result, "overrule"), rig.host.open_files()) == (None, [])
     assert created(await rig.submit(result, {"bus": "1"})).title == "Shelf"

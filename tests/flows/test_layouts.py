@@ -58,6 +58,7 @@ async def test_more_lights_than_fit_are_refused(rig):
     assert suggested(result, "layout") == "rgb"
 
 
+@pytest.mark.on("host")
 async def test_the_form_suggests_a_free_place(rig):
     async def suggestion(chip):
         form = await rig.flow({"chip": chip})

@@ -21,7 +21,10 @@ async def test_each_fault_of_a_port_is_named(rig, error):
             CHIP, {"connection": "serial"}, {"port": str(ports.get(error, "x"))}
         )
     assert result["errors"] == {"base": error}
-    assert created(await rig.submit(result, {"port": " ttyUSB2 "})).data["port"] == str(good)
+    assert (
+        created(await rig.submit(result, {"port": " ttyUSB2 "})).data["port"]
+        == f"{rig.prefix}{good}"
+    )
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ REFRESH_INTERVAL = 5
 _RETRY_INTERVAL = 0.5
 _SILENCE_LIMIT = 8  # leaves time for one more timeout before 10 s are up
 _DARK_BEFORE_SHUTDOWN = 30
+_LARGEST_DRIFT = 1  # a larger step of the lead is another clock, as after a boot
 _CLAIM_AFTER = 0.1  # without a frame; within a run of frames, the refresh does the asking
 
 
@@ -48,14 +49,18 @@ class Status:
 class Controller:
     """One chip and its lights. Its methods run on the bus's worker thread."""
 
-    def __init__(self, chip: Chip, report: Callable[[], None]) -> None:
-        """Take over a chip; `report` hears of every change of status."""
+    def __init__(self, chip: Chip, report: Callable[[], None], lead: float) -> None:
+        """Take over a chip; `report` hears of every change of status.
+
+        Scenes run on Home Assistant's clock, which leads this machine's by some seconds.
+        """
         self.due = inf  # when there is next something to do
         self.served_at = -inf
         self.failing = True  # until the chip has been checked
         self.status = Status()
         self._chip = chip
         self._report = report
+        self._lead = lead
         self._scene = Scene(Stage(chip.model, chip.settings, {}), {})
         self._shown: Frame = ()
         self._frame_due = inf
@@ -131,6 +136,13 @@ class Controller:
         marker = Marker(output, self._now()) if output else None
         self._show(Scene(self._scene.stage, self._scene.motions, marker))
         self._update()
+
+    def retime(self, lead: float) -> None:
+        """Follow the drift of Home Assistant's clock, or carry on unchanged under a new one."""
+        step, self._lead = lead - self._lead, lead
+        if abs(step) > _LARGEST_DRIFT:
+            self._scene = self._scene.mapped(lambda _, motion: motion.shifted(step))
+            self._update()
 
     def test_leds(self) -> None:
         """Drive and judge every used output, then put the light back."""
@@ -214,7 +226,7 @@ class Controller:
         }
 
     def _now(self) -> float:
-        return clock.monotonic()
+        return clock.monotonic() + self._lead
 
     def _require_running(self) -> None:
         if not self._running:
@@ -249,7 +261,7 @@ class Controller:
     ) -> None:
         """Send a scene's present frame, and adopt the scene once that has worked."""
         chip, awake = self._chip, True
-        frame = cued or scene.frame(now)
+        frame = cued or scene.frame(now + self._lead)
         if chip.settings.idle_shutdown:
             self._dark_since = inf if any(frame) else min(self._dark_since, now)
             awake = now - self._dark_since < _DARK_BEFORE_SHUTDOWN
@@ -258,9 +270,9 @@ class Controller:
             self._frame_times.append(now)
         self._scene, self._shown, self.served_at, self.failing = scene, frame, now, False
         if not (cued and self._cues):
-            cues = scene.cues(now, frame)
+            cues = scene.cues(now + self._lead, frame)
             chip.prepare([each for _, each in cues if each])
-            self._cues = cues[::-1]
+            self._cues = [(time - self._lead, each) for time, each in reversed(cues)]
         self._frame_due = self._cues[-1][0]
         self.due = min(self._frame_due, self._upkeep_due)
 

@@ -32,6 +32,14 @@ class Cause(StrEnum):
     LINE_ERROR = auto()
     PULSE_OVERRUN = auto()
     STOPPED = auto()
+    NOT_SHARED = auto()
+    OVERRULE_FORBIDDEN = auto()
+    NO_MQTT = auto()
+    NODE_OFFLINE = auto()
+    NODE_TIMEOUT = auto()
+    NODE_INCOMPATIBLE = auto()
+    NODE_TWINS = auto()
+    NODE_REFUSED = auto()
 
 
 # Here it is the driver that declines to write, so the user may overrule it.

@@ -143,7 +143,9 @@ class Motion:
             playing = Playing.of(look, now)
         colors = tuple((time, fixture.palette.fit(color)) for time, color in self.colors)
         easing = easing if easing and len(easing.mix or fixture.outputs) == count else None
-        flashing = flashing if flashing and len(flashing.phases[0][1]) == count else None
+        flashing = (
+            flashing if flashing and {len(mix) for _, mix in flashing.phases} == {count} else None
+        )
         return Motion(look, levels, colors, playing, easing, flashing)
 
     def shifted(self, seconds: float) -> Motion:

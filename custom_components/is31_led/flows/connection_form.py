@@ -8,9 +8,11 @@ from homeassistant.const import CONF_ADDRESS, CONF_PORT
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig, SerialPortSelector
 import voluptuous as vol
 
+from ..connection import split_node
 from ..const import CONF_BUS, CONF_CONNECTION, CONF_GPIO_CHIP, CONF_GPIO_LINE
 from ..driver.chips.models import I2cModel
-from ..station.connection import SIMULATED, Inventory, Wire
+from ..station.access import Inventory
+from ..station.connection import SIMULATED, Wire
 from . import fields
 
 type Values = Mapping[str, Any]
@@ -51,10 +53,17 @@ class I2cForm:
             ),
         }
 
-    def suggestion(self) -> dict[str, str]:
-        """Return a free place: beside the newest chip, on the only real bus, or simulated."""
-        real = [bus for bus, name in self._inventory.buses.items() if not name.startswith("SMBus")]
-        buses = [bus for bus, _ in self._taken[-1:]] or (real if len(real) == 1 else [])
+    @property
+    def real_buses(self) -> list[str]:
+        """Return the buses that are not simulated, on this host and on nodes."""
+        return [bus for bus in self._inventory.buses if split_node(bus)[1] != SIMULATED]
+
+    def suggestion(self, node: str | None) -> dict[str, str]:
+        """Return a free place: on a node, beside the newest chip, on the only bus, or simulated."""
+        labels = self._inventory.buses
+        real = [bus for bus in self.real_buses if not labels[bus].startswith("SMBus")]
+        buses = [bus for bus in labels if node and split_node(bus)[0] == node]
+        buses += [bus for bus, _ in self._taken[-1:]] or (real if len(real) == 1 else [])
         bus, address = next(
             place
             for place in product([*buses, *self._simulated], self._addresses)
@@ -71,6 +80,10 @@ def wire_fields(current: Values) -> dict[Any, Any]:
 
 def serial_fields(inventory: Inventory) -> dict[Any, Any]:
     """Return the field for a serial port."""
+    if any(split_node(port)[0] for port in inventory.ports):  # the picker knows only this host's
+        return {
+            vol.Required(CONF_PORT): fields.device_file({port: port for port in inventory.ports})
+        }
     return {vol.Required(CONF_PORT): SerialPortSelector()}
 
 

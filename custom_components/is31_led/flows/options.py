@@ -7,7 +7,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
 from ..config import read_settings
-from ..connection import read_connection
+from ..connection import node_of, on_node, read_connection, split_node
 from ..const import (
     CONF_CHIP,
     CONF_DC_OUTPUTS,
@@ -20,8 +20,9 @@ from ..driver.chips.models import MODELS
 from ..driver.chips.settings import Settings
 from ..driver.errors import WireError
 from ..driver.load import Load
+from ..driver.wires.gpio import Pin
 from ..lifecycle import async_get_lifecycle
-from ..station.requests import Survey, TryLine
+from ..station.requests import TryLine
 from . import wiring
 from .fields import FormError
 from .options_form import OptionsForm
@@ -35,7 +36,8 @@ class Is31OptionsFlow(OptionsFlow):
         """Show all the options."""
         entry, gpio_chips, refusal = self.config_entry, None, None
         if not read_connection(entry.data).simulated:
-            gpio_chips = (await async_get_lifecycle(self.hass).station.ask(Survey())).gpio_chips
+            everywhere = (await async_get_lifecycle(self.hass).links.async_survey()).gpio_chips
+            gpio_chips = [each for each in everywhere if split_node(each)[0] == node_of(entry.data)]
         form = OptionsForm(entry, gpio_chips)
         options = dict(entry.options) if user_input is None else form.merge(user_input)
         if user_input is not None:
@@ -91,12 +93,18 @@ class Is31OptionsFlow(OptionsFlow):
     async def _async_check_sdb(self, options: dict[str, Any]) -> None:
         if (CONF_SDB_CHIP in options) != (CONF_SDB_LINE in options):
             raise FormError("sdb_incomplete")
-        if not (pin := read_settings(options).sdb):
+        if CONF_SDB_CHIP not in options:
             return
-        request = TryLine(pin, held=read_settings(self.config_entry.options).sdb)
+        entry, (typed_node, path) = self.config_entry, split_node(options[CONF_SDB_CHIP])
+        # A bare path means the chip's own machine, unless it is from before the chip moved.
+        stored = options[CONF_SDB_CHIP] == entry.options.get(CONF_SDB_CHIP)
+        if typed_node != (node := node_of(entry.data)) and (typed_node or stored):
+            raise FormError("sdb_elsewhere")
+        request = TryLine(
+            Pin(path, int(options[CONF_SDB_LINE])), read_settings(entry.options, node).sdb
+        )
         try:
-            options[CONF_SDB_CHIP] = (
-                await async_get_lifecycle(self.hass).station.ask(request)
-            ).chip
+            link = await async_get_lifecycle(self.hass).links.async_ready(node)
+            options[CONF_SDB_CHIP] = on_node(node, (await link.ask(request)).chip)
         except WireError as error:
             raise FormError.from_wire(error) from error

@@ -4,19 +4,19 @@ from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_PORT
 from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import AbortFlow
 
-from ..connection import ConnectionData, connection_data, read_connection
-from ..const import CONF_BUS, CONF_GPIO_CHIP, DOMAIN
+from ..connection import PATH_FIELDS, ConnectionData, connection_data, node_of, read_connection
+from ..const import DOMAIN
 from ..driver.errors import REFUSALS, Cause, WireError
 from ..lifecycle import async_get_lifecycle
-from ..station.connection import Connection, Inventory, Spot, Wire
-from ..station.requests import Locate, Probe, Resolve, Survey
+from ..station.access import Inventory
+from ..station.connection import Connection, Spot, Wire
+from ..station.requests import Locate, Probe, Resolve
 from .fields import FormError, as_markdown
 
-_PATH_FIELDS = {Wire.I2C: CONF_BUS, Wire.SERIAL: CONF_PORT, Wire.GPIO: CONF_GPIO_CHIP}
+type _Where = tuple[str | None, Spot]  # with the node
 
 
 class Placement:
@@ -24,11 +24,11 @@ class Placement:
 
     def __init__(self, hass: HomeAssistant, moving: ConfigEntry | None = None) -> None:
         """Take the entry whose chip is being moved, if it is not a new one."""
-        self.refused: tuple[Spot, Cause] | None = None
+        self.refused: tuple[_Where, Cause] | None = None
         self._hass = hass
-        self._link = async_get_lifecycle(hass).station
+        self._links = async_get_lifecycle(hass).links
         self._moving = moving
-        self._overruled: dict[Spot, tuple[str, ...]] = {}
+        self._overruled: dict[_Where, tuple[str, ...]] = {}
 
     @property
     def others(self) -> list[ConfigEntry]:
@@ -38,53 +38,59 @@ class Placement:
 
     async def async_survey(self) -> Inventory:
         """Return the device files that a chip can be on."""
-        return await self._link.ask(Survey())
+        return await self._links.async_survey()
 
     async def async_check(self, typed: ConnectionData, *, overrule: bool) -> dict[str, Any]:
         """Return the data to store for a form's input, or raise FormError or AbortFlow."""
-        connection = read_connection(typed)
-        path, field = connection.path.strip(), _PATH_FIELDS[connection.wire]
+        node, connection = node_of(typed), read_connection(typed)
+        path, field = (
+            "".join(filter(str.isprintable, connection.path)).strip(),
+            PATH_FIELDS[connection.wire],
+        )
         if not path:
             raise FormError("path_missing", field)
         if "://" in path and connection.wire is Wire.SERIAL:
             raise FormError("port_remote", field)
         try:
-            resolved = await self._link.ask(Resolve(replace(connection, path=path)))
-            return connection_data(await self._async_probe(resolved, overrule))
+            link = await self._links.async_ready(node)
+            resolved = await link.ask(Resolve(replace(connection, path=path)))
+            return connection_data(node, await self._async_probe(node, resolved, overrule))
         except WireError as error:
             raise FormError.from_wire(error) from error
 
-    async def _async_probe(self, connection: Connection, overrule: bool) -> Connection:
-        spot = await self._link.ask(Locate(connection))
-        await self._async_require_free(connection, spot, checked := self.others)
-        if self._moving:
-            await self._async_note_overruled(self._moving)
+    async def _async_probe(
+        self, node: str | None, connection: Connection, overrule: bool
+    ) -> Connection:
+        link, moving = self._links.get(node), self._moving
+        where = node, await link.ask(Locate(connection))
+        # Any number of simulated pulse chips can be added.
+        rivals = self.others if connection.wire is Wire.I2C or not connection.simulated else None
+        await self._async_require_free(where, rivals or [])
+        if moving and await self._async_is_at(moving, where):
+            self._overruled.setdefault(where, read_connection(moving.data).overruled)
         refused, self.refused = self.refused, None
-        if overrule and refused and refused[0] == spot:
-            self._overruled[spot] = (*self._overruled.get(spot, ()), refused[1].value)
-        connection = replace(connection, overruled=self._overruled.get(spot, ()))
+        overruled = self._overruled.get(where, ())
+        if overrule and refused and refused[0] == where:
+            overruled += (refused[1].value,)
+        connection = replace(connection, overruled=overruled)
         try:
-            await self._link.ask(Probe(connection, self._moving.entry_id if self._moving else None))
+            await link.ask(Probe(connection, moving.entry_id if moving else None))
         except WireError as error:
             if error.cause in REFUSALS:
-                self.refused = spot, error.cause
+                self.refused, self._overruled[where] = (where, error.cause), overruled
             raise
-        # Another flow may have finished meanwhile.
-        await self._async_require_free(
-            connection, spot, [each for each in self.others if each not in checked]
-        )
+        if rivals is not None:  # another flow may have finished meanwhile
+            await self._async_require_free(
+                where, [each for each in self.others if each not in rivals]
+            )
         return connection
 
-    async def _async_require_free(
-        self, connection: Connection, spot: Spot, entries: list[ConfigEntry]
-    ) -> None:
-        if connection.wire is Wire.I2C or not connection.simulated:
-            for entry in entries:
-                if spot == await self._link.ask(
-                    Locate(read_connection(entry.data), entry.entry_id)
-                ):
-                    raise AbortFlow("already_configured", {"name": as_markdown(entry.title)})
+    async def _async_require_free(self, where: _Where, entries: list[ConfigEntry]) -> None:
+        for entry in entries:
+            if await self._async_is_at(entry, where):
+                raise AbortFlow("already_configured", {"name": as_markdown(entry.title)})
 
-    async def _async_note_overruled(self, entry: ConfigEntry) -> None:
-        if (stored := read_connection(entry.data)).overruled:
-            self._overruled.setdefault(await self._link.ask(Locate(stored)), stored.overruled)
+    async def _async_is_at(self, entry: ConfigEntry, where: _Where) -> bool:
+        node, spot = where
+        request = Locate(read_connection(entry.data), entry.entry_id)
+        return node_of(entry.data) == node and await self._links.get(node).ask(request) == spot

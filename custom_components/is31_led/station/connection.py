@@ -3,8 +3,9 @@
 The functions that look for device files read the file system.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 import os
 import re
@@ -23,11 +24,11 @@ from ..driver.wires.i2c import I2cWire
 from ..driver.wires.linux_bus import LinuxBus
 from ..driver.wires.uart_pulses import UartPulses
 
+type Permit = Callable[[str], None]  # raises WireError for a path that must not be opened
+
 SIMULATED = "simulated"
 
 _TYPED_SIMULATED = re.compile(rf"{SIMULATED}[-_ ]*(\d{{0,6}})", re.IGNORECASE)
-# The ports that a hobbyist can reach. A PC's ttyS are RS-232, and most do not exist.
-_PORT_PREFIXES = ("serial", "ttyAMA", "ttyUSB", "ttyACM")
 
 
 class Wire(StrEnum):
@@ -66,27 +67,6 @@ class Spot:
     position: int | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Inventory:
-    """A machine's device files."""
-
-    buses: dict[str, str] = field(default_factory=dict)  # with their adapters' names, if known
-    ports: tuple[str, ...] = ()
-    gpio_chips: tuple[str, ...] = ()
-
-
-def survey() -> Inventory:
-    """Return this machine's device files. None is opened."""
-    return Inventory(
-        buses={
-            path: adapter.name if (adapter := adapters.describe(path)) else ""
-            for path in adapters.list_devices(PREFIXES[Wire.I2C])
-        },
-        ports=tuple(path for each in _PORT_PREFIXES for path in adapters.list_devices(each)),
-        gpio_chips=tuple(adapters.list_devices(PREFIXES[Wire.GPIO])),
-    )
-
-
 def resolve(typed: Connection) -> Connection:
     """Return a connection as it is to be stored: a whole path, and what is there now."""
     if simulated := _TYPED_SIMULATED.fullmatch(typed.path):
@@ -115,22 +95,28 @@ def find_spot(connection: Connection) -> Spot:
     return Spot(adapters.kernel_name(path), connection.position)
 
 
-def build_chip(connection: Connection, simulated: simulator.SimulatedChip | None) -> Chip:
+def build_chip(
+    connection: Connection, simulated: simulator.SimulatedChip | None, permit: Permit
+) -> Chip:
     """Return the driver for a chip, without touching the wire."""
     match MODELS[connection.chip]:
         case EightBitModel() as model:
-            return EightBitChip(model, _i2c_wire(connection, simulated), connection.overruled)
+            return EightBitChip(
+                model, _i2c_wire(connection, simulated, permit), connection.overruled
+            )
         case Is31fl3018Model() as model:
-            return Is31fl3018(model, _i2c_wire(connection, simulated), connection.overruled)
+            return Is31fl3018(model, _i2c_wire(connection, simulated, permit), connection.overruled)
         case model:
             return Is31bl3228(model, _pulse_wire(connection, simulated))
 
 
-def _i2c_wire(connection: Connection, simulated: simulator.SimulatedChip | None) -> I2cWire:
+def _i2c_wire(
+    connection: Connection, simulated: simulator.SimulatedChip | None, permit: Permit
+) -> I2cWire:
     assert connection.position is not None
     if isinstance(simulated, simulator.RegisterChip):
         return I2cWire(simulator.SimulatedBus(connection.path, simulated), connection.position)
-    return I2cWire(LinuxBus(connection.path, connection.adapter), connection.position)
+    return I2cWire(LinuxBus(connection.path, connection.adapter, permit), connection.position)
 
 
 def _pulse_wire(connection: Connection, simulated: simulator.SimulatedChip | None) -> PulseWire:

@@ -10,7 +10,8 @@ from ..driver.look import Command
 from ..driver.motion import Motion
 from ..driver.wires.gpio import Pin
 from ..simulator import Fault
-from .connection import Connection, Inventory, Spot
+from .access import Inventory
+from .connection import Connection, Spot
 
 
 class Request[AnswerT]:
@@ -128,7 +129,7 @@ class Release(ChipRequest[None]):
 
 @dataclass(frozen=True)
 class SwitchOff(ChipRequest[None]):
-    """Leave a chip dark, whether it is running or not, and forget it."""
+    """Leave a chip dark, and forget it. With a connection, it need not be running."""
 
-    connection: Connection
-    settings: Settings
+    connection: Connection | None = None
+    settings: Settings = field(default_factory=Settings)

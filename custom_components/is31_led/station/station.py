@@ -15,18 +15,9 @@ from ..driver.wires import adapters
 from ..driver.wires.gpio import Line, Pin
 from ..simulator import SimulatedChip, simulate
 from . import requests
+from .access import Access
 from .buses import Attached, Buses
-from .connection import (
-    PREFIXES,
-    Connection,
-    Spot,
-    Wire,
-    build_chip,
-    find_spot,
-    resolve,
-    settle,
-    survey,
-)
+from .connection import PREFIXES, Connection, Spot, Wire, build_chip, find_spot, resolve, settle
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -41,13 +32,31 @@ class _Running:
 class Station:
     """Runs on an event loop, and leaves all I/O to other threads."""
 
-    def __init__(self, report: Callable[[str, Status], None]) -> None:
+    def __init__(self, report: Callable[[str, Status], None], access: Access) -> None:
         """Start with no chip. `report` hears each chip's new status, before any answer."""
+        self.lead = 0.0  # seconds by which the asker's clock is ahead
         self._report = report
+        self._access = access
         self._buses = Buses()
         self._running: dict[str, _Running] = {}
         self._simulated: dict[str, SimulatedChip] = {}  # these stay powered while let go
         self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+
+    @property
+    def chip_ids(self) -> list[str]:
+        """Return the chips that are running."""
+        return list(self._running)
+
+    def keeps(self) -> set[str]:
+        """Return the chips that take up memory."""
+        return self._running.keys() | self._simulated.keys()
+
+    def set_lead(self, lead: float) -> None:
+        """Follow the asker's clock."""
+        if lead != self.lead:
+            self.lead = lead
+            for each in self._running.values():
+                each.attached.worker.call(partial(each.attached.controller.retime, lead))
 
     async def ask[T](self, request: requests.Request[T]) -> T:
         """Return the answer to a request, or raise WireError."""
@@ -62,26 +71,41 @@ class Station:
     async def _look_around(self, request: requests.Request[Any]) -> object:
         match request:
             case requests.Survey():
-                return await asyncio.to_thread(survey)
+                return await asyncio.to_thread(self._access.survey)
             case requests.Resolve(connection):
-                return await asyncio.to_thread(resolve, connection)
+                return await self._permitted(await asyncio.to_thread(resolve, connection))
             case requests.Locate(connection, chip_id):
                 running = self._running.get(chip_id or "")
-                return await _spot(running.attached.connection if running else connection)
+                return await self._locate(running.attached.connection if running else connection)
             case requests.TryLine(pin, held):
                 return await asyncio.to_thread(self._try_line, pin, held)
         assert isinstance(request, requests.Probe)
         await self._probe(request)
         return None
 
+    async def _locate(self, connection: Connection) -> Spot:
+        try:
+            return await _spot(await self._permitted(connection))
+        except WireError:  # where a path that was not given leads is nobody's business
+            return Spot(connection.path, connection.position)
+
+    async def _permitted(self, connection: Connection, sdb: Pin | None = None) -> Connection:
+        if not connection.simulated:
+            await asyncio.to_thread(self._access.permit, connection.path)
+        if sdb:
+            await asyncio.to_thread(self._access.permit, sdb.chip)
+        return connection
+
     def _try_line(self, typed: Pin, held: Pin | None) -> Pin:
         pin = Pin(adapters.device_path(typed.chip, PREFIXES[Wire.GPIO]), typed.line)
+        self._access.permit(pin.chip)
         if pin != held:
             Line(pin, high=True).close()
         return pin
 
     async def _probe(self, request: requests.Probe) -> None:
-        connection, running = request.connection, self._running.get(request.chip_id or "")
+        connection = await self._permitted(request.connection)
+        running = self._running.get(request.chip_id or "")
         if connection.wire is not Wire.I2C and running and await _is_at(running, connection):
             return  # a port or a line has one holder, and it is this chip
         simulated = simulate(connection.chip) if connection.simulated else None
@@ -124,7 +148,8 @@ class Station:
             case requests.Release():
                 await self._close(chip_id, Ending.LANDED)
             case requests.SwitchOff(_, connection, settings):
-                if chip_id not in self._running:
+                if connection and chip_id not in self._running:
+                    await self._permitted(connection, settings.sdb)
                     (await self._open(chip_id, connection)).attached.chip.configure(settings)
                 self._simulated.pop(chip_id, None)
                 await self._close(chip_id, Ending.OFF)
@@ -136,7 +161,8 @@ class Station:
                     raise
 
     async def _set_up(self, request: requests.SetUp) -> None:
-        chip_id, connection = request.chip_id, request.connection
+        chip_id = request.chip_id
+        connection = await self._permitted(request.connection, request.settings.sdb)
         if (running := self._running.get(chip_id)) and running.asked != connection:
             await self._move(chip_id, connection)
         running = self._running.get(chip_id) or await self._open(chip_id, connection)
@@ -148,6 +174,7 @@ class Station:
             request.verdicts,
             afresh=request.afresh,
         )
+        await running.attached.run(partial(running.attached.controller.retime, self.lead))
         await running.attached.run(start)
         running.told = None  # whoever sets a chip up may know nothing of it
         self._tell(chip_id)
@@ -183,8 +210,8 @@ class Station:
     async def _attach(
         self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
     ) -> Attached:
-        chip = build_chip(connection, simulated)
-        return await self._buses.attach(connection, chip, Controller(chip, report))
+        chip = build_chip(connection, simulated, self._access.permit)
+        return await self._buses.attach(connection, chip, Controller(chip, report, self.lead))
 
     async def _close(self, chip_id: str, ending: Ending) -> None:
         if running := self._running.pop(chip_id, None):

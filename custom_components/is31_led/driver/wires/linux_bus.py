@@ -1,5 +1,6 @@
 """Opens a Linux I2C bus with smbus2."""
 
+from collections.abc import Callable
 from ctypes import memmove
 import errno
 import logging
@@ -42,8 +43,11 @@ class _LinuxPort(SMBus):
 class LinuxBus:
     """A bus that is followed when the kernel gives its adapter another number."""
 
-    def __init__(self, path: str, identity: adapters.Identity | None) -> None:
-        """Take the path that the user chose, and the adapter that was behind it."""
+    def __init__(
+        self, path: str, identity: adapters.Identity | None, permit: Callable[[str], None]
+    ) -> None:
+        """Take the chosen path, the adapter that was behind it, and a check of any other path."""
+        self._permit = permit
         self.path = self._chosen = path
         self.adapter_name: str | None = None
         self.on_pc_smbus = False
@@ -53,6 +57,7 @@ class LinuxBus:
         """Find the adapter and open it."""
         path = adapters.locate(self._chosen, self._identity)
         if path != self.path:
+            self._permit(path)
             _LOGGER.info("The adapter of %s is now %s", self.path, path)
             self.path = path
         port = self.open_again()

@@ -1,0 +1,26 @@
+"""Decides whether a node that announces itself is worth offering."""
+
+from homeassistant.core import HomeAssistant
+from homeassistant.data_entry_flow import AbortFlow
+from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
+
+from ..connection import node_of
+from ..const import DOMAIN
+from ..lifecycle import async_get_lifecycle
+from ..node.codec import MalformedError
+from ..node.protocol import NAME, PROTOCOL, Presence, load
+
+
+async def async_new_node(hass: HomeAssistant, found: MqttServiceInfo) -> str:
+    """Return the name of a node that has no chip yet, or raise AbortFlow."""
+    await async_get_lifecycle(hass).links.async_listen()
+    name = found.topic.split("/")[1]
+    try:
+        presence = load(Presence, found.payload)
+    except MalformedError as error:
+        raise AbortFlow("no_new_node") from error
+    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    in_use = any(node_of(entry.data) == name for entry in entries)
+    if in_use or not (NAME.fullmatch(name) and presence.online and PROTOCOL in presence.protocols):
+        raise AbortFlow("no_new_node")
+    return name

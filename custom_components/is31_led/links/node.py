@@ -1,0 +1,148 @@
+"""The link to a node, which notices when it goes, returns or has a twin."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import replace
+
+from homeassistant.core import HomeAssistant, callback
+
+from .. import issues
+from ..driver import clock
+from ..driver.errors import Cause, WireError
+from ..node.protocol import PROTOCOL, Ping, Pong, Presence, Report
+from ..node.vetting import vet_motions
+from ..station.requests import Request
+from .exchange import PATIENCE, Exchange, Publish
+from .link import Listener
+from .node_clock import NodeClock
+
+_MISSES = 3  # pings in a row, until a silent node counts as gone
+_TWIN_WAIT = 0.25  # seconds for a second node of the name to answer too
+
+type _Heard = tuple[Report, Pong, float, float]
+
+
+class NodeLink:
+    """Bound to one run of a node, so that no request reaches another machine of its name."""
+
+    def __init__(
+        self, hass: HomeAssistant, name: str, publish: Publish, listener: Listener
+    ) -> None:
+        """Start out of contact."""
+        self.name = name
+        self.presence: Presence | None = None
+        self._hass = hass
+        self._listener = listener
+        self._exchange = Exchange(name, publish)
+        self._clock = NodeClock()
+        self._problem: Cause | None = Cause.NODE_OFFLINE
+        self._run = ""
+        self._twins: set[str] = set()  # the runs that turned up beside the bound one
+        self._serial = 0
+        self._misses = 0
+        self._in_doubt = False
+        self._pinging: asyncio.Task[None] | None = None
+
+    async def ask[T](self, request: Request[T]) -> T:
+        """Return the answer to a request, or raise WireError within 5 s."""
+        try:
+            async with asyncio.timeout(PATIENCE):
+                while self._problem and self._pinging and not self._pinging.done():
+                    await asyncio.wait([self._pinging])
+                if self._problem:
+                    raise WireError(self._problem, self.name)
+                with self._exchange.inbox() as (request_id, inbox):
+                    await self._exchange.send(request_id, request, self._run, self._clock.lead)
+                    return self._exchange.answer(request, await inbox.get())
+        except TimeoutError:
+            self._in_doubt = True  # it may yet be carried out
+            raise WireError(self._problem or Cause.NODE_TIMEOUT, self.name) from None
+
+    async def leave(self, chip_id: str) -> bool:
+        """Leave a chip to the node, where its fades go on."""
+        return False
+
+    @callback
+    def async_see_presence(self, presence: Presence | None) -> None:
+        """Take the node's retained message, or that it was cleared."""
+        self.presence = presence
+        foreign = presence is not None and presence.online and PROTOCOL not in presence.protocols
+        issues.async_report_node(self._hass, self.name, Cause.NODE_INCOMPATIBLE, present=foreign)
+        if presence and not presence.online and presence.run == self._run:
+            self._async_lose(Cause.NODE_OFFLINE)
+        elif foreign:
+            self._async_lose(Cause.NODE_INCOMPATIBLE)
+        elif presence and presence.online:
+            self.async_ping()
+
+    @callback
+    def async_see_report(self, report: Report) -> None:
+        """Take a report, or raise MalformedError. One that comes again changes nothing."""
+        if report.run == self._run and report.serial > self._serial:
+            self._in_doubt |= report.serial != self._serial + 1
+            for status in report.statuses.values():
+                vet_motions(status.motions)
+            self._serial = report.serial
+            for chip_id, status in report.statuses.items() if not self._problem else ():
+                outage = status.outage and self._exchange.placed(status.outage)
+                self._listener.async_report(self, chip_id, replace(status, outage=outage))
+        self._exchange.deliver(report)
+
+    @callback
+    def async_ping(self) -> None:
+        """Ask who is there now. An earlier ping may have been lost, so it is not waited for."""
+        if self._pinging:
+            self._pinging.cancel()
+        self._pinging = self._hass.async_create_background_task(self._async_ping(), "is31_led ping")
+
+    @callback
+    def async_beat(self) -> None:
+        """Ping a node that is, or has been, about."""
+        if self._run or (self.presence and self.presence.online):
+            self.async_ping()
+
+    async def _async_ping(self) -> None:
+        pongs = await self._async_collect_pongs()
+        if self._run in pongs:
+            self._twins |= pongs.keys() - {self._run}
+        known = pongs.keys() - self._twins
+        if pongs:
+            twins = len(pongs) > 1 or not known
+            issues.async_report_node(self._hass, self.name, Cause.NODE_TWINS, present=twins)
+        if len(known) == 1:
+            self._async_bind(*pongs[known.pop()])
+        elif pongs:
+            self._async_lose(Cause.NODE_TWINS)
+        else:
+            self._misses += 1
+            if self._misses >= _MISSES and not self._problem:
+                self._async_lose(Cause.NODE_OFFLINE)
+
+    async def _async_collect_pongs(self) -> dict[str, _Heard]:
+        """Return each run's answer, with the times at which the ping left and it arrived."""
+        pongs: dict[str, _Heard] = {}
+        # No answer is an answer here, and the outage that it leads to is reported.
+        with self._exchange.inbox() as (ping_id, inbox), suppress(TimeoutError, WireError):
+            async with asyncio.timeout(PATIENCE) as waiting:
+                sent = clock.monotonic()
+                await self._exchange.send(ping_id, Ping(), self._run, self._clock.lead)
+                while report := await inbox.get():
+                    pong = self._exchange.answer(Ping(), report)
+                    pongs.setdefault(report.run, (report, pong, sent, clock.monotonic()))
+                    if len(pongs) == 1:
+                        waiting.reschedule(self._hass.loop.time() + _TWIN_WAIT)
+        return pongs
+
+    @callback
+    def _async_bind(self, report: Report, pong: Pong, sent: float, received: float) -> None:
+        in_doubt = self._in_doubt or self._problem is not None or report.run != self._run
+        if report.run != self._run:
+            self._serial = report.serial
+        self._run, self._problem, self._misses, self._in_doubt = report.run, None, 0, False
+        self._clock.measure(sent, pong, received)
+        self._listener.async_reconcile(self, pong.chip_ids, in_doubt=in_doubt)
+
+    @callback
+    def _async_lose(self, cause: Cause) -> None:
+        self._problem = cause
+        self._listener.async_lost(self, WireError(cause, self.name))

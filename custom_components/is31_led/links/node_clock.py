@@ -1,0 +1,37 @@
+"""How far Home Assistant's clock is ahead of a node's."""
+
+from collections import deque
+from typing import NamedTuple
+
+from ..node.protocol import Pong
+
+_DRIFT = 2e-4  # seconds a second, at most, between two crystals
+
+
+class _Sample(NamedTuple):
+    lead: float
+    doubt: float  # half the round trip
+    taken: float
+
+
+class NodeClock:
+    """Goes by the recent ping that leaves the least doubt."""
+
+    def __init__(self) -> None:
+        """Start knowing nothing."""
+        self.lead = 0.0
+        self._samples: deque[_Sample] = deque(maxlen=12)
+
+    def measure(self, sent: float, pong: Pong, received: float) -> None:
+        """Take a round trip. The lead that the node goes by stays until it is shown to be wrong."""
+        new = _Sample((sent + received) / 2 - pong.time, (received - sent) / 2, received)
+
+        def doubt(sample: _Sample) -> float:
+            return sample.doubt + _DRIFT * (received - sample.taken)
+
+        agreeing = (
+            each for each in self._samples if abs(each.lead - new.lead) <= doubt(each) + new.doubt
+        )
+        self._samples = deque([*agreeing, new], self._samples.maxlen)
+        best = min(self._samples, key=doubt)
+        self.lead = pong.lead if abs(best.lead - pong.lead) <= doubt(best) else best.lead

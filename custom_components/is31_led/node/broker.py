@@ -1,0 +1,189 @@
+"""The node's connection to the broker, through paho-mqtt and its thread."""
+
+import asyncio
+from dataclasses import dataclass, field
+import logging
+import secrets
+import socket
+import ssl
+from typing import Any
+
+from paho.mqtt.client import Client, ConnectFlags, DisconnectFlags, MQTTMessage, MQTTv5
+from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
+
+from .protocol import LARGEST_MESSAGE, PRESENCE, REQUEST, topic
+from .server import Server
+from .sparing_log import SparingLog
+
+_LOGGER = logging.getLogger(__name__)
+
+# In seconds. The broker gives up on a silent client after one and a half keep-alives.
+_KEEPALIVE = 5
+_FIRST_TRIES = 4  # a second apart
+_ANSWER_WAIT = 10
+_BAD_LOGIN = (134, 135)  # MQTT 5's reason codes
+
+
+class BrokerError(Exception):
+    """The first connection failed. The text names the cause and the fix."""
+
+
+@dataclass(frozen=True)
+class Address:
+    """Where the broker is, and how to log in."""
+
+    host: str
+    port: int
+    tls: ssl.SSLContext | None
+    username: str | None
+    password: str | None = field(repr=False)
+
+    def __str__(self) -> str:
+        """Return the place, for messages."""
+        return f"{self.host}:{self.port}"
+
+
+class Broker:
+    """Once connected, it connects again for as long as it takes."""
+
+    _server: Server
+
+    def __init__(self, address: Address) -> None:
+        """Take the address."""
+        self._address = address
+        self._loop = asyncio.get_running_loop()
+        self._first: asyncio.Future[str | None] = self._loop.create_future()
+        self._log = SparingLog(_LOGGER)
+        # Its own id, so that two nodes of one name do not throw each other off the broker.
+        self._client = Client(
+            CallbackAPIVersion.VERSION2, f"is31-led-{secrets.token_hex(6)}", protocol=MQTTv5
+        )
+
+    def publish(self, to_topic: str, payload: bytes, retain: bool) -> None:
+        """Send a message. A report that is lost shows in the next one's serial number."""
+        if self._client.is_connected():
+            self._client.publish(to_topic, payload, qos=int(retain), retain=retain)
+
+    async def connect(self, server: Server) -> None:
+        """Connect for the first time, or raise BrokerError."""
+        address, client, self._server = self._address, self._client, server
+        if address.tls:
+            client.tls_set_context(address.tls)
+        client.username_pw_set(address.username, address.password)
+        client.will_set(topic(server.name, PRESENCE), server.will, qos=1, retain=True)
+        client.reconnect_delay_set(1, 1)
+        client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
+        client.on_message, client.on_publish = self._on_message, self._on_publish
+        await self._open_socket()
+        client.loop_start()
+        try:
+            async with asyncio.timeout(_ANSWER_WAIT):
+                problem = await self._first
+        except TimeoutError:
+            problem = self._no_broker
+        if problem:
+            raise BrokerError(problem)
+
+    async def close(self) -> None:
+        """Send what is waiting, and disconnect."""
+        self._client.on_disconnect = None
+        self._client.disconnect()
+        await asyncio.to_thread(self._client.loop_stop)
+
+    @property
+    def _no_broker(self) -> str:
+        fix = "Check the port, and whether it needs mqtts://."
+        return f"{self._address} does not answer as an MQTT 5 broker. {fix}"
+
+    async def _open_socket(self) -> None:
+        address, properties = self._address, Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
+        properties.MaximumPacketSize = 8 * LARGEST_MESSAGE  # the broker drops what is larger
+        for tries_left in reversed(range(_FIRST_TRIES)):
+            try:
+                await asyncio.to_thread(
+                    self._client.connect,
+                    address.host,
+                    address.port,
+                    _KEEPALIVE,
+                    clean_start=True,
+                    properties=properties,
+                )
+            except ssl.SSLCertVerificationError as error:
+                raise BrokerError(
+                    f"The certificate of {address} is not trusted ({error.verify_message}). "
+                    "Use the name that it was issued for, and give its authority's certificate "
+                    "with --ca-file."
+                ) from error
+            except (ssl.SSLError, ConnectionResetError) as error:
+                raise BrokerError(
+                    f"{address} does not speak TLS ({error}). Check the port, or use mqtt://."
+                ) from error
+            except (OSError, UnicodeError) as error:
+                if not tries_left:
+                    unknown = isinstance(error, socket.gaierror | UnicodeError)
+                    what = (
+                        f"The name {address.host} is unknown"
+                        if unknown
+                        else f"Cannot connect to {address}"
+                    )
+                    raise BrokerError(
+                        f"{what} ({error}). Check --broker, and that the broker is running."
+                    ) from error
+                await asyncio.sleep(1)
+            else:
+                return
+
+    def _settle(self, problem: str | None) -> None:
+        """Hand the first connection's outcome to `connect`, and log later ones."""
+        if not self._first.done():
+            self._first.set_result(problem)
+        elif problem:
+            self._log.warn(problem)
+
+    def _on_connect(
+        self, client: Client, _: Any, flags: ConnectFlags, reason: ReasonCode, properties: Any
+    ) -> None:
+        if reason.is_failure:
+            fix = (
+                "Check --username and the password."
+                if reason.value in _BAD_LOGIN
+                else "Check its log."
+            )
+            self._loop.call_soon_threadsafe(
+                self._settle, f"The broker at {self._address} refused the login ({reason}). {fix}"
+            )
+            return
+        connection = client.socket()
+        assert isinstance(connection, socket.socket)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        name = self._server.name
+        client.subscribe([(topic(name, REQUEST), 0), (topic(name, PRESENCE), 0)])
+        _LOGGER.info("Connected to %s as the node %s", self._address, name)
+        self._loop.call_soon_threadsafe(self._server.announce)
+        self._loop.call_soon_threadsafe(self._settle, None)
+
+    def _on_disconnect(
+        self, client: Client, _: Any, flags: DisconnectFlags, reason: ReasonCode, properties: Any
+    ) -> None:
+        lost = f"Lost the broker at {self._address} ({reason}). The lights carry on."
+        self._loop.call_soon_threadsafe(
+            lambda: self._settle(lost if self._first.done() else self._no_broker)
+        )
+
+    def _on_publish(
+        self, client: Client, _: Any, mid: int, reason: ReasonCode, properties: Any
+    ) -> None:
+        if reason.is_failure:
+            allowed = topic(self._server.name, "#")
+            self._loop.call_soon_threadsafe(
+                self._log.warn,
+                f"The broker refused a message ({reason}). Allow {allowed} in its ACL.",
+            )
+
+    def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
+        self._loop.call_soon_threadsafe(
+            self._server.receive, message.topic, message.payload, bool(message.retain)
+        )

@@ -1,0 +1,73 @@
+"""The command is31-led-node."""
+
+import argparse
+import asyncio
+from importlib import metadata
+import logging
+import os
+import signal
+import sys
+
+from ..station.access import Access, GivenAccess
+from . import systemd
+from .arguments import UsageError, parser, read_address, read_name
+from .broker import Address, Broker, BrokerError
+from .server import Server
+
+_LOGGER = logging.getLogger(__name__)
+
+
+def main() -> None:
+    """Run until a signal ends it."""
+    version = metadata.version("is31-led-node")
+    command_line = parser(version)
+    arguments, unknown = command_line.parse_known_args()
+    logging.basicConfig(level=logging.INFO, format="%(levelname)s %(message)s")
+    if unknown:  # argparse would repeat the values, which might be a password
+        flags = " ".join(each.partition("=")[0] for each in unknown if each.startswith("--"))
+        command_line.error(f"Unknown argument {flags}. See --help.")
+    if not arguments.systemd_unit:
+        _tell_of_devices(arguments.device)
+    try:
+        name, address = read_name(arguments.name), read_address(arguments)
+        if arguments.systemd_unit:
+            sys.stdout.write(f"{systemd.unit(arguments, name)}\n")
+        else:
+            asyncio.run(_serve(arguments, name, version, address))
+    except UsageError as error:
+        command_line.error(str(error))
+    except BrokerError as error:
+        sys.exit(f"error: {error}")
+
+
+def _tell_of_devices(given: list[str]) -> None:
+    if not given:
+        found = (
+            "".join(f"\n  --device {path}" for path in Access().paths())
+            or " none. Is I2C turned on?"
+        )
+        sys.stdout.write(
+            f"Without --device, only simulated chips can be used. It could be given:{found}\n"
+        )
+        sys.stdout.flush()
+    for path in given:
+        if not os.path.exists(path):
+            _LOGGER.warning("%s does not exist. It can be used once it does", path)
+        elif not os.access(path, os.R_OK | os.W_OK):
+            _LOGGER.warning(
+                "This user may not open %s. Add it to the group that owns the device", path
+            )
+
+
+async def _serve(arguments: argparse.Namespace, name: str, version: str, address: Address) -> None:
+    broker, stopping = Broker(address), asyncio.Event()
+    access = GivenAccess(arguments.device)
+    server = Server(name, version, access, broker.publish, may_overrule=arguments.allow_overrule)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stopping.set)
+    try:
+        await broker.connect(server)
+        await stopping.wait()
+        await server.stop()
+    finally:
+        await broker.close()

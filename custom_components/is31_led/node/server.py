@@ -1,0 +1,169 @@
+"""A station that takes its requests from messages. It stores nothing."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+import logging
+import secrets
+from typing import Any
+
+from ..driver import clock
+from ..driver.chips.models import MODELS, Model
+from ..driver.controller import Status
+from ..driver.errors import Cause, WireError
+from ..station import requests
+from ..station.access import Access
+from ..station.station import Station
+from .codec import MalformedError, encode
+from .protocol import (
+    PRESENCE,
+    PROTOCOL,
+    REPORT,
+    Envelope,
+    Ping,
+    Pong,
+    Presence,
+    Report,
+    answer_type,
+    dump,
+    load,
+    topic,
+)
+from .sparing_log import SparingLog
+from .vetting import vet_request
+
+_LOGGER = logging.getLogger(__name__)
+
+_MOST_CHIPS = 64
+_MOST_WAITING = 500  # requests, as behind a stuck bus
+_LONGEST_LIFE = 60  # seconds for which a request may claim to be fresh
+_PATIENCE_AT_STOP = 2  # seconds
+
+type Publish = Callable[[str, bytes, bool], None]  # takes a topic, a payload, and whether to retain
+
+
+class Server:
+    """Runs on an event loop. Whatever a message holds, it goes on."""
+
+    def __init__(
+        self, name: str, version: str, access: Access, publish: Publish, *, may_overrule: bool
+    ) -> None:
+        """Start with no chip."""
+        self.name = name
+        self._presence = Presence((PROTOCOL,), version, secrets.token_hex(8), online=True)
+        self.will = dump(replace(self._presence, online=False))
+        self._publish = publish
+        self._may_overrule = may_overrule
+        self._station = Station(self._take_status, access)
+        self._log = SparingLog(_LOGGER)
+        self._serial = 0
+        self._models: dict[str, Model] = {}
+        self._expiries: dict[str, float] = {}  # of the requests that were taken, by id
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._waiting: Counter[str] = Counter()  # requests, by chip
+        self._untold: dict[str, Status] = {}
+
+    def announce(self) -> None:
+        """Say that this node is there."""
+        self._publish(topic(self.name, PRESENCE), dump(self._presence), True)
+
+    async def stop(self) -> None:
+        """Say goodbye, and leave all lights at rest."""
+        self._publish(topic(self.name, PRESENCE), self.will, True)
+        releases = [self._station.ask(requests.Release(each)) for each in self._station.chip_ids]
+        try:
+            async with asyncio.timeout(_PATIENCE_AT_STOP):
+                errors = await asyncio.gather(*releases, return_exceptions=True)
+        except TimeoutError as error:
+            errors = [error]
+        for failure in filter(None, errors):
+            _LOGGER.warning("A last write did not arrive: %r", failure)
+
+    def receive(self, on_topic: str, payload: bytes, retained: bool) -> None:
+        """Take a message from one of this node's topics."""
+        try:
+            if on_topic == topic(self.name, PRESENCE):
+                self._see_presence(payload, retained)
+            elif not retained:
+                self._take(load(Envelope, payload))
+        except MalformedError as error:
+            self._log.warn(f"Refused a message: {error}")
+
+    def _see_presence(self, payload: bytes, retained: bool) -> None:
+        if retained or payload == self.will:
+            return
+        other = load(Presence, payload) if payload else None
+        if not (other and other.online):
+            self.announce()  # the will of an earlier run can come late
+        elif other.run != self._presence.run:
+            self._log.warn(
+                f"Another node is named {self.name} too. Give one of them another --name"
+            )
+
+    def _take(self, envelope: Envelope) -> None:
+        if envelope.protocol != PROTOCOL:
+            raise MalformedError(f"protocol {envelope.protocol}, and this node speaks {PROTOCOL}")
+        now, request = clock.monotonic(), envelope.request
+        self._expiries = {key: end for key, end in self._expiries.items() if end > now}
+        fresh = now < envelope.expires < now + _LONGEST_LIFE and envelope.id not in self._expiries
+        if fresh := fresh and envelope.run == self._presence.run:
+            self._expiries[envelope.id] = envelope.expires
+            self._station.set_lead(envelope.lead)
+        if isinstance(request, Ping):
+            self._send(
+                envelope.id,
+                encode(Pong, Pong(now, self._station.lead, tuple(self._station.chip_ids))),
+            )
+        elif fresh and len(self._tasks) >= _MOST_WAITING:
+            raise MalformedError("too many requests are waiting")
+        elif fresh:
+            task = asyncio.Task(
+                self._answer(envelope.id, request),
+                loop=asyncio.get_running_loop(),
+                eager_start=True,
+            )
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
+
+    async def _answer(self, request_id: str, request: requests.Request[Any]) -> None:
+        chip_id = request.chip_id if isinstance(request, requests.ChipRequest) else ""
+        answer, error = None, None
+        self._waiting[chip_id] += 1
+        try:
+            self._admit(request, chip_id)
+            answer = encode(answer_type(request), await self._station.ask(request))
+        except WireError as failure:
+            error = failure
+        except Exception as failure:  # noqa: BLE001 - the asker is told, and the node lives on
+            self._log.warn(f"Refused a request: {failure!r}")
+            error = WireError(Cause.NODE_REFUSED, "", repr(failure)[:200])
+        self._waiting -= Counter([chip_id])
+        self._send(request_id, answer, error)
+
+    def _admit(self, request: requests.Request[Any], chip_id: str) -> None:
+        kept = self._station.keeps() | self._waiting.keys()
+        self._models = {key: model for key, model in self._models.items() if key in kept}
+        vet_request(request, self._models.get(chip_id))
+        if isinstance(request, requests.Probe | requests.SetUp | requests.SwitchOff) and (
+            connection := request.connection
+        ):
+            if connection.overruled and not self._may_overrule:
+                raise WireError(Cause.OVERRULE_FORBIDDEN, connection.path)
+            if len(kept) > _MOST_CHIPS:
+                raise MalformedError(f"over {_MOST_CHIPS} chips")
+            if chip_id:
+                self._models.setdefault(chip_id, MODELS[connection.chip])
+
+    def _take_status(self, chip_id: str, status: Status) -> None:
+        self._untold[chip_id] = status
+        if chip_id not in self._waiting:  # else it goes with the answer
+            self._send()
+
+    def _send(
+        self, request_id: str = "", answer: Any = None, error: WireError | None = None
+    ) -> None:
+        self._serial += 1
+        statuses, self._untold = self._untold, {}
+        report = Report(self._presence.run, self._serial, request_id, answer, error, statuses)
+        self._publish(topic(self.name, REPORT), dump(report), False)

@@ -1,0 +1,120 @@
+"""A broker in memory, between Home Assistant's real MQTT integration and real nodes.
+
+Only paho's client is stood in for. The end-to-end tests have it, and a real Mosquitto.
+"""
+
+import asyncio
+from contextlib import ExitStack
+from types import SimpleNamespace
+from unittest.mock import MagicMock, patch
+
+from paho.mqtt.client import MQTTMessage, topic_matches_sub
+from pytest_homeassistant_custom_component.common import MockConfigEntry, MockMqttReasonCode
+
+from custom_components.is31_led.node.server import Server
+from custom_components.is31_led.station.access import GivenAccess
+
+NODE = "garage"
+DEVICES = [
+    *(f"i2c-{number}" for number in range(11)),
+    *(f"{name}{number}" for name in ("ttyUSB", "gpiochip") for number in range(8)),
+    *("text", "x", ".", "i2c-1/x"),  # for the tests of wrong paths
+]
+
+
+class Broker:
+    def __init__(self):
+        self.log = []  # of (topic, payload)
+        self.intercept = None  # takes a topic and a payload, and returns True to drop them
+        self._loop = asyncio.get_running_loop()
+        self._retained = {}
+        self._subscriptions = {}  # by client
+        self._client = None
+        self.nodes = []
+
+    def installed(self):
+        stack = ExitStack()
+        mqtt = "homeassistant.components.mqtt.client"
+        stack.enter_context(patch(f"{mqtt}.AsyncMQTTClient", self._new_client))
+        waits = ("DISCOVERY_COOLDOWN", "INITIAL_SUBSCRIBE_COOLDOWN", "SUBSCRIBE_COOLDOWN")
+        stack.enter_context(patch.multiple(mqtt, **dict.fromkeys(waits, 0)))
+        stack.enter_context(patch("homeassistant.config.load_yaml_config_file", return_value={}))
+        stack.enter_context(patch("custom_components.is31_led.links.links._RETAINED_WAIT", 0))
+        stack.enter_context(patch("custom_components.is31_led.links.node._TWIN_WAIT", 0))
+        return stack
+
+    def publish(self, topic, payload, retain=False):
+        payload = payload.encode() if isinstance(payload, str) else payload
+        self.log.append((topic, payload))
+        if self.intercept and self.intercept(topic, payload):
+            return
+        if retain:
+            self._retained[topic] = payload
+        for receive, patterns in self._subscriptions.items():
+            if any(topic_matches_sub(pattern, topic) for pattern in patterns):
+                self._loop.call_soon(receive, topic, payload, False)
+
+    def subscribe(self, receive, pattern):
+        self._subscriptions.setdefault(receive, []).append(pattern)
+        for topic, payload in self._retained.items():
+            if topic_matches_sub(pattern, topic):
+                self._loop.call_soon(receive, topic, payload, True)
+
+    def start_node(self, devices, name=NODE, may_overrule=True):
+        def publish(*message):
+            if node in self.nodes:
+                self.publish(*message)
+
+        node = Server(name, "0", GivenAccess(map(str, devices)), publish, may_overrule=may_overrule)
+        self.nodes.append(node)
+        for kind in ("request", "presence"):
+            self.subscribe(node.receive, f"is31_led/{name}/{kind}")
+        node.announce()
+        return node
+
+    async def stop_node(self, node):
+        del self._subscriptions[node.receive]
+        await node.stop()
+        self.nodes.remove(node)
+
+    async def connect(self, hass):
+        """Set up Home Assistant's MQTT integration."""
+        data = {"broker": "memory", "protocol": "5"}
+        entry = MockConfigEntry(
+            domain="mqtt", data=data, options={"birth_message": {}}, version=2, minor_version=1
+        )
+        entry.add_to_hass(hass)
+        assert await hass.config_entries.async_setup(entry.entry_id)
+
+    def _new_client(self, *arguments, **keywords):
+        client, soon, ids = MagicMock(), self._loop.call_soon_threadsafe, iter(range(1, 10**9))
+        success = MockMqttReasonCode()
+        self._subscriptions.pop(self._client, None)
+
+        def receive(topic, payload, retained):
+            message = MQTTMessage(topic=topic.encode())
+            message.payload, message.retain = payload, retained
+            client.on_message(client, None, message)
+
+        def publish(topic, payload, qos, retain, properties):
+            self.publish(topic, payload, retain)
+            soon(client.on_publish, client, None, mid := next(ids), success, None)
+            return SimpleNamespace(mid=mid, rc=0)
+
+        def subscribe(patterns, qos=0, **keywords):
+            for pattern, _ in [(patterns, qos)] if isinstance(patterns, str) else patterns:
+                self.subscribe(receive, pattern)
+            soon(client.on_subscribe, client, None, mid := next(ids), [success], None)
+            return 0, mid
+
+        def unsubscribe(patterns):
+            soon(client.on_unsubscribe, client, None, mid := next(ids), [success], None)
+            return 0, mid
+
+        def connect(*arguments, **keywords):
+            soon(client.on_connect, client, None, 0, success)
+            return 0
+
+        client.publish, client.subscribe, client.unsubscribe = publish, subscribe, unsubscribe
+        client.connect, self._client = connect, receive
+        return client
