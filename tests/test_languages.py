@@ -14,7 +14,7 @@ from .test_packaging import SOURCE, TEXTS
 pytestmark = pytest.mark.on("host")
 
 SPOKEN = {
-    "de": ("schalte Shelf Ausgang 5 ein", "Pantry rot: "),
+    "de": ("schalte Shelf Ausgang 5 ein", "Pantry Rot: "),
     "fr": ("allume Shelf Sortie 5", "Pantry rouge"),
     "nl": ("zet Shelf Uitgang 5 aan", "Pantry rood: "),
 }
