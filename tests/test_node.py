@@ -135,8 +135,10 @@ async def test_a_node_that_returns_gets_its_lights_back_where_they_should_be(rig
     shelf.chip.power_cycle()
     assert rig.state(OUT1) == "unavailable"
     await rig.wait(100)
+    trace = rig.record(shelf.chip)
     await rig.start_node()
-    assert (shelf.pwm(1), rig.state(OUT1)) == (100, "on")
+    await rig.wait(5)
+    assert (shelf.pwm(1), largest_step(trace, 1), rig.state(OUT1)) == (105, 1, "on")
     assert caplog.text.count("'Shelf' is unavailable: node_offline at garage") == 1
 
 
@@ -381,3 +383,35 @@ async def test_no_mangled_request_reaches_another_address_or_register(rig, model
         [],
         [False, True, False],
     )
+
+
+async def test_a_command_that_comes_late_begins_without_a_jump_and_ends_on_time(rig):
+    shelf = await rig.add(gamma="linear")
+    trace = rig.record(shelf.chip)
+    rig.broker.intercept = lambda topic, payload: topic == REQUEST and rig.clock.advance(0.4)
+    await rig.on(OUT1, transition=1)
+    rig.broker.intercept = None
+    await rig.wait(0.601)
+    assert (shelf.pwm(1), largest_step(trace, 1) <= 8) == (255, True)
+
+
+async def test_a_forged_serial_number_is_outlived(rig):
+    await rig.add()
+    rig.broker.publish(REPORT, json.dumps({"run": sent(rig, "set_up")[0]["run"], "serial": 10**11}))
+    await rig.on(OUT1)
+    await beat(rig)
+    assert rig.state(OUT1) == "on"
+
+
+async def test_ever_later_commands_do_not_grow_a_lights_status(rig):
+    await rig.add()
+    await rig.on(OUT1, transition=900)
+    (envelope,) = sent(rig, "steer")
+    commands = [
+        {"type": "change", "changes": {"on": True}, "delay": n, "transition": 0.5}
+        for n in range(999)
+    ]
+    envelope["request"]["commands"] = {"output_1": commands[1:]}
+    rig.broker.publish(REQUEST, json.dumps(envelope | {"id": "x"}))
+    await rig.on(OUT2)
+    assert max(len(payload) for topic, payload in rig.broker.log if topic == REPORT) < 3000

@@ -4,6 +4,7 @@ from homeassistant.components import conversation
 from homeassistant.core import Context
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import area_registry as ar, device_registry as dr, entity_registry as er
+from homeassistant.setup import async_setup_component
 import pytest
 
 from .rig import OUT1, OUT2, OUT3, levels_of, outputs, subentry_id
@@ -203,3 +204,22 @@ async def test_a_rows_action_refuses_a_named_light_and_passes_over_others(rig):
         await rig.call("is31_led.cascade", OUT1)
     await rig.call("is31_led.show_level", "all", level=50)
     assert stairs.pwm() == [255] * 3 + [0] * 3
+
+
+@pytest.mark.parametrize("row_state", ["on", "off"])
+async def test_a_scene_from_a_state_trigger_and_the_next_step_of_its_automation(rig, row_state):
+    stairs = await build_stairs(rig)
+    await rig.set_up("scene")
+    actions = [
+        {"action": "scene.apply", "data": {"entities": {STAIRS: row_state, OUT2: "off"}}},
+        {"action": "light.turn_on", "target": {"entity_id": STAIRS}, "data": {"brightness": 9}},
+    ]
+    automation = {"triggers": {"trigger": "state", "entity_id": "sensor.door"}, "actions": actions}
+    assert await async_setup_component(rig.hass, "automation", {"automation": automation})
+    trace = stairs.record()
+    rig.hass.states.async_set("sensor.door", "open")
+    await rig.hass.async_block_till_done()
+    assert (levels_of(trace, 1), levels_of(trace, 2)) == (
+        [0, 255, 9] if row_state == "on" else [0, 9],
+        [0, 9],
+    )

@@ -12,9 +12,11 @@ from . import issues
 from .config import DeviceConfig
 from .connection import describe_place
 from .const import CONF_CURRENTS, DOMAIN, LOGGER
+from .driver import clock
 from .driver.controller import Status
 from .driver.errors import Cause, WireError
 from .driver.load import Frame
+from .driver.long_fades import Found, rejoined, remainder
 from .driver.look import Command
 from .driver.scene import Scene
 from .errors import translate_errors
@@ -61,6 +63,7 @@ class Device:
         self.tested_frame: Frame = ()  # what the lights rested on when the LEDs were last tested
         self._gatherer = gatherer
         self._adjusting = asyncio.Lock()
+        self._lost_at = 0.0
         self._scene: Scene | None = None
 
     @property
@@ -77,13 +80,25 @@ class Device:
         self.config, self._scene = DeviceConfig.from_entry(self.entry), None
         await self._async_set_up(known, afresh)
 
-    async def async_resume(self) -> None:
+    async def async_resume(self, *, forgotten: bool) -> None:
         """Agree anew with a station that may have missed something, or forgotten everything."""
         async with self._adjusting:
             try:
-                await self._async_set_up(self.status, afresh=False)
+                await self._async_set_up(
+                    self._rejoined() if forgotten else self.status, afresh=False
+                )
             except WireError as error:
                 self.async_lose(error)
+
+    def _rejoined(self) -> Status:
+        """Return the status with long fades gliding on from where they were cut off."""
+        motions, now = dict(self.status.motions), clock.monotonic()
+        lost_at = self._lost_at if self.status.outage else now
+        for key, fixture in self.config.fixtures.items():
+            if left := remainder(fixture, motions[key], lost_at):
+                look = motions[key].look
+                motions[key] = rejoined(fixture, look, left, now - lost_at, Found.HELD_OR_DARK, now)
+        return replace(self.status, motions=motions)
 
     @callback
     def async_lose(self, error: WireError) -> None:
@@ -156,6 +171,7 @@ class Device:
         if status.outage != previous.outage:
             issues.async_report_connection(self.hass, self.entry, status.outage)
             if not previous.outage:
+                self._lost_at = clock.monotonic()
                 LOGGER.warning("%r is unavailable: %s", self.entry.title, status.outage)
             elif not status.outage:
                 LOGGER.info("%r is available again", self.entry.title)

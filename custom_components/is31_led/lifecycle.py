@@ -131,7 +131,7 @@ class Lifecycle:
             runs, device = entry.entry_id in running, self.get(entry.entry_id)
             left.discard(entry.entry_id)
             if entry.state is ConfigEntryState.LOADED and device and (in_doubt or not runs):
-                start(device.async_resume())
+                start(device.async_resume(forgotten=not runs))
             elif entry.state is ConfigEntryState.SETUP_RETRY and in_doubt:
                 entries.async_schedule_reload(entry.entry_id)
             elif entry.disabled_by and runs:

@@ -11,6 +11,7 @@ from .look import Change, Command, Dim, Flash, Look, Stop
 from .motion import FAINTEST, Easing, Flashing, Motion, Playing
 from .paths import ColorPath, LevelPath
 
+_MOST_WAITING_POINTS = 16
 _EFFECT_LEAD_IN = 0.3  # seconds in which a lit light joins an effect without a jump
 
 
@@ -32,8 +33,9 @@ def _change(fixture: Fixture, motion: Motion, change: Change, start: float, now:
 
     old, look = motion.look, _next_look(fixture, motion.look, change)
     named = change.changes.keys() - {"on", "fill"}
-    begin = start + change.delay
-    end = begin + (change.transition if fixture.dimmable else 0)
+    # A command that comes late still ends on time, but begins from what is on show.
+    begin = max(now, start + change.delay)
+    end = start + change.delay + (change.transition if fixture.dimmable else 0)
     lit = motion.level(fixture, now) > 0
 
     levels, colors = motion.levels, motion.colors if lit else ()
@@ -56,7 +58,7 @@ def _change(fixture: Fixture, motion: Motion, change: Change, start: float, now:
         changed,
         colors=() if recolors else colors,
         playing=playing,
-        easing=Easing(gain, mix if recolors else None, start, start + seconds) if seconds else None,
+        easing=Easing(gain, mix if recolors else None, now, now + seconds) if seconds else None,
     )
 
 
@@ -104,6 +106,8 @@ def _level_path(
         planned = [level, *(each for time, each in motion.levels if now < time < begin)]
         onward = accumulate([*planned, motion.level(fixture, begin)], max if look.on else min)
         waiting = tuple(zip([*times, begin], onward, strict=True))
+        if len(waiting) > _MOST_WAITING_POINTS:  # after ever more cascades, cut the corners
+            waiting = (*waiting[: _MOST_WAITING_POINTS - 1], waiting[-1])
         level = waiting[-1][1]
     if all(each == target for _, each in (*waiting, (now, level))):
         return ()

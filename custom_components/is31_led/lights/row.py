@@ -27,7 +27,7 @@ from ..driver.effects import ROW_EFFECTS
 from ..driver.look import Change, Changes, Command, Dim, Look, Place, Stop
 from .base import CHANNEL_COLORS, LookLight, is_black
 from .members import add_up, lit_or_all, member_configs, present_members
-from .scenes import named_by_scene
+from .scenes import async_named_by_scene
 from .timing import TURNS, crossing
 from .wired import Is31Light
 
@@ -182,7 +182,7 @@ class RowLight(LookLight):
 
     async def _async_command(self, command: Callable[[Place, Is31Light], Command | None]) -> None:
         """Command all members in this turn of the loop, and raise if any chip fails."""
-        in_scene, waiting = named_by_scene(self._context), []
+        in_scene, waiting = async_named_by_scene(self.hass, self._context, self.entity_id), []
         for place, member in present_members(self.hass, self.row).items():
             if member.entity_id not in in_scene and (its := command(place, member)):
                 if self._context:

@@ -4,13 +4,14 @@ A scene sends nothing to a light that is as it should be already. A row in the s
 then overrule that light, unless it knows.
 """
 
-from collections.abc import Collection, Mapping
-from contextvars import ContextVar
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from typing import Any
 
 from homeassistant.components.homeassistant.scene import entities_in_scene
 from homeassistant.const import (
     ATTR_DOMAIN,
+    ATTR_ENTITY_ID,
     ATTR_SERVICE,
     ATTR_SERVICE_DATA,
     CONF_ENTITIES,
@@ -20,33 +21,56 @@ from homeassistant.const import (
 )
 from homeassistant.core import Context, Event, HomeAssistant, callback
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
+from homeassistant.util.hass_dict import HassKey
 
-# The event is heard within the call, so the tasks that the scene starts inherit this.
-_APPLYING: ContextVar[tuple[str, Collection[str]]] = ContextVar("applying", default=("", ()))
+from ..const import DOMAIN
+
+_LONGEST_APPLYING = 2  # seconds
+
+
+@dataclass
+class _Applying:
+    named: set[str]
+    until: float
+    done: set[str] = field(default_factory=set)  # the rows that have had their command
+
+
+_SCENES: HassKey[dict[str, _Applying]] = HassKey(f"{DOMAIN}_scenes")  # by context id
 
 
 @callback
 def async_watch_scenes(hass: HomeAssistant) -> None:
     """Take note of each scene as it is called."""
-
-    @callback
-    def is_scene(data: Mapping[str, Any]) -> bool:
-        return bool(data[ATTR_DOMAIN] == Platform.SCENE)
+    scenes = hass.data[_SCENES] = {}
 
     @callback
     def note(event: Event) -> None:
-        data = event.data[ATTR_SERVICE_DATA]
-        named = list(data.get(CONF_ENTITIES, ())) if event.data[ATTR_SERVICE] == "apply" else []
-        if event.data[ATTR_SERVICE] == SERVICE_TURN_ON:
-            scenes = async_extract_referenced_entity_ids(hass, TargetSelection(data))
-            for scene in scenes.referenced | scenes.indirectly_referenced:
-                named += entities_in_scene(hass, scene)
-        _APPLYING.set((event.context.id, named))
+        data, now = event.data[ATTR_SERVICE_DATA], hass.loop.time()
+        if event.data[ATTR_DOMAIN] == Platform.SCENE:
+            for over in [key for key, each in scenes.items() if each.until < now]:
+                del scenes[over]
+            named = _named(hass, event.data[ATTR_SERVICE], data)
+            scenes[event.context.id] = _Applying(named, now + _LONGEST_APPLYING)
+        elif not isinstance(data.get(ATTR_ENTITY_ID), str):
+            # A scene's own calls name one entity. This is the next step of the same script.
+            scenes.pop(event.context.id, None)
 
-    hass.bus.async_listen(EVENT_CALL_SERVICE, note, is_scene)
+    hass.bus.async_listen(EVENT_CALL_SERVICE, note)
 
 
-def named_by_scene(context: Context | None) -> Collection[str]:
-    """Return the entities of the scene that an action is part of, if it is."""
-    context_id, named = _APPLYING.get()
-    return named if context and context.id == context_id else ()
+def _named(hass: HomeAssistant, action: str, data: dict[str, Any]) -> set[str]:
+    if action != SERVICE_TURN_ON:
+        return set(data.get(CONF_ENTITIES, ())) if action == "apply" else set()
+    found = async_extract_referenced_entity_ids(hass, TargetSelection(data))
+    scenes = found.referenced | found.indirectly_referenced
+    return {entity_id for scene in scenes for entity_id in entities_in_scene(hass, scene)}
+
+
+@callback
+def async_named_by_scene(hass: HomeAssistant, context: Context | None, row: str) -> Collection[str]:
+    """Return the entities of the scene that a row's command is part of, if it is."""
+    scene = hass.data[_SCENES].get(context.id) if context else None
+    if not scene or scene.until < hass.loop.time() or row not in scene.named - scene.done:
+        return ()
+    scene.done.add(row)
+    return scene.named

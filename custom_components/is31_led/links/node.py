@@ -17,6 +17,7 @@ from .link import Listener
 from .node_clock import NodeClock
 
 _MISSES = 3  # pings in a row, until a silent node counts as gone
+_MISSES_BEFORE_SUCCESSOR = 2  # one late answer must not hand the chips to a twin
 _TWIN_WAIT = 0.25  # seconds for a second node of the name to answer too
 
 type _Heard = tuple[Report, Pong, float, float]
@@ -47,16 +48,22 @@ class NodeLink:
         """Return the answer to a request, or raise WireError within 5 s."""
         try:
             async with asyncio.timeout(PATIENCE):
-                while self._problem and self._pinging and not self._pinging.done():
-                    await asyncio.wait([self._pinging])
-                if self._problem:
-                    raise WireError(self._problem, self.name)
+                await self._async_require_contact()
                 with self._exchange.inbox() as (request_id, inbox):
                     await self._exchange.send(request_id, request, self._run, self._clock.lead)
                     return self._exchange.answer(request, await inbox.get())
         except TimeoutError:
             self._in_doubt = True  # it may yet be carried out
             raise WireError(self._problem or Cause.NODE_TIMEOUT, self.name) from None
+        except WireError as error:
+            self._in_doubt |= error.cause is Cause.NO_MQTT
+            raise
+
+    async def _async_require_contact(self) -> None:
+        while self._problem and self._pinging and not self._pinging.done():
+            await asyncio.wait([self._pinging])
+        if self._problem:
+            raise WireError(self._problem, self.name)
 
     async def leave(self, chip_id: str) -> bool:
         """Leave a chip to the node, where its fades go on."""
@@ -102,21 +109,25 @@ class NodeLink:
             self.async_ping()
 
     async def _async_ping(self) -> None:
-        pongs = await self._async_collect_pongs()
+        serial, pongs = self._serial, await self._async_collect_pongs()
         if self._run in pongs:
             self._twins |= pongs.keys() - {self._run}
+            if (own := pongs[self._run][0].serial) <= serial:  # an earlier report was not its own
+                self._serial, self._in_doubt = own, True
+        else:
+            self._misses += 1
         known = pongs.keys() - self._twins
         if pongs:
             twins = len(pongs) > 1 or not known
             issues.async_report_node(self._hass, self.name, Cause.NODE_TWINS, present=twins)
+        if not (self._run in pongs or self._problem) and self._misses < (
+            _MISSES_BEFORE_SUCCESSOR if pongs else _MISSES
+        ):
+            return
         if len(known) == 1:
             self._async_bind(*pongs[known.pop()])
-        elif pongs:
-            self._async_lose(Cause.NODE_TWINS)
-        else:
-            self._misses += 1
-            if self._misses >= _MISSES and not self._problem:
-                self._async_lose(Cause.NODE_OFFLINE)
+        elif pongs or not self._problem:
+            self._async_lose(Cause.NODE_TWINS if pongs else Cause.NODE_OFFLINE)
 
     async def _async_collect_pongs(self) -> dict[str, _Heard]:
         """Return each run's answer, with the times at which the ping left and it arrived."""

@@ -6,6 +6,7 @@ import logging
 import secrets
 import socket
 import ssl
+from threading import Semaphore
 from typing import Any
 
 from paho.mqtt.client import Client, ConnectFlags, DisconnectFlags, MQTTMessage, MQTTv5
@@ -24,6 +25,8 @@ _LOGGER = logging.getLogger(__name__)
 _KEEPALIVE = 5
 _FIRST_TRIES = 4  # a second apart
 _ANSWER_WAIT = 10
+
+_MOST_UNREAD = 8  # messages
 _BAD_LOGIN = (134, 135)  # MQTT 5's reason codes
 
 
@@ -57,6 +60,7 @@ class Broker:
         self._loop = asyncio.get_running_loop()
         self._first: asyncio.Future[str | None] = self._loop.create_future()
         self._log = SparingLog(_LOGGER)
+        self._room = Semaphore(_MOST_UNREAD)
         # Its own id, so that two nodes of one name do not throw each other off the broker.
         self._client = Client(
             CallbackAPIVersion.VERSION2, f"is31-led-{secrets.token_hex(6)}", protocol=MQTTv5
@@ -184,6 +188,9 @@ class Broker:
             )
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
-        self._loop.call_soon_threadsafe(
-            self._server.receive, message.topic, message.payload, bool(message.retain)
-        )
+        self._room.acquire()  # while the loop is behind, the backlog stays with the broker
+        self._loop.call_soon_threadsafe(self._deliver, message)
+
+    def _deliver(self, message: MQTTMessage) -> None:
+        self._room.release()
+        self._server.receive(message.topic, message.payload, bool(message.retain))

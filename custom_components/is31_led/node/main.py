@@ -30,6 +30,8 @@ def main() -> None:
         _tell_of_devices(arguments.device)
     try:
         name, address = read_name(arguments.name), read_address(arguments)
+        if arguments.systemd_unit and address.password and not arguments.password_file:
+            command_line.error("A unit is readable by all. Give the password with --password-file.")
         if arguments.systemd_unit:
             sys.stdout.write(f"{systemd.unit(arguments, name)}\n")
         else:

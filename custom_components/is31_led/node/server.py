@@ -37,7 +37,8 @@ _LOGGER = logging.getLogger(__name__)
 
 _MOST_CHIPS = 64
 _MOST_WAITING = 500  # requests, as behind a stuck bus
-_LONGEST_LIFE = 60  # seconds for which a request may claim to be fresh
+_MOST_REMEMBERED = 5000  # requests that are still fresh
+_LONGEST_LIFE = 10  # seconds for which a request may claim to be fresh
 _PATIENCE_AT_STOP = 2  # seconds
 
 type Publish = Callable[[str, bytes, bool], None]  # takes a topic, a payload, and whether to retain
@@ -105,7 +106,10 @@ class Server:
         if envelope.protocol != PROTOCOL:
             raise MalformedError(f"protocol {envelope.protocol}, and this node speaks {PROTOCOL}")
         now, request = clock.monotonic(), envelope.request
-        self._expiries = {key: end for key, end in self._expiries.items() if end > now}
+        while self._expiries and self._expiries[oldest := next(iter(self._expiries))] <= now:
+            del self._expiries[oldest]
+        if len(self._expiries) >= _MOST_REMEMBERED or len(self._tasks) >= _MOST_WAITING:
+            raise MalformedError("too many requests")
         fresh = now < envelope.expires < now + _LONGEST_LIFE and envelope.id not in self._expiries
         if fresh := fresh and envelope.run == self._presence.run:
             self._expiries[envelope.id] = envelope.expires
@@ -115,8 +119,6 @@ class Server:
                 envelope.id,
                 encode(Pong, Pong(now, self._station.lead, tuple(self._station.chip_ids))),
             )
-        elif fresh and len(self._tasks) >= _MOST_WAITING:
-            raise MalformedError("too many requests are waiting")
         elif fresh:
             task = asyncio.Task(
                 self._answer(envelope.id, request),
@@ -142,7 +144,7 @@ class Server:
         self._send(request_id, answer, error)
 
     def _admit(self, request: requests.Request[Any], chip_id: str) -> None:
-        kept = self._station.keeps() | self._waiting.keys()
+        kept = {*self._station.chip_ids, *self._waiting}
         self._models = {key: model for key, model in self._models.items() if key in kept}
         vet_request(request, self._models.get(chip_id))
         if isinstance(request, requests.Probe | requests.SetUp | requests.SwitchOff) and (

@@ -21,11 +21,14 @@ from .connection import PREFIXES, Connection, Spot, Wire, build_chip, find_spot,
 
 _LOGGER = logging.getLogger(__name__)
 
+_MOST_KEPT_SIMULATORS = 100
+
 
 @dataclass
 class _Running:
     asked: Connection  # the attached one may follow a stable link instead
     attached: Attached
+    simulated: SimulatedChip | None
     told: Status | None = None
 
 
@@ -39,17 +42,15 @@ class Station:
         self._access = access
         self._buses = Buses()
         self._running: dict[str, _Running] = {}
-        self._simulated: dict[str, SimulatedChip] = {}  # these stay powered while let go
+        self._simulated: dict[
+            tuple[str, str], SimulatedChip
+        ] = {}  # these stay powered while let go
         self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     @property
     def chip_ids(self) -> list[str]:
         """Return the chips that are running."""
         return list(self._running)
-
-    def keeps(self) -> set[str]:
-        """Return the chips that take up memory."""
-        return self._running.keys() | self._simulated.keys()
 
     def set_lead(self, lead: float) -> None:
         """Follow the asker's clock."""
@@ -120,7 +121,7 @@ class Station:
         if not (running := self._running.get(chip_id)):
             raise WireError(Cause.STOPPED, chip_id)
         attached, controller = running.attached, running.attached.controller
-        simulated = self._simulated.get(chip_id) if running.asked.simulated else None
+        simulated = running.simulated
         match request:
             case requests.Steer(_, commands, start):
                 await asyncio.wrap_future(attached.worker.send(controller, commands, start))
@@ -151,7 +152,9 @@ class Station:
                 if connection and chip_id not in self._running:
                     await self._permitted(connection, settings.sdb)
                     (await self._open(chip_id, connection)).attached.chip.configure(settings)
-                self._simulated.pop(chip_id, None)
+                self._simulated = {
+                    key: each for key, each in self._simulated.items() if key[0] != chip_id
+                }
                 await self._close(chip_id, Ending.OFF)
             case requests.SetUp():
                 try:
@@ -196,16 +199,23 @@ class Station:
     async def _open(self, chip_id: str, connection: Connection) -> _Running:
         loop, simulated = asyncio.get_running_loop(), None
         if connection.simulated:
-            simulated = self._simulated.setdefault(chip_id, simulate(connection.chip))
+            simulated = self._simulator(chip_id, connection.chip)
 
         def report() -> None:
             with suppress(RuntimeError):  # the worker of a stuck bus can outlive the event loop
                 loop.call_soon_threadsafe(self._tell, chip_id)
 
         settled = await asyncio.to_thread(settle, connection)
-        running = _Running(connection, await self._attach(settled, simulated, report))
+        running = _Running(connection, await self._attach(settled, simulated, report), simulated)
         self._running[chip_id] = running
         return running
+
+    def _simulator(self, chip_id: str, chip: str) -> SimulatedChip:
+        kept = self._simulated
+        kept[chip_id, chip] = kept.pop((chip_id, chip), simulate(chip))
+        if len(kept) > _MOST_KEPT_SIMULATORS:
+            del kept[next(iter(kept))]
+        return kept[chip_id, chip]
 
     async def _attach(
         self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
