@@ -1,13 +1,21 @@
 """Drives a Home Assistant over its REST API."""
 
+import asyncio
 from typing import Any
 
+from aiohttp import ClientSession
 import requests
 
 DOMAIN = "is31_led"
 
 _FLOWS = "/api/config/config_entries"
 _TIMEOUT = 60  # seconds
+
+
+def mqtt_form(port: int) -> dict[str, Any]:
+    """Return the input for the MQTT integration's form."""
+    certificates = {"set_client_cert": False, "set_ca_cert": "off"}
+    return {"broker": "127.0.0.1", "port": port, "other_settings": certificates}
 
 
 class Client:
@@ -66,6 +74,15 @@ class Client:
         handler = [self.entries()[chip]["entry_id"], "light"]
         return self._flow(f"{_FLOWS}/subentries/flow", handler, inputs)
 
+    def add_row(self, chip: str, **fields: Any) -> Any:
+        """Fill in the form for a row."""
+        handler = [self.entries()[chip]["entry_id"], "row"]
+        return self._flow(f"{_FLOWS}/subentries/flow", handler, [fields])
+
+    def add_mqtt(self, port: int, **login: str) -> Any:
+        """Set up the MQTT integration for a broker on loopback."""
+        return self._flow(f"{_FLOWS}/flow", "mqtt", [mqtt_form(port) | login])
+
     def set_options(self, chip: str, **options: Any) -> Any:
         """Fill in a chip's options."""
         return self._flow(f"{_FLOWS}/options/flow", self.entries()[chip]["entry_id"], [options])
@@ -84,6 +101,27 @@ class Client:
         """Return an entity's state, if it has one."""
         states = {each["entity_id"]: each["state"] for each in self.get("/api/states")}
         return states.get(entity_id)
+
+    def attributes(self, entity_id: str) -> Any:
+        """Return an entity's attributes."""
+        return self.get(f"/api/states/{entity_id}")["attributes"]
+
+    def issues(self) -> list[str]:
+        """Return the keys of the integration's repairs."""
+
+        async def ask() -> Any:
+            token = str(self._session.headers["Authorization"]).removeprefix("Bearer ")
+            async with (
+                ClientSession() as session,
+                session.ws_connect(f"{self._url}/api/websocket") as socket,
+            ):
+                await socket.send_json({"type": "auth", "access_token": token})
+                await socket.send_json({"id": 1, "type": "repairs/list_issues"})
+                while "result" not in (message := await socket.receive_json()):
+                    pass
+                return message["result"]["issues"]
+
+        return [each["translation_key"] for each in asyncio.run(ask()) if each["domain"] == DOMAIN]
 
     def say(self, text: str) -> Any:
         """Speak to Assist, and return its response."""

@@ -17,6 +17,15 @@ def offline():
 
 
 @pytest.fixture
+def run():
+    """Return a function that has a program killed after the test."""
+    programs = []
+    yield lambda program: programs.append(program) or program
+    for program in programs:
+        program.kill()
+
+
+@pytest.fixture
 def new_instance(tmp_path_factory):
     """Each is stopped after the test, and must have logged no error of the integration's."""
     instances = []

@@ -14,4 +14,5 @@ jobs:
       - uses: actions/checkout@v4
       - name: Allow the network namespace that the end-to-end tests run in
         run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
+      - run: sudo apt-get install --yes debian-archive-keyring
       - run: .ci/run

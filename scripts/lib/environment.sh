@@ -19,12 +19,14 @@ use_environment() {
 
   find_uv
   find_python
-  say "Installing the $name environment into .tools"
+  say "Installing the $name environment into .tools, once only. Step 1 of 2: Home Assistant"
   "$uv" venv --quiet --clear --no-project --python "$python" "$folder"
-  local install=("$uv" pip install --quiet --python "$bin/python")
+  local install=("$uv" pip install --python "$bin/python")
+  [[ -t 2 ]] || install+=(--quiet) # a terminal gets uv's progress bars
   "${install[@]}" --requirement "$root/requirements/$name.txt" ||
     fail "The packages in requirements/$name.txt could not be installed; see above."
   if ((${#upgrade[@]})); then "${install[@]}" "${upgrade[@]}"; fi
+  say "Step 2 of 2: what its parts need. Two packages are compiled, which takes about a minute"
   cp "$folder"/lib/python3.14/site-packages/homeassistant/package_constraints.txt "$folder"
   "$bin/python" "$root/scripts/lib/core_requirements.py" "$name" >"$folder/core.txt"
   "${install[@]}" --requirement "$folder/core.txt" ||

@@ -23,6 +23,9 @@ find_uv() {
     fail "uv is missing and pip could not fetch it. Install uv, or python3 with pip."
 }
 
+# Runs uv from its cache if it can, as it must inside the tests' network namespace.
+offline_first() { "$uv" --offline "$@" 2>/dev/null || "$uv" "$@"; }
+
 suits_home_assistant() {
   "$1" -c 'import ctypes, sqlite3, ssl, sys; sys.exit(not (3, 14, 2) <= sys.version_info < (3, 15))' \
     2>/dev/null
@@ -44,8 +47,9 @@ find_python() {
     done
   fi
 
-  say "uv could not download it; unpacking Debian's packages into .tools"
+  say "uv could not download it; unpacking Debian's packages into .tools (about 20 s)"
   python=$debian
-  "$root/scripts/lib/debian-python" "$tools/debian" >&2 && suits_home_assistant "$python" && return
+  "$root/scripts/lib/debian-programs" "$tools/debian" forky usr/bin/python3.14 python3.14 libpython3.14-dev >&2 &&
+    suits_home_assistant "$python" && return
   fail "Python 3.14.2 or newer is missing. Install it as python3.14 and run this again."
 }

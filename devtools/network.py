@@ -1,0 +1,110 @@
+"""A real Mosquitto and real nodes, on loopback. scripts/lib/node.sh installs them."""
+
+from collections.abc import Mapping, Sequence
+import getpass
+import os
+from pathlib import Path
+import signal
+import socket
+import subprocess
+import time
+
+from . import watched_node
+from .instance import ROOT
+
+NODE_BIN = ROOT / ".tools/env-node/bin"
+_DEBIAN = ROOT / ".tools/trixie/usr"
+
+
+def free_port() -> int:
+    """Return a port on loopback that nothing listens on."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+class Program:
+    """A process that can be started again, with a log."""
+
+    process: subprocess.Popen[bytes]
+
+    def __init__(
+        self, command: Sequence[object], log: Path, env: Mapping[str, str] | None = None
+    ) -> None:
+        """Start it."""
+        self.log = log
+        self._command = list(map(str, command))
+        self._env = {**os.environ, **(env or {})}
+        self.start()
+
+    def start(self) -> None:
+        """Start it, or again."""
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, env=self._env)
+
+    def freeze(self, frozen: bool = True) -> None:
+        """Make it fall silent, or go on."""
+        self.process.send_signal(signal.SIGSTOP if frozen else signal.SIGCONT)
+
+    def kill(self) -> None:
+        """End it without warning."""
+        self.process.kill()
+        self.process.wait()
+
+
+class Mosquitto(Program):
+    """Keeps nothing across a restart."""
+
+    def __init__(self, folder: Path, settings: str = "allow_anonymous true") -> None:
+        """Start it, with settings that follow its first listener."""
+        self.port = free_port()
+        config = folder / "mosquitto.conf"
+        config.write_text(f"user {getpass.getuser()}\nlistener {self.port} 127.0.0.1\n{settings}\n")
+        super().__init__([_DEBIAN / "sbin/mosquitto", "-c", config], folder / "mosquitto.log")
+
+    def start(self) -> None:
+        """Start it, and wait until it listens."""
+        super().start()
+        while self.process.poll() is None:
+            with socket.socket() as probe:
+                if not probe.connect_ex(("127.0.0.1", self.port)):
+                    return
+            time.sleep(0.02)
+        raise RuntimeError(f"Mosquitto did not start: {self.log.read_text()}")
+
+    @staticmethod
+    def password_file(path: Path, passwords: Mapping[str, str]) -> Path:
+        """Write a file of users."""
+        path.touch(0o600)
+        path.write_text("".join(f"{user}:{password}\n" for user, password in passwords.items()))
+        subprocess.run([_DEBIAN / "bin/mosquitto_passwd", "-U", path], check=True)
+        return path
+
+
+class Node(Program):
+    """The installed wheel, on Python 3.13, whose simulated chips can be watched."""
+
+    def __init__(
+        self,
+        folder: Path,
+        *arguments: object,
+        name: str = "garage",
+        env: Mapping[str, str] | None = None,
+    ) -> None:
+        """Start it."""
+        folder.mkdir(exist_ok=True)
+        self._trace = folder / "frames"
+        self._trace.touch()
+        command = [
+            NODE_BIN / "python",
+            "-P",
+            watched_node.__file__,
+            self._trace,
+            "--name",
+            name,
+            *arguments,
+        ]
+        super().__init__(command, folder / "node.log", env)
+
+    def frames(self, since: float = 0) -> list[tuple[float, list[int]]]:
+        """Return what its chips have latched, and when."""
+        return [each for each in watched_node.read(self._trace) if each[0] >= since]

@@ -1,0 +1,152 @@
+"""The command is31-led-node, as the wheel installs it."""
+
+from datetime import UTC, datetime, timedelta
+import json
+import os
+import subprocess
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+import pytest
+
+from devtools.instance import INTEGRATION, ROOT
+from devtools.network import NODE_BIN, Mosquitto, Program, free_port
+
+from .waiting import until
+
+COMMAND = NODE_BIN / "is31-led-node"
+
+
+def node(*arguments, password=""):
+    env = os.environ | {"IS31_LED_NODE_PASSWORD": password}
+    done = subprocess.run(
+        [COMMAND, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env=env,
+        timeout=60,
+        check=False,
+    )
+    assert "Traceback" not in done.stderr
+    assert "secret" not in done.stdout + done.stderr
+    return done.returncode, done.stdout + done.stderr
+
+
+def test_it_runs_on_python_3_13_without_home_assistant():
+    version = json.loads((INTEGRATION / "manifest.json").read_text())["version"]
+    assert node("--version") == (0, f"is31-led-node {version}\n")
+    assert "--device PATH" in node("--help")[1]
+    (packages,) = NODE_BIN.parent.glob("lib/python3.13/site-packages")
+    assert not (packages / "homeassistant").exists()
+
+
+def test_it_installs_from_a_git_url(tmp_path):
+    environment = f"source {ROOT}/scripts/lib/python.sh; find_uv; find_python"
+    install = f'"$uv" --offline tool install --quiet --python "$python" git+{ROOT.as_uri()}'
+    env = os.environ | {"UV_TOOL_DIR": str(tmp_path / "tools"), "UV_TOOL_BIN_DIR": str(tmp_path)}
+    subprocess.run(["bash", "-ec", f"{environment}; {install}"], env=env, check=True)
+    assert subprocess.check_output([tmp_path / COMMAND.name, "--version"]).startswith(
+        b"is31-led-node"
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ([], "only simulated chips can be used. It could be given:"),
+        (["--broker", "http://localhost"], "Give --broker as mqtt://host:port"),
+        (["--broker", "mqtt://localhost:port"], "cannot be read"),
+        (["--broker", "mqtt://me:secret@localhost"], "Others can read a command line"),
+        (["--broker", "localhost", "--password", "secret"], "Unknown argument --password."),
+        (["--broker", "localhost", "--name", "a/b"], "cannot name a node"),
+        (["--broker", "localhost", "--password-file", "/nowhere"], "password file cannot be read"),
+        (
+            ["--broker", "mqtts://localhost", "--ca-file", "/nowhere"],
+            "cannot be read as a certificate",
+        ),
+        (["--broker", "localhost", "--ca-file", "ca.pem"], "is for TLS"),
+        (["--broker", "localhost:1", "--device", "/dev/i2c-99"], "Cannot connect to localhost:1"),
+    ],
+)
+def test_a_wrong_command_line_gets_clear_words(arguments, words):
+    code, text = node(*arguments)
+    assert (bool(code), words in text) == (True, True), text
+
+
+def self_signed(folder):
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    name = x509.Name.from_rfc4514_string("CN=localhost")
+    builder = x509.CertificateBuilder(
+        name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(1)
+    )
+    builder = builder.add_extension(x509.SubjectAlternativeName([x509.DNSName("localhost")]), False)
+    pem = serialization.Encoding.PEM
+    (folder / "cert.pem").write_bytes(builder.sign(key, hashes.SHA256()).public_bytes(pem))
+    (folder / "key.pem").write_bytes(
+        key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    )
+    return folder / "cert.pem", folder / "key.pem"
+
+
+def test_passwords_and_tls(tmp_path, run):
+    (cert, key), tls = self_signed(tmp_path), free_port()
+    passwords = Mosquitto.password_file(tmp_path / "passwords", {"me": "a secret"})
+    settings = (
+        f"password_file {passwords}\nlistener {tls} 127.0.0.1\ncertfile {cert}\nkeyfile {key}"
+    )
+    plain = run(Mosquitto(tmp_path, settings)).port
+    for url, more, words in [
+        (f"mqtt://localhost:{plain}", [], "Check --username and the password"),
+        (f"mqtts://localhost:{tls}", [], "is not trusted"),
+        (f"mqtts://127.0.0.1:{tls}", ["--ca-file", cert], "Use the name that it was issued for"),
+        (f"mqtts://localhost:{plain}", [], "does not speak TLS"),
+        (f"mqtt://localhost:{tls}", [], "whether it needs mqtts://"),
+    ]:
+        code, text = node("--broker", url, "--username", "me", *more, password="wrong secret")
+        assert (code, words in text) == (1, True), text
+
+    for encoding in ("utf-8", "utf-8-sig", "utf-16"):
+        (file := tmp_path / encoding).write_text("a secret\r\n", encoding)
+        login = [
+            "--username",
+            "me",
+            "--password-file",
+            file,
+            "--ca-file",
+            cert,
+            "--name",
+            " Garage",
+        ]
+        running = run(
+            Program(
+                [COMMAND, "--broker", f"MQTTS://localhost:{tls}", *login], file.with_suffix(".log")
+            )
+        )
+        until(lambda log=running.log: "as the node garage" in log.read_text())
+        with open(f"/proc/{running.process.pid}/net/tcp") as table:
+            listening = {f"socket:[{row[9]}]" for row in map(str.split, table) if row[3] == "0A"}
+        with os.scandir(f"/proc/{running.process.pid}/fd") as files:
+            assert listening.isdisjoint(map(os.readlink, files))
+
+
+def test_the_unit_runs_the_same_command_without_root(tmp_path):
+    (password := tmp_path / "password").write_text("secret")
+    login = ["--username", "me 100%", "--password-file", password]
+    code, unit = node(
+        "--broker",
+        "mqtt://hub",
+        "--name",
+        "garage",
+        *login,
+        "--device",
+        "/dev/i2c-1",
+        "--systemd-unit",
+    )
+    flags = '--broker mqtt://hub --name garage --username "me 100%%" --device /dev/i2c-1'
+    assert (code, unit.splitlines()[0]) == (0, "[Unit]")
+    assert {
+        f"ExecStart={COMMAND} {flags} --password-file %d/password-file",
+        f"LoadCredential=password-file:{password}",
+        "DynamicUser=yes",
+    } < set(unit.splitlines())
