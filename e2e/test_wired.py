@@ -92,3 +92,25 @@ def test_outages_and_a_kill(instance):
     assert bench.harm() == []
     instance.stop()
     assert instance.process.returncode == 0
+
+
+def test_wires_that_go_stale(instance):
+    client, bench = instance.start(), wired_hass.connect(instance)
+    client.add_chip({"chip": "sn3218", "name": "Shelf"}, {"bus": "1"})
+    client.add_chip({"chip": "is31fl3236a", "name": "Usb"}, {"bus": "4"})
+    client.add_chip({"chip": "is31fl3206", "name": "Small"}, {"bus": "1"})
+    client.add_chip({"chip": "is31bl3228a"}, {"connection": "serial"}, {"port": "ttyUSB0"})
+    client.set_options("Small", sdb={"sdb_chip": "0", "sdb_line": 4})
+    until(lambda: any("gpiochip0" in each for each in bench.held()))
+    until(lambda: client.state("light.small_output_1") == "off")
+    client.call("light.turn_on", "all", brightness=183)
+
+    bench.make_stale()
+    until(lambda: sorted(client.issues()) == ["address_claimed", "bus_vanished"])
+    assert not bench.holds_up_removal(4)
+    until(
+        lambda: bench.chip("is31fl3206", "pwm")[0] and bench.chip("is31bl3228a", "milliamps") == 10
+    )
+    bench.set_speed(9600)
+    client.call("light.turn_on", "light.is31bl3228a", brightness=1)
+    assert bench.chip("is31bl3228a", "milliamps") == 1.8

@@ -1,6 +1,7 @@
 """Runs Home Assistant on a fake host with chips wired to it, which a test can reach into."""
 
 import errno
+import json
 from multiprocessing.managers import BaseManager
 import os
 from pathlib import Path
@@ -16,6 +17,7 @@ from devtools.host.i2c import Eeprom
 from devtools.instance import ROOT
 
 SOCKET = "bench-{pid}.socket"
+LIT_CHIPS = Path("chips.json")  # in the configuration folder: the registers that chips start with
 LAUNCHER = (
     "-c",
     f"import sys; sys.path.append({str(ROOT)!r}); import {__name__} as it; sys.exit(it.main())",
@@ -51,12 +53,17 @@ class Bench:
             self._buses[bus].hertz = 100_000
             self.connect(model)
         serial = self._chips["is31bl3228a"] = simulate("is31bl3228a")
-        host.add_uart(serial)
+        self._uart = host.add_uart(serial, link="by-id/usb-leds")
         pulsed = self._chips["is31bl3228b"] = simulate("is31bl3228b")
-        gpio = host.add_gpio_chip()
+        gpio = self._gpio = host.add_gpio_chip()
         gpio.wired[17] = lambda high: pulsed.set_pin(high, time.monotonic())
         gpio.wired[4] = lambda high: setattr(self._chips["is31fl3206"], "sdb_high", high)
         gpio.kernel_owned.add(5)
+        if LIT_CHIPS.exists():
+            for model, registers in json.loads(LIT_CHIPS.read_text()).items():
+                chip = self._chips[model]
+                chip.registers[: len(registers) // 2] = bytes.fromhex(registers)
+                chip._latched = bytes(chip.registers)  # noqa: SLF001
         for model in self._places:
             self.take_trace(model)
 
@@ -93,6 +100,19 @@ class Bench:
 
     def plug(self, bus, number):
         self._host.plug(self._buses[bus], number)
+
+    def make_stale(self):
+        """Do all that gives no error on an open file."""
+        self._host.delete(self._buses[4])
+        self._buses[1].kernel_owned.add(0x54)
+        self._gpio.reset()
+        self._uart = self._host.replug_uart(self._uart, "ttyUSB1")
+
+    def holds_up_removal(self, bus):
+        return self._host.holds_up_removal(self._buses[bus].path)
+
+    def set_speed(self, baud):
+        self._uart.set_speed(baud)
 
     def jam(self, bus):
         def time_out(address, written):
