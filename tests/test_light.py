@@ -14,6 +14,7 @@ ALL = [f"light.shelf_output_{output}" for output in range(1, 19)]
 
 @pytest.mark.parametrize(("gamma", "table"), [("steps_64", GAMMA_64), ("steps_32", GAMMA_32)])
 @pytest.mark.parametrize("model", I2C_CHIPS)
+@pytest.mark.on("host")  # the property test covers each model on a node
 async def test_every_brightness_reaches_its_register(rig, model, gamma, table):
     facts = I2C_CHIPS[model]
     shelf = await rig.add(model, gamma=gamma)

@@ -12,9 +12,12 @@ from homeassistant.setup import async_setup_component
 import pytest
 
 from custom_components.is31_led.driver.errors import Cause
+from custom_components.is31_led.node import VERSION
 
 from .datasheets import I2C_CHIPS
 from .rig import field
+
+pytestmark = pytest.mark.on("host")
 
 ROOT = Path(__file__).parent.parent
 SOURCE = ROOT / "custom_components/is31_led"
@@ -31,7 +34,8 @@ async def test_the_manifest(rig):
     integration = await async_get_integration(rig.hass, "is31_led")
     assert integration.requirements == (ROOT / "requirements/runtime.txt").read_text().split()
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    assert integration.version == project["version"]
+    assert integration.version == project["version"] == VERSION
+    assert project["dependencies"] == ["paho-mqtt==2.1.0", *integration.requirements]
     keys = list(json.loads((SOURCE / "manifest.json").read_text()))
     assert keys == ["domain", "name", *sorted(keys[2:])]
 
@@ -91,6 +95,7 @@ async def test_the_other_forms_are_translated(rig):
     for inputs in ([], [{"connection": "serial"}], [{"connection": "gpio"}]):
         assert_translated(await rig.flow(chip, *inputs), TEXTS["config"])
     entry, texts = await rig.add_simulated(), TEXTS["config_subentries"]["light"]
+    assert_translated(await rig.row_flow(entry), TEXTS["config_subentries"]["row"])
     assert_translated(await rig.light_flow(entry), texts)
     for kind in TEXTS["selector"]["kind"]["options"]:
         assert_translated(await rig.light_flow(entry, {"name": "A", "kind": kind}), texts)
@@ -102,7 +107,11 @@ def test_every_cause_and_refusal_has_its_message():
     for module, errors in [
         ("placement", TEXTS["config"]["error"]),
         ("options", TEXTS["options"]["error"]),
+        ("presets", TEXTS["config"]["error"]),
+        ("outputs_field", TEXTS["options"]["error"]),
+        ("outputs_field", TEXTS["config_subentries"]["light"]["error"]),
         ("light", TEXTS["config_subentries"]["light"]["error"]),
+        ("row", TEXTS["config_subentries"]["row"]["error"]),
     ]:
         raised = re.findall(r'FormError\(\s*"(\w+)"', (SOURCE / f"flows/{module}.py").read_text())
         assert raised
@@ -120,6 +129,5 @@ async def test_icons_and_the_action_load(rig):
     assert set(actions) == set(
         (await icon.async_get_icons(rig.hass, "services", ["is31_led"]))["is31_led"]
     )
-    assert set(actions["simulate_fault"]["fields"]) == set(
-        TEXTS["services"]["simulate_fault"]["fields"]
-    )
+    for name, action in actions.items():
+        assert set(action["fields"]) == set(TEXTS["services"][name].get("fields", ()))

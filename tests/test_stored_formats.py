@@ -39,3 +39,23 @@ async def test_format_1(rig, hass_storage):
     await rig.on("light.shelf_output_15")
     attributes = rig.attributes("light.shelf_output_15")
     assert (attributes["brightness"], attributes["effect"]) == (40, "candle")
+
+
+@pytest.mark.on("host")
+async def test_format_2(rig, hass_storage, freezer):
+    """Half of a long fade has passed since it was saved."""
+    stored = json.loads((FIXTURES / "format_2.json").read_text())
+    freezer.move_to("2027-01-04 06:38:14+00:00")
+    hass_storage.update(stored["storage"])
+    await rig.load(*stored["entries"])
+    await rig.wait(6)
+    await rig.call("is31_led.stop", "light.shelf_1")
+    first = rig.attributes("light.shelf_1")
+    assert (first["brightness"], *first["rgb_color"]) == pytest.approx((129, 174, 0, 174), abs=2)
+    assert rig.attributes("light.shelf")["group_entities"] == [
+        f"light.shelf_{n}" for n in (1, 2, 3)
+    ]
+    assert (rig.attributes("light.shelf")["effect"], rig.state("sensor.shelf_failed_leds")) == (
+        "wave",
+        "Shelf 3 blue: shorted",
+    )

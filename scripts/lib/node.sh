@@ -10,9 +10,11 @@ prepare_node() {
     say "Unpacking Debian's Python 3.13 and Mosquitto into .tools"
     "$root/scripts/lib/debian-programs" "$debian" trixie \
       "usr/bin/python3.13 usr/sbin/mosquitto usr/bin/mosquitto_passwd" python3.13 mosquitto >&2
+    "$debian/usr/bin/python3.13" -m compileall -q "$debian/usr/lib/python3.13" >&2 # as installing would
     touch "$debian/unpacked"
   fi
   wheel=$("$root/scripts/package" | grep '\.whl$')
   [[ -x $folder/bin/python ]] || "$uv" venv --quiet --no-project --python "$debian/usr/bin/python3.13" "$folder"
-  offline_first pip install --quiet --python "$folder/bin/python" --reinstall-package is31-led-node "$root/$wheel"
+  offline_first pip install --quiet --python "$folder/bin/python" --compile-bytecode \
+    --reinstall-package is31-led-node "$root/$wheel"
 }

@@ -40,6 +40,7 @@ class Is31OptionsFlow(OptionsFlow):
             gpio_chips = [each for each in everywhere if split_node(each)[0] == node_of(entry.data)]
         form = OptionsForm(entry, gpio_chips)
         options = dict(entry.options) if user_input is None else form.merge(user_input)
+        typed = dict(options)  # checking completes paths and spells out ranges
         if user_input is not None:
             try:
                 self._read_outputs(options)
@@ -55,7 +56,7 @@ class Is31OptionsFlow(OptionsFlow):
                 return self.async_create_entry(data=options)
         return self.async_show_form(
             step_id="init",
-            data_schema=form.schema(options),
+            data_schema=form.schema(typed),
             errors=refusal.errors if refusal else None,
             description_placeholders=refusal.placeholders if refusal else None,
         )

@@ -2,14 +2,13 @@
 
 import argparse
 import asyncio
-from importlib import metadata
 import logging
 import os
 import signal
 import sys
 
 from ..station.access import Access, GivenAccess
-from . import systemd
+from . import VERSION, systemd
 from .arguments import UsageError, parser, read_address, read_name
 from .broker import Address, Broker, BrokerError
 from .server import Server
@@ -19,8 +18,7 @@ _LOGGER = logging.getLogger(__name__)
 
 def main() -> None:
     """Run until a signal ends it."""
-    version = metadata.version("is31-led-node")
-    command_line = parser(version)
+    command_line = parser(VERSION)
     arguments, unknown = command_line.parse_known_args()
     logging.basicConfig(level=logging.INFO, format="%(levelname)s %(message)s")
     if unknown:  # argparse would repeat the values, which might be a password
@@ -35,7 +33,7 @@ def main() -> None:
         if arguments.systemd_unit:
             sys.stdout.write(f"{systemd.unit(arguments, name)}\n")
         else:
-            asyncio.run(_serve(arguments, name, version, address))
+            asyncio.run(_serve(arguments, name, address))
     except UsageError as error:
         command_line.error(str(error))
     except BrokerError as error:
@@ -61,10 +59,10 @@ def _tell_of_devices(given: list[str]) -> None:
             )
 
 
-async def _serve(arguments: argparse.Namespace, name: str, version: str, address: Address) -> None:
+async def _serve(arguments: argparse.Namespace, name: str, address: Address) -> None:
     broker, stopping = Broker(address), asyncio.Event()
     access = GivenAccess(arguments.device)
-    server = Server(name, version, access, broker.publish, may_overrule=arguments.allow_overrule)
+    server = Server(name, VERSION, access, broker.publish, may_overrule=arguments.allow_overrule)
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stopping.set)
     try:

@@ -1,0 +1,47 @@
+"""What released versions sent must be understood. Add a fixture for a new protocol; edit none."""
+
+import asyncio
+import json
+from unittest.mock import patch
+
+from custom_components.is31_led.node import protocol
+from custom_components.is31_led.node.server import Server
+from custom_components.is31_led.station.access import GivenAccess
+
+from .test_stored_formats import FIXTURES
+
+LINES = (FIXTURES / "node_protocol_1.jsonl").read_text().splitlines()
+MESSAGES = [json.loads(line) for line in LINES]
+KINDS = {"presence": protocol.Presence, "request": protocol.Envelope, "report": protocol.Report}
+
+
+def test_every_message_is_read_whole_and_every_request_is_among_them():
+    for kind, message in MESSAGES:
+        assert json.loads(protocol.dump(protocol.load(KINDS[kind], json.dumps(message)))) == message
+    types = {message["request"]["type"] for kind, message in MESSAGES if kind == "request"}
+    assert len(types) == len(protocol.AnyRequest.__value__.__args__)
+
+
+async def test_a_node_answers_the_requests_as_it_did(clock):
+    reports, (_, presence) = asyncio.Queue(), MESSAGES[0]
+    with patch("secrets.token_hex", return_value=presence["run"]):
+        node = Server(
+            "garage",
+            "0",
+            GivenAccess([]),
+            lambda topic, payload, retain: reports.put_nowait(payload),
+            may_overrule=False,
+        )
+    answers = {message.get("id"): message for kind, message in MESSAGES if kind == "report"}
+    for request in (message for kind, message in MESSAGES if kind == "request"):
+        node.receive("is31_led/garage/request", json.dumps(request).encode(), False)
+        report, expected = json.loads(await reports.get()), answers[request["id"]]
+        assert (report["id"], report.get("error")) == (request["id"], expected.get("error"))
+        assert looks(report) == looks(expected)
+
+
+def looks(report):
+    statuses = report.get("statuses", {}).values()
+    return [
+        {key: each.get("look") for key, each in status["motions"].items()} for status in statuses
+    ]
