@@ -15,14 +15,15 @@ _RAW_KEY = re.compile(r"(?<![/\w])[a-z]+_[a-z_]+\b|\{\w+\}|Translation")
 
 
 @contextmanager
-def logged_in(url, password):
+def logged_in(url, password, width=1100):
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     if not (program := next(filter(None, map(shutil.which, names)), None)):
         pytest.fail("Chromium is missing. Install it, or name it in CHROMIUM.")
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program)
-        page = browser.new_page(viewport={"width": 1100, "height": 1000}, locale="en-GB")
+        page = browser.new_page(viewport={"width": width, "height": 1000}, locale="en-GB")
+        page.set_default_timeout(20_000)
         page.goto(url)
         page.locator("input[name=username]").fill(USERNAME)
         page.locator("input[name=password]").fill(password)
@@ -40,12 +41,22 @@ class Form:
     def __init__(self, page):
         self._page = page
         self._dialog = page.locator("dialog-data-entry-flow")
+        self._typed_into = 0
+        page.evaluate(
+            "addEventListener('pointerdown', () => window.clicks = (window.clicks ?? 0) + 1, true)"
+        )
+
+    def take_clicks(self):
+        """Return the clicks since the last call, with one for each field that was typed into."""
+        typed_into, self._typed_into = self._typed_into, 0
+        return typed_into + self._page.evaluate("[window.clicks ?? 0, window.clicks = 0][0]")
 
     def press(self, button):
         self._dialog.get_by_role("button", name=button).first.click()
 
     def fill(self, label, text, role="textbox"):
         self._dialog.get_by_role(role, name=label).fill(text)
+        self._typed_into += 1
 
     def tick(self, label, role="radio"):
         self._dialog.get_by_role(role, name=label).click(force=True)
@@ -59,8 +70,19 @@ class Form:
         self.press(label)
         self._take(typed)
 
-    def add(self, label, output):
+    def enter(self, typed):
+        """Type into the searchable list that is open, and press Enter."""
+        search = self._page.locator("ha-picker-combo-box")
+        search.get_by_role("textbox").fill(typed)
+        self._page.wait_for_timeout(500)  # for the list to be filtered
+        search.get_by_role("textbox").press("Enter")
+        expect(search).to_have_count(0)
+
+    def open_list(self, label):
         self._dialog.get_by_role("toolbar", name=label).get_by_role("button", name="Add").click()
+
+    def add(self, label, output):
+        self.open_list(label)
         self._take(output)
 
     def _take(self, typed):

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 import pytest
 
 from devtools.instance import ROOT, link_checkout
+from devtools.network import Mosquitto, Node
 
 from . import wired_hass
 from .browser import SCREENSHOTS, Form, logged_in
@@ -29,45 +30,64 @@ def demo(folder):
             process.terminate()
 
 
-def picture(page):
-    """Return the SVG that the dashboard is showing for Shelf."""
-    source = page.locator("hui-picture-entity-card img").first.evaluate("image => image.src")
-    return page.request.get(source).text()
+def card(page, title):
+    return page.locator("is31-led-card", has=page.get_by_role("heading", name=title, exact=True))
+
+
+def opacities(shown):
+    colors = shown.locator("i").evaluate_all("all => all.map(led => led.style.color)")
+    return [float([*re.findall(r"[\d.]+", color), "1"][3]) if color else 0 for color in colors]
+
+
+def count_frames(page):
+    """Return a list that gains each frame which any card is sent."""
+    frames = []
+    page.on(
+        "websocket",
+        lambda socket: socket.on(
+            "framereceived", lambda text: frames.extend(re.findall('"colors"', str(text)))
+        ),
+    )
+    page.reload()
+    return frames
 
 
 def test_the_demo(tmp_path):
-    with demo(tmp_path) as login, logged_in(*login) as page:
-        image = page.locator("hui-picture-entity-card img").first
-        before = image.get_attribute("src")
-        page.locator("hui-tile-card", has_text="Output 1").get_by_role("slider").press("End")
-        expect(image).not_to_have_attribute("src", before)
-        assert "99.6%" in picture(page)
+    with demo(tmp_path) as login, logged_in(*login, width=1500) as page:
+        frames, stairs = count_frames(page), card(page, "Stairs")
+        until(lambda: opacities(stairs) == [1] * 14)
+        assert opacities(card(page, "Tank"))[5:8] == [1, pytest.approx(0.6, abs=0.1), 0]
+        first = opacities(card(page, "PiGlow"))
+        until(lambda: opacities(card(page, "PiGlow")) != first)
 
-        page.get_by_role("button", name=re.compile("^Assist")).click()
-        chat = page.locator("ha-assist-chat")
-        for sentence in (
-            "set Shelf output 3 to 50%",
-            "set Pantry to blue",
-            "turn on PiGlow orange ring",
-        ):
-            chat.get_by_role("textbox").fill(sentence)
-            chat.get_by_role("textbox").press("Enter")
-            expect(chat.get_by_text("…")).to_have_count(0)
-        until(lambda: "30.1%" in picture(page))
-        page.keyboard.press("Escape")
+        page.get_by_role("button", name="Walk up").click()
+        until(lambda: (lit := opacities(stairs))[0] > lit[-1])
+        until(lambda: opacities(stairs) == [1] * 14)
+        stairs.get_by_role("button", name="Output 3", exact=True).click()
+        until(lambda: opacities(stairs)[1:4] == [1, 0, 1])
 
-        page.get_by_role("button", name="Open LED 3").click()
-        expect(page.locator("hui-tile-card", has_text="LED fault")).to_contain_text("Problem")
-        page.get_by_role("button", name="Mend LED 3").click()
-        expect(page.locator("hui-tile-card", has_text="LED fault")).to_contain_text("OK")
-        page.wait_for_timeout(700)  # for animations
-        page.screenshot(
-            path=SCREENSHOTS / "demo.png", clip={"x": 256, "y": 60, "width": 844, "height": 500}
+        page.get_by_role("button", name="Break an LED").click()
+        expect(card(page, "Shelf").get_by_text("Shelf 2 red: open")).to_be_visible()
+        page.screenshot(path=SCREENSHOTS / "demo.png")
+        page.set_viewport_size({"width": 360, "height": 1700})
+        page.emulate_media(color_scheme="dark")
+        page.wait_for_timeout(1000)  # for the new layout
+        assert all(
+            each.bounding_box()["width"] <= 360 for each in page.locator("is31-led-card").all()
         )
+        page.screenshot(path=SCREENSHOTS / "demo-phone-dark.png")
+        page.get_by_role("button", name="Mend it").click()
+        expect(card(page, "Shelf").get_by_text(": open")).to_have_count(0)
+
+        page.set_viewport_size(
+            {"width": 360, "height": 200}
+        )  # only the steady stairs are on screen
+        stairs.scroll_into_view_if_needed()
+        until(lambda: (frames.clear(), page.wait_for_timeout(500)) and not frames)
 
     with demo(tmp_path) as again, logged_in(*again) as page:
         assert again == login
-        until(lambda: "30.1%" in picture(page))
+        until(lambda: opacities(card(page, "Stairs"))[1:4] == [1, 0, 1])
 
 
 class Visit(Form):
@@ -116,15 +136,17 @@ def test_adding_each_kind_of_chip(visit):
 
     visit.start_chip("IS31FL3206", "AD → VCC")
     visit.pick("I2C bus", "i2c-2")
+    visit.tick("0x6c")
     visit.submit("A kernel driver owns")
     visit.tick("0x6d")
     visit.submit("not as this chip would", "overrule")
     visit.close()
     visit.start_chip("IS31FL3018", "AD → VCC")
     visit.pick("I2C bus", "i2c-3")
+    visit.tick("0x34")
     visit.submit("on a PC's SMBus")
     visit.pick("I2C bus", "i2c-1")
-    visit.submit("has been added already")
+    visit.submit("Shelf is at this place already", "duplicate")
     visit.close()
 
     visit.start_chip("IS31BL3228B", "What drives the EN/SET pin?")
@@ -139,9 +161,15 @@ def test_adding_each_kind_of_chip(visit):
     visit.start_chip("IS31BL3228A", "What drives the EN/SET pin?")
     visit.choose("Connection", "Serial port")
     visit.submit("TX pin", "serial")
-    for port, expected in [("ttyUSB7", "There is no serial port"), ("ttyUSB0", ADDED)]:
+    for port, expected in [
+        ("socket://hub:1", "address of a remote port"),
+        ("ttyUSB7", "There is no serial port"),
+        ("ttyUSB0", ADDED),
+    ]:
+        visit.press("Port")
+        visit.enter("Enter manually")
         visit.fill("Port", port)
-        visit.submit(expected, f"port-{port}")
+        visit.submit(expected, f"port-{port[:6]}")
     assert (len(visit.client.entries()), visit.bench.harm()) == (4, [])
 
 
@@ -150,17 +178,22 @@ def test_a_colour_light_and_the_options(visit):
     visit.fill("Name", "Pantry")
     visit.tick(re.compile("^RGB$"))
     visit.submit("Outputs of Pantry")
+    visit.choose("Blink an output", re.compile("^Output 5$"))
+    visit.submit("Outputs of Pantry")
+    until(lambda: visit.bench.chip("is31fl3018", "pwm")[4])
+    visit.press("Remove Output 1")
+    visit.press("Remove Output 2")
     visit.submit("No output is chosen")
-    for color, output in [("Red", "OUT2"), ("Green", "OUT4"), ("Blue", "OUT3")]:
+    for color, output in [("Red", "Output 2"), ("Green", "Output 4")]:
         visit.add(color, output)
     visit.submit("Created configuration")
     visit.close()
 
     visit.open("Edit light")
     visit.submit("Outputs of Pantry", "colour-light")
-    visit.add("Blue", "OUT2")
+    visit.add("Blue", "Output 2")
     visit.submit("Red has it already", "twice")
-    visit.page.get_by_role("button", name="Remove OUT2").last.click()
+    visit.page.get_by_role("button", name="Remove Output 2").last.click()
     visit.press("Limits and colour tuning")
     visit.fill("Lowest power", "50", "spinbutton")
     visit.fill("Highest power", "50", "spinbutton")
@@ -174,9 +207,10 @@ def test_a_colour_light_and_the_options(visit):
 
     visit.open("Configure")
     visit.shows("Brightness curve", "options")
-    visit.add("Unused outputs", "OUT3")
-    visit.submit("Output 3 belongs to Pantry")
-    visit.press("Remove OUT3")
+    visit.open_list("Unused outputs")
+    visit.enter("3-5")
+    visit.submit("Output 3 belongs to Pantry", "range")
+    visit.press("Remove 3-5")
     for section in ("Dimming", "Radio interference", "Current and power", "Shutdown pin"):
         visit.press(section)
     visit.choose("Resolution and frequency", "12 bits, 8 kHz")
@@ -198,3 +232,82 @@ def test_a_colour_light_and_the_options(visit):
 
     visit.page.goto(visit.page.url.replace("integrations/integration/is31_led", "repairs"))
     expect(visit.page.get_by_text("The resistor of Shelf is too small")).to_be_visible()
+
+
+def test_first_steps_on_a_host_without_i2c_then_a_row_a_card_and_a_node(
+    new_instance, run, tmp_path
+):
+    instance = new_instance()
+    link_checkout(instance.folder)
+    client = instance.start()
+    client.add_chip({"name": "<i>First</i>"}, {})
+    url = f"{instance.url}/config/integrations/integration/is31_led"
+    with logged_in(url, instance.password) as page:
+        visit = Visit(page, client, None)
+        for chip, name, layout, count in [
+            ("SN3218", "Shelf", "RGB: ", 6),
+            ("IS31FL3236A", "Stairs", None, 14),
+        ]:
+            visit.open("Add device")
+            visit.choose("Chip", f"{chip} (")
+            visit.fill("Name", name)
+            visit.submit("This host has no I2C bus")
+            if layout:
+                visit.choose("What is wired", layout)
+            visit.fill("How many lights", str(count), "spinbutton")
+            visit.shows("How many lights", f"setup-{count}")
+            visit.submit(ADDED)
+            visit.press(re.compile("finish", re.IGNORECASE))
+            clicks = visit.take_clicks()
+            print(f"\n{count} lights: {clicks} clicks")  # noqa: T201
+            assert 5 < clicks <= 12
+            assert len(client.attributes(f"light.{name.lower()}")["group_entities"]) == count
+            page.goto(url)
+            visit = Visit(page, client, None)
+
+        visit.start_chip("IS31FL3218", "Where is the chip?")
+        visit.press("I2C bus")
+        visit.enter("simulated-2")
+        visit.submit("Shelf is at this place already")
+        visit.close()
+
+        visit.open("Add row")
+        page.locator("dialog-pick-config-entry").get_by_text("Stairs", exact=True).click(force=True)
+        visit.shows("Lights, in order", "row")
+        visit.fill("Name", "Landing")
+        visit.submit("Created configuration")
+        visit.close()
+
+        broker = run(Mosquitto(tmp_path))
+        node = run(Node(tmp_path / "node", "--broker", f"mqtt://127.0.0.1:{broker.port}"))
+        client.add_mqtt(broker.port)
+        page.goto(f"{instance.url}/config/integrations/dashboard")
+        expect(page.get_by_text("LED node garage")).to_be_visible()
+        page.screenshot(path=SCREENSHOTS / "discovered.png")
+        page.locator("ha-config-flow-card").get_by_role("button", name="Add").click()
+        visit.fill("Name", "<b>Far</b>")
+        visit.submit("garage:simulated", "node")
+        visit.submit(ADDED)
+
+        page.goto(f"{instance.url}/config/lovelace/dashboards")
+        offered = page.wait_for_function(
+            "window.customCards?.find(each => each.type == 'is31-led-card')"
+        )
+        assert offered.json_value()["name"] == "IS31 LEDs"
+        view = {"cards": [{"type": "custom:is31-led-card", "entity": "light.b_far_b_output_1"}]}
+        for message in (
+            {"type": "lovelace/dashboards/create", "url_path": "my-leds", "title": "LEDs"},
+            {"type": "lovelace/config/save", "url_path": "my-leds", "config": {"views": [view]}},
+        ):
+            page.evaluate("m => document.querySelector('home-assistant').hass.callWS(m)", message)
+        page.goto(f"{instance.url}/my-leds/0")
+        card(page, "<b>Far</b>").get_by_role("button", name="Output 2", exact=True).click()
+        until(lambda: opacities(card(page, "<b>Far</b>"))[:3] == [0, 1, 0])
+        assert node.frames()[-1][1][:3] == [0, 255, 0]
+
+        page.goto(f"{instance.url}/my-leds/0?edit=1")
+        page.get_by_role("button", name="Edit", exact=True).first.click()
+        expect(
+            page.locator("hui-dialog-edit-card is31-led-card").get_by_role("heading")
+        ).to_be_visible()
+        page.screenshot(path=SCREENSHOTS / "card-editor.png")

@@ -21,12 +21,17 @@ def furnish(folder: Path) -> None:
 
 
 def add_chips(client: Client) -> None:
-    """Add the chips and the colour light that the dashboard shows."""
-    simulated = {"bus": "simulated"}
-    client.add_chip({"chip": "is31fl3018", "name": "Shelf"}, simulated)
-    client.add_light(
-        "Shelf",
-        {"name": "Pantry", "kind": "rgb"},
-        {"red": ["17"], "green": ["16"], "blue": ["18"]},
-    )
-    client.add_chip({"chip": "sn3218", "name": "PiGlow"}, simulated | {"board": "piglow_rings"})
+    """Add the chips that the dashboard shows, and light them."""
+    for chip, name, wired in [
+        ("is31fl3236a", "Stairs", {"count": 14}),
+        ("is31fl3218", "Lounge", {"layout": "rgb"}),
+        ("is31fl3206", "Tank", {"count": 10}),
+        ("sn3218", "PiGlow", {"board": "piglow"}),
+        ("is31fl3018", "Shelf", {"layout": "rgb"}),
+    ]:
+        client.add_chip({"chip": chip, "name": name}, wired)
+    client.call("light.turn_on", "light.lounge", effect="rainbow")
+    client.call("light.turn_on", "light.piglow", effect="wave")
+    client.call("light.turn_on", "light.shelf", color_temp_kelvin=3500)
+    client.call("is31_led.show_level", "light.tank", level=65)
+    client.call("is31_led.cascade", "light.stairs", transition=0.5)

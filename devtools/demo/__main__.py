@@ -23,7 +23,7 @@ def main() -> int:
 
     instance = Instance(arguments.config.resolve(), arguments.port)
     furnish(instance.folder)
-    print(f"Starting Home Assistant; its log is {instance.log}", flush=True)
+    print(f"Starting Home Assistant, which takes about 15 s. Its log is {instance.log}", flush=True)
     try:
         client = instance.start()
         if not (furnished := instance.folder / "chips-added").exists():
@@ -33,7 +33,7 @@ def main() -> int:
             f"\n  Open      {instance.url}{DASHBOARD}"
             f"\n  Username  {USERNAME}"
             f"\n  Password  {instance.password}"
-            '\n\nIn Assist, try "set Shelf output 3 to 50%". Ctrl+C stops the demo.',
+            '\n\nIn Assist, try "set Lounge to blue". Ctrl+C stops the demo.',
             flush=True,
         )
         while (code := instance.process.wait()) == _RESTART:

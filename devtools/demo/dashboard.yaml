@@ -2,127 +2,59 @@ views:
   - title: LEDs
     path: leds
     type: sections
-    max_columns: 2
+    max_columns: 3
     sections:
       - type: grid
         cards:
-          - type: heading
-            heading: Shelf, a simulated IS31FL3018
-          - type: picture-entity
-            entity: image.shelf_leds
-            show_name: false
-            show_state: false
+          - type: custom:is31-led-card
+            entity: light.stairs
+          - type: button
+            name: Walk up
+            icon: mdi:stairs-up
+            grid_options: { columns: 6, rows: 2 }
+            tap_action: { action: perform-action, perform_action: script.walk, data: { origin: start } }
+          - type: button
+            name: Walk down
+            icon: mdi:stairs-down
+            grid_options: { columns: 6, rows: 2 }
+            tap_action: { action: perform-action, perform_action: script.walk, data: { origin: end } }
+          - type: custom:is31-led-card
+            entity: light.tank
+          - type: tile
+            entity: input_number.tank
+            features_position: inline
+            features: [type: numeric-input]
+            grid_options: { columns: full }
       - type: grid
         cards:
-          - type: heading
-            heading: Lights
+          - type: custom:is31-led-card
+            entity: light.piglow
           - type: tile
-            entity: light.shelf_output_1
-            name: Output 1
+            entity: light.piglow
             features_position: inline
             features: [type: light-brightness]
             grid_options: { columns: full }
+      - type: grid
+        cards:
+          - type: custom:is31-led-card
+            entity: light.lounge
           - type: tile
-            entity: light.shelf_output_2
-            name: Output 2
+            entity: light.lounge
             features_position: inline
             features: [type: light-brightness]
             grid_options: { columns: full }
-          - type: tile
-            entity: light.shelf_output_3
-            name: Output 3
-            features_position: inline
-            features: [type: light-brightness]
-            grid_options: { columns: full }
-          - type: tile
-            entity: light.pantry
-            name: Pantry
-            features_position: inline
-            features: [type: light-brightness]
-            grid_options: { columns: full }
-          - type: tile
-            entity: binary_sensor.shelf_led_fault
-            name: LED fault
-          - type: tile
-            entity: button.shelf_test_leds
-            name: Test LEDs
-            hide_state: true
-            tap_action:
-              action: perform-action
-              perform_action: button.press
-              target: { entity_id: button.shelf_test_leds }
+          - type: custom:is31-led-card
+            entity: light.shelf
           - type: button
-            name: Open LED 3
+            name: Break an LED
             icon: mdi:content-cut
-            grid_options: { columns: 4, rows: 2 }
-            tap_action:
-              action: perform-action
-              perform_action: is31_led.simulate_fault
-              target: { entity_id: image.shelf_leds }
-              data: { output: 3, fault: open }
+            grid_options: { columns: 6, rows: 2 }
+            tap_action: { action: perform-action, perform_action: script.set_fault, data: { fault: open } }
           - type: button
-            name: Short LED 3
-            icon: mdi:flash
-            grid_options: { columns: 4, rows: 2 }
-            tap_action:
-              action: perform-action
-              perform_action: is31_led.simulate_fault
-              target: { entity_id: image.shelf_leds }
-              data: { output: 3, fault: short }
-          - type: button
-            name: Mend LED 3
+            name: Mend it
             icon: mdi:wrench
-            grid_options: { columns: 4, rows: 2 }
-            tap_action:
-              action: perform-action
-              perform_action: is31_led.simulate_fault
-              target: { entity_id: image.shelf_leds }
-              data: { output: 3, fault: none }
-      - type: grid
-        cards:
-          - type: heading
-            heading: PiGlow, a simulated SN3218
-          - type: picture-entity
-            entity: image.piglow_leds
-            show_name: false
-            show_state: false
-      - type: grid
-        cards:
-          - type: heading
-            heading: Rings
+            grid_options: { columns: 6, rows: 2 }
+            tap_action: { action: perform-action, perform_action: script.set_fault, data: { fault: none } }
           - type: tile
-            entity: light.piglow_red_ring
-            name: Red
-            features_position: inline
-            features: [type: light-brightness]
-            grid_options: { columns: full }
-          - type: tile
-            entity: light.piglow_orange_ring
-            name: Orange
-            features_position: inline
-            features: [type: light-brightness]
-            grid_options: { columns: full }
-          - type: tile
-            entity: light.piglow_yellow_ring
-            name: Yellow
-            features_position: inline
-            features: [type: light-brightness]
-            grid_options: { columns: full }
-          - type: tile
-            entity: light.piglow_green_ring
-            name: Green
-            features_position: inline
-            features: [type: light-brightness]
-            grid_options: { columns: full }
-          - type: tile
-            entity: light.piglow_blue_ring
-            name: Blue
-            features_position: inline
-            features: [type: light-brightness]
-            grid_options: { columns: full }
-          - type: tile
-            entity: light.piglow_white_ring
-            name: White
-            features_position: inline
-            features: [type: light-brightness]
+            entity: sensor.shelf_failed_leds
             grid_options: { columns: full }
