@@ -3,15 +3,17 @@
 import asyncio
 from bisect import bisect
 from collections.abc import Sequence
+from itertools import batched
 from operator import itemgetter
 from pathlib import Path
 import time
+from typing import Any
 
 from matplotlib.figure import Figure
 
 from custom_components.is31_led.driver.curves import CURVES, MAX_BRIGHTNESS
 
-from .stage import Stage
+from .stage import Probe, Stage
 
 _RECORDED_SECONDS = 6
 
@@ -23,33 +25,49 @@ async def draw_all(stage: Stage, folder: Path) -> None:
     await asyncio.to_thread(_draw_effects, folder / "row-effects.png", await _record_effects(stage))
 
 
-async def _record_effects(stage: Stage) -> dict[tuple[str, int], list[list[float]]]:
+async def _record_effects(stage: Stage) -> dict[tuple[str, int], list[list[Any]]]:
     """Return some seconds of each row effect's frames, as the eye sees them, by row length."""
-    entry, probe = await stage.add("is31fl3236", "Long", 1, 0x3C)
+    entry, plain = await stage.add("is31fl3236", "Long", 1, 0x3C)
+    chips = [await stage.add("is31fl3236", f"Rgb {n}", 2, 0x3C + n, layout="rgb") for n in range(3)]
     frames = {}
     for count in (6, 36):
-        await stage.add_row(
-            entry, f"Row {count}", [f"light.long_output_{n + 1}" for n in range(count)]
-        )
+        singles = [f"light.long_output_{n + 1}" for n in range(count)]
+        await stage.add_row(entry, f"Plain {count}", singles)
+        colored = [f"light.rgb_{n // 12}_{n % 12 + 1}" for n in range(count)]
+        await stage.add_row(entry, f"Colored {count}", colored)
         for effect in ("chase", "scanner", "wave", "twinkle"):
-            await stage.call("light.turn_on", entity_id=f"light.row_{count}", effect=effect)
-            await asyncio.sleep(0.5)
-            start = time.monotonic()
-            await asyncio.sleep(_RECORDED_SECONDS)
-            latches = list(probe.latches)
-            times = (start + tick / 60 for tick in range(60 * _RECORDED_SECONDS))
-            shown = (latches[bisect(latches, at, key=itemgetter(0)) - 1][1] for at in times)
-            frames[effect, count] = [
-                [(level / 255) ** 0.45 for level in pwm[:count]] for pwm in shown
-            ]
+            recorded = await _record(stage, f"light.plain_{count}", effect, [plain])
+            frames[effect, count] = [frame[:count] for frame in recorded]
+        recorded = await _record(
+            stage, f"light.colored_{count}", "rainbow", [each for _, each in chips]
+        )
+        frames["rainbow", count] = [
+            list(batched(frame, 3, strict=True))[:count] for frame in recorded
+        ]
     return frames
 
 
-def _draw_effects(path: Path, frames: dict[tuple[str, int], list[list[float]]]) -> None:
+async def _record(
+    stage: Stage, row: str, effect: str, probes: Sequence[Probe]
+) -> list[list[float]]:
+    await stage.call("light.turn_on", entity_id=row, effect=effect)
+    await asyncio.sleep(0.5)
+    start = time.monotonic()
+    await asyncio.sleep(_RECORDED_SECONDS)
+    traces = [list(probe.latches) for probe in probes]
+
+    def shown(at: float) -> list[float]:
+        latched = (each[bisect(each, at, key=itemgetter(0)) - 1][1] for each in traces)
+        return [(level / 255) ** 0.45 for pwm in latched for level in pwm]
+
+    return [shown(start + tick / 60) for tick in range(60 * _RECORDED_SECONDS)]
+
+
+def _draw_effects(path: Path, frames: dict[tuple[str, int], list[list[Any]]]) -> None:
     """Plot each light's brightness against time."""
-    figure = Figure(figsize=(10, 4.4), layout="constrained")
+    figure = Figure(figsize=(11, 4.2), layout="constrained")
     for axes, ((effect, count), each) in zip(
-        figure.subplots(2, 4).flat, frames.items(), strict=True
+        figure.subplots(2, 5).flat, frames.items(), strict=True
     ):
         extent = (0, _RECORDED_SECONDS, 0.5, count + 0.5)
         by_light = list(zip(*each, strict=True))

@@ -10,7 +10,8 @@ from homeassistant import bootstrap, runner
 
 from ..host import Host
 from ..instance import link_checkout, prepare
-from . import commands, fades, rows
+from ..network import free_port
+from . import commands, fades, node, rows
 from .stage import Figure, Stage
 
 SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
@@ -18,7 +19,13 @@ SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
     "fades": fades.measure,
     "gaps": fades.measure_gaps,
 }
-PARTS = SHORT_PARTS | {"rows": rows.measure, "many": fades.measure_many, "soak": fades.measure_soak}
+PARTS = SHORT_PARTS | {
+    "rows": rows.measure,
+    "node": node.measure,
+    "drift": node.measure_drift,
+    "many": fades.measure_many,
+    "soak": fades.measure_soak,
+}
 
 
 def one_run(part: str, soak_seconds: float) -> list[Figure]:
@@ -51,7 +58,7 @@ def _on_stage[T](work: Callable[[Stage], Awaitable[T]]) -> T:
 
     logging.disable(logging.ERROR)  # offline, Home Assistant logs errors that do not matter here
     folder = Path(mkdtemp())  # scripts/benchmark removes it
-    prepare(folder, 8123)
+    prepare(folder, free_port())
     link_checkout(folder)
     with (host := Host(folder / "host")).installed():
         return asyncio.run(run(), loop_factory=runner.create_event_loop)

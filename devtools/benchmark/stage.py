@@ -74,12 +74,14 @@ class Stage:
         await self.hass.async_block_till_done()
         return result["result"]
 
-    async def add(self, chip: str, name: str, bus: int, address: int) -> tuple[ConfigEntry, Probe]:
+    async def add(
+        self, chip: str, name: str, bus: int, address: int, **wired: str
+    ) -> tuple[ConfigEntry, Probe]:
         """Wire up a chip and add it."""
         wide = chip == "is31fl3018"
         probe = Probe(self.buses[bus], 0x16 if chip == "is31fl3218" else 0x25, readable=wide)
         self.buses[bus].targets[address] = probe
-        place = {"bus": str(bus), "address": hex(address)}
+        place = {"bus": str(bus), "address": hex(address), **wired}
         return await self.flow("is31_led", {"chip": chip, "name": name}, place), probe
 
     async def add_row(self, entry: ConfigEntry, name: str, lights: Sequence[str]) -> None:
