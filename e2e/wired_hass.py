@@ -105,7 +105,7 @@ class Bench:
         """Do all that gives no error on an open file."""
         self._host.delete(self._buses[4])
         self._buses[1].kernel_owned.add(0x54)
-        self._gpio.reset()
+        self._gpio.replug()
         self._uart = self._host.replug_uart(self._uart, "ttyUSB1")
 
     def holds_up_removal(self, bus):

@@ -4,6 +4,8 @@ import asyncio
 import json
 from unittest.mock import patch
 
+import pytest
+
 from custom_components.is31_led.node import protocol
 from custom_components.is31_led.node.server import Server
 from custom_components.is31_led.station.access import GivenAccess
@@ -45,3 +47,43 @@ def looks(report):
     return [
         {key: each.get("look") for key, each in status["motions"].items()} for status in statuses
     ]
+
+
+@pytest.mark.parametrize(("step", "gained"), [(0.5, 0.5), (-900, 0), (86400, 0)])
+async def test_a_fade_follows_a_drift_of_the_clock_and_not_a_new_clock(clock, step, gained):
+    reports = asyncio.Queue()
+    node = Server(
+        "garage",
+        "0",
+        GivenAccess([]),
+        lambda topic, payload, retain: reports.put_nowait(json.loads(payload)),
+        may_overrule=False,
+    )
+
+    async def ask(lead, kind, **fields):
+        request = {"type": kind, "chip_id": "a", **fields}
+        envelope = {"protocol": 1, "id": kind, "run": json.loads(node.will)["run"], "lead": lead}
+        node.receive(
+            "",
+            json.dumps(envelope | {"request": request, "expires": clock.now + 4}).encode(),
+            False,
+        )
+        while (report := await reports.get()).get("id") != kind:
+            pass
+        return report.get("answer")
+
+    connection = {"chip": "sn3218", "wire": "i2c", "path": "simulated", "position": 0x54}
+    await ask(
+        77,
+        "set_up",
+        connection=connection,
+        settings={},
+        fixtures={"x": {"outputs": [[1]], "curve": "linear"}},
+    )
+    fade = {"type": "change", "changes": {"on": True}, "transition": 25.5}
+    await ask(77, "steer", commands={"x": [fade]}, start=clock.now + 77)
+    clock.advance(5)
+    await ask(77 + step, "ping")
+    clock.advance(5)
+    assert (await ask(77 + step, "inspect"))["diagnostics"]["levels"][0] == 100 + 10 * gained
+    await node.stop()

@@ -153,7 +153,7 @@ async def test_a_serial_adapter_fails_and_returns(rig):
 async def test_a_line_on_a_replugged_adapter_is_requested_again(rig):
     shelf = await rig.add_pulsed("gpio")
     await rig.on(SHELF, brightness=183)
-    shelf.wire.reset()
+    shelf.wire.replug()
     await rig.wait(6)
     assert shelf.chip.milliamps() == 10
 

@@ -201,7 +201,7 @@ async def test_an_sdb_line_on_a_replugged_adapter_is_requested_again(rig):
     await rig.set_options(shelf.entry, sdb={"sdb_chip": "0", "sdb_line": 4})
     await rig.on(OUT1)
     shelf.disconnect()
-    gpio.reset()
+    gpio.replug()
     await rig.wait(10)
     shelf.connect()
     await rig.wait(10)

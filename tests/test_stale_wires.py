@@ -77,7 +77,7 @@ async def with_sdb(rig):
 
 async def test_a_dead_sdb_line_is_taken_again(rig, with_sdb):
     shelf, gpio = with_sdb
-    gpio.reset()
+    gpio.replug()
     assert shelf.pwm(1) == 0
     await rig.wait(5.1)
     assert (shelf.pwm(1), rig.state(OUT1)) == (255, "on")

@@ -1,9 +1,9 @@
 """Adds a chip, or moves one to another connection."""
 
+from collections.abc import Callable
 from typing import Any, override
 
 from homeassistant.config_entries import (
-    SOURCE_MQTT,
     ConfigEntry,
     ConfigFlow,
     ConfigFlowResult,
@@ -20,11 +20,13 @@ from .connection import ConnectionData, node_of
 from .const import CONF_CHIP, CONF_CONNECTION, DOMAIN, SUBENTRY_LIGHT, SUBENTRY_ROW
 from .driver.chips.models import MODELS, I2cModel
 from .flows import connection_form, discovery, fields, presets
+from .flows.connection_form import Form, I2cForm
 from .flows.fields import FormError
 from .flows.light import LightFlow
 from .flows.options import Is31OptionsFlow
 from .flows.placement import Placement
 from .flows.row import RowFlow
+from .station.access import Inventory
 from .station.connection import SIMULATED, Wire
 
 _OVERRULE = "overrule"
@@ -99,28 +101,23 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
 
     async def async_step_i2c(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask for the bus, the address and what is wired."""
-        if not isinstance(outcome := await self._async_try(Wire.I2C, user_input), FormError | None):
-            return outcome
-        model, inventory = MODELS[self._chip], await self._placement.async_survey()
+        return await self._async_wire_step(Wire.I2C, user_input, self._i2c_form)
+
+    def _i2c_form(self, inventory: Inventory, current: ConnectionData) -> Form:
+        model = MODELS[self._chip]
         assert isinstance(model, I2cModel)
-        form = connection_form.I2cForm(
-            model, inventory, [each.data for each in self._placement.others]
-        )
-        schema = form.schema(self._current)
-        if not self._moving:
-            schema |= presets.preset_fields(self._chip)
+        buses = I2cForm(model, inventory, [entry.data for entry in self._placement.others])
+        schema = buses.schema(current) | ({} if current else presets.preset_fields(self._chip))
         if self._placement.refused:
             schema[vol.Optional(_OVERRULE, default=False)] = BooleanSelector()
-        if user_input is None and not (form.real_buses or self._node):
-            outcome = FormError("only_simulated")
-        return self._show(
-            Wire.I2C, schema, user_input or self._current or form.suggestion(self._node), outcome
-        )
+        notice = None if buses.real_buses or self._node else FormError("only_simulated")
+        return Form(schema, current or buses.suggestion(self._node), notice)
 
     async def async_step_connection(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask what drives an IS31BL3228's one control pin."""
         if user_input is None:
-            return self._show(CONF_CONNECTION, connection_form.wire_fields(self._current), {}, None)
+            schema = vol.Schema(connection_form.wire_fields(self._current))
+            return self.async_show_form(step_id="connection", data_schema=schema)
         if user_input[CONF_CONNECTION] == Wire.SERIAL:
             return await self.async_step_serial()
         if user_input[CONF_CONNECTION] == Wire.GPIO:
@@ -129,51 +126,41 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
 
     async def async_step_serial(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask for the serial port."""
-        if not isinstance(
-            outcome := await self._async_try(Wire.SERIAL, user_input), FormError | None
-        ):
-            return outcome
-        schema = connection_form.serial_fields(await self._placement.async_survey())
-        return self._show(Wire.SERIAL, schema, user_input or self._current, outcome)
+        return await self._async_wire_step(Wire.SERIAL, user_input, connection_form.serial_form)
 
     async def async_step_gpio(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask for the GPIO line."""
-        if not isinstance(
-            outcome := await self._async_try(Wire.GPIO, user_input), FormError | None
-        ):
-            return outcome
-        schema = connection_form.gpio_fields(await self._placement.async_survey(), self._current)
-        return self._show(Wire.GPIO, schema, user_input or self._current, outcome)
+        return await self._async_wire_step(Wire.GPIO, user_input, connection_form.gpio_form)
 
-    async def _async_try(
-        self, wire: Wire, user_input: Input
-    ) -> ConfigFlowResult | FormError | None:
-        """Finish with a form's input, if there is any, or return why it is refused."""
-        if user_input is None:
-            return None
-        overrule = user_input.pop(_OVERRULE, False)
-        try:
-            board = presets.read_preset(self._chip, user_input)
-            typed = {CONF_CHIP: self._chip, CONF_CONNECTION: wire, **user_input}
-            return self._finish(await self._placement.async_check(typed, overrule=overrule), board)
-        except FormError as error:
-            return error
-
-    def _show(
-        self, step: str, schema: dict[Any, Any], values: ConnectionData, refusal: FormError | None
+    async def _async_wire_step(
+        self, wire: Wire, user_input: Input, build: Callable[[Inventory, ConnectionData], Form]
     ) -> ConfigFlowResult:
+        """Finish with a form's input, or show the form, with the reason if that was refused."""
+        refusal = None
+        if user_input is not None:
+            overrule = user_input.pop(_OVERRULE, False)
+            typed = {CONF_CHIP: self._chip, CONF_CONNECTION: wire, **user_input}
+            try:
+                board = presets.read_preset(self._chip, user_input)
+                return self._finish(
+                    await self._placement.async_check(typed, overrule=overrule), board
+                )
+            except FormError as error:
+                refusal = error
+        form = build(await self._placement.async_survey(), self._current)
+        refusal = refusal or form.notice
         return self.async_show_form(
-            step_id=str(step),
-            data_schema=self.add_suggested_values_to_schema(vol.Schema(schema), values),
+            step_id=wire.value,
+            data_schema=self.add_suggested_values_to_schema(
+                vol.Schema(form.schema), user_input or form.values
+            ),
             errors=refusal.errors if refusal else None,
             description_placeholders=refusal.placeholders if refusal else None,
         )
 
     def _finish(self, data: dict[str, Any], board: Board) -> ConfigFlowResult:
         self.context["unique_id"] = None  # a node can have many chips
-        for flow in self._async_in_progress(match_context={"source": SOURCE_MQTT}):
-            if flow["context"].get("unique_id") == (node_of(data) or ""):
-                self.hass.config_entries.flow.async_abort(flow["flow_id"])
+        discovery.async_withdraw(self.hass, node_of(data))
         if entry := self._moving:
             # Only an entry that is set up reloads by itself.
             if entry.update_listeners:

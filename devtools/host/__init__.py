@@ -80,7 +80,7 @@ class Host:
 
     def replug_gpio_chip(self, chip: GpioChip) -> None:
         """Remove a GPIO chip and bring it back, under a new number if its old file is open."""
-        chip.reset()
+        chip.replug()
         chip.path.unlink()
         if self.holds_up_removal(chip.path):
             chip.path = self.dev / f"gpiochip{int(chip.path.name.removeprefix('gpiochip')) + 1}"

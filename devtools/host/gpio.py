@@ -36,7 +36,7 @@ class GpioChip:
         self._add_node = add_node
         self._lines: list[_Line] = []
 
-    def reset(self) -> None:
+    def replug(self) -> None:
         """Make every line that was handed out fail, and let it fall."""
         for line in self._lines:
             line.alive = False

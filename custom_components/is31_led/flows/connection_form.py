@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import count, product
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.const import CONF_ADDRESS, CONF_PORT
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig, SerialPortSelector
@@ -18,6 +18,14 @@ from . import fields
 type Values = Mapping[str, Any]
 
 _AD_WIRING = ("GND", "SCL", "SDA", "VCC")
+
+
+class Form(NamedTuple):
+    """Fields, what they start with, and what the user should know first."""
+
+    schema: dict[Any, Any]
+    values: Values
+    notice: fields.FormError | None = None
 
 
 class I2cForm:
@@ -78,22 +86,20 @@ def wire_fields(current: Values) -> dict[Any, Any]:
     return {field: fields.choice((Wire.SERIAL.value, Wire.GPIO.value, SIMULATED), CONF_CONNECTION)}
 
 
-def serial_fields(inventory: Inventory) -> dict[Any, Any]:
-    """Return the field for a serial port."""
-    if any(split_node(port)[0] for port in inventory.ports):  # the picker knows only this host's
-        return {
-            vol.Required(CONF_PORT): fields.device_file({port: port for port in inventory.ports})
-        }
-    return {vol.Required(CONF_PORT): SerialPortSelector()}
+def serial_form(inventory: Inventory, current: Values) -> Form:
+    """Return the form for a serial port. Home Assistant's picker knows only this host's."""
+    ports = {port: port for port in inventory.ports}
+    on_nodes = any(split_node(port)[0] for port in ports)
+    selector = fields.device_file(ports) if on_nodes else SerialPortSelector()
+    return Form({vol.Required(CONF_PORT): selector}, current)
 
 
-def gpio_fields(inventory: Inventory, current: Values) -> dict[Any, Any]:
-    """Return the fields for a GPIO line, starting from the current chip."""
-    chips = inventory.gpio_chips
-    first = current.get(CONF_GPIO_CHIP, chips[0] if chips else "/dev/gpiochip0")
-    return {
-        vol.Required(CONF_GPIO_CHIP, default=first): fields.device_file(
-            {each: each for each in chips}
-        ),
+def gpio_form(inventory: Inventory, current: Values) -> Form:
+    """Return the form for a GPIO line."""
+    chips = {chip: chip for chip in inventory.gpio_chips}
+    first = current.get(CONF_GPIO_CHIP, next(iter(chips), "/dev/gpiochip0"))
+    schema = {
+        vol.Required(CONF_GPIO_CHIP, default=first): fields.device_file(chips),
         vol.Required(CONF_GPIO_LINE): fields.gpio_line(),
     }
+    return Form(schema, current)

@@ -1,6 +1,6 @@
 """Decides whether a node that announces itself is worth offering."""
 
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 
@@ -24,3 +24,11 @@ async def async_new_node(hass: HomeAssistant, found: MqttServiceInfo) -> str:
     if in_use or not (NAME.fullmatch(name) and presence.online and PROTOCOL in presence.protocols):
         raise AbortFlow("no_new_node")
     return name
+
+
+@callback
+def async_withdraw(hass: HomeAssistant, node: str | None) -> None:
+    """Stop offering a node, as it has a chip now."""
+    flows = hass.config_entries.flow
+    for flow in flows.async_progress_by_handler(DOMAIN, match_context={"unique_id": node or ""}):
+        flows.async_abort(flow["flow_id"])
