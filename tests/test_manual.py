@@ -10,6 +10,8 @@ import pytest
 from .rig import field, levels_of
 from .test_packaging import ROOT, TEXTS
 
+pytestmark = pytest.mark.on("host")
+
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
 
 
@@ -41,6 +43,14 @@ async def test_the_automations(rig):
     assert (min(levels_of(trace, 4)), max(levels_of(trace, 4))) == (1, 77)
     await sense("off")
     assert not any(shelf.chip.pwm())
+
+
+async def test_the_rows_actions(rig):
+    shelf = await rig.add("is31fl3206", "Stairs", wired={"count": 4}, gamma="linear")
+    for action, levels in zip(examples("rows"), ([200] * 4, [200, 160, 0, 0]), strict=True):
+        await async_call_from_config(rig.hass, action, blocking=True)
+        await rig.wait(2)
+        assert shelf.pwm(1, 2, 3, 4) == levels
 
 
 async def test_breaking_a_simulated_led(rig):
@@ -80,6 +90,8 @@ async def test_the_tables_of_options_are_the_forms(rig):
         ("board", "docs/lights.md"),
         ("kind", "docs/lights.md"),
         ("gamma", "docs/options.md"),
+        ("layout", "docs/setup.md"),
+        ("origin", "docs/rows.md"),
     ],
 )
 def test_every_choice_is_in_the_manual(selector, path):

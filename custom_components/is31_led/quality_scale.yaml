@@ -45,7 +45,7 @@ rules:
   parallel-updates: done
   reauthentication-flow:
     status: exempt
-    comment: There is nothing to log in to.
+    comment: There is nothing to log in to. The broker's login is the MQTT integration's.
   test-coverage: done
 
   # Gold
@@ -53,10 +53,10 @@ rules:
   diagnostics: done
   discovery-update-info:
     status: exempt
-    comment: Nothing is discovered. An adapter that gets another bus number is followed.
+    comment: A node is reached by its name on the broker, so no address is stored that could change.
   discovery:
-    status: exempt
-    comment: The chips do not announce themselves, and scanning a bus can harm other devices.
+    status: done
+    comment: Nodes announce themselves over MQTT. Chips do not, and scanning a bus can harm other devices.
   docs-data-update: done
   docs-examples: done
   docs-known-limitations: done
@@ -66,7 +66,7 @@ rules:
   docs-use-cases: done
   dynamic-devices:
     status: exempt
-    comment: An entry is one chip. Its other devices are lights that the user adds.
+    comment: An entry is one chip. Its other devices are lights and rows that the user adds.
   entity-category: done
   entity-device-class: done
   entity-disabled-by-default:
@@ -79,7 +79,7 @@ rules:
   repair-issues: done
   stale-devices:
     status: done
-    comment: A named light's device goes with its subentry.
+    comment: A named light's or a row's device goes with its subentry.
 
   # Platinum
   async-dependency:
