@@ -282,7 +282,7 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_a_card_and_a_node(
         node = run(Node(tmp_path / "node", "--broker", f"mqtt://127.0.0.1:{broker.port}"))
         client.add_mqtt(broker.port)
         page.goto(f"{instance.url}/config/integrations/dashboard")
-        expect(page.get_by_text("LED node garage")).to_be_visible()
+        expect(page.locator("ha-config-flow-card").get_by_text("garage")).to_be_visible()
         page.screenshot(path=SCREENSHOTS / "discovered.png")
         page.locator("ha-config-flow-card").get_by_role("button", name="Add").click()
         visit.fill("Name", "<b>Far</b>")

@@ -47,7 +47,7 @@ async def on_host(rig, result, *inputs, manager=None):
 async def test_a_node_is_discovered_and_its_first_chip_is_added_from_there(rig):
     chip = rig.wire_up("is31fl3218")
     (flow,) = discovered(rig)
-    assert flow["context"]["title_placeholders"] == {"node": "garage"}
+    assert flow["context"]["title_placeholders"] == {"name": "garage"}
     form = await rig.hass.config_entries.flow.async_configure(flow["flow_id"], {"name": "Shelf"})
     assert suggested(form, "bus") == f"garage:{rig.host.dev}/i2c-1"
     listed = [each["value"] for each in field(form, "bus")[1].config["options"]]
@@ -266,9 +266,11 @@ async def test_a_second_node_of_the_name_raises_a_repair_and_is_never_written_to
     assert (rig.issues(), rig.state(OUT1)) == ([], "on")
 
 
-async def test_a_late_will_of_an_earlier_run_is_answered_and_changes_nothing(rig):
+@pytest.mark.parametrize("own", [False, True])
+async def test_a_late_will_of_an_earlier_run_or_connection_is_answered(rig, own):
     await rig.add()
-    rig.broker.publish(PRESENCE, '{"protocols":[1],"version":"0","run":"old","online":false}', True)
+    will = rig.node.will if own else '{"protocols":[1],"version":"0","run":"old","online":false}'
+    rig.broker.publish(PRESENCE, will, True)
     await rig.drain()
     announced = [json.loads(payload) for topic, payload in rig.broker.log if topic == PRESENCE]
     assert (announced[-1]["online"], rig.state(OUT1)) == (True, "off")

@@ -10,9 +10,11 @@ permissions:
 jobs:
   tests:
     runs-on: ubuntu-latest
+    container:
+      image: debian:trixie # the tests unpack Debian's Python and Mosquitto
+      options: --privileged # for the network namespace that they run in
     steps:
+      - run: apt-get update && apt-get install --yes build-essential git python3-pip
       - uses: actions/checkout@v4
-      - name: Allow the network namespace that the end-to-end tests run in
-        run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
-      - run: sudo apt-get install --yes debian-archive-keyring
+      - run: git config --global --add safe.directory '*'
       - run: .ci/run

@@ -84,7 +84,7 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
         self._node = await discovery.async_new_node(self.hass, discovery_info)
         await self.async_set_unique_id(self._node)
         self._abort_if_unique_id_configured(error="no_new_node")  # it is being ignored
-        self.context["title_placeholders"] = {"node": self._node}
+        self.context["title_placeholders"] = {CONF_NAME: self._node}
         return await self.async_step_user()
 
     async def async_step_reconfigure(self, user_input: Input = None) -> ConfigFlowResult:

@@ -46,17 +46,18 @@ class Lifecycle:
 
     async def async_start(self, entry: Is31ConfigEntry) -> Device:
         """Return an entry's device, showing its lights, or raise WireError."""
+        device, node = self.get(entry.entry_id), node_of(entry.data)
+        self._used.add(link := self.links.get(node))
         try:
-            link = await self.links.async_ready(node_of(entry.data))
-            self._used.add(link)
-            if not (device := self.get(entry.entry_id)):
+            if device and device.link is not link:
+                await _async_last(device, _switch_off(device), _PATIENCE)
+                device.link = link
+            await self.links.async_ready(node)
+            if device:
+                await device.async_start(device.status)
+            else:
                 device = self._running[entry.entry_id] = self._new_device(entry)
                 await self._async_first_start(device)
-            else:
-                if device.link is not link:
-                    await _async_last(device, _switch_off(device), _PATIENCE)
-                    device.link = link
-                await device.async_start(device.status)
         except BaseException:
             if device := self._running.pop(entry.entry_id, None):
                 await device.store.async_flush()

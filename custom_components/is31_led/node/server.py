@@ -59,6 +59,7 @@ class Server:
         self._station = Station(self._take_status, access)
         self._log = SparingLog(_LOGGER)
         self._serial = 0
+        self._stopping = False
         self._models: dict[str, Model] = {}
         self._expiries: dict[str, float] = {}  # of the requests that were taken, by id
         self._tasks: set[asyncio.Task[None]] = set()
@@ -71,6 +72,7 @@ class Server:
 
     async def stop(self) -> None:
         """Say goodbye, and leave all lights at rest."""
+        self._stopping = True
         self._publish(topic(self.name, PRESENCE), self.will, True)
         releases = [self._station.ask(requests.Release(each)) for each in self._station.chip_ids]
         try:
@@ -92,11 +94,11 @@ class Server:
             self._log.warn(f"Refused a message: {error}")
 
     def _see_presence(self, payload: bytes, retained: bool) -> None:
-        if retained or payload == self.will:
+        if retained or self._stopping:
             return
         other = load(Presence, payload) if payload else None
         if not (other and other.online):
-            self.announce()  # the will of an earlier run can come late
+            self.announce()  # the will of an earlier run or connection can come late
         elif other.run != self._presence.run:
             self._log.warn(
                 f"Another node is named {self.name} too. Give one of them another --name"

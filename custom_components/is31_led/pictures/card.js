@@ -5,6 +5,7 @@ while (!customElements.get("home-assistant")) await new Promise((go) => setTimeo
 
 const TAG = "is31-led-card";
 const CONFIRM_EVERY = 4; // frames; the server drops frames while it hears nothing
+const RETRY_AFTER = 5000; // ms
 
 const STYLE = `
   ha-card { padding: 12px; box-sizing: border-box; height: 100%; }
@@ -105,15 +106,23 @@ class Is31LedCard extends HTMLElement {
   #follow = () => {
     if (!this.#onScreen || document.hidden || !this.#hass) return this.#stop();
     // After a restart the integration may not be loaded yet, so the card subscribes anew itself.
-    if (!this.#hass.connected || !this.#hass.config.components.includes("is31_led")) {
+    if (!this.#hass.connected) {
       this.#watching = undefined;
       return;
     }
     const request = { type: "is31_led/watch", entity_id: this.#entity };
     this.#watching ??= this.#hass.connection
       .subscribeMessage((event) => this.#receive(event), request, { resubscribe: false })
-      .catch((error) => this.#card.replaceChildren(element("p", {}, error.message ?? "")));
+      .catch((error) => this.#fail(error));
   };
+
+  #fail(error) {
+    this.#card.replaceChildren(element("p", {}, error.message ?? ""));
+    setTimeout(() => {
+      this.#stop();
+      this.#follow();
+    }, RETRY_AFTER);
+  }
 
   #stop() {
     this.#watching?.then((unsubscribe) => unsubscribe?.()).catch(() => {}); // it may be closed
