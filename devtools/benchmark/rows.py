@@ -11,18 +11,21 @@ from .fades import FADE_SECONDS, compute, fade_all, keep_blocking
 from .stage import Figure, Probe, Stage, cpu_share
 
 _STEP = 0.2  # seconds
+_STEPS = [(n % 2, n // 2) for n in range(14)]  # chips and outputs, on the two buses in turn
+
+
+async def _add_rows(stage: Stage) -> list[Probe]:
+    chips = [await stage.add("is31fl3018", f"Chip {n}", n, 0x34) for n in range(2)]
+    await stage.add_row(chips[0][0], "All", [_light(n, out) for n in range(2) for out in range(18)])
+    await stage.add_row(chips[0][0], "Stairs", [_light(*step) for step in _STEPS])
+    await asyncio.sleep(FADE_SECONDS)
+
+    return [probe for _, probe in chips]
 
 
 async def measure(stage: Stage) -> AsyncIterator[Figure]:
-    """Yield the cost of an effect beside a fade's, and a cascade's worst timing error."""
-    chips = [await stage.add("is31fl3018", f"Chip {n}", n, 0x34) for n in range(2)]
-    probes = [probe for _, probe in chips]
-    await stage.add_row(chips[0][0], "All", [_light(n, out) for n in range(2) for out in range(18)])
-    steps = [(n % 2, n // 2) for n in range(14)]  # on the two buses in turn
-    await stage.add_row(chips[0][0], "Stairs", [_light(*step) for step in steps])
-    await asyncio.sleep(FADE_SECONDS)
-
-    fading = waving = 0.0
+    """Yield the cost of an effect beside a fade's."""
+    probes, fading, waving = await _add_rows(stage), 0.0, 0.0
     for _ in range(2):
         fading += (await fade_all(stage, probes))[0] / 2
         await stage.call("light.turn_on", entity_id="light.all", effect="wave", brightness=255)
@@ -31,6 +34,10 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
     yield "Wave on 36 lights", 100 * waving, "% of a core"
     yield "  against a fade of them", waving / fading, "times"
 
+
+async def measure_cascade(stage: Stage) -> AsyncIterator[Figure]:
+    """Yield a cascade's worst timing error while the event loop is blocked."""
+    probes = await _add_rows(stage)
     for name, block in (("in a call", Event().wait), ("computing", compute)):
         await stage.call("light.turn_off", entity_id="light.all")
         for probe in probes:
@@ -43,7 +50,7 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
         await keep_blocking(block, 0.002, 15 * _STEP)
         errors = [
             abs(_lit_at(probes[chip], output) - start - turn * _STEP)
-            for turn, (chip, output) in enumerate(steps)
+            for turn, (chip, output) in enumerate(_STEPS)
         ]
         yield f"14-step cascade's worst error, loop {name}", 1e3 * max(errors), "ms"
 

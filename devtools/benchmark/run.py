@@ -21,6 +21,7 @@ SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
 }
 PARTS = SHORT_PARTS | {
     "rows": rows.measure,
+    "cascade": rows.measure_cascade,
     "node": node.measure,
     "drift": node.measure_drift,
     "many": fades.measure_many,

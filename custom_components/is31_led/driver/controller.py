@@ -25,7 +25,7 @@ _RETRY_INTERVAL = 0.5
 _SILENCE_LIMIT = 8  # leaves time for one more timeout before 10 s are up
 _DARK_BEFORE_SHUTDOWN = 30
 _LARGEST_DRIFT = 1  # a larger step of the lead is another clock, as after a boot
-_CLAIM_AFTER = 0.1  # without a frame; within a run of frames, the refresh does the asking
+_CLAIM_AFTER = 1  # without a frame; within a run of frames, the refresh does the asking
 
 
 class Ending(Enum):
