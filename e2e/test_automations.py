@@ -81,6 +81,7 @@ def test_steering_rows_and_a_long_fade_through_a_restart(new_instance):
             "start_sensor": "binary_sensor.foot",
             "end_sensor": "binary_sensor.top",
             "hold": 4,
+            "night_brightness": 100,  # whatever the hour
         },
     )
     client, bench = instance.start(), wired_hass.connect(instance)
