@@ -4,7 +4,7 @@ Only paho's client is stood in for. The end-to-end tests have it, and a real Mos
 """
 
 import asyncio
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 from unittest.mock import MagicMock, patch
 
@@ -29,7 +29,8 @@ class Broker:
         self._loop = asyncio.get_running_loop()
         self._retained = {}
         self._subscriptions = {}  # by client
-        self._client = None
+        self._client = self._paho = None
+        self._subscribing = None  # the subscriptions that are held back
         self.nodes = []
 
     def installed(self):
@@ -86,6 +87,18 @@ class Broker:
         entry.add_to_hass(hass)
         assert await hass.config_entries.async_setup(entry.entry_id)
 
+    @contextmanager
+    def reconnecting(self):
+        """Give Home Assistant a new connection, whose subscriptions arrive as the block ends."""
+        del self._subscriptions[self._client]
+        self._subscribing = []
+        self._paho.on_disconnect(self._paho, None, 0, MockMqttReasonCode())
+        self._paho.on_connect(self._paho, None, 0, MockMqttReasonCode())
+        yield
+        held, self._subscribing = self._subscribing, None
+        for arrive in held:
+            arrive()
+
     def _new_client(self, *arguments, **keywords):
         client, soon, ids = MagicMock(), self._loop.call_soon_threadsafe, iter(range(1, 10**9))
         success = MockMqttReasonCode()
@@ -102,9 +115,16 @@ class Broker:
             return SimpleNamespace(mid=mid, rc=0)
 
         def subscribe(patterns, qos=0, **keywords):
-            for pattern, _ in [(patterns, qos)] if isinstance(patterns, str) else patterns:
-                self.subscribe(receive, pattern)
-            soon(client.on_subscribe, client, None, mid := next(ids), [success], None)
+            def arrive():
+                for pattern, _ in [(patterns, qos)] if isinstance(patterns, str) else patterns:
+                    self.subscribe(receive, pattern)
+                soon(client.on_subscribe, client, None, mid, [success], None)
+
+            mid = next(ids)
+            if self._subscribing is None:
+                arrive()
+            else:
+                self._subscribing.append(arrive)
             return 0, mid
 
         def unsubscribe(patterns):
@@ -116,5 +136,5 @@ class Broker:
             return 0
 
         client.publish, client.subscribe, client.unsubscribe = publish, subscribe, unsubscribe
-        client.connect, self._client = connect, receive
+        client.connect, self._client, self._paho = connect, receive, client
         return client

@@ -233,6 +233,16 @@ async def test_a_lost_answer_is_put_right_and_a_repeated_one_is_passed_over(rig)
     assert rig.state(OUT1) == "off"
 
 
+async def test_an_action_on_a_new_connection_waits_until_its_answer_can_be_heard(rig):
+    shelf = await rig.add()
+    with rig.broker.reconnecting():
+        action = asyncio.create_task(rig.on(OUT1))
+        await rig.settle()
+        assert shelf.pwm(1) == 0
+    await action
+    assert (shelf.pwm(1), rig.state(OUT1)) == (255, "on")
+
+
 async def test_a_version_that_does_not_fit_raises_a_repair_until_it_does(rig):
     await rig.add()
     await rig.stop_node()

@@ -95,6 +95,7 @@ class Links:
         for kind, event in subscribed.items():
             await mqtt.async_subscribe(hass, topic("+", kind), self._async_receive, encoding=None)
             mqtt.async_on_subscribe_done(hass, topic("+", kind), 0, partial(_async_set, event))
+        mqtt.async_subscribe_connection_status(hass, self._async_see_connection)
         # After each new connection, an answer to a ping can be heard only from then on.
         mqtt.async_on_subscribe_done(hass, topic("+", REPORT), 0, self._async_beat)
         async_track_time_interval(hass, self._async_beat, _PING_INTERVAL, cancel_on_shutdown=True)
@@ -108,6 +109,11 @@ class Links:
         from homeassistant.components import mqtt  # noqa: PLC0415
 
         await mqtt.async_publish(self._hass, to_topic, payload)
+
+    @callback
+    def _async_see_connection(self, connected: bool) -> None:
+        for node in self._nodes.values() if connected else ():
+            node.async_see_connection()
 
     @callback
     def _async_beat(self, _: datetime | None = None) -> None:

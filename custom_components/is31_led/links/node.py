@@ -42,6 +42,7 @@ class NodeLink:
         self._serial = 0
         self._misses = 0
         self._in_doubt = False
+        self._heard = asyncio.Event()  # on the MQTT integration's present connection
         self._pinging: asyncio.Task[None] | None = None
 
     async def ask[T](self, request: Request[T]) -> T:
@@ -64,10 +65,16 @@ class NodeLink:
             await asyncio.wait([self._pinging])
         if self._problem:
             raise WireError(self._problem, self.name)
+        await self._heard.wait()
 
     async def leave(self, chip_id: str) -> bool:
         """Leave a chip to the node, where its fades go on."""
         return False
+
+    @callback
+    def async_see_connection(self) -> None:
+        """Hold requests back until a ping is answered: neither side may have subscribed yet."""
+        self._heard.clear()
 
     @callback
     def async_see_presence(self, presence: Presence | None) -> None:
@@ -151,6 +158,7 @@ class NodeLink:
             self._serial = report.serial
         self._run, self._problem, self._misses, self._in_doubt = report.run, None, 0, False
         self._clock.measure(sent, pong, received)
+        self._heard.set()
         self._listener.async_reconcile(self, pong.chip_ids, in_doubt=in_doubt)
 
     @callback
