@@ -9,7 +9,10 @@ import re
 import time
 from types import SimpleNamespace
 
-from paho.mqtt.publish import single as publish
+from paho.mqtt.client import MQTTv5
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.publish import multiple as publish_all, single as publish
 from paho.mqtt.subscribe import simple as listen
 import pytest
 from requests import HTTPError
@@ -136,6 +139,13 @@ def test_bad_messages_twins_and_other_versions(home):
         publish(request, payload, **where)
     until(lambda: obeys(home, 4))
     assert home.node.log.read_text().count("Refused a message") == 1
+
+    # MQTT allows U+FEFF in a property and Mosquitto passes it on, but paho cannot read it.
+    (marked := Properties(PacketTypes.PUBLISH)).ContentType = "\ufeffjson"
+    unreadable = {"topic": request, "payload": "{}", "retain": True, "properties": marked}
+    publish_all([unreadable], protocol=MQTTv5, **where)
+    until(lambda: obeys(home, 6))
+    assert home.node.log.read_text().count("Connected to") == 2
 
     twin = home.start_node("twin")
     until(lambda: client.issues() == ["node_twins"])

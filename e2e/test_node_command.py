@@ -3,7 +3,9 @@
 from datetime import UTC, datetime, timedelta
 import json
 import os
+import socket
 import subprocess
+from threading import Thread
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -72,6 +74,21 @@ def test_it_installs_from_a_git_url(tmp_path):
 def test_a_wrong_command_line_gets_clear_words(arguments, words):
     code, text = node(*arguments)
     assert (bool(code), words in text) == (True, True), text
+
+
+@pytest.mark.parametrize("code", [1, 5])
+def test_a_broker_that_speaks_only_mqtt_3_is_named(code):
+    """Its CONNACK says "unacceptable protocol version" or "not authorized" in that version."""
+
+    def refuse():
+        with listener.accept()[0] as connection:
+            connection.recv(1024)
+            connection.sendall(bytes([0x20, 2, 0, code]))
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        Thread(target=refuse, daemon=True).start()
+        status, text = node("--broker", f"127.0.0.1:{listener.getsockname()[1]}")
+    assert (status, "does not answer as an MQTT 5 broker" in text) == (1, True), text
 
 
 def self_signed(folder):

@@ -1,6 +1,7 @@
 """The node's connection to the broker, through paho-mqtt and its thread."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import dataclass, field
 import logging
 import secrets
@@ -10,10 +11,11 @@ from threading import Semaphore
 from typing import Any
 
 from paho.mqtt.client import Client, ConnectFlags, DisconnectFlags, MQTTMessage, MQTTv5
-from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from .protocol import LARGEST_MESSAGE, PRESENCE, REQUEST, topic
 from .server import Server
@@ -27,7 +29,10 @@ _FIRST_TRIES = 4  # a second apart
 _ANSWER_WAIT = 10
 
 _MOST_UNREAD = 8  # messages
-_BAD_LOGIN = (134, 135)  # MQTT 5's reason codes
+
+# MQTT 5's reason codes.
+_OLD_BROKER = 132
+_BAD_LOGIN = (134, 135)
 
 
 class BrokerError(Exception):
@@ -49,6 +54,19 @@ class Address:
         return f"{self.host}:{self.port}"
 
 
+class _Client(Client):
+    """Connects anew after a packet that paho cannot read, which would end its thread for good."""
+
+    on_unreadable: Callable[[Exception], object]
+
+    def loop_read(self, max_packets: int = 1) -> MQTTErrorCode:
+        try:
+            return super().loop_read(max_packets)
+        except Exception as error:  # noqa: BLE001 - its parser raises many kinds
+            self.on_unreadable(error)
+            return MQTTErrorCode.MQTT_ERR_PROTOCOL
+
+
 class Broker:
     """Once connected, it connects again for as long as it takes."""
 
@@ -62,7 +80,7 @@ class Broker:
         self._log = SparingLog(_LOGGER)
         self._room = Semaphore(_MOST_UNREAD)
         # Its own id, so that two nodes of one name do not throw each other off the broker.
-        self._client = Client(
+        self._client = _Client(
             CallbackAPIVersion.VERSION2, f"is31-led-{secrets.token_hex(6)}", protocol=MQTTv5
         )
 
@@ -81,6 +99,7 @@ class Broker:
         client.reconnect_delay_set(1, 1)
         client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
         client.on_message, client.on_publish = self._on_message, self._on_publish
+        client.on_unreadable = self._on_unreadable
         await self._open_socket()
         client.loop_start()
         try:
@@ -150,6 +169,9 @@ class Broker:
     def _on_connect(
         self, client: Client, _: Any, flags: ConnectFlags, reason: ReasonCode, properties: Any
     ) -> None:
+        if reason.value == _OLD_BROKER:
+            self._loop.call_soon_threadsafe(self._settle, self._no_broker)
+            return
         if reason.is_failure:
             fix = (
                 "Check --username and the password."
@@ -164,7 +186,9 @@ class Broker:
         assert isinstance(connection, socket.socket)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         name = self._server.name
-        client.subscribe([(topic(name, REQUEST), 0), (topic(name, PRESENCE), 0)])
+        # A retained message that cannot be read would end every new connection too.
+        live = SubscribeOptions(retainHandling=SubscribeOptions.RETAIN_DO_NOT_SEND)
+        client.subscribe([(topic(name, REQUEST), live), (topic(name, PRESENCE), live)])
         _LOGGER.info("Connected to %s as the node %s", self._address, name)
         self._loop.call_soon_threadsafe(self._server.announce)
         self._loop.call_soon_threadsafe(self._settle, None)
@@ -172,6 +196,12 @@ class Broker:
     def _on_disconnect(
         self, client: Client, _: Any, flags: DisconnectFlags, reason: ReasonCode, properties: Any
     ) -> None:
+        self._lose(str(reason))
+
+    def _on_unreadable(self, error: Exception) -> None:
+        self._lose(f"an unreadable message: {error!r}"[:200])
+
+    def _lose(self, reason: str) -> None:
         lost = f"Lost the broker at {self._address} ({reason}). The lights carry on."
         self._loop.call_soon_threadsafe(
             lambda: self._settle(lost if self._first.done() else self._no_broker)
