@@ -52,7 +52,7 @@ class Program:
 
 
 class Mosquitto(Program):
-    """Keeps nothing across a restart."""
+    """Keeps nothing across a restart, unless its settings say so."""
 
     def __init__(self, folder: Path, settings: str = "allow_anonymous true") -> None:
         """Start it, with settings that follow its first listener."""

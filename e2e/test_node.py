@@ -1,7 +1,4 @@
-"""The installed wheel on Python 3.13, a real Mosquitto and a real Home Assistant, through mishaps.
-
-The seconds that each recovery took are printed: run with -s to see them.
-"""
+"""The installed wheel on Python 3.13, with a real Mosquitto and Home Assistant, through mishaps."""
 
 from itertools import pairwise
 import json
@@ -19,17 +16,13 @@ from requests import HTTPError
 
 from devtools.instance import ROOT, link_checkout
 from devtools.network import Mosquitto, Node
+from devtools.relay import Relay
 
-from .relay import Relay
 from .waiting import until
 
 FIRST, SECOND = "light.shelf_output_1", "light.shelf_output_2"
 PASSWORDS = {"homeassistant": "first", "garage": "second"}
 ACL = re.search(r"```text\n(user .*?)```", (ROOT / "docs/node.md").read_text(), re.DOTALL)[1]
-
-
-def timed(what, condition):
-    print(f"\n{what}: {until(condition):.1f} s")  # noqa: T201
 
 
 @pytest.fixture
@@ -86,38 +79,42 @@ def obeys(home, brightness):
 def test_restarts_and_a_dropped_network_show_nothing(home):
     home.broker.kill()
     home.broker.start()
-    timed("after the broker's restart", lambda: obeys(home, 1))
+    until(lambda: obeys(home, 1))
+
+    (mqtt,) = home.client.get("/api/config/config_entries/entry?domain=mqtt")
+    home.client.post(f"/api/config/config_entries/entry/{mqtt['entry_id']}/reload")
+    until(lambda: obeys(home, 7))
 
     home.instance.stop()
     home.client = home.instance.start()
-    timed("after Home Assistant's restart", lambda: home.client.state(FIRST) == "on")
+    until(lambda: home.client.state(FIRST) == "on")
     assert home.client.attributes(SECOND)["brightness"] == 128
 
     home.relay.dropping = True
     with pytest.raises(HTTPError):
         home.client.call("light.turn_off", SECOND)
-    timed("unavailable without a network", lambda: home.client.state(FIRST) == "unavailable")
+    until(lambda: home.client.state(FIRST) == "unavailable")
     home.relay.dropping = False
-    timed("after the network's return", lambda: obeys(home, 2))
+    until(lambda: obeys(home, 2))
     assert_unbroken(home)
 
 
 def test_a_node_that_is_killed_or_falls_silent(home):
     client, node = home.client, home.node
     node.kill()
-    timed("unavailable after a kill", lambda: client.state(FIRST) == "unavailable")
+    until(lambda: client.state(FIRST) == "unavailable")
     returned = time.monotonic()
     node.start()
-    timed("lit after the node's return", lambda: node.frames(returned))
+    until(lambda: node.frames(returned))
     assert node.frames(returned)[0][1][1] == 4947
     until(lambda: client.state(FIRST) == "on")
 
     node.freeze()
     with pytest.raises(HTTPError):
         client.call("light.turn_off", SECOND)  # it is read long after its action gave up
-    timed("unavailable after silence", lambda: client.state(FIRST) == "unavailable")
+    until(lambda: client.state(FIRST) == "unavailable")
     node.freeze(False)
-    timed("after the silence", lambda: obeys(home, 3))
+    until(lambda: obeys(home, 3))
     assert (node.frames()[-1][1][1], client.state(SECOND)) == (4947, "on")
 
     node.process.terminate()

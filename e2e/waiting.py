@@ -4,9 +4,7 @@ import time
 
 
 def until(condition, limit=60):
-    """Return the seconds that passed before a condition held."""
     start = time.monotonic()
     while not condition():
         assert time.monotonic() - start < limit, "it never happened"
         time.sleep(0.05)
-    return time.monotonic() - start

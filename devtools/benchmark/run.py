@@ -11,7 +11,7 @@ from homeassistant import bootstrap, runner
 from ..host import Host
 from ..instance import link_checkout, prepare
 from ..network import free_port
-from . import commands, fades, node, rows
+from . import commands, fades, node, recovery, rows
 from .stage import Figure, Stage
 
 SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
@@ -24,6 +24,7 @@ PARTS = SHORT_PARTS | {
     "cascade": rows.measure_cascade,
     "node": node.measure,
     "drift": node.measure_drift,
+    "recovery": recovery.measure,
     "many": fades.measure_many,
     "soak": fades.measure_soak,
 }

@@ -6,14 +6,17 @@ from threading import Thread
 
 
 class Relay:
-    def __init__(self, to_port):
+    """Listens on loopback, and passes on all that it gets unless it is dropping."""
+
+    def __init__(self, to_port: int) -> None:
+        """Start it."""
         self.dropping = False
         self._to_port = to_port
         self._listener = socket.create_server(("127.0.0.1", 0))
-        self.port = self._listener.getsockname()[1]
+        self.port: int = self._listener.getsockname()[1]
         Thread(target=self._accept, daemon=True).start()
 
-    def _accept(self):
+    def _accept(self) -> None:
         while True:
             near, _ = self._listener.accept()
             try:
@@ -24,7 +27,7 @@ class Relay:
             for ends in ((near, far), (far, near)):
                 Thread(target=self._carry, args=ends, daemon=True).start()
 
-    def _carry(self, source, sink):
+    def _carry(self, source: socket.socket, sink: socket.socket) -> None:
         with suppress(OSError):
             while data := source.recv(65536):
                 if not self.dropping:
