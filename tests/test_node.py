@@ -107,6 +107,21 @@ async def test_a_row_mixes_the_host_and_a_node(rig):
     assert (shelf.pwm(1, 2), near.pwm()[0]) == ([255, 0], 255)
 
 
+async def test_a_nodes_row_works_on_the_host_while_the_node_is_away_from_the_start(rig):
+    shelf, near = await rig.add(), rig.wire_up("is31fl3218", bus=2)
+    created(await on_host(rig, await rig.flow({"name": "Near"}), {"bus": "2"}))
+    await rig.add_row(shelf.entry, [OUT1, "light.near_output_1"])
+    await rig.on(OUT2)
+    await rig.stop()
+    shelf.chip.power_cycle()
+    rig.node = "away"
+    await rig.start()
+    await rig.on("light.stairs")
+    assert (near.pwm()[0], rig.state(OUT2)) == (255, "unavailable")
+    await rig.start_node()
+    assert (shelf.pwm(1, 2), rig.state(OUT2)) == ([0, 255], "on")
+
+
 async def test_a_whole_chips_change_is_one_message_each_way_and_frames_are_none(rig):
     await rig.add()
     rig.broker.log.clear()

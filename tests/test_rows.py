@@ -1,13 +1,16 @@
 """A row as a light: its state, its members, and scenes that hold both."""
 
 from homeassistant.components import conversation
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import Context
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import area_registry as ar, device_registry as dr, entity_registry as er
 from homeassistant.setup import async_setup_component
 import pytest
 
-from .rig import OUT1, OUT2, OUT3, levels_of, outputs, subentry_id
+from devtools.host.i2c import Eeprom
+
+from .rig import OUT1, OUT2, OUT3, largest_step, levels_of, outputs, subentry_id
 
 STAIRS = "light.stairs"
 
@@ -174,6 +177,62 @@ async def test_a_failing_chip_raises_and_an_unavailable_one_leaves_a_gap(rig):
     stairs.other.disconnect()
     await rig.wait(10)
     assert rig.state(STAIRS) == "unavailable"
+
+
+@pytest.mark.parametrize("absent_at", ["start", "reload"])
+@pytest.mark.parametrize(("power_on", "level"), [("restore", 9), ("off", 0)])
+async def test_it_works_without_the_chip_that_it_was_added_to(
+    rig, caplog, absent_at, power_on, level
+):
+    stairs = await build_stairs(rig)
+    await rig.set_options(stairs.shelf.entry, power_on=power_on)
+    await rig.on(OUT1, brightness=9)
+    stairs.shelf.disconnect()
+    stairs.shelf.chip.power_cycle()
+    if absent_at == "start":
+        await rig.restart()
+    else:
+        await rig.hass.config_entries.async_reload(stairs.shelf.entry.entry_id)
+        level = 9
+    await rig.run_timers(6)
+    await rig.on(STAIRS)
+    assert (stairs.pwm(), rig.state(OUT1)) == ([0, 0, 0, 255, 255, 255], "unavailable")
+
+    stairs.shelf.connect()
+    await rig.run_timers(6)
+    assert stairs.pwm() == [level, 0, 0, 255, 255, 255]
+    await rig.on(STAIRS, brightness=50)
+    await rig.run_timers(6)
+    assert (stairs.pwm(), caplog.text.count("'Shelf' is unavailable")) == ([50] * 6, 1)
+
+
+async def test_a_chip_that_was_absent_joins_its_long_fade_and_can_be_disabled_meanwhile(rig):
+    stairs = await build_stairs(rig)
+    await rig.on(OUT1, transition=255)
+    await rig.stop()
+    stairs.shelf.disconnect()
+    entry, _ = await rig.start()
+    await rig.hass.config_entries.async_unload(entry.entry_id)
+    stairs.shelf.connect()
+    await rig.run_timers(6)
+    assert len(rig.host.open_files()) == 1
+
+    stairs.shelf.disconnect()
+    await rig.hass.config_entries.async_setup(entry.entry_id)
+    await rig.wait(100)
+    stairs.shelf.connect()
+    trace = rig.record(stairs.shelf.chip)
+    await rig.run_timers(6)
+    await rig.wait(5)
+    assert (stairs.shelf.pwm(1), largest_step(trace, 1)) == (pytest.approx(105, abs=2), 1)
+
+
+async def test_a_foreign_device_in_place_of_a_rows_chip_still_stops_the_setup(rig):
+    stairs = await build_stairs(rig)
+    await rig.stop()
+    eeprom = stairs.shelf.wire.targets[0x54] = Eeprom()
+    entry, _ = await rig.start()
+    assert (entry.state, eeprom.messages) == (ConfigEntryState.SETUP_ERROR, [])
 
 
 @pytest.mark.parametrize("mend", ["edit", "delete the row", "delete its chip"])

@@ -52,7 +52,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool
         kind = ConfigEntryError if error.cause in REFUSALS else ConfigEntryNotReady
         raise translated(error, kind) from error
     entry.async_on_unload(partial(lifecycle.async_release, entry))
-    issues.async_report_connection(hass, entry, None)
+    issues.async_report_connection(hass, entry, device.status.outage)
     issues.async_report_resistor(hass, entry, device.config)
 
     model = device.config.model

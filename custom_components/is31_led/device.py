@@ -18,6 +18,7 @@ from .driver.errors import Cause, WireError
 from .driver.load import Frame
 from .driver.long_fades import Found, rejoined, remainder
 from .driver.look import Command
+from .driver.motion import Motion
 from .driver.scene import Scene
 from .errors import translate_errors
 from .gatherer import Gatherer
@@ -61,6 +62,8 @@ class Device:
         self.status = Status()
         self.store = StateStore(hass, entry, lambda: (self.config.fixtures, self.status))
         self.tested_frame: Frame = ()  # what the lights rested on when the LEDs were last tested
+        self.awaited = False  # its entities are there, and its chip has not answered yet
+        self._afresh = False  # whether the next set-up overrules what a station still plays
         self._gatherer = gatherer
         self._adjusting = asyncio.Lock()
         self._lost_at = 0.0
@@ -78,15 +81,24 @@ class Device:
     async def async_start(self, known: Status, *, afresh: bool = False) -> None:
         """Check the chip and show the entry's lights as they are now, or raise WireError."""
         self.config, self._scene = DeviceConfig.from_entry(self.entry), None
-        await self._async_set_up(known, afresh)
+        self._afresh |= afresh
+        await self._async_set_up(known)
+
+    @callback
+    def async_start_without_chip(self, known: Status, error: WireError, *, afresh: bool) -> None:
+        """Start unavailable, until `async_resume` finds the chip."""
+        self.awaited, self._afresh, now = True, afresh, clock.monotonic()
+        motions = {
+            key: known.motions.get(key, Motion()).on_fixture(fixture, now)
+            for key, fixture in self.config.fixtures.items()
+        }
+        self.async_take_status(replace(known, motions=motions, outage=error))
 
     async def async_resume(self, *, forgotten: bool) -> None:
         """Agree anew with a station that may have missed something, or forgotten everything."""
         async with self._adjusting:
             try:
-                await self._async_set_up(
-                    self._rejoined() if forgotten else self.status, afresh=False
-                )
+                await self._async_set_up(self._rejoined() if forgotten else self.status)
             except WireError as error:
                 self.async_lose(error)
 
@@ -105,7 +117,7 @@ class Device:
         """Show that the chip cannot be reached."""
         self.async_take_status(replace(self.status, outage=error))
 
-    async def _async_set_up(self, known: Status, afresh: bool) -> None:
+    async def _async_set_up(self, known: Status) -> None:
         config = self.config
         motions = {key: each for key, each in known.motions.items() if key in config.fixtures}
         await self.link.ask(
@@ -116,9 +128,10 @@ class Device:
                 config.fixtures,
                 motions,
                 dict(known.verdicts),
-                afresh,
+                self._afresh,
             )
         )
+        self.awaited = self._afresh = False
 
     @translate_errors
     async def async_ask[T](self, request: requests.ChipRequest[T]) -> T:

@@ -3,18 +3,20 @@
 import asyncio
 from collections.abc import Awaitable, Collection
 from dataclasses import replace
+from datetime import datetime, timedelta
 from functools import partial
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import STATE_ON
 from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.singleton import singleton
 
 from .connection import node_of
 from .const import DOMAIN, LOGGER, RESTORE
 from .device import Device, Is31ConfigEntry
 from .driver.controller import Status
-from .driver.errors import WireError
+from .driver.errors import REFUSALS, WireError
 from .driver.look import Change
 from .driver.motion import Motion
 from .driver.steering import steer
@@ -26,6 +28,8 @@ from .station.requests import ChipRequest, Release, SwitchOff
 # Seconds to wait for a bus that may be stuck.
 _PATIENCE = 10
 _PATIENCE_AT_STOP = 0.5
+
+_RETRY_INTERVAL = timedelta(seconds=5)
 
 
 class Lifecycle:
@@ -45,7 +49,25 @@ class Lifecycle:
         return self._running.get(entry_id)
 
     async def async_start(self, entry: Is31ConfigEntry) -> Device:
-        """Return an entry's device, showing its lights, or raise WireError."""
+        """Return an entry's device, showing its lights, or raise WireError.
+
+        An entry whose rows reach other chips starts without its own, so that they work.
+        """
+        try:
+            device = await self._async_start_chip(entry)
+        except WireError as error:
+            device = self._new_device(entry)
+            chips = {member.entry_id for row in device.config.rows for member in row.members}
+            if error.cause in REFUSALS or chips <= {device.id}:
+                raise
+            known, afresh = await self._async_first_status(device)
+            self._running[device.id] = device
+            device.async_start_without_chip(known, error, afresh=afresh)
+            self._async_keep_trying(device)
+        self._powered_on.add(device.id)
+        return device
+
+    async def _async_start_chip(self, entry: Is31ConfigEntry) -> Device:
         device, node = self.get(entry.entry_id), node_of(entry.data)
         self._used.add(link := self.links.get(node))
         try:
@@ -57,13 +79,36 @@ class Lifecycle:
                 await device.async_start(device.status)
             else:
                 device = self._running[entry.entry_id] = self._new_device(entry)
-                await self._async_first_start(device)
+                known, afresh = await self._async_first_status(device)
+                await device.async_start(known, afresh=afresh)
         except BaseException:
             if device := self._running.pop(entry.entry_id, None):
                 await device.store.async_flush()
             raise
-        self._powered_on.add(entry.entry_id)
         return device
+
+    @callback
+    def _async_keep_trying(self, device: Device) -> None:
+        hass, entry = self._hass, device.entry
+        trying: asyncio.Task[None] | None = None
+
+        async def try_again() -> None:
+            try:
+                await self.links.async_ready(device.config.node)
+            except WireError as error:
+                device.async_lose(error)
+            else:
+                await device.async_resume(forgotten=True)
+
+        @callback
+        def tick(_: datetime) -> None:
+            nonlocal trying
+            if device.awaited and (not trying or trying.done()):
+                trying = entry.async_create_background_task(hass, try_again(), "is31_led retry")
+
+        entry.async_on_unload(
+            async_track_time_interval(hass, tick, _RETRY_INTERVAL, cancel_on_shutdown=True)
+        )
 
     @callback
     def async_release(self, entry: Is31ConfigEntry) -> None:
@@ -95,18 +140,18 @@ class Lifecycle:
     def _new_device(self, entry: Is31ConfigEntry) -> Device:
         return Device(self._hass, entry, self.links.get(node_of(entry.data)), self._gatherer)
 
-    async def _async_first_start(self, device: Device) -> None:
+    async def _async_first_status(self, device: Device) -> tuple[Status, bool]:
+        """Return what a new device is to show, and whether that overrules what a node plays."""
         config = device.config
         saved = await device.store.async_load(config.fixtures)
         if config.power_on == RESTORE or device.id in self._powered_on:
-            await device.async_start(saved)
-            return
+            return saved, False
         switch = Change({"on": config.power_on == STATE_ON})
         motions = {
             key: Motion(steer(fixture, saved.motions.get(key, Motion()), switch, 0, 0).look)
             for key, fixture in config.fixtures.items()
         }
-        await device.async_start(replace(saved, motions=motions), afresh=True)
+        return replace(saved, motions=motions), True
 
     @callback
     def async_report(self, link: Link, chip_id: str, status: Status) -> None:
