@@ -1,7 +1,7 @@
 """Opens a Linux I2C bus with smbus2."""
 
 from collections.abc import Callable
-from ctypes import memmove
+from ctypes import create_string_buffer
 import errno
 import logging
 import os
@@ -20,15 +20,16 @@ _LONGEST_MESSAGE = 1 + 0x100  # a register number, and every register
 class _LinuxPort(SMBus):
     """Serves one address."""
 
-    _message: i2c_msg | None = None
+    def __init__(self) -> None:
+        super().__init__()
+        # Building a message costs more than a frame does, so one is filled again and again.
+        self._buffer = create_string_buffer(_LONGEST_MESSAGE)
+        self._message = i2c_msg(flags=0, buf=self._buffer)
 
     def write_message(self, address: int, message: bytes) -> None:
-        # Building a message costs more than a frame does, so one is filled again and again.
-        if not (reused := self._message):
-            reused = self._message = i2c_msg.write(address, bytes(_LONGEST_MESSAGE))
-        memmove(reused.buf, message, len(message))
-        reused.len = len(message)
-        self.i2c_rdwr(reused)
+        self._buffer.raw = message  # memmove would give up the interpreter lock, for up to 5 ms
+        self._message.addr, self._message.len = address, len(message)
+        self.i2c_rdwr(self._message)
 
     def claim(self, address: int) -> None:
         self.address = None  # the kernel checks only as an address is selected
