@@ -1,5 +1,6 @@
 """The driver's clock, under the test's control. The real worker threads run against it."""
 
+import asyncio
 from functools import partial
 from math import inf
 import threading
@@ -32,9 +33,14 @@ class VirtualClock:
         """Let the workers do all that falls due in some seconds, in order."""
         with self.changed:
             self._horizon = self.now + seconds
+            self.changed.notify_all()
             while not self.wake_next():
                 self.changed.wait(0.002)
             self.now, self._horizon = max(self.now, self._horizon), -inf
+
+    def notify(self):
+        with self.changed:
+            self.changed.notify_all()
 
     def wake_next(self):
         """Once all workers wait, wake the earliest. Return True if none is due."""
@@ -73,7 +79,11 @@ class Alarm:
     def ring(self):
         with self._virtual.changed:
             self._ringing, self.deadline = True, None
-            self._virtual.changed.notify_all()
+        # Transfers take no real time here, so a worker must not race the loop's present turn.
+        try:
+            asyncio.get_running_loop().call_soon(self._virtual.notify)
+        except RuntimeError:
+            self._virtual.notify()
 
     def wait(self, timeout):
         virtual = self._virtual
