@@ -1,5 +1,7 @@
 """Brightness, colour and effect move independently, and fades can be dimmed and stopped."""
 
+from itertools import pairwise
+
 import pytest
 
 from .datasheets import table_value
@@ -195,3 +197,18 @@ async def test_an_is31fl3018s_frame_is_one_transfer_where_the_adapter_can(rig):
         assert shelf.chip.pwm() == [16383] * 18
         transfers[adapter] = [each.wire_bytes for each in bus.log]
     assert transfers == {"bcm2835": [39], "cp2112": [39], "short_messages": [34, 7]}
+
+
+@pytest.mark.parametrize(("model", "update"), [("is31fl3018", 0x25), ("is31fl3218", 0x16)])
+async def test_a_fade_of_scattered_outputs_takes_two_transfers_a_frame_at_most(rig, model, update):
+    """Each one can wait 5 ms for the interpreter lock. A command still takes the fewest bytes."""
+    shelf, reds = await rig.add(model), [f"light.shelf_output_{n}" for n in range(1, 19, 4)]
+    shelf.wire.log.clear()
+    await rig.on(reds, brightness=128)
+    assert len(shelf.wire.log) >= 5
+    await rig.on(reds, brightness=255, transition=2)
+    shelf.wire.log.clear()
+    await rig.wait(2.1)
+    latches = [each.written[0] + len(each.written) - 2 == update for each in shelf.wire.log]
+    assert (sum(latches) > 100, (False, False) in pairwise(latches)) == (True, False)
+    assert [bool(level) for level in shelf.chip.pwm()] == [n % 4 == 0 for n in range(18)]

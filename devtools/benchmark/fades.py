@@ -47,12 +47,14 @@ async def measure_gaps(stage: Stage) -> AsyncIterator[Figure]:
     """Yield the longest gaps between frames while the event loop is blocked."""
     _, probe = await stage.add("is31fl3018", "Chip 0", 0, 0x34)
     await asyncio.sleep(FADE_SECONDS)  # for Home Assistant's own work after a start
-    for name, block, pause in (
-        ("in a call", Event().wait, _BLOCKED_SECONDS),
-        ("computing", compute, _BLOCKED_SECONDS),
-        ("computing through a refresh", compute, 0.002),
+    for name, block, pause, lights in (
+        ("in a call", Event().wait, _BLOCKED_SECONDS, stage.lights),
+        ("computing", compute, _BLOCKED_SECONDS, stage.lights),
+        ("computing through a refresh", compute, 0.002, stage.lights),
+        ("computing, every third output", compute, _BLOCKED_SECONDS, stage.lights[::3]),
     ):
-        await stage.fade(stage.lights, FADE_SECONDS)
+        await stage.call("light.turn_off", entity_id=stage.lights)
+        await stage.fade(lights, FADE_SECONDS)
         probe.latches.clear()
         await keep_blocking(block, pause, _BLOCKS * 2 * _BLOCKED_SECONDS)
         yield f"Longest gap, loop {name}", longest_gap([at for at, _ in probe.latches]), "ms"

@@ -63,3 +63,9 @@ def test_a_frames_plan_is_complete_cheapest_and_ends_with_the_update(longest, up
         assert (chip, first + len(values) - 1) == (wanted, update)
         cost = sum(2 + len(values) for _, values in transfers)
         assert cost == fewest_bytes(known, wanted, longest)
+
+        moving, chip = plan_frame(old, new, 1, update, longest, moving=True), dict(known)
+        for first, values in moving:
+            chip.update(enumerate(values, first))
+        assert (chip, first + len(values) - 1) == (wanted, update)
+        assert len(moving) <= 2 if longest > 36 else moving == transfers

@@ -118,15 +118,17 @@ class I2cChip[ModelT: I2cModel](Chip):
     def prepare(self, frames: Sequence[Sequence[int]]) -> None:
         known, self._plans = self._pwm, {}
         for frame in frames:
-            _, known, _ = self._plans[frame] = self._plan(known, frame)
+            _, known, _ = self._plans[frame] = self._plan(known, frame, moving=True)
 
-    def _plan(self, known: bytes | None, frame: Sequence[int]) -> _Plan:
-        pwm, model = self._pwm_bytes(frame), self._model
-        return known, pwm, plan_frame(known, pwm, model.pwm, model.update, self._wire.longest_write)
+    def _plan(self, known: bytes | None, frame: Sequence[int], *, moving: bool) -> _Plan:
+        pwm, model, longest = self._pwm_bytes(frame), self._model, self._wire.longest_write
+        return known, pwm, plan_frame(known, pwm, model.pwm, model.update, longest, moving=moving)
 
     def _latch(self, frame: Sequence[int], even_if_unchanged: bool) -> None:
         known, planned = self._pwm, self._plans.get(tuple(frame))
-        _, pwm, transfers = planned if planned and planned[0] == known else self._plan(known, frame)
+        if not (planned and planned[0] == known):
+            planned = self._plan(known, frame, moving=not even_if_unchanged)
+        _, pwm, transfers = planned
         if pwm != known or even_if_unchanged:
             for register, values in transfers:
                 self._wire.write(register, values)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 # A transfer starts with the chip's address and a register number.
 _OVERHEAD_BYTES = 2
 _GAP_WORTH_SKIPPING = bytes(_OVERHEAD_BYTES + 1)
+_WORD_BYTES = 2  # the most that an adapter without block writes takes
 
 type Transfers = Sequence[tuple[int, Sequence[int]]]
 
@@ -29,17 +30,24 @@ def plan(known: Mapping[int, int], wanted: Mapping[int, int], longest: int) -> T
     return [*transfers, (registers[first], values[first:end])]
 
 
-def plan_frame(known: bytes | None, pwm: bytes, first: int, update: int, longest: int) -> Transfers:
-    """Plan the PWM registers from `first` on, and last the update register, which shows them."""
-    size = len(pwm)
+def plan_frame(
+    known: bytes | None, pwm: bytes, first: int, update: int, longest: int, *, moving: bool = False
+) -> Transfers:
+    """Plan the PWM registers from `first` on, and last the update register, which shows them.
+
+    While the light is `moving`, scattered changes go as one block: on a busy host, each
+    further transfer would hold the frame up for another wait on the interpreter lock.
+    """
+    size, block = len(pwm), range(0)
     if known:
         # Most frames change one run of registers, which needs no search.
         changes = (int.from_bytes(known) ^ int.from_bytes(pwm)).to_bytes(size)
-        joined = update == first + size
-        run = changes.lstrip(b"\0") + b"\1" if joined else changes.strip(b"\0")
+        start, joined = size - len(changes.lstrip(b"\0")), update == first + size
+        run = changes[start:] + b"\1" if joined else changes.strip(b"\0")
         if 0 < len(run) <= longest and _GAP_WORTH_SKIPPING not in run:
-            start = size - len(changes.lstrip(b"\0"))
             transfer = first + start, (pwm + b"\0")[start : start + len(run)]
             return (transfer,) if joined else (transfer, (update, b"\0"))
-    wanted = dict(enumerate(pwm, first)) | {update: 0}
-    return plan(dict(enumerate(known or b"", first)), wanted, longest)
+        if moving and longest > _WORD_BYTES:
+            block = range(start, len(changes.rstrip(b"\0")))
+    kept = {first + index: value for index, value in enumerate(known or b"") if index not in block}
+    return plan(kept, dict(enumerate(pwm, first)) | {update: 0}, longest)
