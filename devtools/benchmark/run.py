@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 import logging
 from pathlib import Path
 from tempfile import mkdtemp
+import time
 
 from homeassistant import bootstrap, runner
 
@@ -12,7 +13,7 @@ from ..host import Host
 from ..instance import link_checkout, prepare
 from ..network import free_port
 from . import commands, fades, node, recovery, rows
-from .stage import Figure, Stage
+from .stage import Figure, Stage, stolen_seconds
 
 SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
     "commands": commands.measure,
@@ -37,7 +38,10 @@ def one_run(part: str, soak_seconds: float) -> list[Figure]:
         stage.soak_seconds = soak_seconds
         return [figure async for figure in PARTS[part](stage)]
 
-    return _on_stage(measure)
+    stolen, start = stolen_seconds(), time.monotonic()
+    figures = _on_stage(measure)
+    share = (stolen_seconds() - stolen) / (time.monotonic() - start)
+    return [*figures, ("  taken meanwhile by the machine's host", 100 * share, "% of a core")]
 
 
 def draw(folder: Path) -> None:

@@ -4,6 +4,7 @@ import asyncio
 from collections import deque
 from collections.abc import Sequence
 import gc
+import os
 from pathlib import Path
 import resource
 import time
@@ -110,6 +111,11 @@ async def cpu_share(seconds: float) -> float:
     used, start = time.process_time(), time.monotonic()
     await asyncio.sleep(seconds)
     return (time.process_time() - used) / (time.monotonic() - start)
+
+
+def stolen_seconds() -> float:
+    """Return how long this virtual machine's cores have waited for its host, all told."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def resident_megabytes() -> float:
