@@ -33,9 +33,10 @@ def sent(rig, kind):
 
 
 async def beat(rig, times=1):
-    """Let the link ping, and give up at once on a ping that nobody answers."""
+    """Let the link ping, and give up at once while the broker lets no answer through."""
+    patience = 0.05 if rig.broker.intercept else 60
     for _ in range(times):
-        with patch("custom_components.is31_led.links.node.PATIENCE", 0.05):
+        with patch("custom_components.is31_led.links.node.PATIENCE", patience):
             rig.fire_timers(6)
             await rig.drain()
 
@@ -214,6 +215,8 @@ async def give_up_on(rig, topic, action):
         pytest.raises(HomeAssistantError, match="garage did not answer in time"),
     ):
         await action
+    while not held:
+        await rig.wait(0)
     rig.broker.intercept = None
     return held
 
