@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from custom_components.is31_led.links.node_clock import NodeClock
-from custom_components.is31_led.node.protocol import Pong
+from custom_components.is31_led.protocol.messages import Pong
 
 
 @pytest.mark.parametrize("drift", [0, 1e-4, -1e-4])

@@ -6,8 +6,8 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.is31_led.node import protocol
 from custom_components.is31_led.node.server import Server
+from custom_components.is31_led.protocol import messages as protocol
 from custom_components.is31_led.station.access import GivenAccess
 
 from .test_stored_formats import FIXTURES

@@ -23,10 +23,12 @@ ROOT = Path(__file__).parent.parent
 SOURCE = ROOT / "custom_components/is31_led"
 TEXTS = json.loads((SOURCE / "translations/en.json").read_text())
 BELOW = {
-    "driver": (),
+    "render": (),
+    "driver": ("render",),
     "simulator": ("driver",),
-    "station": ("driver", "simulator"),
-    "node": ("driver", "station"),
+    "station": ("render", "driver", "simulator"),
+    "protocol": ("render", "driver", "station"),
+    "node": ("render", "driver", "station", "protocol"),
 }
 
 

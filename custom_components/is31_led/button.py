@@ -9,10 +9,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .config import LightConfig
 from .device import Device, Is31ConfigEntry
-from .driver.curves import MAX_BRIGHTNESS
-from .driver.look import Change, Flash
-from .driver.scene import IDENTIFY_SECONDS
 from .entity import Is31Entity, async_set_entities
+from .render.curves import MAX_BRIGHTNESS
+from .render.look import Change, Flash
+from .render.scene import IDENTIFY_SECONDS
 
 PARALLEL_UPDATES = 1
 

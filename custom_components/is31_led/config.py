@@ -31,10 +31,11 @@ from .const import (
 )
 from .driver.chips.models import MODELS, I2cModel, Model
 from .driver.chips.settings import Settings
-from .driver.fixture import Fixture
-from .driver.scene import Stage
+from .driver.staging import stage_of
 from .driver.wires.gpio import Pin
 from .kinds import KINDS, Kind, build_fixture, outputs_of
+from .render.fixture import Fixture
+from .render.scene import Stage
 from .station.connection import Connection
 
 
@@ -126,7 +127,7 @@ class DeviceConfig:
 
     def stage(self) -> Stage:
         """Return what the chip's frames are worked out on."""
-        return Stage(self.model, self.settings, self.fixtures)
+        return stage_of(self.model, self.settings, self.fixtures)
 
     @property
     def used_outputs(self) -> list[int]:

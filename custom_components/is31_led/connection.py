@@ -17,7 +17,7 @@ from .const import (
     CONF_OVERRULED,
 )
 from .driver.wires.adapters import Identity
-from .node.protocol import NAME
+from .protocol.messages import NAME
 from .station.connection import SIMULATED, Connection, Wire
 
 type ConnectionData = Mapping[str, Any]

@@ -15,14 +15,14 @@ from .const import CONF_CURRENTS, DOMAIN, LOGGER
 from .driver import clock
 from .driver.controller import Status
 from .driver.errors import Cause, WireError
-from .driver.load import Frame
-from .driver.long_fades import Found, rejoined, remainder
-from .driver.look import Command
-from .driver.motion import Motion
-from .driver.scene import Scene
 from .errors import translate_errors
 from .gatherer import Gatherer
 from .links.link import Link
+from .render.load import Frame
+from .render.long_fades import Found, rejoined, remainder
+from .render.look import Command
+from .render.motion import Motion
+from .render.scene import Scene
 from .station import requests
 from .store import StateStore
 

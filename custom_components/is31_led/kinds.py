@@ -17,7 +17,7 @@ from .const import (
     CONF_WHITE_KELVIN,
     SINGLE,
 )
-from .driver.fixture import Fixture
+from .render.fixture import Fixture
 
 type LightData = Mapping[str, Any]
 

@@ -17,12 +17,12 @@ from .const import DOMAIN, LOGGER, RESTORE
 from .device import Device, Is31ConfigEntry
 from .driver.controller import Status
 from .driver.errors import REFUSALS, WireError
-from .driver.look import Change
-from .driver.motion import Motion
-from .driver.steering import steer
 from .gatherer import Gatherer
 from .links.link import Link
 from .links.links import Links
+from .render.look import Change
+from .render.motion import Motion
+from .render.steering import steer
 from .station.requests import ChipRequest, Release, SwitchOff
 
 # Seconds to wait for a bus that may be stuck.

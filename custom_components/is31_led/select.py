@@ -11,8 +11,8 @@ from homeassistant.helpers.event import async_call_later
 
 from .device import CURRENTS, Device, Is31ConfigEntry
 from .driver.chips.models import EightBitModel, I2cModel
-from .driver.scene import IDENTIFY_SECONDS
 from .entity import Is31Entity, async_set_entities
+from .render.scene import IDENTIFY_SECONDS
 from .station.requests import Mark
 
 PARALLEL_UPDATES = 1

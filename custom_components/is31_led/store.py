@@ -18,10 +18,10 @@ from .const import DOMAIN, LOGGER
 from .driver import clock
 from .driver.chips.base import Verdict
 from .driver.controller import Status
-from .driver.fixture import Fixture
-from .driver.long_fades import LONG_FADE, Found, Remainder, rejoined, remainder
-from .driver.look import Look, Place
-from .driver.motion import Motion
+from .render.fixture import Fixture
+from .render.long_fades import LONG_FADE, Found, Remainder, rejoined, remainder
+from .render.look import Look, Place
+from .render.motion import Motion
 
 _VERSION = 1
 _SAVE_DELAY = 5  # seconds

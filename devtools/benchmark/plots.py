@@ -11,7 +11,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from custom_components.is31_led.driver.curves import CURVES, MAX_BRIGHTNESS
+from custom_components.is31_led.render.curves import CURVES, MAX_BRIGHTNESS
 
 from .stage import Probe, Stage
 

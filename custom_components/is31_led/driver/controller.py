@@ -8,16 +8,17 @@ from functools import partial
 from math import inf
 from typing import Any
 
+from ..render.fixture import Fixture
+from ..render.load import Frame
+from ..render.long_fades import parked
+from ..render.look import Command
+from ..render.motion import Motion
+from ..render.scene import FRAME_RATE, Cue, Marker, Scene
 from . import clock
 from .chips.base import Chip, Steps, Verdict
 from .chips.settings import Settings
 from .errors import Cause, WireError
-from .fixture import Fixture
-from .load import Frame
-from .long_fades import parked
-from .look import Command
-from .motion import Motion
-from .scene import FRAME_RATE, Cue, Marker, Scene, Stage
+from .staging import stage_of
 
 # All in seconds.
 REFRESH_INTERVAL = 5
@@ -61,7 +62,7 @@ class Controller:
         self._chip = chip
         self._report = report
         self._lead = lead
-        self._scene = Scene(Stage(chip.model, chip.settings, {}), {})
+        self._scene = Scene(stage_of(chip.model, chip.settings, {}), {})
         self._shown: Frame = ()
         self._frame_due = inf
         self._cues: list[Cue] = []  # the next one last
@@ -97,7 +98,7 @@ class Controller:
         }
         chip.configure(settings)
         self.failing, self._running = True, False
-        self._show(Scene(Stage(chip.model, settings, fixtures), motions))
+        self._show(Scene(stage_of(chip.model, settings, fixtures), motions))
         self._running = True
         verdicts = {**verdicts, **self.status.verdicts}
         self._update(verdicts={each: verdicts[each] for each in chip.used if each in verdicts})
@@ -123,7 +124,7 @@ class Controller:
         chip, scene = self._chip, self._scene
         previous = chip.settings
         chip.configure(replace(previous, currents=currents))
-        stage = Stage(chip.model, chip.settings, scene.stage.fixtures)
+        stage = stage_of(chip.model, chip.settings, scene.stage.fixtures)
         try:
             self._show(Scene(stage, scene.motions, scene.marker))
         except WireError:

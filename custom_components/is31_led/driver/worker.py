@@ -8,10 +8,10 @@ import logging
 from math import inf
 from threading import Lock, Thread
 
+from ..render.look import Command
 from . import clock
 from .controller import REFRESH_INTERVAL, Controller
 from .errors import WireError
-from .look import Command
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 from ..connection import node_of
 from ..const import DOMAIN
 from ..lifecycle import async_get_lifecycle
-from ..node.codec import MalformedError
-from ..node.protocol import NAME, PROTOCOL, Presence, load
+from ..protocol.codec import MalformedError
+from ..protocol.messages import NAME, PROTOCOL, Presence, load
 
 
 async def async_new_node(hass: HomeAssistant, found: MqttServiceInfo) -> str:

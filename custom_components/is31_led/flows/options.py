@@ -19,7 +19,7 @@ from ..const import (
 from ..driver.chips.models import MODELS
 from ..driver.chips.settings import Settings
 from ..driver.errors import WireError
-from ..driver.load import Load
+from ..driver.staging import load_of
 from ..driver.wires.gpio import Pin
 from ..lifecycle import async_get_lifecycle
 from ..station.requests import TryLine
@@ -82,7 +82,7 @@ class Is31OptionsFlow(OptionsFlow):
         if not settings.current_limit:
             return
         model = MODELS[self.config_entry.data[CONF_CHIP]]
-        if not (load := Load.of(model, replace(settings, currents={}))):
+        if not (load := load_of(model, replace(settings, currents={}))):
             raise FormError("limit_needs_resistor")
         dimmest = [int(n not in settings.unused_outputs) for n in range(1, model.outputs + 1)]
         if (least := load.milliamps(dimmest)) > settings.current_limit:

@@ -28,7 +28,7 @@ from ..const import (
 )
 from ..driver.chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model
 from ..driver.chips.settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, Settings
-from ..driver.curves import CURVES
+from ..render.curves import CURVES
 from ..station.connection import Wire
 from . import fields, wiring
 from .outputs_field import OutputsSelector

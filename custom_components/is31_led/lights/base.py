@@ -19,10 +19,10 @@ from homeassistant.util import slugify
 
 from ..config import LightConfig
 from ..const import DOMAIN
-from ..driver.effects import EFFECTS
-from ..driver.look import Look
-from ..driver.palettes import Whites
 from ..entity import Is31Entity
+from ..render.effects import EFFECTS
+from ..render.gamuts import Whites
+from ..render.look import Look
 
 CHANNEL_COLORS = (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR)
 
@@ -60,7 +60,7 @@ class LookLight(Is31Entity, LightEntity):
             ColorMode.ONOFF,
             *(each.kind.color_mode for each in lights if each.fixture.dimmable),
         }
-        if whites := [each.palette for each in fixtures if isinstance(each.palette, Whites)]:
+        if whites := [each.gamut for each in fixtures if isinstance(each.gamut, Whites)]:
             modes.add(ColorMode.COLOR_TEMP)
             self._attr_min_color_temp_kelvin = min(each.warmest for each in whites)
             self._attr_max_color_temp_kelvin = max(each.coldest for each in whites)

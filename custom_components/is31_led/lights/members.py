@@ -9,8 +9,8 @@ from homeassistant.helpers import entity_registry as er
 
 from ..config import DeviceConfig, LightConfig, Member, RowConfig
 from ..const import DOMAIN
-from ..driver.effects import ROW_EFFECTS
-from ..driver.look import Look, Place
+from ..render.effects import ROW_EFFECTS
+from ..render.look import Look, Place
 from .wired import Is31Light
 
 

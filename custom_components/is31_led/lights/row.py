@@ -23,8 +23,8 @@ from .. import issues
 from ..config import RowConfig
 from ..const import DOMAIN
 from ..device import AVAILABILITY, MOTIONS, Device, async_listen
-from ..driver.effects import ROW_EFFECTS
-from ..driver.look import Change, Changes, Command, Dim, Look, Place, Stop
+from ..render.effects import ROW_EFFECTS
+from ..render.look import Change, Changes, Command, Dim, Look, Place, Stop
 from .base import CHANNEL_COLORS, LookLight, is_black
 from .members import add_up, lit_or_all, member_configs, present_members
 from .scenes import async_named_by_scene

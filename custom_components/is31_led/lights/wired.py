@@ -17,8 +17,8 @@ from homeassistant.core import callback
 from ..config import LightConfig
 from ..device import Device
 from ..driver import clock
-from ..driver.effects import ROW_EFFECTS
-from ..driver.look import Change, Changes, Command, Dim, Flash, Look, Stop
+from ..render.effects import ROW_EFFECTS
+from ..render.look import Change, Changes, Command, Dim, Flash, Look, Stop
 from .base import CHANNEL_COLORS, LookLight, is_black
 
 _FLASH_SECONDS = {FLASH_SHORT: 1, FLASH_LONG: 5}

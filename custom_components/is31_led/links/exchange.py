@@ -11,8 +11,8 @@ from homeassistant.exceptions import HomeAssistantError
 
 from ..driver import clock
 from ..driver.errors import Cause, WireError
-from ..node.codec import MalformedError, decode
-from ..node.protocol import PROTOCOL, REQUEST, Envelope, Report, answer_type, dump, topic
+from ..protocol.codec import MalformedError, decode
+from ..protocol.messages import PROTOCOL, REQUEST, Envelope, Report, answer_type, dump, topic
 from ..station.requests import Request
 
 PATIENCE = 4.5  # seconds until an action gives up

@@ -12,9 +12,9 @@ from homeassistant.helpers.event import async_track_time_interval
 from ..connection import on_node
 from ..const import LOGGER
 from ..driver.errors import Cause, WireError
-from ..node.codec import MalformedError
-from ..node.protocol import NAME, PRESENCE, REPORT, Presence, Report, load, topic
-from ..node.sparing_log import SparingLog
+from ..protocol.codec import MalformedError
+from ..protocol.messages import NAME, PRESENCE, REPORT, Presence, Report, load, topic
+from ..protocol.sparing_log import SparingLog
 from ..station.access import Inventory
 from ..station.connection import SIMULATED
 from ..station.requests import Survey

@@ -9,8 +9,8 @@ from homeassistant.core import HomeAssistant, callback
 from .. import issues
 from ..driver import clock
 from ..driver.errors import Cause, WireError
-from ..node.protocol import PROTOCOL, Ping, Pong, Presence, Report
-from ..node.vetting import vet_motions
+from ..protocol.messages import PROTOCOL, Ping, Pong, Presence, Report
+from ..protocol.vetting import vet_motions
 from ..station.requests import Request
 from .exchange import PATIENCE, Exchange, Publish
 from .link import Listener

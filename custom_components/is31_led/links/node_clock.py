@@ -3,7 +3,7 @@
 from collections import deque
 from typing import NamedTuple
 
-from ..node.protocol import Pong
+from ..protocol.messages import Pong
 
 _DRIFT = 2e-4  # seconds a second, at most, between two crystals
 

@@ -8,8 +8,8 @@ import socket
 import ssl
 from urllib.parse import unquote, urlsplit
 
+from ..protocol.messages import NAME
 from .broker import Address
-from .protocol import NAME
 
 PASSWORD_VARIABLE = "IS31_LED_NODE_PASSWORD"
 

@@ -17,9 +17,9 @@ from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
-from .protocol import LARGEST_MESSAGE, PRESENCE, REQUEST, topic
+from ..protocol.messages import LARGEST_MESSAGE, PRESENCE, REQUEST, topic
+from ..protocol.sparing_log import SparingLog
 from .server import Server
-from .sparing_log import SparingLog
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -12,11 +12,8 @@ from ..driver import clock
 from ..driver.chips.models import MODELS, Model
 from ..driver.controller import Status
 from ..driver.errors import Cause, WireError
-from ..station import requests
-from ..station.access import Access
-from ..station.station import Station
-from .codec import MalformedError, encode
-from .protocol import (
+from ..protocol.codec import MalformedError, encode
+from ..protocol.messages import (
     PRESENCE,
     PROTOCOL,
     REPORT,
@@ -30,8 +27,11 @@ from .protocol import (
     load,
     topic,
 )
-from .sparing_log import SparingLog
-from .vetting import vet_request
+from ..protocol.sparing_log import SparingLog
+from ..protocol.vetting import vet_request
+from ..station import requests
+from ..station.access import Access
+from ..station.station import Station
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from ..driver.chips.base import Verdict
 from ..driver.chips.settings import Settings
-from ..driver.fixture import Fixture
-from ..driver.look import Command
-from ..driver.motion import Motion
 from ..driver.wires.gpio import Pin
+from ..render.fixture import Fixture
+from ..render.look import Command
+from ..render.motion import Motion
 from ..simulator import Fault
 from .access import Inventory
 from .connection import Connection, Spot

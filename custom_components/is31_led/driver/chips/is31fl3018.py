@@ -7,7 +7,7 @@ from typing import override
 
 from .. import clock
 from ..errors import Cause
-from ..load import Load
+from ..staging import load_of
 from .base import Check, Verdict
 from .i2c_chip import SHUTDOWN_REGISTER, I2cChip
 from .models import Is31fl3018Model
@@ -187,7 +187,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         """Drive as many outputs at a time as the current limit allows."""
         level, load = (
             self._model.least_judged_level(self.settings),
-            Load.of(self.model, self.settings),
+            load_of(self.model, self.settings),
         )
         lit_dc = self.settings.dc_outputs
         base = [level if output in lit_dc else 0 for output in range(1, self.outputs + 1)]

@@ -4,8 +4,8 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from operator import itemgetter
 
+from .gamuts import Gamut, Mix
 from .look import Color
-from .palettes import Mix, Palette
 
 # Times ascend, and may repeat for a jump. Before the first and after the last, a path rests.
 type LevelPath = tuple[tuple[float, float], ...]
@@ -45,15 +45,15 @@ def levels_at(path: LevelPath, times: Sequence[float]) -> list[float]:
     ]
 
 
-def mixes_at(path: ColorPath, palette: Palette, times: Sequence[float]) -> list[Mix]:
+def mixes_at(path: ColorPath, gamut: Gamut, times: Sequence[float]) -> list[Mix]:
     """Return the mixes at some ascending times."""
     return [
         mix
         for first, last, progress in _legs(path, times)
         for mix in (
-            [palette.mix(last)] * len(progress)
+            [gamut.mix(last)] * len(progress)
             if first == last
-            else palette.mixes_between(first, last, progress)
+            else gamut.mixes_between(first, last, progress)
         )
     ]
 
@@ -63,10 +63,10 @@ def level_at(path: LevelPath, time: float) -> float:
     return levels_at(path, (time,))[0]
 
 
-def color_at(path: ColorPath, palette: Palette, time: float) -> Color:
+def color_at(path: ColorPath, gamut: Gamut, time: float) -> Color:
     """Return the colour at a time."""
     ((first, last, (progress,)),) = _legs(path, (time,))
-    return first if first == last or not progress else palette.color_between(first, last, progress)
+    return first if first == last or not progress else gamut.color_between(first, last, progress)
 
 
 def shifted[T](path: Sequence[tuple[float, T]], seconds: float) -> tuple[tuple[float, T], ...]:

@@ -8,12 +8,12 @@ from itertools import pairwise
 
 from ..driver.chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model, Model
 from ..driver.chips.settings import FULL_CURRENT, PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, Settings
-from ..driver.curves import CURVES, MAX_BRIGHTNESS
-from ..driver.effects import EFFECTS
-from ..driver.fixture import Fixture
-from ..driver.look import Change, Changes, Color, Command, Dim, Place
-from ..driver.motion import Motion
-from ..driver.palettes import Mix
+from ..render.curves import CURVES, MAX_BRIGHTNESS
+from ..render.effects import EFFECTS
+from ..render.fixture import Fixture
+from ..render.gamuts import Mix
+from ..render.look import Change, Changes, Color, Command, Dim, Place
+from ..render.motion import Motion
 from ..station import requests
 from ..station.connection import Connection, Wire
 from .codec import MalformedError

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from .curves import CURVES, MAX_BRIGHTNESS
 from .effects import BLINK, EFFECTS, ROW_EFFECTS
+from .gamuts import GAMUTS, Gamut, Mix, Rgb, Rgbww, TunableWhite
 from .look import Look
-from .palettes import PALETTES, Mix, Palette, Rgb, Rgbww, TunableWhite
 
 # A position on the gamma curve, and a mix. Position 0 alone is dark.
 type Shade = tuple[float, Mix]
@@ -37,9 +37,9 @@ class Fixture:
     dimmable: bool = True
 
     @cached_property
-    def palette(self) -> Palette:
+    def gamut(self) -> Gamut:
         """Return the colours that it can show."""
-        return PALETTES[self.kind](CURVES[self.curve], *self.kelvins)
+        return GAMUTS[self.kind](CURVES[self.curve], *self.kelvins)
 
     @cached_property
     def effects(self) -> tuple[str, ...]:
@@ -48,7 +48,7 @@ class Fixture:
             name
             for name, effect in EFFECTS.items()
             if (self.dimmable or name == BLINK or name in ROW_EFFECTS)
-            and (not effect.hues or isinstance(self.palette, Rgb))
+            and (not effect.hues or isinstance(self.gamut, Rgb))
         )
 
     def fit(self, look: Look) -> Look:
@@ -57,7 +57,7 @@ class Fixture:
         return Look(
             look.on,
             look.brightness if self.dimmable else MAX_BRIGHTNESS,
-            self.palette.fit(look.color),
+            self.gamut.fit(look.color),
             look.effect if playable else None,
             look.fill if self.dimmable else 1,
             look.place,
@@ -69,7 +69,7 @@ class Fixture:
 
     def shade(self, look: Look) -> Shade:
         """Return the shade at which a look rests."""
-        return self.position(look), self.palette.mix(look.color)
+        return self.position(look), self.gamut.mix(look.color)
 
     def levels(
         self, positions: Sequence[float], mixes: Sequence[Mix], full_scale: int
@@ -99,7 +99,7 @@ class Fixture:
 
     def _split(self, exact: float, mix: Mix) -> list[int]:
         parts = [share * gain for share, gain in zip(mix, self.balance, strict=True)]
-        if tunable := isinstance(self.palette, TunableWhite | Rgbww):
+        if tunable := isinstance(self.gamut, TunableWhite | Rgbww):
             # Rounding the whites as one keeps their total level across the range.
             warm = parts.pop()
             parts[-1] += warm

@@ -34,7 +34,7 @@ def _black_body(kelvin: float) -> Iterable[float]:
     return [min(max(value, 0), 255) for value in values]
 
 
-class Palette:
+class Gamut:
     """The colours of a light. This one has LEDs that are all alike."""
 
     def fit(self, color: Color) -> Color:
@@ -65,8 +65,8 @@ def _kelvin_between(first: int, last: int, progress: float) -> float:
 
 
 @dataclass(frozen=True)
-class Whites(Palette, ABC):
-    """A palette with a range of colour temperatures, in kelvin."""
+class Whites(Gamut, ABC):
+    """A gamut with a range of colour temperatures, in kelvin."""
 
     warmest: int
     coldest: int
@@ -179,8 +179,8 @@ class Rgbww(Rgb):
 
 
 # Each takes the curve, then the colour temperatures of the kind's white LEDs.
-PALETTES: dict[str, Callable[..., Palette]] = {
-    "single": lambda _: Palette(),
+GAMUTS: dict[str, Callable[..., Gamut]] = {
+    "single": lambda _: Gamut(),
     "tunable_white": lambda _, warm, cold: TunableWhite(warm, cold),
     "rgb": lambda curve: Rgb(*_MIXED_KELVINS, curve),
     "rgbw": lambda curve, white: Rgbw(*_MIXED_KELVINS, curve, white),

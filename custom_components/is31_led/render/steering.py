@@ -151,7 +151,7 @@ def _stop(fixture: Fixture, motion: Motion, now: float) -> Motion:
     look = replace(look, color=motion.color(fixture, now))
     if easing and now < easing.end and not motion.playing:  # the way out of an effect is a fade
         (level,), (mix,) = replace(motion, flashing=None).shades(fixture, (now,))
-        look = replace(look, color=fixture.palette.color_of(mix)) if easing.mix else look
+        look = replace(look, color=fixture.gamut.color_of(mix)) if easing.mix else look
         fading, easing = True, None
     if fading and level:
         look = replace(look, on=True, brightness=max(1, round(level * MAX_BRIGHTNESS)), fill=1)

@@ -10,8 +10,8 @@ from math import inf
 from . import paths
 from .effects import EFFECTS, ROW_EFFECTS
 from .fixture import Fixture, Shade
+from .gamuts import Mix, lerp
 from .look import Color, Look, Place
-from .palettes import Mix, lerp
 from .paths import ColorPath, LevelPath
 
 FAINTEST = 1e-9  # a position that still lights an LED
@@ -90,7 +90,7 @@ class Motion:
 
     def color(self, fixture: Fixture, now: float) -> Color:
         """Return the colour, without any effect's."""
-        return paths.color_at(self.colors, fixture.palette, now) if self.colors else self.look.color
+        return paths.color_at(self.colors, fixture.gamut, now) if self.colors else self.look.color
 
     def gains(self, times: Sequence[float]) -> list[float] | None:
         """Return what effects multiply the position by, if anything."""
@@ -109,9 +109,9 @@ class Motion:
             hues = pattern(_played(playing, times), playing.place)
             mixes: list[Mix] = [hsv_to_rgb(hue, 1, 1) + whites for hue in hues]
         elif self.colors:
-            mixes = paths.mixes_at(self.colors, fixture.palette, times)
+            mixes = paths.mixes_at(self.colors, fixture.gamut, times)
         else:
-            mixes = [fixture.palette.mix(self.look.color)] * len(times)
+            mixes = [fixture.gamut.mix(self.look.color)] * len(times)
         if (easing := self.easing) and easing.mix and times[0] < easing.end:
             pairs = zip(mixes, _progress(easing, times), strict=True)
             return [lerp(easing.mix, mix, progress) for mix, progress in pairs]
@@ -141,7 +141,7 @@ class Motion:
             levels = (*levels[:-1], (levels[-1][0], fixture.position(look)))
         if not playing or playing.effect != look.effect:
             playing = Playing.of(look, now)
-        colors = tuple((time, fixture.palette.fit(color)) for time, color in self.colors)
+        colors = tuple((time, fixture.gamut.fit(color)) for time, color in self.colors)
         easing = easing if easing and len(easing.mix or fixture.outputs) == count else None
         flashing = (
             flashing if flashing and {len(mix) for _, mix in flashing.phases} == {count} else None

@@ -5,11 +5,9 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from math import inf
 
-from .chips.models import Model
-from .chips.settings import Settings
 from .fixture import Fixture
 from .load import Frame, Load
 from .look import Change, Command, Flash
@@ -34,16 +32,19 @@ class Marker:
     start: float
 
 
+@dataclass(frozen=True)
 class Stage:
     """What stays the same from scene to scene: the lights' wiring and the chip's limits."""
 
-    def __init__(self, model: Model, settings: Settings, fixtures: Mapping[str, Fixture]) -> None:
-        """Take a chip and its lights."""
-        self.fixtures = fixtures
-        self.channels = model.channels
-        self.full_scale = model.full_scale(settings)
-        self.load = Load.of(model, settings)
-        self.limit = self.load.limited if self.load and settings.current_limit else None
+    fixtures: Mapping[str, Fixture]
+    channels: int
+    full_scale: int
+    load: Load | None
+
+    @cached_property
+    def limit(self) -> Callable[[Frame], Frame] | None:
+        """Return what keeps a frame within the current limit, if there is one."""
+        return self.load.limited if self.load and self.load.limit < inf else None
 
     def paint(self, frame: list[int], key: str, motion: Motion) -> None:
         """Put a light at rest on its look into a frame."""

@@ -1,13 +1,8 @@
 """The current that a chip's outputs draw together, and the limit on it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import inf, sumprod
-
-from .chips.models import I2cModel, Model
-from .chips.settings import Settings
+from math import sumprod
 
 type Frame = Sequence[int]  # each output's level
 
@@ -20,19 +15,6 @@ class Load:
     dc_outputs: frozenset[int]
     dc_current: float
     limit: float
-
-    @classmethod
-    def of(cls, model: Model, settings: Settings) -> Load | None:
-        """Return a chip's load, if its resistor is known."""
-        if not (isinstance(model, I2cModel) and model.resistor and settings.resistor):
-            return None
-        full = model.resistor.milliamps(settings.resistor)
-        counts = model.full_scale(settings) + 1
-        per_count = tuple(
-            0 if output in settings.dc_outputs else full * share / counts
-            for output, share in enumerate(model.current_shares(settings), 1)
-        )
-        return cls(per_count, settings.dc_outputs, full, settings.current_limit or inf)
 
     def _dc(self, frame: Frame) -> float:
         return self.dc_current * sum(1 for output in self.dc_outputs if frame[output - 1])

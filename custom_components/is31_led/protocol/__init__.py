@@ -1,0 +1,1 @@
+"""The messages that Home Assistant and a node exchange, their codec and their checks."""

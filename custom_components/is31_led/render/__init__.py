@@ -1,0 +1,1 @@
+"""What a light shows at a time. No I/O, no threads, and nothing of chips or Home Assistant."""
