@@ -8,16 +8,16 @@ from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 
-from . import issues
-from .config import DeviceConfig
-from .connection import describe_place
 from .const import DOMAIN
-from .device import Is31ConfigEntry
 from .driver.errors import REFUSALS, WireError
-from .errors import translated
-from .lifecycle import async_get_lifecycle
+from .entries.config import DeviceConfig
+from .entries.connection import describe_place
 from .lights.scenes import async_watch_scenes
+from .notices import issues
+from .notices.errors import translated
 from .pictures.card import async_setup_card
+from .runtime.device import Is31ConfigEntry
+from .runtime.lifecycle import async_get_lifecycle
 from .services import async_setup_services
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)

@@ -7,9 +7,9 @@ from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .device import VERDICTS, Device, Is31ConfigEntry
 from .entity import Is31Entity, async_set_entities
-from .faults import FindingsEntity
+from .lights.faults import FindingsEntity
+from .runtime.device import VERDICTS, Device, Is31ConfigEntry
 
 PARALLEL_UPDATES = 0
 

@@ -7,12 +7,12 @@ from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .config import LightConfig
-from .device import Device, Is31ConfigEntry
 from .entity import Is31Entity, async_set_entities
+from .entries.config import LightConfig
 from .render.curves import MAX_BRIGHTNESS
 from .render.look import Change, Flash
 from .render.scene import IDENTIFY_SECONDS
+from .runtime.device import Device, Is31ConfigEntry
 
 PARALLEL_UPDATES = 1
 

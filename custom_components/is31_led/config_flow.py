@@ -15,10 +15,10 @@ from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 import voluptuous as vol
 
-from .boards import Board
-from .connection import ConnectionData, node_of
 from .const import CONF_CHIP, CONF_CONNECTION, DOMAIN, SUBENTRY_LIGHT, SUBENTRY_ROW
 from .driver.chips.models import MODELS, I2cModel
+from .entries.boards import Board
+from .entries.connection import ConnectionData, node_of
 from .flows import connection_form, discovery, fields, presets
 from .flows.connection_form import Form, I2cForm
 from .flows.fields import FormError

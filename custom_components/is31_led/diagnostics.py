@@ -6,9 +6,9 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 
 from .const import SUBENTRY_LIGHT, SUBENTRY_ROW
-from .device import Is31ConfigEntry
 from .driver.errors import WireError
-from .lifecycle import async_get_lifecycle
+from .runtime.device import Is31ConfigEntry
+from .runtime.lifecycle import async_get_lifecycle
 from .station.requests import Inspect
 
 

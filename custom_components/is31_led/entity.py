@@ -10,10 +10,10 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .config import LightConfig, RowConfig
 from .const import DOMAIN
-from .device import AVAILABILITY, Device, Is31ConfigEntry, async_listen
-from .words import say, say_outputs
+from .entries.config import LightConfig, RowConfig
+from .notices.words import say, say_outputs
+from .runtime.device import AVAILABILITY, Device, Is31ConfigEntry, async_listen
 
 
 class Is31Entity(Entity):

@@ -12,13 +12,13 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
-from .device import CURRENTS, MOTIONS, Device, Is31ConfigEntry
 from .driver import clock
 from .entity import Is31Entity, async_set_entities
+from .notices.words import say_outputs
 from .pictures.svg import draw
+from .runtime.device import CURRENTS, MOTIONS, Device, Is31ConfigEntry
 from .simulator import Fault
 from .station.requests import Inspect, SimulateFault
-from .words import say_outputs
 
 PARALLEL_UPDATES = 0
 

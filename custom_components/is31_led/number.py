@@ -7,10 +7,10 @@ from homeassistant.const import PERCENTAGE, EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .device import CURRENTS, Device, Is31ConfigEntry
 from .driver.chips.models import Is31fl3018Model
 from .driver.chips.settings import FULL_CURRENT
 from .entity import Is31Entity, async_set_entities
+from .runtime.device import CURRENTS, Device, Is31ConfigEntry
 
 PARALLEL_UPDATES = 1
 

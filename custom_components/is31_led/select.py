@@ -9,10 +9,10 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 
-from .device import CURRENTS, Device, Is31ConfigEntry
 from .driver.chips.models import EightBitModel, I2cModel
 from .entity import Is31Entity, async_set_entities
 from .render.scene import IDENTIFY_SECONDS
+from .runtime.device import CURRENTS, Device, Is31ConfigEntry
 from .station.requests import Mark
 
 PARALLEL_UPDATES = 1

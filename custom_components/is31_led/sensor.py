@@ -12,11 +12,11 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .device import CURRENTS, MOTIONS, Device, Is31ConfigEntry
 from .driver.chips.models import I2cModel
 from .entity import Is31Entity, async_set_entities
-from .faults import FindingsEntity
-from .words import say
+from .lights.faults import FindingsEntity
+from .notices.words import say
+from .runtime.device import CURRENTS, MOTIONS, Device, Is31ConfigEntry
 
 PARALLEL_UPDATES = 0
 

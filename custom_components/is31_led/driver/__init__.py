@@ -1,1 +1,1 @@
-"""Chips, wires, and the threads that keep them showing their frames. Imports nothing from Home Assistant."""
+"""Chips, wires, and the threads that keep them showing their frames."""

@@ -8,9 +8,9 @@ from homeassistant.const import CONF_ADDRESS, CONF_PORT
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig, SerialPortSelector
 import voluptuous as vol
 
-from ..connection import split_node
 from ..const import CONF_BUS, CONF_CONNECTION, CONF_GPIO_CHIP, CONF_GPIO_LINE
 from ..driver.chips.models import I2cModel
+from ..entries.connection import split_node
 from ..station.access import Inventory
 from ..station.connection import SIMULATED, Wire
 from . import fields

@@ -4,11 +4,11 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 
-from ..connection import node_of
 from ..const import DOMAIN
-from ..lifecycle import async_get_lifecycle
+from ..entries.connection import node_of
 from ..protocol.codec import MalformedError
 from ..protocol.messages import NAME, PROTOCOL, Presence, load
+from ..runtime.lifecycle import async_get_lifecycle
 
 
 async def async_new_node(hass: HomeAssistant, found: MqttServiceInfo) -> str:

@@ -14,7 +14,7 @@ from homeassistant.helpers.selector import (
 )
 
 from ..driver.errors import WireError
-from ..errors import placeholders
+from ..notices.errors import placeholders
 
 
 class FormError(Exception):

@@ -9,7 +9,6 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import SelectSelectorMode, TextSelector
 import voluptuous as vol
 
-from ..config import read_settings
 from ..const import (
     CONF_CHIP,
     CONF_COLD_KELVIN,
@@ -21,8 +20,9 @@ from ..const import (
     SINGLE,
 )
 from ..driver.chips.models import MODELS
-from ..kinds import KINDS, Kind, LightData
-from ..lifecycle import async_get_lifecycle
+from ..entries.config import read_settings
+from ..entries.kinds import KINDS, Kind, LightData
+from ..runtime.lifecycle import async_get_lifecycle
 from ..station.requests import Mark
 from . import fields, wiring
 from .fields import FormError

@@ -6,8 +6,6 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
-from ..config import read_settings
-from ..connection import node_of, on_node, read_connection, split_node
 from ..const import (
     CONF_CHIP,
     CONF_DC_OUTPUTS,
@@ -21,7 +19,9 @@ from ..driver.chips.settings import Settings
 from ..driver.errors import WireError
 from ..driver.staging import load_of
 from ..driver.wires.gpio import Pin
-from ..lifecycle import async_get_lifecycle
+from ..entries.config import read_settings
+from ..entries.connection import node_of, on_node, read_connection, split_node
+from ..runtime.lifecycle import async_get_lifecycle
 from ..station.requests import TryLine
 from . import wiring
 from .fields import FormError

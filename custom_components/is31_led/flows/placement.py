@@ -7,10 +7,16 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import AbortFlow
 
-from ..connection import PATH_FIELDS, ConnectionData, connection_data, node_of, read_connection
 from ..const import DOMAIN
 from ..driver.errors import REFUSALS, Cause, WireError
-from ..lifecycle import async_get_lifecycle
+from ..entries.connection import (
+    PATH_FIELDS,
+    ConnectionData,
+    connection_data,
+    node_of,
+    read_connection,
+)
+from ..runtime.lifecycle import async_get_lifecycle
 from ..station.access import Inventory
 from ..station.connection import Connection, Spot, Wire
 from ..station.requests import Locate, Probe, Resolve

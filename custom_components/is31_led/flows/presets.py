@@ -7,8 +7,6 @@ from homeassistant.config_entries import ConfigSubentryDataWithId
 from homeassistant.util.ulid import ulid_now
 import voluptuous as vol
 
-from ..boards import BOARDS, Board
-from ..config import output_key
 from ..const import (
     CONF_CHIP,
     CONF_KIND,
@@ -21,6 +19,8 @@ from ..const import (
     SUBENTRY_ROW,
 )
 from ..driver.chips.models import MODELS
+from ..entries.boards import BOARDS, Board
+from ..entries.config import output_key
 from . import fields
 from .fields import FormError
 

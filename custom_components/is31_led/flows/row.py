@@ -9,8 +9,8 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig, TextSelector
 import voluptuous as vol
 
-from ..config import DeviceConfig, Member, RowConfig
 from ..const import CONF_CHIP, CONF_LIGHT, CONF_LIGHTS, CONF_STEP, DOMAIN, SUBENTRY_ROW
+from ..entries.config import DeviceConfig, Member, RowConfig
 from ..lights.members import entity_id_of
 from . import fields
 from .fields import FormError

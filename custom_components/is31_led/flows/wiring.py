@@ -5,7 +5,7 @@ from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from ..const import CONF_CHIP, CONF_KIND, SINGLE, SUBENTRY_LIGHT
 from ..driver.chips.models import MODELS
 from ..driver.chips.settings import Settings
-from ..kinds import LightData, outputs_of
+from ..entries.kinds import LightData, outputs_of
 
 
 def holders(entry: ConfigEntry, *, but: ConfigSubentry | None = None) -> dict[int, str]:

@@ -17,9 +17,9 @@ from homeassistant.components.light import (
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util import slugify
 
-from ..config import LightConfig
 from ..const import DOMAIN
 from ..entity import Is31Entity
+from ..entries.config import LightConfig
 from ..render.effects import EFFECTS
 from ..render.gamuts import Whites
 from ..render.look import Look

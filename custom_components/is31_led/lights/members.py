@@ -7,8 +7,8 @@ from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
-from ..config import DeviceConfig, LightConfig, Member, RowConfig
 from ..const import DOMAIN
+from ..entries.config import DeviceConfig, LightConfig, Member, RowConfig
 from ..render.effects import ROW_EFFECTS
 from ..render.look import Look, Place
 from .wired import Is31Light

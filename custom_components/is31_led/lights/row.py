@@ -19,12 +19,12 @@ from homeassistant.core import callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.group import IntegrationSpecificGroup
 
-from .. import issues
-from ..config import RowConfig
 from ..const import DOMAIN
-from ..device import AVAILABILITY, MOTIONS, Device, async_listen
+from ..entries.config import RowConfig
+from ..notices import issues
 from ..render.effects import ROW_EFFECTS
 from ..render.look import Change, Changes, Command, Dim, Look, Place, Stop
+from ..runtime.device import AVAILABILITY, MOTIONS, Device, async_listen
 from .base import CHANNEL_COLORS, LookLight, is_black
 from .members import add_up, lit_or_all, member_configs, present_members
 from .scenes import async_named_by_scene

@@ -14,11 +14,11 @@ from homeassistant.components.light import (
 )
 from homeassistant.core import callback
 
-from ..config import LightConfig
-from ..device import Device
 from ..driver import clock
+from ..entries.config import LightConfig
 from ..render.effects import ROW_EFFECTS
 from ..render.look import Change, Changes, Command, Dim, Flash, Look, Stop
+from ..runtime.device import Device
 from .base import CHANNEL_COLORS, LookLight, is_black
 
 _FLASH_SECONDS = {FLASH_SHORT: 1, FLASH_LONG: 5}

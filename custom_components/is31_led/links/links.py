@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.event import async_track_time_interval
 
-from ..connection import on_node
 from ..const import LOGGER
 from ..driver.errors import Cause, WireError
+from ..entries.connection import on_node
 from ..protocol.codec import MalformedError
 from ..protocol.messages import NAME, PRESENCE, REPORT, Presence, Report, load, topic
 from ..protocol.sparing_log import SparingLog

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from homeassistant.core import HomeAssistant, callback
 
-from .. import issues
 from ..driver import clock
 from ..driver.errors import Cause, WireError
+from ..notices import issues
 from ..protocol.messages import PROTOCOL, Ping, Pong, Presence, Report
 from ..protocol.vetting import vet_motions
 from ..station.requests import Request

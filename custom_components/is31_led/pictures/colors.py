@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from homeassistant.util.color import RGBColor, color_name_to_rgb
 
-from ..config import LightConfig
+from ..entries.config import LightConfig
 
 _SCREEN_GAMMA = 2.2
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from math import cos, radians, sin
 from typing import NamedTuple
 
-from ..boards import BOARDS
-from ..config import LightConfig
-from ..kinds import outputs_of
+from ..entries.boards import BOARDS
+from ..entries.config import LightConfig
+from ..entries.kinds import outputs_of
 
 _GRID_COLUMNS = 6
 _STRIP_COLUMNS = 18

@@ -5,7 +5,7 @@ from html import escape
 from textwrap import wrap
 from typing import NamedTuple
 
-from ..config import DeviceConfig
+from ..entries.config import DeviceConfig
 from ..simulator import Fault
 from ..station.requests import Inspection
 from .colors import PLAIN, Led, screen_color, tints_of

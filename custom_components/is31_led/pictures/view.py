@@ -6,13 +6,13 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
-from ..config import LightConfig, Member
-from ..device import Device
 from ..driver.chips.models import I2cModel
-from ..faults import fault_text
-from ..lifecycle import async_get_lifecycle
+from ..entries.config import LightConfig, Member
+from ..lights.faults import fault_text
 from ..lights.members import entity_id_of
-from ..words import say_outputs
+from ..notices.words import say_outputs
+from ..runtime.device import Device
+from ..runtime.lifecycle import async_get_lifecycle
 from .colors import Led, screen_color, tints_of
 from .shapes import board_of, shape_of
 

@@ -14,14 +14,14 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
-from .const import DOMAIN, LOGGER
-from .driver import clock
-from .driver.chips.base import Verdict
-from .driver.controller import Status
-from .render.fixture import Fixture
-from .render.long_fades import LONG_FADE, Found, Remainder, rejoined, remainder
-from .render.look import Look, Place
-from .render.motion import Motion
+from ..const import DOMAIN, LOGGER
+from ..driver import clock
+from ..driver.chips.base import Verdict
+from ..driver.controller import Status
+from ..render.fixture import Fixture
+from ..render.long_fades import LONG_FADE, Found, Remainder, rejoined, remainder
+from ..render.look import Look, Place
+from ..render.motion import Motion
 
 _VERSION = 1
 _SAVE_DELAY = 5  # seconds

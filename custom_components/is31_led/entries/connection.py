@@ -7,7 +7,7 @@ from typing import Any
 
 from homeassistant.const import CONF_ADDRESS, CONF_PORT
 
-from .const import (
+from ..const import (
     CONF_ADAPTER,
     CONF_BUS,
     CONF_CHIP,
@@ -16,9 +16,9 @@ from .const import (
     CONF_GPIO_LINE,
     CONF_OVERRULED,
 )
-from .driver.wires.adapters import Identity
-from .protocol.messages import NAME
-from .station.connection import SIMULATED, Connection, Wire
+from ..driver.wires.adapters import Identity
+from ..protocol.messages import NAME
+from ..station.connection import SIMULATED, Connection, Wire
 
 type ConnectionData = Mapping[str, Any]
 

@@ -4,10 +4,10 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
-from .config import DeviceConfig, RowConfig
-from .const import DOMAIN
-from .driver.chips.models import I2cModel
-from .driver.errors import REFUSALS, Cause, WireError
+from ..const import DOMAIN
+from ..driver.chips.models import I2cModel
+from ..driver.errors import REFUSALS, Cause, WireError
+from ..entries.config import DeviceConfig, RowConfig
 
 _CONNECTION = "connection"
 _RESISTOR = "resistor"

@@ -12,18 +12,18 @@ from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.singleton import singleton
 
-from .connection import node_of
-from .const import DOMAIN, LOGGER, RESTORE
+from ..const import DOMAIN, LOGGER, RESTORE
+from ..driver.controller import Status
+from ..driver.errors import REFUSALS, WireError
+from ..entries.connection import node_of
+from ..links.link import Link
+from ..links.links import Links
+from ..render.look import Change
+from ..render.motion import Motion
+from ..render.steering import steer
+from ..station.requests import ChipRequest, Release, SwitchOff
 from .device import Device, Is31ConfigEntry
-from .driver.controller import Status
-from .driver.errors import REFUSALS, WireError
 from .gatherer import Gatherer
-from .links.link import Link
-from .links.links import Links
-from .render.look import Change
-from .render.motion import Motion
-from .render.steering import steer
-from .station.requests import ChipRequest, Release, SwitchOff
 
 # Seconds to wait for a bus that may be stuck.
 _PATIENCE = 10

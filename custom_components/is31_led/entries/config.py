@@ -7,8 +7,7 @@ from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
-from .connection import node_of, read_connection, split_node
-from .const import (
+from ..const import (
     CONF_CHIP,
     CONF_DC_OUTPUTS,
     CONF_DEFAULT_TRANSITION,
@@ -29,14 +28,15 @@ from .const import (
     SUBENTRY_LIGHT,
     SUBENTRY_ROW,
 )
-from .driver.chips.models import MODELS, I2cModel, Model
-from .driver.chips.settings import Settings
-from .driver.staging import stage_of
-from .driver.wires.gpio import Pin
+from ..driver.chips.models import MODELS, I2cModel, Model
+from ..driver.chips.settings import Settings
+from ..driver.staging import stage_of
+from ..driver.wires.gpio import Pin
+from ..render.fixture import Fixture
+from ..render.scene import Stage
+from ..station.connection import Connection
+from .connection import node_of, read_connection, split_node
 from .kinds import KINDS, Kind, build_fixture, outputs_of
-from .render.fixture import Fixture
-from .render.scene import Stage
-from .station.connection import Connection
 
 
 @dataclass(frozen=True)

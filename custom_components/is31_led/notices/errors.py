@@ -6,8 +6,8 @@ from typing import Any
 
 from homeassistant.exceptions import HomeAssistantError
 
-from .const import DOMAIN
-from .driver.errors import WireError
+from ..const import DOMAIN
+from ..driver.errors import WireError
 
 
 def placeholders(error: WireError) -> dict[str, str]:

@@ -7,12 +7,12 @@ from typing import Any, Self, override
 from homeassistant.const import EntityCategory
 from homeassistant.core import callback
 
-from .config import LightConfig
-from .const import CONF_OUTPUTS
-from .device import CURRENTS, MOTIONS, VERDICTS, Device
-from .driver.chips.base import Verdict
-from .entity import Is31Entity
-from .words import say, say_outputs
+from ..const import CONF_OUTPUTS
+from ..driver.chips.base import Verdict
+from ..entity import Is31Entity
+from ..entries.config import LightConfig
+from ..notices.words import say, say_outputs
+from ..runtime.device import CURRENTS, MOTIONS, VERDICTS, Device
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .const import CONF_BALANCE, CONF_HIGHEST, CONF_KIND, CONF_OUTPUTS, CONF_TINT, SINGLE
+from ..const import CONF_BALANCE, CONF_HIGHEST, CONF_KIND, CONF_OUTPUTS, CONF_TINT, SINGLE
 from .kinds import LightData
 
 

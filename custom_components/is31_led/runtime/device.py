@@ -8,22 +8,22 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
 
-from . import issues
-from .config import DeviceConfig
-from .connection import describe_place
-from .const import CONF_CURRENTS, DOMAIN, LOGGER
-from .driver import clock
-from .driver.controller import Status
-from .driver.errors import Cause, WireError
-from .errors import translate_errors
+from ..const import CONF_CURRENTS, DOMAIN, LOGGER
+from ..driver import clock
+from ..driver.controller import Status
+from ..driver.errors import Cause, WireError
+from ..entries.config import DeviceConfig
+from ..entries.connection import describe_place
+from ..links.link import Link
+from ..notices import issues
+from ..notices.errors import translate_errors
+from ..render.load import Frame
+from ..render.long_fades import Found, rejoined, remainder
+from ..render.look import Command
+from ..render.motion import Motion
+from ..render.scene import Scene
+from ..station import requests
 from .gatherer import Gatherer
-from .links.link import Link
-from .render.load import Frame
-from .render.long_fades import Found, rejoined, remainder
-from .render.look import Command
-from .render.motion import Motion
-from .render.scene import Scene
-from .station import requests
 from .store import StateStore
 
 type Is31ConfigEntry = ConfigEntry[Device]

@@ -6,7 +6,7 @@ from typing import Any
 
 from homeassistant.components.light import ColorMode
 
-from .const import (
+from ..const import (
     CONF_BALANCE,
     CONF_COLD_KELVIN,
     CONF_HIGHEST,
@@ -17,7 +17,7 @@ from .const import (
     CONF_WHITE_KELVIN,
     SINGLE,
 )
-from .render.fixture import Fixture
+from ..render.fixture import Fixture
 
 type LightData = Mapping[str, Any]
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant, callback
 
-from .driver import clock
-from .render.look import Command
+from ..driver import clock
+from ..render.look import Command
 
 type Send = Callable[[dict[str, list[Command]], float], Coroutine[Any, Any, None]]
 

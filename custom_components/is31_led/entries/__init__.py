@@ -1,0 +1,1 @@
+"""What users have set up, read from config entries into types."""

@@ -1,0 +1,1 @@
+"""What users are told, in their language: errors, repairs and names."""

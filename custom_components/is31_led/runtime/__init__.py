@@ -1,0 +1,1 @@
+"""Running chips, from their start to the saving of their state."""
