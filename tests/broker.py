@@ -40,7 +40,7 @@ class Broker:
         waits = ("DISCOVERY_COOLDOWN", "INITIAL_SUBSCRIBE_COOLDOWN", "SUBSCRIBE_COOLDOWN")
         stack.enter_context(patch.multiple(mqtt, **dict.fromkeys(waits, 0)))
         stack.enter_context(patch("homeassistant.config.load_yaml_config_file", return_value={}))
-        stack.enter_context(patch("custom_components.is31_led.links.links._RETAINED_WAIT", 0))
+        stack.enter_context(patch("custom_components.is31_led.links.nodes._RETAINED_WAIT", 0))
         stack.enter_context(patch("custom_components.is31_led.links.node._TWIN_WAIT", 0))
         return stack
 

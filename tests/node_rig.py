@@ -35,7 +35,7 @@ class NodeRig(Rig):
 
     async def prepare(self):
         await self.broker.connect(self.hass)
-        await async_get_lifecycle(self.hass).links.async_listen()
+        await async_get_lifecycle(self.hass).links.nodes.async_listen()
         await self.drain()
         if not self.node:
             await self.start_node()

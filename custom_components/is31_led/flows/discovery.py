@@ -13,7 +13,7 @@ from ..runtime.lifecycle import async_get_lifecycle
 
 async def async_new_node(hass: HomeAssistant, found: MqttServiceInfo) -> str:
     """Return the name of a node that has no chip yet, or raise AbortFlow."""
-    await async_get_lifecycle(hass).links.async_listen()
+    await async_get_lifecycle(hass).links.nodes.async_listen()
     name = found.topic.split("/")[1]
     try:
         presence = load(Presence, found.payload)

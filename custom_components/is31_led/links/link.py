@@ -5,6 +5,7 @@ from typing import Protocol
 
 from ..driver.controller import Status
 from ..driver.errors import WireError
+from ..protocol.revisions import NEWEST
 from ..station.access import Access
 from ..station.requests import Release, Request
 from ..station.station import Station
@@ -12,6 +13,13 @@ from ..station.station import Station
 
 class Link(Protocol):
     """A way to a station."""
+
+    @property
+    def revision(self) -> int:
+        """Return the newest revision of the protocol that the station understands."""
+
+    def require(self, revision: int) -> None:
+        """Raise WireError if the station is too old for something, which is then not sent."""
 
     async def ask[T](self, request: Request[T]) -> T:
         """Return the answer to a request, or raise WireError."""
@@ -36,9 +44,14 @@ class Listener(Protocol):
 class HostLink:
     """The station in this process."""
 
+    revision = NEWEST
+
     def __init__(self, listener: Listener) -> None:
         """Start it."""
         self._station = Station(lambda *report: listener.async_report(self, *report), Access())
+
+    def require(self, revision: int) -> None:
+        """Accept all, as the station is of this release."""
 
     async def ask[T](self, request: Request[T]) -> T:
         """Return the answer to a request, or raise WireError."""

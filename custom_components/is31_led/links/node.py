@@ -9,8 +9,9 @@ from homeassistant.core import HomeAssistant, callback
 from ..driver import clock
 from ..driver.errors import Cause, WireError
 from ..notices import issues
+from ..protocol.light_vetting import vet_motions
 from ..protocol.messages import PROTOCOL, Ping, Pong, Presence, Report
-from ..protocol.vetting import vet_motions
+from ..protocol.revisions import NEWEST
 from ..station.requests import Request
 from .exchange import PATIENCE, Exchange, Publish
 from .link import Listener
@@ -32,6 +33,7 @@ class NodeLink:
         """Start out of contact."""
         self.name = name
         self.presence: Presence | None = None
+        self.revision = NEWEST
         self._hass = hass
         self._listener = listener
         self._exchange = Exchange(name, publish)
@@ -44,6 +46,11 @@ class NodeLink:
         self._in_doubt = False
         self._heard = asyncio.Event()  # on the MQTT integration's present connection
         self._pinging: asyncio.Task[None] | None = None
+
+    def require(self, revision: int) -> None:
+        """Raise WireError if the node is too old for something."""
+        if revision > self.revision:
+            raise WireError(Cause.NODE_INCOMPATIBLE, self.name)
 
     async def ask[T](self, request: Request[T]) -> T:
         """Return the answer to a request, or raise WireError within 5 s."""
