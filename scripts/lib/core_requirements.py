@@ -11,7 +11,7 @@ IN_TESTS = {"conversation", "diagnostics", "image", "mqtt", "repairs", "usb"}
 DOMAINS = {
     "test": IN_TESTS,
     # Without hassio's client library the frontend never gets past "Loading".
-    "home-assistant": IN_TESTS | DEFAULT_INTEGRATIONS | {"config", "hassio"},
+    "home-assistant": IN_TESTS | DEFAULT_INTEGRATIONS | {"config", "esphome", "hassio", "logbook"},
 }
 
 
