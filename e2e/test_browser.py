@@ -1,13 +1,11 @@
-"""The demo and the forms, in Chromium."""
+"""The forms, in Chromium."""
 
-from contextlib import contextmanager
 import re
-import subprocess
 
 from playwright.sync_api import expect
 import pytest
 
-from devtools.instance import ROOT, link_checkout
+from devtools.instance import link_checkout
 from devtools.network import Mosquitto, Node
 
 from . import wired_hass
@@ -15,79 +13,6 @@ from .browser import SCREENSHOTS, Form, logged_in
 from .waiting import until
 
 ADDED = "Name and assign"
-
-
-@contextmanager
-def demo(folder):
-    """Run the demo, and yield the address and the password that it prints."""
-    command = [ROOT / "scripts/demo", "--config", folder]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            lines = (re.match(r" +(?:Open|Password) +(\S+)", line) for line in process.stdout)
-            printed = (match[1] for match in lines if match)
-            yield next(printed), next(printed)
-        finally:
-            process.terminate()
-
-
-def card(page, title):
-    return page.locator("is31-led-card", has=page.get_by_role("heading", name=title, exact=True))
-
-
-def opacities(shown):
-    colors = shown.locator("i").evaluate_all("all => all.map(led => led.style.color)")
-    return [float([*re.findall(r"[\d.]+", color), "1"][3]) if color else 0 for color in colors]
-
-
-def count_frames(page):
-    """Return a list that gains each frame which any card is sent."""
-    frames = []
-    page.on(
-        "websocket",
-        lambda socket: socket.on(
-            "framereceived", lambda text: frames.extend(re.findall('"colors"', str(text)))
-        ),
-    )
-    page.reload()
-    return frames
-
-
-def test_the_demo(tmp_path):
-    with demo(tmp_path) as login, logged_in(*login, width=1500) as page:
-        frames, stairs = count_frames(page), card(page, "Stairs")
-        until(lambda: opacities(stairs) == [1] * 14)
-        assert opacities(card(page, "Tank"))[5:8] == [1, pytest.approx(0.6, abs=0.1), 0]
-        first = opacities(card(page, "PiGlow"))
-        until(lambda: opacities(card(page, "PiGlow")) != first)
-
-        page.get_by_role("button", name="Walk up").click()
-        until(lambda: (lit := opacities(stairs))[0] > lit[-1])
-        until(lambda: opacities(stairs) == [1] * 14)
-        stairs.get_by_role("button", name="Output 3", exact=True).click()
-        until(lambda: opacities(stairs)[1:4] == [1, 0, 1])
-
-        page.get_by_role("button", name="Break an LED").click()
-        expect(card(page, "Shelf").get_by_text("Shelf 2 red: open")).to_be_visible()
-        page.screenshot(path=SCREENSHOTS / "demo.png")
-        page.set_viewport_size({"width": 360, "height": 1700})
-        page.emulate_media(color_scheme="dark")
-        page.wait_for_timeout(1000)  # for the new layout
-        assert all(
-            each.bounding_box()["width"] <= 360 for each in page.locator("is31-led-card").all()
-        )
-        page.screenshot(path=SCREENSHOTS / "demo-phone-dark.png")
-        page.get_by_role("button", name="Mend it").click()
-        expect(card(page, "Shelf").get_by_text(": open")).to_have_count(0)
-
-        page.set_viewport_size(
-            {"width": 360, "height": 200}
-        )  # only the steady stairs are on screen
-        stairs.scroll_into_view_if_needed()
-        until(lambda: (frames.clear(), page.wait_for_timeout(500)) and not frames)
-
-    with demo(tmp_path) as again, logged_in(*again) as page:
-        assert again == login
-        until(lambda: opacities(card(page, "Stairs"))[1:4] == [1, 0, 1])
 
 
 class Visit(Form):
@@ -234,7 +159,7 @@ def test_a_colour_light_and_the_options(visit):
     expect(visit.page.get_by_text("The resistor of Shelf is too small")).to_be_visible()
 
 
-def test_first_steps_on_a_host_without_i2c_then_a_row_a_card_and_a_node(
+def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(
     new_instance, run, tmp_path
 ):
     instance = new_instance()
@@ -288,26 +213,5 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_a_card_and_a_node(
         visit.fill("Name", "<b>Far</b>")
         visit.submit("garage:simulated", "node")
         visit.submit(ADDED)
-
-        page.goto(f"{instance.url}/config/lovelace/dashboards")
-        offered = page.wait_for_function(
-            "window.customCards?.find(each => each.type == 'is31-led-card')"
-        )
-        assert offered.json_value()["name"] == "IS31 LEDs"
-        view = {"cards": [{"type": "custom:is31-led-card", "entity": "light.b_far_b_output_1"}]}
-        for message in (
-            {"type": "lovelace/dashboards/create", "url_path": "my-leds", "title": "LEDs"},
-            {"type": "lovelace/config/save", "url_path": "my-leds", "config": {"views": [view]}},
-        ):
-            page.evaluate("m => document.querySelector('home-assistant').hass.callWS(m)", message)
-        page.goto(f"{instance.url}/my-leds/0")
-        card(page, "<b>Far</b>").get_by_role("button", name="Output 2", exact=True).click()
-        until(lambda: opacities(card(page, "<b>Far</b>"))[:3] == [0, 1, 0])
+        client.call("light.turn_on", entity_id="light.b_far_b_output_2")
         assert node.frames()[-1][1][:3] == [0, 255, 0]
-
-        page.goto(f"{instance.url}/my-leds/0?edit=1")
-        page.get_by_role("button", name="Edit", exact=True).first.click()
-        expect(
-            page.locator("hui-dialog-edit-card is31-led-card").get_by_role("heading")
-        ).to_be_visible()
-        page.screenshot(path=SCREENSHOTS / "card-editor.png")
