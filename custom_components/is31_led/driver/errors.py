@@ -38,6 +38,7 @@ class Cause(StrEnum):
     NODE_OFFLINE = auto()
     NODE_TIMEOUT = auto()
     NODE_INCOMPATIBLE = auto()
+    NODE_OUTDATED = auto()
     NODE_TWINS = auto()
     NODE_REFUSED = auto()
 
