@@ -33,7 +33,7 @@ class NodeLink:
         """Start out of contact."""
         self.name = name
         self.presence: Presence | None = None
-        self.revision = NEWEST
+        self.revision = NEWEST  # as last heard; a node is not called too old unheard
         self._hass = hass
         self._listener = listener
         self._exchange = Exchange(name, publish)
@@ -48,9 +48,16 @@ class NodeLink:
         self._pinging: asyncio.Task[None] | None = None
 
     def require(self, revision: int) -> None:
-        """Raise WireError if the node is too old for something."""
+        """Raise WireError if the node is too old for something, and say how to update it."""
         if revision > self.revision:
-            raise WireError(Cause.NODE_INCOMPATIBLE, self.name)
+            issues.async_report_node(self._hass, self.name, Cause.NODE_OUTDATED, present=True)
+            raise WireError(Cause.NODE_OUTDATED, self.name)
+
+    @callback
+    def _async_see_revision(self, revision: int) -> None:
+        if revision > self.revision:
+            issues.async_report_node(self._hass, self.name, Cause.NODE_OUTDATED, present=False)
+        self.revision = min(revision, NEWEST)
 
     async def ask[T](self, request: Request[T]) -> T:
         """Return the answer to a request, or raise WireError within 5 s."""
@@ -68,11 +75,14 @@ class NodeLink:
             raise
 
     async def _async_require_contact(self) -> None:
+        assumed = self.revision
         while self._problem and self._pinging and not self._pinging.done():
             await asyncio.wait([self._pinging])
         if self._problem:
             raise WireError(self._problem, self.name)
         await self._heard.wait()
+        if self.revision < assumed:  # the request was made for a newer node than has turned up
+            raise TimeoutError
 
     async def leave(self, chip_id: str) -> bool:
         """Leave a chip to the node, where its fades go on."""
@@ -87,6 +97,8 @@ class NodeLink:
     def async_see_presence(self, presence: Presence | None) -> None:
         """Take the node's retained message, or that it was cleared."""
         self.presence = presence
+        if presence and self._problem:  # else it may be a twin's, and the next pong tells
+            self._async_see_revision(presence.revision)
         foreign = presence is not None and presence.online and PROTOCOL not in presence.protocols
         issues.async_report_node(self._hass, self.name, Cause.NODE_INCOMPATIBLE, present=foreign)
         if presence and not presence.online and presence.run == self._run:
@@ -164,6 +176,7 @@ class NodeLink:
         if report.run != self._run:
             self._serial = report.serial
         self._run, self._problem, self._misses, self._in_doubt = report.run, None, 0, False
+        self._async_see_revision(pong.revision)
         self._clock.measure(sent, pong, received)
         self._heard.set()
         self._listener.async_reconcile(self, pong.chip_ids, in_doubt=in_doubt)

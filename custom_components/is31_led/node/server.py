@@ -27,6 +27,7 @@ from ..protocol.messages import (
     load,
     topic,
 )
+from ..protocol.revisions import NEWEST
 from ..protocol.sparing_log import SparingLog
 from ..protocol.vetting import vet_request
 from ..station import requests
@@ -52,7 +53,9 @@ class Server:
     ) -> None:
         """Start with no chip."""
         self.name = name
-        self._presence = Presence((PROTOCOL,), version, secrets.token_hex(8), online=True)
+        self._presence = Presence(
+            (PROTOCOL,), version, secrets.token_hex(8), online=True, revision=NEWEST
+        )
         self.will = dump(replace(self._presence, online=False))
         self._publish = publish
         self._may_overrule = may_overrule
@@ -117,10 +120,8 @@ class Server:
             self._expiries[envelope.id] = envelope.expires
             self._station.set_lead(envelope.lead)
         if isinstance(request, Ping):
-            self._send(
-                envelope.id,
-                encode(Pong, Pong(now, self._station.lead, tuple(self._station.chip_ids))),
-            )
+            pong = Pong(now, self._station.lead, tuple(self._station.chip_ids), NEWEST)
+            self._send(envelope.id, encode(Pong, pong))
         elif fresh:
             task = asyncio.Task(
                 self._answer(envelope.id, request),

@@ -10,6 +10,7 @@ from ..driver.controller import Status
 from ..driver.errors import WireError
 from ..station import requests
 from .codec import MalformedError, decode, encode
+from .revisions import FIRST
 
 PROTOCOL = 1
 LARGEST_MESSAGE = 128 * 1024  # bytes
@@ -26,12 +27,13 @@ def topic(node: str, kind: str) -> str:
 
 @dataclass(frozen=True)
 class Presence:
-    """Retained, and the node's will. Its form is the same in every version of the protocol."""
+    """Retained, and the node's will. Every version of the protocol can read it."""
 
     protocols: tuple[int, ...]
     version: str
     run: str  # made up at each start
     online: bool
+    revision: int = FIRST
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Pong:
     time: float  # the node's monotonic seconds
     lead: float
     chip_ids: tuple[str, ...]
+    revision: int = FIRST
 
 
 @dataclass(frozen=True)
