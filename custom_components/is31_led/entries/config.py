@@ -11,7 +11,9 @@ from ..const import (
     CONF_CHIP,
     CONF_DC_OUTPUTS,
     CONF_DEFAULT_TRANSITION,
+    CONF_FLIP,
     CONF_GAMMA,
+    CONF_HIDE_MEMBERS,
     CONF_KIND,
     CONF_LIGHT,
     CONF_LIGHTS,
@@ -55,6 +57,11 @@ class LightConfig:
         """Return its outputs, of all its colours."""
         return [output for outputs in self.fixture.outputs for output in outputs]
 
+    @property
+    def first_key(self) -> str:
+        """Return its key from before it had a name. Only a light of one output had another."""
+        return output_key(self.outputs[0]) if self.name and len(self.outputs) == 1 else self.key
+
 
 @dataclass(frozen=True)
 class Member:
@@ -77,13 +84,16 @@ class RowConfig:
     name: str
     members: tuple[Member, ...]
     step: float  # seconds
+    hide_members: bool = False
 
     @classmethod
     def from_subentry(cls, entry: ConfigEntry, subentry: ConfigSubentry) -> Self:
-        """Read a subentry."""
-        stored = subentry.data[CONF_LIGHTS]
+        """Read a subentry. A flipped row's members come out last to first."""
+        data = subentry.data
+        stored = reversed(data[CONF_LIGHTS]) if data.get(CONF_FLIP) else data[CONF_LIGHTS]
         members = (Member(each[CONF_CHIP] or entry.entry_id, each[CONF_LIGHT]) for each in stored)
-        return cls(subentry.subentry_id, subentry.title, tuple(members), subentry.data[CONF_STEP])
+        hidden = data.get(CONF_HIDE_MEMBERS, False)
+        return cls(subentry.subentry_id, subentry.title, tuple(members), data[CONF_STEP], hidden)
 
 
 @dataclass(frozen=True, kw_only=True)
