@@ -14,6 +14,8 @@ from typing import Any, TypeAliasType, Union, get_args, get_origin, get_type_hin
 _TAG = "type"
 _LARGEST = 1e12  # of any number; this also keeps out NaN and infinity
 _LONGEST = 1000  # of any text or collection
+_DEEPEST = 16  # of data that has no declared type
+_SURROGATE = re.compile("[\ud800-\udfff]")  # JSON can spell one, and UTF-8 cannot hold it
 
 type _Convert = Callable[[Any], Any]
 
@@ -63,10 +65,14 @@ def _encoder(kind: Any) -> _Convert:
     if origin in (dict, Mapping):
         item = _encoder(arguments[1])
         return lambda value: {str(key): item(each) for key, each in value.items()}
-    if origin in (list, frozenset):
+    if origin in (list, frozenset) or (origin is tuple and _holds_records(arguments)):
         item = _encoder(arguments[0])
         return lambda value: [item(each) for each in value]
     return _same  # what is left holds no dataclass, and JSON takes it as it is
+
+
+def _holds_records(arguments: tuple[Any, ...]) -> bool:
+    return arguments[-1] is ... and _encoder(arguments[0]) is not _same
 
 
 def _record_encoder(kind: Any) -> _Convert:
@@ -93,6 +99,19 @@ def _expect(data: Any, *kinds: type) -> Any:
         raise MalformedError("a number is too large")
     if isinstance(data, str | list | dict) and len(data) > _LONGEST:
         raise MalformedError(f"a {type(data).__name__} is too long")
+    if isinstance(data, str) and _SURROGATE.search(data):
+        raise MalformedError("a text is not Unicode")
+    return data
+
+
+def _plain(data: Any, depth: int = _DEEPEST) -> Any:
+    """Hold data of any shape to the limits of all data."""
+    _expect(data, dict, list, str, float, int, bool, NoneType)
+    if isinstance(data, dict | list):
+        if not depth:
+            raise MalformedError("data is nested too deeply")
+        for each in (*data, *data.values()) if isinstance(data, dict) else data:
+            _plain(each, depth - 1)
     return data
 
 
@@ -106,7 +125,7 @@ def _decoder(kind: Any) -> _Convert:
     if get_origin(kind):
         return _collection_decoder(get_origin(kind), get_args(kind))
     if kind is Any:
-        return _same
+        return _plain
     if issubclass(kind, Enum):
         return lambda data: _look_up({each.value: each for each in kind}, data)
     kinds = (float, int) if kind is float else (kind,)
