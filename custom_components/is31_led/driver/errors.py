@@ -35,10 +35,12 @@ class Cause(StrEnum):
     NOT_SHARED = auto()
     OVERRULE_FORBIDDEN = auto()
     NO_MQTT = auto()
+    NO_BROKER = auto()
     NODE_OFFLINE = auto()
     NODE_TIMEOUT = auto()
     NODE_INCOMPATIBLE = auto()
     NODE_OUTDATED = auto()
+    NODE_TAKEN = auto()
     NODE_TWINS = auto()
     NODE_REFUSED = auto()
 
