@@ -43,6 +43,12 @@ class Cause(StrEnum):
     NODE_TAKEN = auto()
     NODE_TWINS = auto()
     NODE_REFUSED = auto()
+    BRIDGE_UNKNOWN = auto()
+    BRIDGE_OFFLINE = auto()
+    BRIDGE_MISSING = auto()
+    BRIDGE_INCOMPATIBLE = auto()
+    BRIDGE_FORBIDDEN = auto()
+    BRIDGE_REFUSED = auto()
 
 
 # Here it is the driver that declines to write, so the user may overrule it.

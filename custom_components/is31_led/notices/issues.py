@@ -20,6 +20,10 @@ _ISSUES = {
     Cause.NOT_SHARED: "not_shared",
     Cause.PORT_MISSING: "wire_vanished",
     Cause.GPIO_CHIP_MISSING: "wire_vanished",
+    Cause.BRIDGE_UNKNOWN: "bridge_unknown",
+    Cause.BRIDGE_MISSING: "bridge_missing",
+    Cause.BRIDGE_INCOMPATIBLE: "bridge_incompatible",
+    Cause.BRIDGE_FORBIDDEN: "bridge_forbidden",
     **dict.fromkeys(REFUSALS, "foreign_device"),
 }
 
