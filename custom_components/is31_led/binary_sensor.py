@@ -36,6 +36,7 @@ class OutputFault(Is31Entity, BinarySensorEntity):
 
     _attr_device_class = BinarySensorDeviceClass.PROBLEM
     _attr_entity_category = EntityCategory.DIAGNOSTIC
+    _attr_entity_registry_visible_default = False
     _topics = (VERDICTS,)
 
     def __init__(self, device: Device, output: int, fault: str) -> None:
@@ -54,9 +55,14 @@ class OutputFault(Is31Entity, BinarySensorEntity):
 
 
 class FaultSummary(FindingsEntity, BinarySensorEntity):
-    """Any fault on any output of a chip or of a named light."""
+    """Any fault on any output of a chip or of a named light. Only the chip's starts on show."""
 
     _attr_device_class = BinarySensorDeviceClass.PROBLEM
+
+    @property
+    @override
+    def entity_registry_visible_default(self) -> bool:
+        return self.subentry_id is None
 
     @property
     @override

@@ -104,3 +104,15 @@ async def test_device_pages_say_where_things_are(rig):
         "Outputs 4\N{EN DASH}6",
         "Row of 6",
     )
+
+
+@pytest.mark.on("host")
+async def test_pickers_offer_only_what_can_work(rig):
+    entry = (await rig.add("is31fl3018", wired={"layout": "rgb", "count": 2})).entry
+    assert (await rig.light_flow(entry))["reason"] == "no_free_outputs"
+    await rig.set_options(entry, unused_outputs=["9-18"])
+    kinds = field(await rig.light_flow(entry), "kind")[1]
+    assert kinds.config["options"] == ["single", "tunable_white"]
+    assert field(await rig.options_flow(entry), "dc_outputs")[1].config["options"] == ["7", "8"]
+    lights = field(await rig.row_flow(entry), "lights")[1]
+    assert lights.config["exclude_entities"] == ["light.shelf"]

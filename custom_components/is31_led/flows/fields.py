@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from string import punctuation
+from typing import Any
 
 from homeassistant.helpers.selector import (
     NumberSelector,
@@ -35,6 +36,17 @@ class FormError(Exception):
 def as_markdown(text: str) -> str:
     """Return a user's text so that a description, which is Markdown, shows it as it is."""
     return "".join(f"&#{ord(each)};" if each in punctuation else each for each in text)
+
+
+def as_list(names: Iterable[str]) -> str:
+    """Return users' names for a description, or a dash for none."""
+    return ", ".join(map(as_markdown, names)) or "\N{EN DASH}"
+
+
+def shown_if(condition: bool | Mapping[str, str], marker: Any) -> Any:
+    """Return a field that is left out unless a condition holds. On 2026.10, it always shows."""
+    marker.visible = condition
+    return marker
 
 
 def tidy(text: str) -> str:

@@ -1,12 +1,12 @@
 """Adds and edits a named light."""
 
-from typing import Any
+from typing import Any, override
 
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, PERCENTAGE, UnitOfTemperature
 from homeassistant.data_entry_flow import section
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.selector import SelectSelectorMode, TextSelector
+from homeassistant.helpers.selector import SelectSelector, SelectSelectorMode, TextSelector
 import voluptuous as vol
 
 from ..const import (
@@ -45,6 +45,14 @@ def _tuning_fields(kind: Kind) -> dict[str, tuple[float, Any]]:
     }
 
 
+class _KindSelector(SelectSelector):
+    """Offers some kinds and takes any, so that the form can say why another does not fit."""
+
+    @override
+    def __call__(self, data: Any) -> Any:
+        return vol.In(KINDS)(data)
+
+
 class LightFlow(SubentryFlow):
     """Asks for a name and a kind, then for that kind's outputs."""
 
@@ -58,11 +66,16 @@ class LightFlow(SubentryFlow):
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
         """Ask for the name and the kind."""
         errors = {}
+        fitting = [
+            key for key, kind in KINDS.items() if len(self._offered(key)) >= len(kind.colors)
+        ]
+        if not fitting:
+            return self.async_abort(reason="no_free_outputs")
         if user_input is not None:
             self._name, self._kind = fields.tidy(user_input[CONF_NAME]), user_input[CONF_KIND]
             if not self._name:
                 errors[CONF_NAME] = "name_missing"
-            elif len(self._offered()) < len(KINDS[self._kind].colors):
+            elif self._kind not in fitting:
                 errors["base"] = "too_few_outputs"
             else:
                 return await self.async_step_outputs()
@@ -70,7 +83,9 @@ class LightFlow(SubentryFlow):
         schema = vol.Schema(
             {
                 vol.Required(CONF_NAME): TextSelector(),
-                kind: fields.choice(KINDS, CONF_KIND, SelectSelectorMode.LIST),
+                kind: _KindSelector(
+                    fields.choice(fitting, CONF_KIND, SelectSelectorMode.LIST).config
+                ),
             }
         )
         return self.async_show_form(
@@ -108,18 +123,18 @@ class LightFlow(SubentryFlow):
             last_step=True,
         )
 
-    def _offered(self) -> list[int]:
-        """Return the outputs that a light of this kind can have."""
+    def _offered(self, kind: str) -> list[int]:
+        """Return the outputs that a light of a kind can have."""
         entry = self._get_entry()
         settings = read_settings(entry.options)
-        barred = settings.unused_outputs | (settings.dc_outputs if self._kind != SINGLE else set())
+        barred = settings.unused_outputs | (settings.dc_outputs if kind != SINGLE else set())
         return [n for n in wiring.free_outputs(entry, but=self._edited) if n not in barred]
 
     def _suggested(self) -> dict[str, list[str]]:
         """Return the next free output for each colour that has none yet."""
         colors, stored = KINDS[self._kind].colors, self._stored
         kept = {output for color in colors for output in stored.get(color, ())}
-        free = ([str(output)] for output in self._offered() if str(output) not in kept)
+        free = ([str(output)] for output in self._offered(self._kind) if str(output) not in kept)
         return dict(zip((color for color in colors if color not in stored), free, strict=False))
 
     async def _async_blink(self, output: int) -> None:
@@ -131,7 +146,7 @@ class LightFlow(SubentryFlow):
             raise FormError("blink_failed") from error
 
     def _outputs_schema(self, *, open_tuning: bool) -> vol.Schema:
-        kind, stored, offered = KINDS[self._kind], self._stored, self._offered()
+        kind, stored, offered = KINDS[self._kind], self._stored, self._offered(self._kind)
         outputs = OutputsSelector(offered)
         tuning = {
             vol.Required(field, default=stored.get(field, default)): selector

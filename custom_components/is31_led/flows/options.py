@@ -1,7 +1,5 @@
 """Edits a chip's options."""
 
-from dataclasses import replace
-from math import ceil
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
@@ -17,7 +15,6 @@ from ..const import (
 from ..driver.chips.models import MODELS
 from ..driver.chips.settings import Settings
 from ..driver.errors import WireError
-from ..driver.staging import load_of
 from ..driver.wires.gpio import Pin
 from ..entries.config import read_settings
 from ..entries.connection import node_of, on_node, read_connection, split_node
@@ -46,7 +43,7 @@ class Is31OptionsFlow(OptionsFlow):
                 self._read_outputs(options)
                 await self._async_check_sdb(options)
                 self._check_outputs(settings := read_settings(options))
-                self._check_limit(settings)
+                wiring.check_limit(MODELS[entry.data[CONF_CHIP]], settings)
             except FormError as error:
                 refusal = error
             else:
@@ -76,20 +73,6 @@ class Is31OptionsFlow(OptionsFlow):
         for light in self.config_entry.get_subentries_of_type(SUBENTRY_LIGHT):
             if output := wiring.misplaced_dc_output(light.data, settings):
                 raise FormError("output_dimmed", output=str(output), holder=light.title)
-
-    def _check_limit(self, settings: Settings) -> None:
-        """Refuse a limit that all outputs would exceed at their dimmest, under any currents."""
-        if not settings.current_limit:
-            return
-        model = MODELS[self.config_entry.data[CONF_CHIP]]
-        if not (load := load_of(model, replace(settings, currents={}))):
-            raise FormError("limit_needs_resistor")
-        dimmest = [int(n not in settings.unused_outputs) for n in range(1, model.outputs + 1)]
-        if (least := load.milliamps(dimmest)) > settings.current_limit:
-            dc = len(settings.dc_outputs - settings.unused_outputs) * load.dc_current
-            if dc:
-                raise FormError("limit_below_dc", least=str(ceil(least)), milliamps=f"{dc:.0f}")
-            raise FormError("limit_too_low", least=str(ceil(least)))
 
     async def _async_check_sdb(self, options: dict[str, Any]) -> None:
         if (CONF_SDB_CHIP in options) != (CONF_SDB_LINE in options):

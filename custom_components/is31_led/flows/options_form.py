@@ -1,6 +1,6 @@
 """The options form: only what the chip has, with the rarely needed parts in sections."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -59,18 +59,18 @@ class OptionsForm:
             self._main["resend"] = BooleanSelector()
         self._sections: dict[str, dict[str, Any]] = {}
         if isinstance(model := MODELS[entry.data[CONF_CHIP]], I2cModel):
-            self._add_i2c_fields(model, wiring.free_outputs(entry))
+            self._add_i2c_fields(model, entry)
             if gpio_chips is not None:
                 self._sections["sdb"] = {
                     CONF_SDB_CHIP: fields.device_file({path: path for path in gpio_chips}),
                     CONF_SDB_LINE: fields.gpio_line(),
                 }
 
-    def _add_i2c_fields(self, model: I2cModel, free: Iterable[int]) -> None:
+    def _add_i2c_fields(self, model: I2cModel, entry: ConfigEntry) -> None:
         switch = BooleanSelector()
         self._main |= {
             CONF_GAMMA: fields.choice(CURVES, CONF_GAMMA),
-            CONF_UNUSED_OUTPUTS: OutputsSelector(free, typed=True),
+            CONF_UNUSED_OUTPUTS: OutputsSelector(wiring.free_outputs(entry), typed=True),
         }
         power: dict[str, Any] = {"idle_shutdown": switch}
         if model.resistor:
@@ -84,7 +84,7 @@ class OptionsForm:
             self._sections["pwm"] = {
                 "pwm_mode": fields.choice(PWM_MODES, "pwm_mode"),
                 "phase_delay": switch,
-                CONF_DC_OUTPUTS: OutputsSelector(range(1, model.outputs + 1), typed=True),
+                CONF_DC_OUTPUTS: OutputsSelector(wiring.single_color_outputs(entry), typed=True),
             }
             self._sections["spread"] = {
                 "spread_spectrum": switch,

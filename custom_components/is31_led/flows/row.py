@@ -1,26 +1,44 @@
 """Adds and edits a row."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, override
 
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_NAME, Platform, UnitOfTime
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig, TextSelector
+from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers.selector import (
+    BooleanSelector,
+    EntitySelector,
+    EntitySelectorConfig,
+    TextSelector,
+)
 import voluptuous as vol
 
-from ..const import CONF_CHIP, CONF_LIGHT, CONF_LIGHTS, CONF_STEP, DOMAIN, SUBENTRY_ROW
-from ..entries.config import DeviceConfig, Member, RowConfig
+from ..const import CONF_FLIP, CONF_HIDE_MEMBERS, CONF_LIGHTS, CONF_STEP, DOMAIN, SUBENTRY_ROW
+from ..entries.config import DeviceConfig, Member
 from ..lights.members import entity_id_of
+from ..upkeep import places
 from . import fields
 from .fields import FormError
 from .subentry import SubentryFlow
 
-_LIGHTS = EntitySelector(
-    EntitySelectorConfig(
-        multiple=True, reorder=True, filter={"integration": DOMAIN, "domain": Platform.LIGHT}
-    )
-)
+
+class _LightsSelector(EntitySelector):
+    """Offers our lights but no row. It takes any entity, so that the form can say what is wrong."""
+
+    def __init__(self, rows: list[str]) -> None:
+        super().__init__(
+            EntitySelectorConfig(
+                multiple=True,
+                reorder=True,
+                filter={"integration": DOMAIN, "domain": Platform.LIGHT},
+                exclude_entities=rows,
+            )
+        )
+
+    @override
+    def __call__(self, data: Any) -> list[str]:
+        return [cv.entity_id_or_uuid(each) for each in cv.ensure_list(data)]
 
 
 class RowFlow(SubentryFlow):
@@ -33,38 +51,52 @@ class RowFlow(SubentryFlow):
             try:
                 if not (name := fields.tidy(user_input[CONF_NAME])):
                     raise FormError("name_missing", CONF_NAME)  # noqa: TRY301
-                lights = self._read_lights(user_input[CONF_LIGHTS])
+                members = self._read_lights(user_input[CONF_LIGHTS])
             except FormError as error:
                 refusal = error
             else:
-                return self._finish(name, {CONF_LIGHTS: lights, CONF_STEP: user_input[CONF_STEP]})
-        row = self._row()
-        entity_ids = [found for each in row.members if (found := entity_id_of(self.hass, each))]
-        schema = {
-            vol.Required(CONF_NAME, description={"suggested_value": row.name}): TextSelector(),
-            vol.Required(CONF_LIGHTS, default=entity_ids): _LIGHTS,
-            vol.Required(CONF_STEP, default=row.step): fields.number(
-                0, 60, UnitOfTime.SECONDS, 0.01
-            ),
-        }
+                data = {key: user_input[key] for key in (CONF_STEP, CONF_FLIP, CONF_HIDE_MEMBERS)}
+                lights = places.as_stored(self._get_entry(), members)
+                return self._finish(name, {CONF_LIGHTS: lights, **data})
         return self.async_show_form(
             step_id=self.source,
-            data_schema=self.add_suggested_values_to_schema(vol.Schema(schema), user_input),
+            data_schema=self.add_suggested_values_to_schema(self._schema(), user_input),
             errors=refusal.errors if refusal else None,
             description_placeholders=refusal.placeholders if refusal else None,
         )
 
     async_step_reconfigure = async_step_user
 
-    def _row(self) -> RowConfig:
-        """Return the row that is being edited, or one of the chip's lights by their outputs."""
+    def _schema(self) -> vol.Schema:
+        name, stored = (edited.title, edited.data) if (edited := self._edited) else ("", {})
+        rows = (Member(chip.entry_id, row.subentry_id) for chip, row in places.all_rows(self.hass))
+        step = fields.number(0, 60, UnitOfTime.SECONDS, 0.01)
+        return vol.Schema(
+            {
+                vol.Required(CONF_NAME, description={"suggested_value": name}): TextSelector(),
+                **{
+                    vol.Optional(key, default=stored.get(key, False)): BooleanSelector()
+                    for key in (CONF_FLIP, CONF_HIDE_MEMBERS)
+                },
+                vol.Required(CONF_STEP, default=stored.get(CONF_STEP, 0)): step,
+                vol.Required(CONF_LIGHTS, default=self._entity_ids(self._members())): (
+                    _LightsSelector(self._entity_ids(rows))
+                ),
+            }
+        )
+
+    def _members(self) -> list[Member]:
+        """Return those of the row that is being edited, or the chip's lights by their outputs."""
         entry = self._get_entry()
         if edited := self._edited:
-            return RowConfig.from_subentry(entry, edited)
+            return places.listed_members(entry, edited)
         lights = sorted(DeviceConfig.from_entry(entry).lights, key=lambda light: min(light.outputs))
-        return RowConfig("", "", tuple(Member(entry.entry_id, light.key) for light in lights), 0)
+        return [Member(entry.entry_id, light.key) for light in lights]
 
-    def _read_lights(self, entity_ids: Iterable[str]) -> list[dict[str, str | None]]:
+    def _entity_ids(self, members: Iterable[Member]) -> list[str]:
+        return [found for each in members if (found := entity_id_of(self.hass, each))]
+
+    def _read_lights(self, entity_ids: Iterable[str]) -> list[Member]:
         lights = []
         for entity_id in entity_ids:
             if (light := self._read_light(entity_id)) in lights:
@@ -74,7 +106,7 @@ class RowFlow(SubentryFlow):
             raise FormError("lights_missing", CONF_LIGHTS)
         return lights
 
-    def _read_light(self, entity_id: str) -> dict[str, str | None]:
+    def _read_light(self, entity_id: str) -> Member:
         found = er.async_get(self.hass).async_get(entity_id)
         if not found or (found.platform, found.domain) != (DOMAIN, Platform.LIGHT):
             raise FormError("light_foreign", CONF_LIGHTS, entity_id=entity_id)
@@ -83,4 +115,4 @@ class RowFlow(SubentryFlow):
         key = found.unique_id.removeprefix(f"{entry.entry_id}_")
         if key in entry.subentries and entry.subentries[key].subentry_type == SUBENTRY_ROW:
             raise FormError("light_is_row", CONF_LIGHTS, entity_id=entity_id)
-        return {CONF_CHIP: None if entry is self._get_entry() else entry.entry_id, CONF_LIGHT: key}
+        return Member(entry.entry_id, key)

@@ -1,11 +1,17 @@
 """Who holds which output, and the rules that named lights and options must both keep."""
 
+from dataclasses import replace
+from math import ceil
+
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
 from ..const import CONF_CHIP, CONF_KIND, SINGLE, SUBENTRY_LIGHT
-from ..driver.chips.models import MODELS
+from ..driver.chips.models import MODELS, Model
 from ..driver.chips.settings import Settings
+from ..driver.staging import load_of
+from ..entries.config import DeviceConfig
 from ..entries.kinds import LightData, outputs_of
+from .fields import FormError
 
 
 def holders(entry: ConfigEntry, *, but: ConfigSubentry | None = None) -> dict[int, str]:
@@ -30,3 +36,23 @@ def free_outputs(entry: ConfigEntry, *, but: ConfigSubentry | None = None) -> li
     """Return the outputs that no named light holds, leaving out one subentry."""
     held = holders(entry, but=but)
     return [n for n in range(1, MODELS[entry.data[CONF_CHIP]].outputs + 1) if n not in held]
+
+
+def single_color_outputs(entry: ConfigEntry) -> list[int]:
+    """Return the used outputs that are no colour of a light, and so can do without dimming."""
+    lights = DeviceConfig.from_entry(entry).lights
+    return sorted(n for light in lights if light.fixture.kind == SINGLE for n in light.outputs)
+
+
+def check_limit(model: Model, settings: Settings) -> None:
+    """Refuse a limit that all outputs would exceed at their dimmest, under any currents."""
+    if not settings.current_limit:
+        return
+    if not (load := load_of(model, replace(settings, currents={}))):
+        raise FormError("limit_needs_resistor")
+    dimmest = [int(n not in settings.unused_outputs) for n in range(1, model.outputs + 1)]
+    if (least := load.milliamps(dimmest)) > settings.current_limit:
+        dc = len(settings.dc_outputs - settings.unused_outputs) * load.dc_current
+        if dc:
+            raise FormError("limit_below_dc", least=str(ceil(least)), milliamps=f"{dc:.0f}")
+        raise FormError("limit_too_low", least=str(ceil(least)))

@@ -1,0 +1,57 @@
+"""The places of a chip's lights in rows, which may belong to any chip."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.core import HomeAssistant, callback
+
+from ..const import CONF_CHIP, CONF_LIGHT, CONF_LIGHTS, DOMAIN, SUBENTRY_ROW
+from ..entries.config import Member
+
+# The keys of the lights that take the place of each light that goes. With none, a row closes up.
+type Heirs = Mapping[str, Sequence[str]]
+
+
+def all_rows(hass: HomeAssistant) -> Iterator[tuple[ConfigEntry, ConfigSubentry]]:
+    """Yield each row, after the entry that it belongs to."""
+    for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
+        for row in entry.get_subentries_of_type(SUBENTRY_ROW):
+            yield entry, row
+
+
+def listed_members(owner: ConfigEntry, row: ConfigSubentry) -> list[Member]:
+    """Return a row's members as its form lists them, flipped or not."""
+    stored = row.data[CONF_LIGHTS]
+    return [Member(each[CONF_CHIP] or owner.entry_id, each[CONF_LIGHT]) for each in stored]
+
+
+def as_stored(owner: ConfigEntry, members: Sequence[Member]) -> list[dict[str, str | None]]:
+    """Return members as a row of an entry stores them."""
+    return [
+        {
+            CONF_CHIP: None if each.entry_id == owner.entry_id else each.entry_id,
+            CONF_LIGHT: each.key,
+        }
+        for each in members
+    ]
+
+
+def with_heirs(members: Sequence[Member], chip: ConfigEntry, heirs: Heirs) -> list[Member]:
+    """Return members with some of one chip's replaced. No light gets a second place."""
+    result: list[Member] = []
+    for member in members:
+        if member.entry_id == chip.entry_id and member.key in heirs:
+            successors = (Member(chip.entry_id, key) for key in heirs[member.key])
+            result += [each for each in successors if each not in (*members, *result)]
+        else:
+            result.append(member)
+    return result
+
+
+@callback
+def async_set_members(
+    hass: HomeAssistant, owner: ConfigEntry, row: ConfigSubentry, members: Sequence[Member]
+) -> None:
+    """Store a row's members."""
+    data = {**row.data, CONF_LIGHTS: as_stored(owner, members)}
+    hass.config_entries.async_update_subentry(owner, row, data=data)

@@ -1,0 +1,73 @@
+"""A light that takes over an output also takes over what the output's light was to the user."""
+
+from collections.abc import Iterable
+
+from homeassistant.components.automation import automations_with_entity
+from homeassistant.components.homeassistant.scene import scenes_with_entity
+from homeassistant.components.script import scripts_with_entity
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr, entity_registry as er
+
+from ..const import DOMAIN
+from ..entries.config import DeviceConfig, LightConfig, Member, output_key
+from .places import all_rows, async_set_members, listed_members, with_heirs
+
+
+@callback
+def async_hand_over(hass: HomeAssistant, entry: ConfigEntry, before: Iterable[LightConfig]) -> None:
+    """Pass on entities and places in rows, given the lights that the chip ran with, if any."""
+    config = DeviceConfig.from_entry(entry)
+    for light in config.lights:
+        if light.first_key != light.key:
+            _async_take_over_entity(hass, entry, light)
+
+    holders = {output: light.key for light in config.lights for output in light.outputs}
+    former = {output_key(output): output for output in holders}
+    former |= {light.key: light.outputs[0] for light in before if len(light.outputs) == 1}
+    heirs = {
+        key: [holders[output]]
+        for key, output in former.items()
+        if key not in config.fixtures and output in holders
+    }
+    for owner, row in all_rows(hass):
+        async_set_members(hass, owner, row, with_heirs(listed_members(owner, row), entry, heirs))
+
+
+@callback
+def _async_take_over_entity(hass: HomeAssistant, entry: ConfigEntry, light: LightConfig) -> None:
+    """Move an output's entity to its new name, if anything depends on it."""
+    entities, devices = er.async_get(hass), dr.async_get(hass)
+    old, new = (Member(entry.entry_id, key) for key in (light.first_key, light.key))
+    old_id, new_id = (
+        entities.async_get_entity_id(Platform.LIGHT, DOMAIN, each.unique_id) for each in (old, new)
+    )
+    if new_id or not old_id or not _is_in_use(hass, old, entity := entities.entities[old_id]):
+        return
+    device = devices.async_get_or_create(
+        config_entry_id=entry.entry_id,
+        config_subentry_id=light.key,
+        identifiers={(DOMAIN, light.key)},
+        name=light.name,
+    )
+    # An entity that goes by its device's name cannot have an area of its own.
+    entities.async_update_entity(
+        old_id,
+        new_unique_id=new.unique_id,
+        config_subentry_id=light.key,
+        device_id=device.id,
+        area_id=None,
+        name=None,
+    )
+    devices.async_update_device(device.id, area_id=entity.area_id)
+
+
+def _is_in_use(hass: HomeAssistant, member: Member, entity: er.RegistryEntry) -> bool:
+    users = (automations_with_entity, scenes_with_entity, scripts_with_entity)
+    return (
+        any(member in listed_members(*each) for each in all_rows(hass))
+        or any(find(hass, entity.entity_id) for find in users)
+        or any((entity.name, entity.icon, entity.area_id, entity.labels, entity.hidden_by))
+        or member.key not in entity.entity_id
+    )
