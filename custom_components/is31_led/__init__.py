@@ -1,5 +1,6 @@
 """The IS31 LED Drivers integration."""
 
+import asyncio
 from functools import partial
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
@@ -7,6 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.typing import ConfigType
+from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
 from .driver.errors import REFUSALS, WireError
@@ -19,6 +21,8 @@ from .pictures.card import async_setup_card
 from .runtime.device import Is31ConfigEntry
 from .runtime.lifecycle import async_get_lifecycle
 from .services import async_setup_services
+from .upkeep import async_setup_upkeep
+from .upkeep.succession import async_hand_over
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
@@ -31,10 +35,13 @@ PLATFORMS = [
     Platform.SENSOR,
 ]
 
+_UPDATED: HassKey[set[str]] = HassKey(f"{DOMAIN}_updated")
+
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_services(hass)
+    async_setup_upkeep(hass)
     async_watch_scenes(hass)
     await async_setup_card(hass)
     hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, async_get_lifecycle(hass).async_stop)
@@ -43,8 +50,10 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool:
     """Set up a chip."""
-    entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
     lifecycle = async_get_lifecycle(hass)
+    running = lifecycle.get(entry.entry_id)
+    async_hand_over(hass, entry, running.config.lights if running else ())
+    entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
     try:
         device = entry.runtime_data = await lifecycle.async_start(entry)
     except WireError as error:
@@ -80,6 +89,12 @@ async def async_remove_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> Non
 
 
 async def _async_entry_updated(hass: HomeAssistant, entry: Is31ConfigEntry) -> None:
+    """Reload once for all the changes of a loop turn, and never between two of them."""
+    if entry.entry_id in (updated := hass.data.setdefault(_UPDATED, set())):
+        return
+    updated.add(entry.entry_id)
+    await asyncio.sleep(0)
+    updated.remove(entry.entry_id)
     device = async_get_lifecycle(hass).get(entry.entry_id)
     if device is None or device.config != DeviceConfig.from_entry(entry):
         await hass.config_entries.async_reload(entry.entry_id)
