@@ -1,0 +1,81 @@
+#include "is31_bridge.h"
+
+#include "esphome/components/api/api_server.h"
+#include "esphome/core/helpers.h"
+#include "esphome/core/log.h"
+
+namespace esphome::is31_bridge {
+
+static const char *const TAG = "is31_bridge";
+
+// A frame takes 60 bytes, and a chip in motion 60 frames a second.
+#ifdef USE_ESP8266
+static constexpr size_t FRAME_COUNT = 240;
+#else
+static constexpr size_t FRAME_COUNT = 720;
+#endif
+
+void IS31Bridge::setup() {
+  Frame *frames = RAMAllocator<Frame>().allocate(FRAME_COUNT);
+  if (frames == nullptr) {
+    this->mark_failed(LOG_STR("Out of memory"));
+    return;
+  }
+  this->player_.set_storage(std::span(frames, FRAME_COUNT));
+  api::global_api_server->register_user_service(this);
+}
+
+void IS31Bridge::dump_config() {
+  ESP_LOGCONFIG(TAG,
+                "IS31 bridge:\n"
+                "  Protocol version: %u\n"
+                "  Frames: %u",
+                unsigned{PROTOCOL_VERSION}, unsigned{FRAME_COUNT});
+  for (uint8_t address = 0; address < 0x80; address++) {
+    if (this->player_.allows(address)) {
+      ESP_LOGCONFIG(TAG, "  Address: 0x%02X", address);
+    }
+  }
+}
+
+api::ListEntitiesServicesResponse IS31Bridge::encode_list_service_response(std::span<char> scratch) {
+  auto response = UserServiceDynamic::encode_list_service_response(scratch);
+  response.supports_response = api::enums::SUPPORTS_RESPONSE_STATUS;
+  return response;
+}
+
+void IS31Bridge::execute(uint32_t call_id, bool /*return_response*/, StringRef message) {
+  const Answer answer = this->player_.handle(std::string_view(message.c_str(), message.size()));
+  if (call_id != 0) {
+    // The text of a status is the one way to answer that needs no JSON library.
+    const auto text = answer.text();
+    api::global_api_server->send_action_response(call_id, answer.succeeded(), StringRef(text.data(), text.size()));
+    api::global_api_server->unregister_active_action_call(call_id);
+  }
+  this->play_();
+}
+
+void IS31Bridge::play_() {
+  // The scheduler wakes on time, which loop() would not: it runs only every 16 ms.
+  if (const auto wait = this->player_.play())
+    this->set_timeout("play", *wait, [this]() { this->play_(); });
+}
+
+Outcome IS31Bridge::transfer(uint8_t address, std::span<const uint8_t> write, std::span<uint8_t> read) {
+  switch (this->bus_->write_readv(address, write.data(), write.size(), read.data(), read.size())) {
+    case i2c::ERROR_OK:
+      return Outcome::DONE;
+    case i2c::ERROR_NOT_ACKNOWLEDGED:
+      return Outcome::NO_ANSWER;
+    case i2c::ERROR_TIMEOUT:
+#if defined(USE_ARDUINO) && !defined(USE_ESP32)
+      return Outcome::NO_ANSWER;  // that is how Arduino's bus reports a read that was not acknowledged
+#else
+      return Outcome::BUS_STUCK;
+#endif
+    default:
+      return Outcome::BUS_ERROR;
+  }
+}
+
+}  // namespace esphome::is31_bridge

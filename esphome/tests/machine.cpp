@@ -1,0 +1,55 @@
+// Preloaded into the firmware, in place of the kernel's I2C bus and clock. devtools/firmware.py is its other end.
+
+#include <linux/i2c-dev.h>
+#include <linux/i2c.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdint>
+#include <cstdlib>
+#include <ctime>
+#include <span>
+#include <vector>
+
+static double setting(const char *name) { return std::atof(std::getenv(name)); }
+
+/// Send the address, whether to read, and the bytes to write. Back come an errno and the byte that was read.
+static int transfer(const i2c_rdwr_ioctl_data &call) {
+  static const int BUS = static_cast<int>(setting("BUS_SOCKET"));
+  std::vector<uint8_t> request{static_cast<uint8_t>(call.msgs[0].addr), 0};
+  uint8_t *read_into = nullptr;
+  for (const i2c_msg &message : std::span(call.msgs, call.nmsgs)) {
+    if (message.flags & I2C_M_RD) {
+      request[1] = 1;
+      read_into = message.buf;
+    } else {
+      request.insert(request.end(), message.buf, message.buf + message.len);
+    }
+  }
+  uint8_t answer[2];
+  if (write(BUS, request.data(), request.size()) < 0 || read(BUS, answer, sizeof(answer)) != sizeof(answer))
+    _exit(EXIT_FAILURE);
+  if (read_into != nullptr)
+    *read_into = answer[1];
+  errno = answer[0];
+  return answer[0] == 0 ? 0 : -1;
+}
+
+extern "C" int ioctl(int file, unsigned long request, void *argument) {
+  if (request == I2C_RDWR)
+    return transfer(*static_cast<i2c_rdwr_ioctl_data *>(argument));
+  return static_cast<int>(syscall(SYS_ioctl, file, request, argument));
+}
+
+extern "C" int clock_gettime(clockid_t clock, timespec *time) noexcept {
+  static const double PACE = setting("CLOCK_PACE"), AHEAD = setting("CLOCK_AHEAD");
+  const auto result = static_cast<int>(syscall(SYS_clock_gettime, clock, time));
+  if (clock == CLOCK_MONOTONIC) {
+    const double seconds =
+        (static_cast<double>(time->tv_sec) + static_cast<double>(time->tv_nsec) / 1e9) * PACE + AHEAD;
+    time->tv_sec = static_cast<time_t>(seconds);
+    time->tv_nsec = static_cast<long>((seconds - static_cast<double>(time->tv_sec)) * 1e9);
+  }
+  return result;
+}
