@@ -150,6 +150,7 @@ class Controller:
         self._require_running()
         self._show(self._scene, whole=True)
         try:
+            self._halt()
             verdicts = self._chip.test(self._shown)
         except WireError as error:
             self._distrust(error)
@@ -208,6 +209,7 @@ class Controller:
         try:
             if ending is Ending.OFF:
                 self._make_sure()
+                self._halt()
                 self._chip.switch_off()
             elif ending is Ending.LANDED and self._running and not self.status.outage:
                 self._show(self._scene.mapped(partial(parked, now=self._now())))
@@ -261,11 +263,9 @@ class Controller:
         self, scene: Scene, now: float, cued: Frame | None = None, *, confirm: bool = False
     ) -> None:
         """Send a scene's present frame, and adopt the scene once that has worked."""
-        chip, awake = self._chip, True
+        chip = self._chip
         frame = cued or scene.frame(now + self._lead)
-        if chip.settings.idle_shutdown:
-            self._dark_since = inf if any(frame) else min(self._dark_since, now)
-            awake = now - self._dark_since < _DARK_BEFORE_SHUTDOWN
+        awake = not chip.settings.idle_shutdown or self._needed_lately(any(frame), now)
         chip.show(frame, awake=awake, confirm=confirm)
         if frame != self._shown:
             self._frame_times.append(now)
@@ -276,6 +276,13 @@ class Controller:
             self._cues = [(time - self._lead, each) for time, each in reversed(cues)]
         self._frame_due = self._cues[-1][0]
         self.due = min(self._frame_due, self._upkeep_due)
+
+    def _needed_lately(self, needed: bool, now: float) -> bool:
+        self._dark_since = inf if needed else min(self._dark_since, now)
+        return now - self._dark_since < _DARK_BEFORE_SHUTDOWN
+
+    def _halt(self) -> None:
+        """Stop whatever plays on by itself, before the chip is driven directly."""
 
     def _distrust(self, error: WireError) -> None:
         """After an error nothing is trusted: not the registers, nor who answers."""

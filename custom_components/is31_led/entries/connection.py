@@ -18,12 +18,13 @@ from ..const import (
 )
 from ..driver.wires.adapters import Identity
 from ..protocol.messages import NAME
-from ..station.connection import SIMULATED, Connection, Wire
+from ..station.connection import BRIDGE, SIMULATED, Connection, Wire
 
 type ConnectionData = Mapping[str, Any]
 
 PATH_FIELDS = {Wire.I2C: CONF_BUS, Wire.SERIAL: CONF_PORT, Wire.GPIO: CONF_GPIO_CHIP}
 _ON_NODE = re.compile(rf"\s*({NAME.pattern})\s*:(?!//)\s*(.*)", re.IGNORECASE | re.DOTALL)
+_ON_BRIDGE = re.compile(r"\s*esphome\s*:\s*//\s*(.*?)[/\s]*", re.IGNORECASE | re.DOTALL)
 
 
 def split_node(path: str) -> tuple[str | None, str]:
@@ -33,21 +34,26 @@ def split_node(path: str) -> tuple[str | None, str]:
 
 def on_node(node: str | None, path: str) -> str:
     """Return a path on a node as users see it."""
-    return f"{node}:{path}" if node else path
+    return f"{node}:{path}" if node and not node.startswith(BRIDGE) else path
 
 
 def node_of(data: ConnectionData) -> str | None:
-    """Return the node that a chip is on, or None for this host."""
-    return split_node(_path(data))[0]
+    """Return the node or the bridge that a chip is on, or None for this host."""
+    return _machine_and_path(data)[0]
 
 
-def _path(data: ConnectionData) -> str:
-    return next((data[field] for field in PATH_FIELDS.values() if field in data), SIMULATED)
+def _machine_and_path(data: ConnectionData) -> tuple[str | None, str]:
+    if match := _ON_BRIDGE.fullmatch(data.get(CONF_BUS, "")):
+        bridge = BRIDGE + "".join(filter(str.isprintable, match[1])).lower()
+        return bridge, bridge  # it has one bus, which goes by the same name
+    return split_node(
+        next((data[each] for each in PATH_FIELDS.values() if each in data), SIMULATED)
+    )
 
 
 def read_connection(data: ConnectionData) -> Connection:
     """Return the connection, on its own machine, that an entry's data or a form's input means."""
-    chip, path = data[CONF_CHIP], split_node(_path(data))[1]
+    chip, path = data[CONF_CHIP], _machine_and_path(data)[1]
     if CONF_BUS in data:
         return Connection(
             chip=chip,

@@ -1,14 +1,15 @@
 """What everything above a station needs of it, wherever it is."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Protocol
 
 from ..driver.controller import Status
 from ..driver.errors import WireError
 from ..protocol.revisions import NEWEST
-from ..station.access import Access
 from ..station.requests import Release, Request
 from ..station.station import Station
+
+type Report = Callable[[str, Status], None]
 
 
 class Link(Protocol):
@@ -41,14 +42,14 @@ class Listener(Protocol):
         """Hear which chips a station runs, and whether a message may have been lost."""
 
 
-class HostLink:
-    """The station in this process."""
+class LocalLink:
+    """A station in this process: the host's, or a bridge's."""
 
     revision = NEWEST
 
-    def __init__(self, listener: Listener) -> None:
-        """Start it."""
-        self._station = Station(lambda *report: listener.async_report(self, *report), Access())
+    def __init__(self, listener: Listener, build: Callable[[Report], Station]) -> None:
+        """Start a station, whose reports go to the listener."""
+        self._station = build(lambda *report: listener.async_report(self, *report))
 
     def require(self, revision: int) -> None:
         """Accept all, as the station is of this release."""

@@ -1,4 +1,4 @@
-"""All the links. This is the one place that tells this host from a node."""
+"""All the links. This is the one place that tells this host, a node and a bridge apart."""
 
 import asyncio
 
@@ -7,10 +7,12 @@ from homeassistant.core import HomeAssistant
 from ..const import LOGGER
 from ..driver.errors import Cause, WireError
 from ..entries.connection import on_node
-from ..station.access import Inventory
-from ..station.connection import SIMULATED
+from ..station.access import Access, Inventory
+from ..station.connection import BRIDGE, SIMULATED
 from ..station.requests import Survey
-from .link import HostLink, Link, Listener
+from ..station.station import Station
+from .bridge import Bridges
+from .link import Link, Listener, LocalLink
 from .nodes import Nodes
 
 
@@ -20,20 +22,23 @@ class Links:
     def __init__(self, hass: HomeAssistant, listener: Listener) -> None:
         """Start with the host's link."""
         self.nodes = Nodes(hass, listener)
-        self._host = HostLink(listener)
+        self._bridges = Bridges(hass, listener)
+        self._host = LocalLink(listener, lambda report: Station(report, Access()))
 
     def get(self, node: str | None) -> Link:
-        """Return the link to a node, or to this host."""
-        return self._host if node is None else self.nodes.get(node)
+        """Return the link to a node, to a bridge, or to this host."""
+        if node is None:
+            return self._host
+        return self._bridges.get(node) if node.startswith(BRIDGE) else self.nodes.get(node)
 
     async def async_ready(self, node: str | None) -> Link:
         """Return a link that has had the time to hear of its node, or raise WireError."""
-        if node and not await self.nodes.async_listen():
+        if node and not node.startswith(BRIDGE) and not await self.nodes.async_listen():
             raise WireError(Cause.NO_MQTT, node)
         return self.get(node)
 
     async def async_survey(self) -> Inventory:
-        """Return the device files of this host and of each node that answers."""
+        """Return the device files of this host and of each node that answers, and the bridges."""
         online = await self.nodes.async_online()
         found = await self._host.ask(Survey())
         buses, ports, gpio_chips = dict(found.buses), list(found.ports), list(found.gpio_chips)
@@ -50,4 +55,5 @@ class Links:
             }
             ports += [on_node(name, path) for path in its.ports]
             gpio_chips += [on_node(name, path) for path in its.gpio_chips]
+        buses |= self._bridges.devices.bridges()
         return Inventory(buses=buses, ports=tuple(ports), gpio_chips=tuple(gpio_chips))

@@ -9,24 +9,28 @@ from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 import os
 import re
+from typing import Any
 
 from .. import simulator
 from ..driver.chips.base import Chip
 from ..driver.chips.eight_bit import EightBitChip
+from ..driver.chips.i2c_chip import I2cChip
 from ..driver.chips.is31bl3228 import Is31bl3228, PulseWire
 from ..driver.chips.is31fl3018 import Is31fl3018
-from ..driver.chips.models import MODELS, EightBitModel, Is31fl3018Model
+from ..driver.chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model
 from ..driver.errors import WireError
 from ..driver.wires import adapters
 from ..driver.wires.gpio import Pin
 from ..driver.wires.gpio_pulses import GpioPulses
 from ..driver.wires.i2c import I2cWire
 from ..driver.wires.linux_bus import LinuxBus
+from ..driver.wires.registers import RegisterWire
 from ..driver.wires.uart_pulses import UartPulses
 
 type Permit = Callable[[str], None]  # raises WireError for a path that must not be opened
 
 SIMULATED = "simulated"
+BRIDGE = "esphome://"  # followed by the device's name
 
 _TYPED_SIMULATED = re.compile(rf"{SIMULATED}[-_ ]*(\d{{0,6}})", re.IGNORECASE)
 
@@ -58,6 +62,11 @@ class Connection:
         """Return whether the chip is a model."""
         return self.path.startswith(SIMULATED)
 
+    @property
+    def on_bridge(self) -> bool:
+        """Return whether the bus is an ESPHome device's, and so no device file."""
+        return self.wire is Wire.I2C and self.path.startswith(BRIDGE)
+
 
 @dataclass(frozen=True)
 class Spot:
@@ -69,6 +78,8 @@ class Spot:
 
 def resolve(typed: Connection) -> Connection:
     """Return a connection as it is to be stored: a whole path, and what is there now."""
+    if typed.on_bridge:
+        return typed
     if simulated := _TYPED_SIMULATED.fullmatch(typed.path):
         return replace(typed, path=f"{SIMULATED}-{simulated[1]}" if simulated[1] else SIMULATED)
     path = adapters.device_path(typed.path, PREFIXES[typed.wire])
@@ -86,7 +97,7 @@ def settle(connection: Connection) -> Connection:
 def find_spot(connection: Connection) -> Spot:
     """Return where a chip is now."""
     path = connection.path
-    if connection.simulated:
+    if connection.simulated or connection.on_bridge:
         return Spot(path, connection.position)
     if connection.wire is not Wire.I2C:
         return Spot(os.path.realpath(path), connection.position)
@@ -99,15 +110,17 @@ def build_chip(
     connection: Connection, simulated: simulator.SimulatedChip | None, permit: Permit
 ) -> Chip:
     """Return the driver for a chip, without touching the wire."""
-    match MODELS[connection.chip]:
-        case EightBitModel() as model:
-            return EightBitChip(
-                model, _i2c_wire(connection, simulated, permit), connection.overruled
-            )
-        case Is31fl3018Model() as model:
-            return Is31fl3018(model, _i2c_wire(connection, simulated, permit), connection.overruled)
-        case model:
-            return Is31bl3228(model, _pulse_wire(connection, simulated))
+    if isinstance(model := MODELS[connection.chip], I2cModel):
+        return build_i2c_chip(connection, _i2c_wire(connection, simulated, permit))
+    return Is31bl3228(model, _pulse_wire(connection, simulated))
+
+
+def build_i2c_chip(connection: Connection, wire: RegisterWire) -> I2cChip[Any]:
+    """Return the driver for a chip on any I2C wire."""
+    if isinstance(model := MODELS[connection.chip], Is31fl3018Model):
+        return Is31fl3018(model, wire, connection.overruled)
+    assert isinstance(model, EightBitModel)
+    return EightBitChip(model, wire, connection.overruled)
 
 
 def _i2c_wire(

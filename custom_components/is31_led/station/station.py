@@ -9,6 +9,7 @@ import logging
 from typing import Any, cast
 from weakref import WeakValueDictionary
 
+from ..driver.chips.base import Chip
 from ..driver.controller import Controller, Ending, Status
 from ..driver.errors import Cause, WireError
 from ..driver.wires import adapters
@@ -220,8 +221,13 @@ class Station:
     async def _attach(
         self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
     ) -> Attached:
+        return await self._buses.attach(connection, *self._build(connection, simulated, report))
+
+    def _build(
+        self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
+    ) -> tuple[Chip, Controller]:
         chip = build_chip(connection, simulated, self._access.permit)
-        return await self._buses.attach(connection, chip, Controller(chip, report, self.lead))
+        return chip, Controller(chip, report, self.lead)
 
     async def _close(self, chip_id: str, ending: Ending) -> None:
         if running := self._running.pop(chip_id, None):

@@ -6,7 +6,7 @@ from typing import Any, override
 
 from ..errors import Cause, WireError
 from ..wires.gpio import Line
-from ..wires.i2c import I2cWire
+from ..wires.registers import RegisterWire
 from .base import Chip, Steps
 from .models import I2cModel
 from .settings import Settings
@@ -20,7 +20,7 @@ type _Plan = tuple[bytes | None, bytes, Transfers]  # from some PWM registers to
 class I2cChip[ModelT: I2cModel](Chip):
     """Never resets the chip: whatever it shows stays until the first frame."""
 
-    def __init__(self, model: ModelT, wire: I2cWire, overruled: Collection[str]) -> None:
+    def __init__(self, model: ModelT, wire: RegisterWire, overruled: Collection[str]) -> None:
         """Take a wire, and the refusals that the user has overruled on it."""
         super().__init__(model, wire.place)
         self._model = model
@@ -30,6 +30,7 @@ class I2cChip[ModelT: I2cModel](Chip):
         self._shadow: dict[int, int] = {}  # what the chip is known to hold of those
         self._pwm: bytes | None = None  # what it is known to have latched
         self._set_up_as: bool | None = None  # awake or not, while the controls need no thought
+        self._in_frames: Collection[int] = ()  # the controls that are left to a bridge's frames
         self._plans: dict[Sequence[int], _Plan] = {}
         self._sdb: Line | None = None
 
@@ -77,7 +78,8 @@ class I2cChip[ModelT: I2cModel](Chip):
         yield from self._wire.look_again()
         for first, values in plan({}, self._controls, self._wire.longest_write):
             for register in range(first, first + len(values)):
-                self._shadow.pop(register, None)
+                if register not in self._in_frames:
+                    self._shadow.pop(register, None)
             self._write_controls(self._controls)
             yield 0
         self._pwm = None
@@ -102,7 +104,7 @@ class I2cChip[ModelT: I2cModel](Chip):
     @override
     def show(self, frame: Sequence[int], *, awake: bool = True, confirm: bool = False) -> None:
         retries = self._wire.retries
-        if awake is self._set_up_as:
+        if awake is self._set_up_as and not self.settings.dc_outputs:  # those follow frames
             self._latch(frame, confirm)
         else:
             controls = self._controls_for(frame, awake)
@@ -110,7 +112,7 @@ class I2cChip[ModelT: I2cModel](Chip):
             if controls != self._controls:
                 self._await_latch()
                 self._write_controls(controls)
-            self._set_up_as = None if self.settings.dc_outputs else awake  # those follow frames
+            self._set_up_as = awake
         if self._wire.retries != retries:
             self.forget()
 
@@ -133,6 +135,26 @@ class I2cChip[ModelT: I2cModel](Chip):
             for register, values in transfers:
                 self._wire.write(register, values)
             self._pwm = pwm
+
+    def is_set_up(self, *, awake: bool) -> bool:
+        """Return whether the chip is ready for frames that a bridge plays."""
+        return awake is self._set_up_as
+
+    def whole(self, frame: Sequence[int], before: Sequence[int]) -> Transfers:
+        """Plan a frame for a bridge, which may have left out the one before it."""
+        model, pwm = self._model, self._pwm_bytes(frame)
+        if model.update == model.pwm + len(pwm):
+            return ((model.pwm, pwm + b"\0"),)
+        return (model.pwm, pwm), (model.update, b"\0")
+
+    def note_played(self, frame: Sequence[int]) -> None:
+        """Hear that a bridge has shown a frame."""
+        self._pwm = self._pwm_bytes(frame)
+
+    @property
+    def knows_frame(self) -> bool:
+        """Return whether a frame has been shown since the last refresh."""
+        return self._pwm is not None
 
     def _write_controls(self, controls: Mapping[int, int]) -> bool:
         """Write what differs, and return whether anything did."""

@@ -12,6 +12,7 @@ from .base import Check, Verdict
 from .i2c_chip import SHUTDOWN_REGISTER, I2cChip
 from .models import Is31fl3018Model
 from .settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, PwmMode, Settings
+from .shadow import Transfers
 
 _CONFIGURATION = SHUTDOWN_REGISTER
 _CURRENTS = 0x26
@@ -91,11 +92,15 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         controls = self._configured.copy()
         controls[_CONFIGURATION] |= awake
         controls[_FREQUENCY_AND_DETECTION] |= self._detection
+        return controls | self._dc_bits(frame)
+
+    def _dc_bits(self, frame: Sequence[int]) -> dict[int, int]:
         # An output in DC mode ignores its PWM, so the mode bit is its switch.
+        registers = dict.fromkeys(_DC_REGISTERS, 0)
         for output in self.settings.dc_outputs:
             offset, bit = divmod(output - 1, _OUTPUTS_PER_REGISTER)
-            controls[_DC_MODE + offset] |= bool(frame[output - 1]) << bit
-        return controls
+            registers[_DC_MODE + offset] |= bool(frame[output - 1]) << bit
+        return registers
 
     @override
     def _before_latch(self, controls: dict[int, int]) -> dict[int, int]:
@@ -132,8 +137,30 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         if awake:
             self._latched_bits = self._mode.bits
         if self._judged:
-            least = self._model.least_judged_level(self.settings)
-            self._judged = [output for output in self._judged if frame[output - 1] >= least]
+            self._judge_only_bright(frame)
+
+    def _judge_only_bright(self, frame: Sequence[int]) -> None:
+        least = self._model.least_judged_level(self.settings)
+        self._judged = [output for output in self._judged if frame[output - 1] >= least]
+
+    @override
+    def whole(self, frame: Sequence[int], before: Sequence[int]) -> Transfers:
+        transfers = super().whole(frame, before)
+        if not self.settings.dc_outputs:
+            return transfers
+        old, new = self._dc_bits(before or frame), self._dc_bits(frame)
+        both = [old[each] & new[each] for each in _DC_REGISTERS]
+        return (_DC_MODE, both), *transfers, (_DC_MODE, list(new.values()))
+
+    @override
+    def note_played(self, frame: Sequence[int]) -> None:
+        super().note_played(frame)
+        if self._judged:
+            self._judge_only_bright(frame)
+        self._in_frames = _DC_REGISTERS if self.settings.dc_outputs else ()
+        if self._in_frames:
+            self._controls |= (bits := self._dc_bits(frame))
+            self._shadow |= bits
 
     def _cycle(self, bits: int) -> float:
         """Return the seconds of a cycle at most. In 10+4-bit mode it spans 16 dither steps."""

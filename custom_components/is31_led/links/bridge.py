@@ -1,0 +1,113 @@
+"""The links to bridges. A bridge's station runs in this process, and only its wire is long."""
+
+import asyncio
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import override
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.event import async_track_time_interval
+
+from ..driver.ahead import AheadController
+from ..driver.chips.base import Chip
+from ..driver.controller import Controller
+from ..driver.errors import Cause, WireError
+from ..driver.wires.bridge import PATIENCE, Bridge, BridgeWire
+from ..simulator import SimulatedChip
+from ..station.access import Access
+from ..station.connection import Connection, build_i2c_chip
+from ..station.station import Station
+from .esphome import EsphomeDevices
+from .link import Listener, LocalLink, Report
+
+_LOOK_INTERVAL = timedelta(seconds=5)
+
+
+class _BridgeStation(Station):
+    def __init__(self, report: Report, bridge: Bridge) -> None:
+        super().__init__(report, _BusOnly(bridge.path))
+        self._bridge = bridge
+
+    @override
+    def _build(
+        self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
+    ) -> tuple[Chip, Controller]:
+        assert connection.position is not None
+        wire = BridgeWire(self._bridge, connection.position)
+        chip = build_i2c_chip(connection, wire)
+        return chip, AheadController(chip, wire, report)
+
+
+class _BusOnly(Access):
+    """A bridge has no GPIO line to offer, and must not be given one of this host's."""
+
+    def __init__(self, bus: str) -> None:
+        self._bus = bus
+
+    @override
+    def permit(self, path: str) -> None:
+        if path != self._bus:
+            raise WireError(Cause.GPIO_CHIP_MISSING, path)
+
+
+class BridgeLink(LocalLink):
+    """Tells its listener when the device goes and returns."""
+
+    def __init__(
+        self, hass: HomeAssistant, bus: str, devices: EsphomeDevices, listener: Listener
+    ) -> None:
+        """Take the bus, such as "esphome://stairs", whether or not there is such a device."""
+        self._hass = hass
+        self._devices = devices
+        self._listener = listener
+        self._bridge = Bridge(bus, self._send)
+        self._problem = devices.problem(bus)
+        super().__init__(listener, lambda report: _BridgeStation(report, self._bridge))
+
+    def _send(self, message: str) -> str:
+        """Return the answer to a message, on the worker's thread."""
+        bus = self._bridge.path
+        sending = self._devices.async_send(bus, message)
+        try:
+            return asyncio.run_coroutine_threadsafe(sending, self._hass.loop).result(2 * PATIENCE)
+        except (RuntimeError, TimeoutError) as error:  # the event loop has ended, or hangs
+            raise WireError(Cause.BRIDGE_OFFLINE, bus) from error
+
+    @callback
+    def async_look(self, *, regular: bool) -> None:
+        """See how the device is. At a regular look, chips that could not start are tried again."""
+        before, self._problem = self._problem, self._devices.problem(self._bridge.path)
+        if self._problem:
+            self._bridge.drop_wires()
+            if self._problem != before:
+                self._listener.async_lost(self, self._problem)
+        elif before or regular:
+            self._listener.async_reconcile(self, self._station.chip_ids, in_doubt=bool(before))
+
+
+class Bridges:
+    """Watches the ESPHome integration from the first time that a bridge matters."""
+
+    def __init__(self, hass: HomeAssistant, listener: Listener) -> None:
+        """Start with none."""
+        self.devices = EsphomeDevices(hass)
+        self._hass = hass
+        self._listener = listener
+        self._links: dict[str, BridgeLink] = {}
+
+    def get(self, bus: str) -> BridgeLink:
+        """Return the link to a bridge, whether or not there is such a device."""
+        if not self._links:
+            self.devices.async_watch(self._async_look)
+            # Nothing tells when a device's actions are known, which is a while after it connects.
+            async_track_time_interval(
+                self._hass, self._async_look, _LOOK_INTERVAL, cancel_on_shutdown=True
+            )
+        if bus not in self._links:
+            self._links[bus] = BridgeLink(self._hass, bus, self.devices, self._listener)
+        return self._links[bus]
+
+    @callback
+    def _async_look(self, now: datetime | None = None) -> None:
+        for link in list(self._links.values()):
+            link.async_look(regular=now is not None)

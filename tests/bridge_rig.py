@@ -1,0 +1,159 @@
+"""The same rig, with bus 1 on an ESPHome device. The firmware's own player runs there."""
+
+import asyncio
+import ctypes
+import errno
+from functools import cache
+from math import inf
+from pathlib import Path
+import subprocess
+from tempfile import TemporaryDirectory
+from types import SimpleNamespace
+
+from homeassistant.config_entries import ConfigEntryState
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from .rig import Rig
+
+BUS = "esphome://stairs"
+FIRMWARE = Path(__file__).parent.parent / "esphome"
+_TRANSFER = ctypes.CFUNCTYPE(
+    ctypes.c_uint8, ctypes.c_uint8, ctypes.c_void_p, ctypes.c_size_t, ctypes.POINTER(ctypes.c_uint8)
+)
+_OUTCOMES = {errno.EREMOTEIO: 2, errno.ETIMEDOUT: 3}
+
+
+@cache
+def _library():
+    sources = FIRMWARE / "tests/library.cpp", FIRMWARE / "components/is31_bridge/player.cpp"
+    with TemporaryDirectory() as folder:
+        built = f"{folder}/player.so"
+        subprocess.run(["c++", "-std=c++20", "-shared", "-fPIC", "-o", built, *sources], check=True)
+        library = ctypes.CDLL(built)
+    library.boot.restype = ctypes.c_void_p
+    return library
+
+
+class Player:
+    """One boot of the firmware, on a fake bus."""
+
+    def __init__(self, bus, frames=720, addresses=b"\x34\x35\x36\x37\x3c\x54\x6c"):
+        def transfer(address, write, size, read):
+            try:
+                value = bus._transfer(address, ctypes.string_at(write, size), bool(read))  # noqa: SLF001
+            except OSError as error:
+                return _OUTCOMES.get(error.errno, 4)
+            if read:
+                read[0] = value
+            return 0
+
+        self._transfer = _TRANSFER(transfer)
+        boot = _library().boot
+        self._device = ctypes.c_void_p(boot(self._transfer, ctypes.c_size_t(frames), addresses))
+
+    def handle(self, time, message):
+        answer = ctypes.create_string_buffer(17)
+        _library().handle(self._device, ctypes.c_uint32(time), message.encode(), answer)
+        return answer.value.decode()
+
+    def play(self, time):
+        return _library().play(self._device, ctypes.c_uint32(time))
+
+
+class Device:
+    """Stands in for the ESPHome integration's client, and for all behind it."""
+
+    def __init__(self, clock, bus):
+        self.log = []  # (the device's time, message, answer)
+        self.pace = 1
+        self.reachable = True
+        self.delays = []  # seconds by which the next messages are held up
+        self.tamper = lambda message: message
+        self._clock, self._bus = clock, bus
+        self.boot()
+
+    def boot(self, at_ms=0, **build):
+        self._player, self._due = Player(self._bus, **build), inf
+        self._booted, self._at_ms = self._clock.now, at_ms
+
+    @property
+    def _time(self):
+        return int(self._at_ms + (self._clock.now - self._booted) * self.pace * 1000) % 2**32
+
+    def catch_up(self):
+        """Play what has fallen due, each frame at its own time."""
+        now = self._clock.now
+        while self._due <= now:
+            self._clock.now = self._due
+            wait = self._player.play(self._time)
+            self._due = inf if wait < 0 else self._clock.now + wait / 1000 / self.pace
+        self._clock.now = now
+
+    async def execute_service(self, action, data, *, return_response, timeout):  # noqa: ASYNC109
+        assert return_response is not None, "without it, the library waits for no answer"
+        if not self.reachable:
+            self._clock.now += timeout
+            raise TimeoutError
+        self._clock.now += self.delays.pop(0) if self.delays else 0
+        self.catch_up()
+        answer = self._player.handle(self._time, message := self.tamper(data["message"]))
+        self.log.append((self._time, message, answer))
+        self._due = self._clock.now
+        return SimpleNamespace(error_message=answer)
+
+
+class RuntimeData:
+    def __init__(self, client, argument="message"):
+        self.client, self.available, self._subscribers = client, True, set()
+        action = SimpleNamespace(name="is31_bridge", args=[SimpleNamespace(name=argument)])
+        self.services = {1: action}
+
+    def async_subscribe_device_updated(self, subscriber):
+        self._subscribers.add(subscriber)
+        return lambda: self._subscribers.remove(subscriber)
+
+    def set_available(self, available):
+        self.available = available
+        for subscriber in self._subscribers.copy():
+            subscriber()
+
+
+class BridgeRig(Rig):
+    device = None
+
+    async def prepare(self):
+        self.device = self.device or Device(self.clock, self.bus(1))
+        self.esphome = self.add_esphome()
+
+    def add_esphome(self, name="stairs"):
+        entry = MockConfigEntry(domain="esphome", title="Hall", data={"device_name": name})
+        entry.add_to_hass(self.hass)
+        self.load_esphome(entry)
+        return entry
+
+    def load_esphome(self, entry):
+        entry.runtime_data = RuntimeData(self.device)
+        entry.mock_state(self.hass, ConfigEntryState.LOADED)
+
+    def unload_esphome(self):
+        del self.esphome.runtime_data
+        self.esphome.mock_state(self.hass, ConfigEntryState.NOT_LOADED)
+
+    async def set_connected(self, connected):
+        self.esphome.runtime_data.set_available(connected)
+        await self.hass.async_block_till_done(wait_background_tasks=True)
+
+    async def submit(self, result, *inputs, manager=None):
+        inputs = [each | {"bus": BUS} if each.get("bus") == "1" else each for each in inputs]
+        return await super().submit(result, *inputs, manager=manager)
+
+    async def wait(self, seconds):
+        await asyncio.to_thread(self.clock.advance, seconds)  # the worker needs the event loop
+        self.device.catch_up()
+        await self.hass.async_block_till_done(wait_background_tasks=True)
+
+    async def close(self):
+        await super().close()
+        for entry in self.hass.config_entries.async_loaded_entries("esphome"):
+            entry.mock_state(self.hass, ConfigEntryState.NOT_LOADED)
+        await self.hass.async_stop(force=True)
