@@ -6,6 +6,7 @@ import pytest
 
 from devtools.host import Host
 
+from .bridge_rig import BridgeRig
 from .broker import Broker
 from .node_rig import NodeRig
 from .rig import Rig
@@ -43,9 +44,10 @@ async def where(request):
 
 
 @pytest.fixture
-async def rig(where, clock, host, hass, enable_custom_integrations, caplog):
+async def rig(request, where, clock, host, hass, enable_custom_integrations, caplog):
     """Besides its own assertions, every test must leave the chips unharmed and no file open."""
-    rig = NodeRig(hass, host, clock, where) if where else Rig(hass, host, clock)
+    kind = BridgeRig if request.node.callspec.params["where"] == "bridge" else Rig
+    rig = NodeRig(hass, host, clock, where) if where else kind(hass, host, clock)
     await rig.prepare()
     yield rig
     await rig.close()
