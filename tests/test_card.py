@@ -2,16 +2,21 @@
 
 import asyncio
 from math import dist
+import re
+import shutil
 
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 import pytest
 
+from custom_components.is31_led.pictures import card
 from custom_components.is31_led.simulator import Fault
 
 from .rig import OUT1, OUT2
+from .test_packaging import SOURCE, TEXTS
 from .test_rows import STAIRS, build_stairs
 
 DARK = "#00000000"
+MODULES = SOURCE / "pictures/frontend"
 
 
 @pytest.fixture
@@ -54,6 +59,38 @@ async def test_a_chip_is_shown_in_its_colours_with_its_faults(rig, watch):
     shelf.disconnect()
     await rig.wait(10)
     assert (await next_event(socket))["colors"] == [DARK] * 3
+
+
+async def test_a_row_names_its_chips_that_are_unavailable(rig, watch):
+    stairs = await build_stairs(rig)
+    socket, first = await watch(STAIRS)
+    assert (first["layout"]["shape"], first["layout"]["unavailable"]) == ("line", [])
+    name = stairs.other.entry.title
+    stairs.other.disconnect()
+    await rig.wait(10)
+    assert (await next_event(socket))["layout"]["unavailable"] == [name]
+    stairs.other.connect()
+    await rig.wait(30)
+    assert (await next_event(socket))["layout"]["unavailable"] == []
+
+    await rig.hass.config_entries.async_unload(stairs.other.entry.entry_id)
+    assert (await watch(STAIRS))[1]["layout"]["unavailable"] == [name]
+
+
+async def test_renamed_lights_are_followed(rig, watch):
+    shelf = await rig.add(unused_outputs=["5-18"])
+    await rig.add_light(shelf.entry, "rgb", "Pantry", red=[2], green=[3], blue=[4])
+    socket, first = await watch("light.pantry")
+    assert first["layout"]["shape"] == "grid"
+    entities = er.async_get(rig.hass)
+    entities.async_update_entity(OUT1, new_entity_id="light.door", name="Door")
+    device_id = entities.async_get("light.pantry").device_id
+    dr.async_get(rig.hass).async_update_device(device_id, name_by_user="Larder")
+    leds = (await next_event(socket))["layout"]["leds"]
+    assert [(led["name"], led["entity_id"]) for led in leds] == [
+        ("Door", "light.door"),
+        ("Larder", "light.pantry"),
+    ]
 
 
 async def test_a_row_is_a_line_across_its_chips_with_gaps_for_what_is_gone(rig, watch):
@@ -123,3 +160,51 @@ async def test_only_our_entities_and_only_for_those_who_may_read_them(rig, watch
     assert (await watch("light.bulb"))[1]["translation_key"] == "not_ours"
     hass_admin_user.groups = []
     assert (await watch(OUT1))[1]["code"] == "unauthorized"
+
+
+@pytest.mark.on("host")
+async def test_the_modules_are_served_from_a_folder_that_changes_with_them(
+    rig, hass_client_no_auth, tmp_path, monkeypatch
+):
+    await rig.add()
+    client = await hass_client_no_auth()
+    entry = await client.get("/is31_led/card.js?0.2.0")
+    assert [each.status for each in (*entry.history, entry)] == [302, 200]
+    for module in MODULES.glob("*.js"):
+        served = await client.get(f"{entry.url.parent.path}/{module.name}")
+        assert await served.read() == module.read_bytes()
+
+    copy = shutil.copytree(MODULES, tmp_path / "frontend")
+    monkeypatch.setattr(card, "_MODULES", copy)
+    assert card.fingerprint() == entry.url.parent.name
+    (copy / "style.js").write_text("")
+    assert card.fingerprint() != entry.url.parent.name
+
+
+def test_each_of_the_cards_words_has_a_text():
+    code = "".join(module.read_text() for module in MODULES.glob("*.js"))
+    options = ("entity", "title", "labels", "vertical", "controls")
+    used = {*re.findall(r'say\("(\w+)"', code), *options, *(f"{each}_help" for each in options)}
+    assert {f"card_{key}" for key in used} == {
+        key for key in TEXTS["common"] if key.startswith("card_")
+    }
+
+
+@pytest.mark.on("host")
+async def test_the_dashboards_have_one_loader_while_there_is_a_chip(rig, hass_ws_client):
+    await rig.set_up("lovelace")
+    socket = await hass_ws_client(rig.hass)
+
+    async def resources(command="list", **fields):
+        await socket.send_json_auto_id({"type": f"lovelace/resources/{command}", **fields})
+        return (await socket.receive_json())["result"]
+
+    theirs = await resources("create", res_type="module", url="/local/theirs.js")
+    older = "data:text/javascript,/* The card of IS31 LED Drivers */ older()"
+    await resources("create", res_type="module", url=older)
+    first, second = await rig.add(), await rig.add("is31fl3206", "Tank")
+    await rig.hass.config_entries.async_remove(first.entry.entry_id)
+    kept, loader = await resources()
+    assert (kept, "/is31_led/card.js" in loader["url"]) == (theirs, True)
+    await rig.hass.config_entries.async_remove(second.entry.entry_id)
+    assert await resources() == [theirs]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from math import cos, radians, sin
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..entries.boards import BOARDS
 from ..entries.config import LightConfig
@@ -14,12 +14,13 @@ _LABEL_HEIGHT = 0.3
 
 
 class Shape(NamedTuple):
-    """The centres of some LEDs, on a board."""
+    """The centres of some LEDs. The card wraps a line or a grid anew to fit its size."""
 
     points: list[tuple[float, float]]
     width: float
     height: float
     labelled: bool = False
+    kind: Literal["board", "line", "grid"] = "board"
 
 
 def board_of(lights: Sequence[LightConfig]) -> str | None:
@@ -68,4 +69,5 @@ def shape_of(board: str | None, outputs: Sequence[int], *, row: bool) -> Shape:
     if board == "dot3k" and not row:
         return _lines([3, 9], 9, labelled=False)
     strip = row or board in ("dothat", "gfx_hat", "speaker_phat")
-    return _wrapped(len(outputs), _STRIP_COLUMNS if strip else _GRID_COLUMNS)
+    shape = _wrapped(len(outputs), _STRIP_COLUMNS if strip else _GRID_COLUMNS)
+    return shape._replace(kind="line" if strip else "grid")

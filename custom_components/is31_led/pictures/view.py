@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import device_registry as dr, entity_registry as er
 
+from ..const import DOMAIN
 from ..driver.chips.models import I2cModel
 from ..entries.config import LightConfig, Member
 from ..lights.faults import fault_text
@@ -82,11 +83,14 @@ class View:
 
     def _present(self) -> list[object]:
         devices = map(self._lifecycle.get, sorted(self._chips))
-        return [each and (each.config, each.entry.state, each.status.verdicts) for each in devices]
+        return [
+            each and (each.config, each.entry.state, each.status.verdicts, each.status.outage)
+            for each in devices
+        ]
 
     @property
     def outdated(self) -> bool:
-        """Return whether a chip's lights or faults have changed since."""
+        """Return whether a chip's lights, faults or availability have changed since."""
         return self._present() != self._seen
 
     def layout(self) -> dict[str, Any]:
@@ -98,7 +102,19 @@ class View:
             for dot, (x, y) in zip(self._dots, shape.points, strict=False)
         ]
         size = {"width": shape.width, "height": shape.height, "labelled": shape.labelled}
-        return {"title": self._title, **size, "leds": leds}
+        unavailable = [
+            entry.title
+            for entry in self._hass.config_entries.async_entries(DOMAIN)
+            if entry.entry_id in self._chips
+            and (not (device := self._lifecycle.get(entry.entry_id)) or device.status.outage)
+        ]
+        return {
+            "title": self._title,
+            "shape": shape.kind,
+            **size,
+            "leds": leds,
+            "unavailable": unavailable,
+        }
 
     def _describe(self, dot: _Dot) -> dict[str, Any]:
         device, light, verdicts = dot.device, dot.light, dot.device.status.verdicts
@@ -106,11 +122,19 @@ class View:
         failed = (
             output for output in dot.outputs if output in verdicts and verdicts[output].failed
         )
+        entity_id = entity_id_of(self._hass, Member(device.id, light.key))
         return {
-            "name": light.name or numbered,
-            "entity_id": entity_id_of(self._hass, Member(device.id, light.key)),
+            "name": self._given_name(entity_id, light) or light.name or numbered,
+            "entity_id": entity_id,
             "faults": [fault_text(device, output, verdicts[output]) for output in failed],
         }
+
+    def _given_name(self, entity_id: str | None, light: LightConfig) -> str | None:
+        """Return what the user has renamed a light to, or the device that a named light has."""
+        if not (entity := er.async_get(self._hass).async_get(entity_id or "")):
+            return None
+        own = dr.async_get(self._hass).async_get(entity.device_id or "") if light.name else None
+        return entity.name or (own.name_by_user if own else None)
 
     def colors(self, now: float) -> list[str]:
         """Return each LED's colour, with its strength as the opacity."""

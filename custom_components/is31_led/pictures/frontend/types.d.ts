@@ -1,0 +1,97 @@
+// What the modules' JSDoc refers to. Browsers never load this file.
+
+// From the integration: see feed.py and view.py.
+
+interface Led {
+  x: number;
+  y: number;
+  // A row's light that is missing has only its place.
+  name?: string;
+  entity_id?: string | null;
+  faults?: string[];
+}
+
+interface Layout {
+  title: string;
+  shape: "board" | "line" | "grid";
+  width: number;
+  height: number;
+  leds: Led[];
+  /** The names of the chips that cannot be reached. */
+  unavailable: string[];
+}
+
+interface Frame {
+  watch: number;
+  frame: number;
+  colors: string[];
+  layout?: Layout;
+}
+
+interface Refusal {
+  message: string;
+  translation_key?: string;
+  translation_placeholders?: Record<string, string>;
+}
+
+// From the dashboard.
+
+interface Options {
+  entity: string;
+  title: string;
+  labels: boolean;
+  vertical: boolean;
+  controls: boolean;
+  grid_options?: { rows?: number | "auto" };
+  layout_options?: { grid_rows?: number | "auto" };
+}
+
+// The parts of Home Assistant's frontend that the card uses.
+
+interface State {
+  entity_id: string;
+  state: string;
+  attributes: { brightness?: number | null; supported_color_modes?: string[] };
+}
+
+interface Connection {
+  subscribeMessage(
+    receive: (frame: Frame) => void,
+    request: object,
+    options: { resubscribe: boolean },
+  ): Promise<() => Promise<void>>;
+  sendMessage(message: object): void;
+  addEventListener(type: "disconnected", listener: () => void): void;
+  removeEventListener(type: "disconnected", listener: () => void): void;
+}
+
+interface Hass {
+  connected: boolean;
+  connection: Connection;
+  config: { state: string };
+  states: Record<string, State | undefined>;
+  entities: Record<string, { platform: string; translation_key?: string } | undefined>;
+  callService(domain: string, action: string, data: object): Promise<unknown>;
+  localize(key: string, placeholders?: Record<string, string>): string;
+  loadBackendTranslation(category: string, integration: string): Promise<unknown>;
+  formatEntityState(state: State): string;
+  formatEntityAttributeValue(state: State, attribute: string): string;
+}
+
+interface Card extends HTMLElement {
+  hass?: Hass;
+}
+
+interface CardHelpers {
+  createCardElement(config: object): Card;
+}
+
+interface Window {
+  customCards?: object[];
+  loadCardHelpers?(): Promise<CardHelpers>;
+}
+
+interface HTMLElementTagNameMap {
+  "ha-card": HTMLElement;
+  "home-assistant": Card;
+}
