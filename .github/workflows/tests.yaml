@@ -14,7 +14,7 @@ jobs:
       image: debian:trixie # the tests unpack Debian's Python and Mosquitto
       options: --privileged # for the network namespace that they run in
     steps:
-      - run: apt-get update && apt-get install --yes build-essential git python3-pip
+      - run: apt-get update && apt-get install --yes build-essential git npm python3-pip
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory '*'
       - run: .ci/run
