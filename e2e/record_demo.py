@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from PIL import Image
 
 from .browser import logged_in
-from .test_browser import card, demo, opacities
+from .dashboard import card, demo, opacities
 from .waiting import until
 
 BOX = (272, 64, 1484, 660)  # the dashboard, in a window 1500 wide

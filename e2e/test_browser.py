@@ -159,9 +159,7 @@ def test_a_colour_light_and_the_options(visit):
     expect(visit.page.get_by_text("The resistor of Shelf is too small")).to_be_visible()
 
 
-def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(
-    new_instance, run, tmp_path
-):
+def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(new_instance, run, tmp_path):
     instance = new_instance()
     link_checkout(instance.folder)
     client = instance.start()
