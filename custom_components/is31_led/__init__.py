@@ -17,7 +17,7 @@ from .entries.connection import describe_place
 from .lights.scenes import async_watch_scenes
 from .notices import issues
 from .notices.errors import translated
-from .pictures.card import async_setup_card
+from .pictures.card import async_setup_card, async_update_card_loader
 from .runtime.device import Is31ConfigEntry
 from .runtime.lifecycle import async_get_lifecycle
 from .services import async_setup_services
@@ -50,6 +50,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool:
     """Set up a chip."""
+    await async_update_card_loader(hass)
     lifecycle = async_get_lifecycle(hass)
     running = lifecycle.get(entry.entry_id)
     async_hand_over(hass, entry, running.config.lights if running else ())
@@ -86,6 +87,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> Non
     """Turn a chip off and remove all that was stored for it."""
     await async_get_lifecycle(hass).async_remove(entry)
     issues.async_clear(hass, entry)
+    await async_update_card_loader(hass)
 
 
 async def _async_entry_updated(hass: HomeAssistant, entry: Is31ConfigEntry) -> None:
