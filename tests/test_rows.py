@@ -186,7 +186,7 @@ async def test_it_works_without_the_chip_that_it_was_added_to(
 ):
     stairs = await build_stairs(rig)
     await rig.set_options(stairs.shelf.entry, power_on=power_on)
-    await rig.on(OUT1, brightness=9)
+    await rig.on([OUT1, "light.shelf_output_4"], brightness=9)
     stairs.shelf.disconnect()
     stairs.shelf.chip.power_cycle()
     if absent_at == "start":
@@ -200,7 +200,7 @@ async def test_it_works_without_the_chip_that_it_was_added_to(
 
     stairs.shelf.connect()
     await rig.run_timers(6)
-    assert stairs.pwm() == [level, 0, 0, 255, 255, 255]
+    assert (stairs.pwm(), stairs.shelf.pwm(4)) == ([9, 255, 255, 255, 255, 255], level)
     await rig.on(STAIRS, brightness=50)
     await rig.run_timers(6)
     assert (stairs.pwm(), caplog.text.count("'Shelf' is unavailable")) == ([50] * 6, 1)
@@ -260,7 +260,7 @@ async def test_a_deleted_member_leaves_a_gap_and_raises_a_repair(rig, loss, mend
 async def test_a_rows_action_refuses_a_named_light_and_passes_over_others(rig):
     stairs = await build_stairs(rig)
     with pytest.raises(ServiceValidationError, match="is not a row"):
-        await rig.call("is31_led.cascade", OUT1)
+        await rig.call("is31_led.show_level", OUT1, level=50)
     await rig.call("is31_led.show_level", "all", level=50)
     assert stairs.pwm() == [255] * 3 + [0] * 3
 

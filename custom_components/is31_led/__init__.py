@@ -33,6 +33,7 @@ PLATFORMS = [
     Platform.NUMBER,
     Platform.SELECT,
     Platform.SENSOR,
+    Platform.SWITCH,
 ]
 
 _UPDATED: HassKey[set[str]] = HassKey(f"{DOMAIN}_updated")

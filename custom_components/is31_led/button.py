@@ -1,4 +1,4 @@
-"""Buttons that test a chip's LEDs and identify a named light."""
+"""Buttons that test a chip's LEDs, identify a named light, and clear alerts."""
 
 from typing import override
 
@@ -9,6 +9,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entity import Is31Entity, async_set_entities
 from .entries.config import LightConfig
+from .lights.settings import ClearAlerts
 from .render.curves import MAX_BRIGHTNESS
 from .render.look import Change, Flash
 from .render.scene import IDENTIFY_SECONDS
@@ -22,9 +23,9 @@ async def async_setup_entry(
 ) -> None:
     """Set up a chip's buttons."""
     device = entry.runtime_data
-    buttons: list[Is31Entity] = [
-        IdentifyButton(device, light) for light in device.config.lights if light.name
-    ]
+    named = [light for light in device.config.lights if light.name]
+    buttons: list[Is31Entity] = [IdentifyButton(device, light) for light in named]
+    buttons += [ClearAlerts(device, each) for each in (None, *named, *device.config.rows)]
     if device.config.model.detects_faults:
         buttons.append(LedTestButton(device, "test_leds"))
     async_set_entities(hass, entry, Platform.BUTTON, buttons, async_add_entities)

@@ -1,4 +1,4 @@
-"""The IS31FL3018's three group currents."""
+"""The IS31FL3018's three group currents, and the speed of each row's effects."""
 
 from typing import override
 
@@ -10,6 +10,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .driver.chips.models import Is31fl3018Model
 from .driver.chips.settings import FULL_CURRENT
 from .entity import Is31Entity, async_set_entities
+from .lights.settings import EffectSpeed
 from .runtime.device import CURRENTS, Device, Is31ConfigEntry
 
 PARALLEL_UPDATES = 1
@@ -18,12 +19,13 @@ PARALLEL_UPDATES = 1
 async def async_setup_entry(
     hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
-    """Set up a chip's group currents."""
+    """Set up a chip's numbers."""
     device = entry.runtime_data
     groups = (
         device.config.current_controls if isinstance(device.config.model, Is31fl3018Model) else []
     )
-    numbers = [GroupCurrent(device, group) for group in groups]
+    numbers: list[Is31Entity] = [GroupCurrent(device, group) for group in groups]
+    numbers += [EffectSpeed(device, row) for row in device.config.rows]
     async_set_entities(hass, entry, Platform.NUMBER, numbers, async_add_entities)
 
 

@@ -1,4 +1,4 @@
-"""Selects that blink an output and set an output's current."""
+"""Selects that blink an output, set an output's current, and choose a row's palette."""
 
 from datetime import datetime
 from typing import override
@@ -11,6 +11,9 @@ from homeassistant.helpers.event import async_call_later
 
 from .driver.chips.models import EightBitModel, I2cModel
 from .entity import Is31Entity, async_set_entities
+from .lights.members import member_configs
+from .lights.settings import Palette
+from .render.gamuts import Rgb
 from .render.scene import IDENTIFY_SECONDS
 from .runtime.device import CURRENTS, Device, Is31ConfigEntry
 from .station.requests import Mark
@@ -29,6 +32,11 @@ async def async_setup_entry(
     selects: list[Is31Entity] = [IdentifyOutput(device)] if isinstance(model, I2cModel) else []
     if isinstance(model, EightBitModel) and (outputs := device.config.current_controls):
         selects += [OutputCurrent(device, model, each) for each in (None, *outputs)]
+    selects += [
+        Palette(device, row)
+        for row in device.config.rows
+        if any(each and isinstance(each.fixture.gamut, Rgb) for each in member_configs(hass, row))
+    ]
     async_set_entities(hass, entry, Platform.SELECT, selects, async_add_entities)
 
 

@@ -51,6 +51,13 @@ cascade:
           max: 10
           step: 0.05
           unit_of_measurement: s
+    hold:
+      selector:
+        number:
+          min: 0
+          max: 86400
+          mode: box
+          unit_of_measurement: s
     transition: &transition
       selector:
         number:
@@ -79,15 +86,130 @@ show_level:
     level:
       required: true
       selector:
-        number:
-          min: 0
-          max: 100
-          step: 0.1
-          unit_of_measurement: "%"
+        number: &reading
+          mode: box
+          step: any
+    style:
+      default: bar
+      selector:
+        select:
+          translation_key: style
+          options:
+            - bar
+            - dot
+    palette: &palette
+      selector:
+        select:
+          translation_key: palette
+          options:
+            - none
+            - ember
+            - sunset
+            - ocean
+            - forest
+            - ice
+            - pastel
+            - festive
+            - traffic
+            - custom
+    colors: &colors
+      example: "[red, gold, [0, 128, 255]]"
+      selector:
+        text:
+          multiple: true
+    empty:
+      selector:
+        number: *reading
+    full:
+      selector:
+        number: *reading
     transition: *transition
     brightness: *brightness
     rgb_color: *rgb_color
     color_temp_kelvin: *color_temp_kelvin
+
+play:
+  target: *lights
+  fields:
+    effect:
+      selector: &effect
+        select:
+          translation_key: effect
+          mode: dropdown
+          options:
+            - solid
+            - breathe
+            - breathe_fast
+            - blink
+            - candle
+            - colorloop
+            - chase
+            - scanner
+            - wave
+            - twinkle
+            - rainbow
+            - flow
+            - fire
+            - wipe
+            - heartbeat
+    speed: &speed
+      selector:
+        number:
+          min: 10
+          max: 1000
+          step: 5
+          unit_of_measurement: "%"
+    reverse:
+      selector:
+        boolean:
+    palette: *palette
+    colors: *colors
+    transition: *transition
+    brightness: *brightness
+    rgb_color: *rgb_color
+    color_temp_kelvin: *color_temp_kelvin
+
+adjust:
+  target: *lights
+  fields:
+    transition: *transition
+    brightness: *brightness
+    rgb_color: *rgb_color
+    color_temp_kelvin: *color_temp_kelvin
+
+alert:
+  target: *lights
+  fields:
+    effect:
+      default: blink
+      selector: *effect
+    duration:
+      default: 10
+      selector:
+        number:
+          min: 0
+          max: 86400
+          mode: box
+          unit_of_measurement: s
+    id: &id
+      example: doorbell
+      selector:
+        text:
+    priority:
+      default: 0
+      selector:
+        number:
+          min: 0
+          max: 100
+    speed: *speed
+    brightness: *brightness
+    rgb_color: *rgb_color
+    color_temp_kelvin: *color_temp_kelvin
+
+clear_alert:
+  target: *lights
+  fields:
+    id: *id
 
 simulate_fault:
   target:

@@ -2,32 +2,51 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from typing import Any, cast, override
 
 from homeassistant.components.light import (
+    ATTR_BRIGHTNESS,
+    ATTR_COLOR_TEMP_KELVIN,
+    ATTR_HS_COLOR,
     ATTR_RGB_COLOR,
     ATTR_RGBW_COLOR,
     ATTR_RGBWW_COLOR,
+    ATTR_XY_COLOR,
     EFFECT_OFF,
     ColorMode,
     LightEntity,
     LightEntityFeature,
     filter_supported_color_modes,
 )
-from homeassistant.exceptions import ServiceValidationError
-from homeassistant.util import slugify
+from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN
+from ..driver import clock
 from ..entity import Is31Entity
 from ..entries.config import LightConfig
+from ..notices.refusals import find_name, refusal
 from ..render.effects import EFFECTS
 from ..render.gamuts import Whites
 from ..render.look import Look
+from ..render.motion import State
 
 CHANNEL_COLORS = (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR)
+COLOR_FIELDS = (ATTR_COLOR_TEMP_KELVIN, ATTR_HS_COLOR, ATTR_XY_COLOR, *CHANNEL_COLORS)
 
+_HELD_UNTIL = "held_until"
 _CHANNEL_MODES = {3: ColorMode.RGB, 4: ColorMode.RGBW, 5: ColorMode.RGBWW}
 _NO_EFFECT = (EFFECT_OFF, "none", "solid")  # the last two come with other lights' scenes
+
+
+def has_color(params: dict[str, Any]) -> bool:
+    """Return whether a colour is asked for, in any form."""
+    return not params.keys().isdisjoint(COLOR_FIELDS)
+
+
+def means_off(params: dict[str, Any]) -> bool:
+    """Return whether a light that is turned on like this is dark."""
+    return params.get(ATTR_BRIGHTNESS) == 0 or is_black(params)
 
 
 def is_black(params: dict[str, Any]) -> bool:
@@ -38,12 +57,19 @@ def is_black(params: dict[str, Any]) -> bool:
 class LookLight(Is31Entity, LightEntity):
     """Shows what was asked for, never a level passed on the way there."""
 
+    step: float = 0  # seconds from one of its lights to the next
     _attr_translation_key = "light"
+    _unrecorded_attributes = frozenset({ATTR_ENTITY_ID, _HELD_UNTIL})
 
     @property
     @abstractmethod
+    def stated(self) -> State:
+        """Return the light's look, and what is said of the layers over it."""
+
+    @property
     def look(self) -> Look:
         """Return what the light was asked to show."""
+        return self.stated.look
 
     @abstractmethod
     async def async_dim(self, direction: str, duration: float) -> None:
@@ -70,6 +96,16 @@ class LookLight(Is31Entity, LightEntity):
         self._attr_supported_features = LightEntityFeature.EFFECT | LightEntityFeature.FLASH
         if any(each.dimmable for each in fixtures):
             self._attr_supported_features |= LightEntityFeature.TRANSITION
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        _, held_until, alert = self.stated
+        attributes: dict[str, Any] = {"alert": alert.id} if alert else {}
+        if held_until is not None:
+            until = dt_util.utcnow() + timedelta(seconds=held_until - clock.monotonic())
+            attributes |= {"held": True, _HELD_UNTIL: until.isoformat(timespec="milliseconds")}
+        return attributes
 
     @property
     @override
@@ -117,19 +153,14 @@ class LookLight(Is31Entity, LightEntity):
     def _channels(self, mode: ColorMode) -> object:
         return self.look.color if self.color_mode is mode else None
 
-    def _known_effect(self, typed: str, unlisted: Iterable[str] = ()) -> str | None:
-        letters, listed = slugify(typed, separator=""), self.effect_list or ()
-        if letters in _NO_EFFECT:
+    def known_effect(self, typed: str, unlisted: Iterable[str] = ()) -> str | None:
+        """Return the effect that was meant, None for none, or raise a translated error."""
+        listed = self.effect_list or ()
+        if find_name(typed, _NO_EFFECT):
             return None
-        for effect in (*listed, *unlisted):
-            if letters == effect.replace("_", ""):
-                return effect
-        raise ServiceValidationError(
-            translation_domain=DOMAIN,
-            translation_key="unknown_effect",
-            translation_placeholders={
-                "effect": repr(typed),
-                "entity_id": self.entity_id,
-                "effects": ", ".join(listed),
-            },
+        if effect := find_name(typed, (*listed, *unlisted)):
+            return effect
+        effects = ", ".join(listed)
+        raise refusal(
+            "unknown_effect", effect=repr(typed), entity_id=self.entity_id, effects=effects
         )

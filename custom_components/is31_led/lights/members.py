@@ -1,6 +1,7 @@
 """A row's members: finding them, and adding up their states."""
 
-from statistics import mean
+from operator import attrgetter
+from statistics import mean, mode
 
 from homeassistant.components.light import DATA_COMPONENT
 from homeassistant.const import Platform
@@ -10,13 +11,24 @@ from homeassistant.helpers import entity_registry as er
 from ..const import DOMAIN
 from ..entries.config import DeviceConfig, LightConfig, Member, RowConfig
 from ..render.effects import ROW_EFFECTS
-from ..render.look import Look, Place
+from ..render.look import UNTUNED, Look, Place, Tuning
+from ..render.motion import State
+from .base import LookLight
 from .wired import Is31Light
+
+type Members = dict[Place, Is31Light]
 
 
 def entity_id_of(hass: HomeAssistant, member: Member) -> str | None:
     """Return a member's entity id, whatever it has been renamed to."""
     return er.async_get(hass).async_get_entity_id(Platform.LIGHT, DOMAIN, member.unique_id)
+
+
+def light_of(hass: HomeAssistant, member: Member) -> LookLight | None:
+    """Return the entity of a light or a row, if it is running."""
+    lights = hass.data.get(DATA_COMPONENT)
+    light = lights and lights.get_entity(entity_id_of(hass, member) or "")
+    return light if isinstance(light, LookLight) else None
 
 
 def member_configs(hass: HomeAssistant, row: RowConfig) -> list[LightConfig | None]:
@@ -30,11 +42,11 @@ def member_configs(hass: HomeAssistant, row: RowConfig) -> list[LightConfig | No
     return [lights.get(member) for member in row.members]
 
 
-def present_members(hass: HomeAssistant, row: RowConfig) -> dict[Place, Is31Light]:
+def present_members(hass: HomeAssistant, row: RowConfig) -> Members:
     """Return the members that can be commanded now."""
     members = {}
     for index, member in enumerate(row.members):
-        light = hass.data[DATA_COMPONENT].get_entity(entity_id_of(hass, member) or "")
+        light = light_of(hass, member)
         if isinstance(light, Is31Light) and light.available:
             members[Place(index, len(row.members))] = light
     return members
@@ -45,23 +57,38 @@ def lit_or_all(looks: list[Look]) -> list[Look]:
     return [look for look in looks if look.on] or looks
 
 
-def add_up(members: dict[Place, Is31Light]) -> Look | None:
-    """Return the row's own look, or None without members. A bar has its full lights' brightness."""
+def add_up(members: Members) -> State | None:
+    """Return the row's state, or None without members. A bar has its full lights' brightness."""
     if not members:
         return None
-    lit = {place: member for place, member in members.items() if member.look.on}
-    dimmable = [each.look for each in members.values() if each.fixture.dimmable] or [Look()]
-    colored = lit_or_all([each.look for each in members.values() if each.look.color])
-    effects = (each.look.effect for place, each in lit.items() if _is_rows_effect(place, lit))
-    return Look(
+    states = {place: member.stated for place, member in members.items()}
+    looks = {place: state.look for place, state in states.items()}
+    lit = {place: members[place] for place, look in looks.items() if look.on}
+    dimmable = [look for place, look in looks.items() if members[place].fixture.dimmable]
+    colored = lit_or_all([look for look in looks.values() if look.color])
+    effects = (looks[place].effect for place in lit if _is_rows_effect(place, lit))
+    levels = {look.level if look.place == place else None for place, look in looks.items()}
+    look = Look(
         on=bool(lit),
-        brightness=round(mean(look.brightness for look in lit_or_all(dimmable))),
+        brightness=round(mean(look.brightness for look in lit_or_all(dimmable or [Look()]))),
         color=colored[0].color if colored else None,
         effect=next(effects, None),
+        tuning=_tuning(looks),
+        level=levels.pop() if len(levels) == 1 else None,
     )
+    holds = [state.held_until for state in states.values() if state.held_until is not None]
+    alerts = [state.alert for state in states.values() if state.alert]
+    top = max(alerts, key=attrgetter("priority"), default=None)
+    return State(look, max(holds, default=None), top)
 
 
-def _is_rows_effect(place: Place, lit: dict[Place, Is31Light]) -> bool:
+def _tuning(looks: dict[Place, Look]) -> Tuning:
+    """Return the tuning that most of the lights which stand in this row have."""
+    tunings = [look.tuning for place, look in looks.items() if look.place == place]
+    return mode(tunings) if tunings else UNTUNED
+
+
+def _is_rows_effect(place: Place, lit: Members) -> bool:
     """Return whether a member plays this row's effect, or its own along with all that can."""
     look = lit[place].look
     if not look.effect or look.effect in ROW_EFFECTS:

@@ -1,41 +1,33 @@
 """A row: lights in order, on any chips. It paints nothing, and only commands its members."""
 
-import asyncio
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any, override
 
-from homeassistant.components.light import (
-    ATTR_BRIGHTNESS,
-    ATTR_COLOR_TEMP_KELVIN,
-    ATTR_EFFECT,
-    ATTR_FLASH,
-    ATTR_TRANSITION,
-)
-from homeassistant.components.light.helper import filter_turn_on_params, process_turn_on_params
+from homeassistant.components.light import ATTR_EFFECT, ATTR_FLASH, ATTR_TRANSITION
 from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry, ConfigEntryChange
-from homeassistant.const import STATE_ON
+from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.core import callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.group import IntegrationSpecificGroup
+from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
-from ..const import DOMAIN
+from ..const import DOMAIN, LOGGER
+from ..driver import clock
 from ..entries.config import RowConfig
 from ..notices import issues
 from ..render.effects import ROW_EFFECTS
-from ..render.look import Change, Changes, Command, Dim, Look, Place, Stop
+from ..render.look import UNTUNED, Look, Manner, Place
+from ..render.motion import State
 from ..runtime.device import AVAILABILITY, MOTIONS, Device, async_listen
-from .base import CHANNEL_COLORS, LookLight, is_black
-from .members import add_up, lit_or_all, member_configs, present_members
+from . import plans
+from .base import LookLight
+from .courier import Courier, pack
+from .members import Members, add_up, member_configs, present_members
+from .orders import Order, Verb
 from .scenes import async_named_by_scene
-from .timing import TURNS, crossing
-from .wired import Is31Light
-
-_DEFAULT_STEP = 0.2  # seconds, for a cascade on a row without a step of its own
-_COLORS = {ATTR_COLOR_TEMP_KELVIN, *CHANNEL_COLORS}
 
 
-class RowLight(LookLight):
+class RowLight(LookLight, RestoreEntity):
     """On if any member is. A member that is missing or unavailable keeps its place empty."""
 
     _attr_name = None
@@ -45,21 +37,50 @@ class RowLight(LookLight):
         """Take the chip that the row was added to, which its members need not be on."""
         super().__init__(device, row.key, row)
         self.row = row
-        self.group = IntegrationSpecificGroup(self, [each.unique_id for each in row.members])
-        self._sum: Look | None = None
+        self.step = row.step
+        self.courier = Courier(device.hass, row)
+        self._order = [each.unique_id for each in row.members]
+        self._former_order: list[str] = []  # before an edit, until the lights have their places
+        self.group = IntegrationSpecificGroup(self, self._order)
+        self._sum: State | None = None
+        self._parts: dict[str, State] = {}  # by entity id
         self._offer(list(filter(None, member_configs(device.hass, row))))
+
+    @property
+    def members(self) -> Members:
+        """Return the lights that can be commanded now."""
+        return present_members(self.hass, self.row)
 
     @override
     async def async_added_to_hass(self) -> None:
+        if stored := await self.async_get_last_extra_data():
+            self._restore(stored.as_dict())
         for entry_id in {member.entry_id for member in self.row.members}:
             for topic in (AVAILABILITY, MOTIONS):
                 self.async_on_remove(async_listen(self.hass, entry_id, topic, self._async_changed))
+            self.async_on_remove(
+                async_listen(self.hass, entry_id, AVAILABILITY, self.courier.async_catch_up)
+            )
         self.async_on_remove(
             async_dispatcher_connect(
                 self.hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
             )
         )
+        self.async_on_remove(self.courier.async_stop)
         self._async_look_at_members()
+
+    def _restore(self, stored: dict[str, Any]) -> None:
+        try:
+            self.courier.backlog.restore(stored["missed"])
+            self._former_order = list(stored["order"]) if stored["order"] != self._order else []
+        except (KeyError, TypeError, ValueError) as error:
+            LOGGER.warning("What was saved of %s is damaged: %r", self.entity_id, error)
+
+    @property
+    @override
+    def extra_restore_state_data(self) -> RestoredExtraData:
+        order = self._former_order or self._order
+        return RestoredExtraData({"order": order, "missed": self.courier.backlog.as_list()})
 
     @override
     async def async_will_remove_from_hass(self) -> None:
@@ -78,13 +99,52 @@ class RowLight(LookLight):
         self._offer(list(filter(None, configs)))
         deleted = [place for place, config in enumerate(configs, 1) if not config]
         issues.async_report_row(self.hass, self.row, deleted)
-        self._sum = add_up(present_members(self.hass, self.row))
+        if self._former_order and self.members:
+            self._async_take_new_places()
+        self.courier.async_catch_up()
+        self._async_add_up()
+
+    @callback
+    def _async_take_new_places(self) -> None:
+        """Carry the row's effect and settings over an edit of its lights."""
+        former, self._former_order = self._former_order, []
+        before = add_up(
+            {
+                Place(former.index(light.unique_id), len(former)): light
+                for light in self.members.values()
+                if light.unique_id in former
+            }
+        )
+        look = before.look if before else Look()
+        named = asdict(look.tuning) if look.tuning != UNTUNED else {}
+        if look.effect in ROW_EFFECTS:
+            details = {"on": True, "step": 0, "origin": "start", "manner": Manner.RETOUCH}
+            effect = Order(Verb.SWITCH, details | {"only_lit": True}, {}, {"effect": look.effect})
+            self.courier.backlog.add(effect, clock.monotonic(), self._order)
+        if named:
+            self.courier.backlog.add(
+                Order(Verb.ADJUST, named=named), clock.monotonic(), self._order
+            )
+
+    @callback
+    def _async_add_up(self) -> bool:
+        """Take the members' states, and return whether the row's has changed."""
+        members, before, parts = self.members, self._sum, self._parts
+        self._sum = add_up(members)
+        self._parts = {each.entity_id: each.stated for each in members.values()}
+        if self._sum == before:
+            return False
+        changed = (name for name, part in self._parts.items() if part != parts.get(name, part))
+        if cause := self.hass.states.get(next(changed, "")):
+            self.async_set_context(cause.context)
+        if not (before and self._sum and before.look.tuning == self._sum.look.tuning):
+            self._device.async_announce(self.row.key)
+        return True
 
     @callback
     @override
     def _async_changed(self) -> None:
-        if (total := add_up(present_members(self.hass, self.row))) != self._sum:
-            self._sum = total
+        if self._async_add_up():
             self.async_write_ha_state()
 
     @property
@@ -94,104 +154,46 @@ class RowLight(LookLight):
 
     @property
     @override
-    def look(self) -> Look:
-        return self._sum or Look()
+    def stated(self) -> State:
+        return self._sum or State(Look())
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        assert self.group
+        level = {} if self.look.level is None else {"level": self.look.level}
+        members = {ATTR_ENTITY_ID: list(self.group.member_entity_ids)}
+        return members | level | super().extra_state_attributes
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        switched = not self.is_on or kwargs.keys() <= {ATTR_TRANSITION}
-        plain = kwargs.keys().isdisjoint((ATTR_EFFECT, ATTR_FLASH))
-        await self._async_run(kwargs, on=True, step=self.row.step if switched and plain else 0)
+        bare = kwargs.keys() <= {ATTR_TRANSITION}
+        if (bare or not self.is_on) and kwargs.keys().isdisjoint((ATTR_EFFECT, ATTR_FLASH)):
+            step, manner = self.step, Manner.CASCADE if self.step else Manner.PLAIN
+        else:
+            step, manner = 0, Manner.RETOUCH
+        await self.async_order(plans.switch(self, kwargs, on=True, step=step, manner=manner))
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        await self._async_run(kwargs, on=False, step=0 if ATTR_FLASH in kwargs else self.row.step)
-
-    async def async_cascade(
-        self, state: str, origin: str, step: float | None = None, **params: Any
-    ) -> None:
-        """Switch the members one after another."""
-        step = (self.row.step or _DEFAULT_STEP) if step is None else step
-        await self._async_run(params, on=state == STATE_ON, step=step, origin=origin)
-
-    async def async_show_level(self, level: float, **params: Any) -> None:
-        """Show a percentage as a bar."""
-        members = present_members(self.hass, self.row)
-        looks = [member.look for member in members.values()]
-        params.setdefault(ATTR_BRIGHTNESS, max(each.brightness for each in lit_or_all(looks)))
-        full = Look(on=True, brightness=params[ATTR_BRIGHTNESS])
-        length = max(
-            place.index + min(1, member.position / member.fixture.position(full))
-            if member.position
-            else 0
-            for place, member in members.items()
-        )
-        new_length = 0 if _means_off(params) else level / 100 * len(self.row.members)
-
-        def command(place: Place, member: Is31Light) -> Change:
-            fill, delay, seconds = crossing(
-                place.index, length, new_length, member.transition(params)
-            )
-            changes: Changes = {"on": False}
-            if fill >= 0.5 or (fill and member.fixture.dimmable):
-                changes = self._turning_on(member, params).changes | {"fill": fill}
-                if member.look.effect in ROW_EFFECTS:  # it would hide the bar
-                    changes["effect"] = None
-            return Change(changes, seconds, delay=delay, place=place)
-
-        await self._async_command(command)
+        step = 0 if ATTR_FLASH in kwargs else self.step
+        await self.async_order(plans.switch(self, kwargs, on=False, step=step, manner=Manner.PLAIN))
 
     @override
     async def async_dim(self, direction: str, duration: float) -> None:
-        lit = self.is_on
-        await self._async_command(
-            lambda place, member: (
-                Dim(direction == "up", duration, place) if member.is_on or not lit else None
-            )
-        )
+        if self.is_on or direction == "up":
+            details = {"up": direction == "up", "duration": duration, "only_lit": self.is_on}
+            await self.async_order(Order(Verb.DIM, details))
 
     @override
     async def async_stop_fades(self) -> None:
-        await self._async_command(lambda place, member: Stop())
+        await self.async_order(Order(Verb.STOP))
 
-    async def _async_run(
-        self, params: dict[str, Any], *, on: bool, step: float, origin: str = "start"
-    ) -> None:
-        named: Changes = {"fill": 1}
-        if ATTR_EFFECT in params:
-            named["effect"] = self._known_effect(params.pop(ATTR_EFFECT))
-
-        def command(place: Place, member: Is31Light) -> Change:
-            if not on or _means_off(params):
-                change = member.turning_off(params)
-            elif (change := self._turning_on(member, params)).changes:
-                change = replace(change, changes=change.changes | named)
-            return replace(
-                change, delay=step * TURNS[origin](place.index, place.count), place=place
-            )
-
-        await self._async_command(command)
-
-    def _turning_on(self, member: Is31Light, params: dict[str, Any]) -> Change:
-        """Return a member's command, with the colour converted as in an action of its own."""
-        own = filter_turn_on_params(member, process_turn_on_params(self.hass, member, params))
-        change = member.turning_on(own)
-        if change.changes and params.keys() & _COLORS:
-            change.changes.setdefault("color", None)  # else it would be a bare turn_on
-        return change
-
-    async def _async_command(self, command: Callable[[Place, Is31Light], Command | None]) -> None:
-        """Command all members in this turn of the loop, and raise if any chip fails."""
-        in_scene, waiting = async_named_by_scene(self.hass, self._context, self.entity_id), []
-        for place, member in present_members(self.hass, self.row).items():
-            if member.entity_id not in in_scene and (its := command(place, member)):
-                if self._context:
-                    member.async_set_context(self._context)
-                waiting.append(member.async_command(its, direct=False))
-        for result in await asyncio.gather(*waiting, return_exceptions=True):
-            if result:
-                raise result
-
-
-def _means_off(params: dict[str, Any]) -> bool:
-    return params.get(ATTR_BRIGHTNESS) == 0 or is_black(params)
+    async def async_order(self, order: Order) -> None:
+        """Carry an order out, but for the lights that the same scene commands by themselves."""
+        order = replace(order, context=order.context or self._context)
+        named = (
+            async_named_by_scene(self.hass, order.context, self.entity_id) if order.switches else ()
+        )
+        members = {at: each for at, each in self.members.items() if each.entity_id not in named}
+        await self.courier.async_deliver(order, pack(order, members))

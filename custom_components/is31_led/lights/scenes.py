@@ -20,10 +20,12 @@ from homeassistant.const import (
     Platform,
 )
 from homeassistant.core import Context, Event, HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
+from ..entries.config import Member, RowConfig
 
 _LONGEST_APPLYING = 2  # seconds
 
@@ -66,11 +68,34 @@ def _named(hass: HomeAssistant, action: str, data: dict[str, Any]) -> set[str]:
     return {entity_id for scene in scenes for entity_id in entities_in_scene(hass, scene)}
 
 
+def _applying(hass: HomeAssistant, context: Context | None) -> _Applying | None:
+    scene = hass.data[_SCENES].get(context.id) if context else None
+    return scene if scene and scene.until >= hass.loop.time() else None
+
+
+@callback
+def async_applied_scene(hass: HomeAssistant, context: Context | None) -> Collection[str]:
+    """Return the entities of the scene that a command is part of, if it is."""
+    return scene.named if (scene := _applying(hass, context)) else ()
+
+
 @callback
 def async_named_by_scene(hass: HomeAssistant, context: Context | None, row: str) -> Collection[str]:
-    """Return the entities of the scene that a row's command is part of, if it is."""
-    scene = hass.data[_SCENES].get(context.id) if context else None
-    if not scene or scene.until < hass.loop.time() or row not in scene.named - scene.done:
+    """Return the same for a row's command, of which a scene gives only one."""
+    if not (scene := _applying(hass, context)) or row not in scene.named - scene.done:
         return ()
     scene.done.add(row)
     return scene.named
+
+
+@callback
+def async_scene_sets_palette(hass: HomeAssistant, context: Context | None, light: Member) -> bool:
+    """Return whether a command is part of a scene that holds the palette of a light's row."""
+    for entity_id in async_applied_scene(hass, context):
+        select = er.async_get(hass).async_get(entity_id)
+        if select and (select.platform, select.translation_key) == (DOMAIN, "palette"):
+            entry = hass.config_entries.async_get_known_entry(select.config_entry_id or "")
+            row = RowConfig.from_subentry(entry, entry.subentries[select.config_subentry_id or ""])
+            if light in row.members:
+                return True
+    return False

@@ -24,6 +24,7 @@ def crossing(index: int, length: float, new_length: float, seconds: float) -> Cr
     enters, leaves = (min(max(each, index), index + 1) for each in (length, new_length))
     fill = round(leaves - index, 6)
     if enters == leaves:
-        return Crossing(fill, 0, seconds)
+        # Beyond the edge, a light has at most the glimmer of a move that was overtaken.
+        return Crossing(fill, 0, seconds if fill else 0)
     pace = seconds / abs(new_length - length)
     return Crossing(fill, abs(enters - length) * pace, abs(leaves - enters) * pace)

@@ -8,7 +8,8 @@ from itertools import pairwise
 from .curves import CURVES, MAX_BRIGHTNESS
 from .effects import BLINK, EFFECTS, ROW_EFFECTS
 from .gamuts import GAMUTS, Gamut, Mix, Rgb, Rgbww, TunableWhite
-from .look import Look
+from .look import ALONE, Look
+from .tones import tone
 
 # A position on the gamma curve, and a mix. Position 0 alone is dark.
 type Shade = tuple[float, Mix]
@@ -44,11 +45,12 @@ class Fixture:
     @cached_property
     def effects(self) -> tuple[str, ...]:
         """Return the effects that it can play, alone or in a row."""
+        colored = isinstance(self.gamut, Rgb)
         return tuple(
             name
             for name, effect in EFFECTS.items()
             if (self.dimmable or name == BLINK or name in ROW_EFFECTS)
-            and (not effect.hues or isinstance(self.gamut, Rgb))
+            and (not effect.recolors or colored or (effect.palette and self.dimmable))
         )
 
     def fit(self, look: Look) -> Look:
@@ -61,6 +63,8 @@ class Fixture:
             look.effect if playable else None,
             look.fill if self.dimmable else 1,
             look.place,
+            look.tuning,
+            look.level,
         )
 
     def position(self, look: Look) -> float:
@@ -69,7 +73,14 @@ class Fixture:
 
     def shade(self, look: Look) -> Shade:
         """Return the shade at which a look rests."""
-        return self.position(look), self.gamut.mix(look.color)
+        gain, mix = self.tone(look)
+        return self.position(look) * gain, mix
+
+    def tone(self, look: Look) -> tuple[float, Mix]:
+        """Return the gain and the mix of a look's palette at its place, or else of its colour."""
+        if self.dimmable and look.tuning.palette and (swatches := look.tuning.swatches):
+            return tone(self.gamut, swatches, (look.place or ALONE).along)
+        return 1, self.gamut.mix(look.color)
 
     def levels(
         self, positions: Sequence[float], mixes: Sequence[Mix], full_scale: int

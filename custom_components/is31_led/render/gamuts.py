@@ -8,6 +8,7 @@ from typing import ClassVar, override
 
 from .curves import Curve
 from .look import Color
+from .palettes import Tint
 
 # Each colour's share of the light's duty, from 0 to 1.
 type Mix = tuple[float, ...]
@@ -57,6 +58,10 @@ class Gamut:
     def color_of(self, mix: Mix) -> Color:
         """Return the colour that gives a mix, if the light can mix freely."""
         return None
+
+    def nearest(self, tint: Tint) -> Mix:
+        """Return the mix that is most like a palette's tint."""
+        return (1,)
 
 
 def _kelvin_between(first: int, last: int, progress: float) -> float:
@@ -108,6 +113,12 @@ class TunableWhite(Whites):
     """A cold and a warm white."""
 
     @override
+    def nearest(self, tint: Tint) -> Mix:
+        red, _, blue = tint
+        warm = (1 + red - blue) / 2
+        return 1 - warm, warm
+
+    @override
     def _white(self, kelvin: float) -> Mix:
         return self._cold_and_warm(kelvin)
 
@@ -141,6 +152,10 @@ class Rgb(Whites):
     def color_of(self, mix: Mix) -> Color:
         # Rounded up, so that a colour on the way is never black.
         return tuple(ceil(255 * self.curve.position_of(share) - 1e-6) for share in mix)
+
+    @override
+    def nearest(self, tint: Tint) -> Mix:
+        return (*map(self.curve.duty, tint), *[0.0] * (self.channels - len(tint)))
 
     @override
     def _white(self, kelvin: float) -> Mix:
@@ -178,9 +193,11 @@ class Rgbww(Rgb):
         return 0, 0, 0, *self._cold_and_warm(kelvin)
 
 
+_ONE_COLOR = Gamut()
+
 # Each takes the curve, then the colour temperatures of the kind's white LEDs.
 GAMUTS: dict[str, Callable[..., Gamut]] = {
-    "single": lambda _: Gamut(),
+    "single": lambda _: _ONE_COLOR,
     "tunable_white": lambda _, warm, cold: TunableWhite(warm, cold),
     "rgb": lambda curve: Rgb(*_MIXED_KELVINS, curve),
     "rgbw": lambda curve, white: Rgbw(*_MIXED_KELVINS, curve, white),

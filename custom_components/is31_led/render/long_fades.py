@@ -5,9 +5,9 @@ from enum import Enum, auto
 
 from . import paths
 from .fixture import Fixture
-from .look import Look
-from .motion import FAINTEST, Motion
+from .motion import Motion
 from .paths import ColorPath, LevelPath
+from .track import FAINTEST, Track
 
 # All in seconds.
 LONG_FADE = 60  # a fade with less left lands at a stop
@@ -32,7 +32,7 @@ class Remainder:
     colors: ColorPath = ()
 
 
-def remainder(fixture: Fixture, motion: Motion, now: float) -> Remainder | None:
+def remainder(fixture: Fixture, motion: Track, now: float) -> Remainder | None:
     """Return what is left of the fades that have long to go, if any has."""
     levels: LevelPath = ()
     colors: ColorPath = ()
@@ -46,16 +46,19 @@ def remainder(fixture: Fixture, motion: Motion, now: float) -> Remainder | None:
 
 
 def parked(fixture: Fixture, motion: Motion, now: float) -> Motion:
-    """Return a light for its last frame: long fades hold, and all else lands."""
-    left = remainder(fixture, motion, now) or Remainder()
-    return Motion(motion.look, paths.shifted(left.levels, now), paths.shifted(left.colors, now))
+    """Return a light for its last frame: a hold and long fades stand, and all else lands."""
+    track = motion.stated(now)
+    left = remainder(fixture, track, now) or Remainder()
+    return Motion(track.look, paths.shifted(left.levels, now), paths.shifted(left.colors, now))
 
 
 def rejoined(
-    fixture: Fixture, look: Look, left: Remainder, elapsed: float, found: Found, now: float
+    fixture: Fixture, motion: Motion, left: Remainder, elapsed: float, found: Found, now: float
 ) -> Motion:
     """Return a light that glides from what is on show to where its fades have got to."""
-    due = Motion(look, left.levels, left.colors).on_fixture(fixture, now).shifted(now - elapsed)
+    due = (
+        Track(motion.look, left.levels, left.colors).on_fixture(fixture, now).shifted(now - elapsed)
+    )
     start = now + _LEAD
     levels, colors = due.levels, due.colors
     if levels:
@@ -67,4 +70,4 @@ def rejoined(
     if colors:
         met = start + _LONGEST_JOIN
         colors = ((start, colors[0][1]), (met, due.color(fixture, met)), *paths.after(colors, met))
-    return Motion(due.look, levels, colors)
+    return motion.over(Track(due.look, levels, colors), motion.hold, None)

@@ -1,9 +1,11 @@
 """What users ask of a light."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from typing import TypedDict
 
 from .curves import MAX_BRIGHTNESS
+from .palettes import CUSTOM, PALETTES, Swatches
 
 # Kelvin, or 0-255 for each of a light's colours; None on a single-colour light.
 type Color = int | tuple[int, ...] | None
@@ -16,6 +18,36 @@ class Place:
     index: int  # from 0
     count: int
 
+    @property
+    def along(self) -> float:
+        """Return how far along the row it is, from 0 to 1."""
+        return self.index / max(1, self.count - 1)
+
+
+ALONE = Place(0, 1)
+
+NORMAL_SPEED = 100  # percent
+SLOWEST, FASTEST = 10, 1000
+
+
+@dataclass(frozen=True, slots=True)
+class Tuning:
+    """How a light plays its effects, and which colours it takes by its place."""
+
+    speed: int = NORMAL_SPEED
+    reverse: bool = False
+    palette: str | None = None
+    colors: Swatches = ()  # of the custom palette
+    origin: float = 0  # the time from which a row's effects count, the same for all its lights
+
+    @property
+    def swatches(self) -> Swatches:
+        """Return the palette's colours, or none."""
+        return self.colors if self.palette == CUSTOM else PALETTES.get(self.palette or "", ())
+
+
+UNTUNED = Tuning()
+
 
 @dataclass(frozen=True, slots=True)
 class Look:
@@ -26,7 +58,9 @@ class Look:
     color: Color = None
     effect: str | None = None
     fill: float = 1  # the share of its brightness that it shows, as the last LED of a bar
-    place: Place | None = None  # in the row whose effect it last played
+    place: Place | None = None  # in the row whose effect, tuning or level it last took
+    tuning: Tuning = UNTUNED
+    level: float | None = None  # in percent, while it is part of a bar
 
     @property
     def shown_brightness(self) -> int:
@@ -42,6 +76,15 @@ class Changes(TypedDict, total=False):
     color: Color
     effect: str | None
     fill: float
+    level: float
+    speed: int
+    reverse: bool
+    palette: str | None
+    colors: Swatches
+    origin: float
+
+
+TUNED = frozenset(Tuning.__match_args__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,15 +95,25 @@ class Flash:
     changes: Changes = field(default_factory=Changes)
 
 
+class Manner(StrEnum):
+    """How a change meets what is under way."""
+
+    PLAIN = auto()
+    CASCADE = auto()  # its delay and its fade are the light's turn
+    RETOUCH = auto()  # a turn or a hold keeps its time
+    BAR = auto()  # the light stands still until the bar's edge reaches it
+
+
 @dataclass(frozen=True, slots=True)
 class Change:
-    """Moves what it names. What it does not name stays on its way."""
+    """Moves what it names, and the rest stays on its way. Without `on`, it switches nothing."""
 
     changes: Changes = field(default_factory=Changes)
     transition: float = 0  # seconds
     flash: Flash | None = None
     delay: float = 0  # seconds
     place: Place | None = None  # set if it comes through a row
+    manner: Manner = Manner.PLAIN
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,4 +130,32 @@ class Stop:
     """Ends all fades where they are."""
 
 
-type Command = Change | Dim | Stop
+@dataclass(frozen=True, slots=True)
+class Hold:
+    """Turns a light on, and by itself back to its look. Times are seconds from the command."""
+
+    change: Change
+    seconds: float  # until the row starts to go back
+    lag: float = 0  # from then until this light does
+    span: float = 0  # and until the row's last one does
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    """Covers a light for a while, in place of any alert with the same id."""
+
+    id: str
+    seconds: float
+    changes: Changes = field(default_factory=Changes)
+    priority: int = 0
+    place: Place | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ClearAlert:
+    """Ends one alert, or all."""
+
+    id: str | None = None
+
+
+type Command = Change | Dim | Stop | Hold | Alert | ClearAlert

@@ -1,172 +1,115 @@
-"""One light over time: its look, and the fades, effect and flash on the way to it."""
+"""One light over time: its track, and the layers over it."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from colorsys import hsv_to_rgb
-from dataclasses import dataclass, field, replace
-from math import inf
+from bisect import bisect_left
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self, override
 
-from . import paths
-from .effects import EFFECTS, ROW_EFFECTS
-from .fixture import Fixture, Shade
-from .gamuts import Mix, lerp
-from .look import Color, Look, Place
-from .paths import ColorPath, LevelPath
-
-FAINTEST = 1e-9  # a position that still lights an LED
-
-_FLASH_PHASE = 0.25  # seconds lit, and as long dark
-_ALONE = Place(0, 1)
+from .effects import Times
+from .fixture import Fixture
+from .layers import Alerting, Flashing, Holding, Layer
+from .look import Look
+from .track import Shades, Track
 
 
-@dataclass(frozen=True, slots=True)
-class Playing:
-    """An effect under way. It plays on while its light fades out."""
+class State(NamedTuple):
+    """What a light's entity says of it."""
 
-    effect: str
-    start: float = 0
-    place: Place = _ALONE
-
-    @classmethod
-    def of(cls, look: Look, start: float) -> Playing | None:
-        """Return a look's effect, begun at a time."""
-        if look.effect in ROW_EFFECTS and look.place:
-            return cls(look.effect, place=look.place)
-        return cls(look.effect, start) if look.effect else None
+    look: Look
+    held_until: float | None = None
+    alert: Alerting | None = None  # the one on show
 
 
 @dataclass(frozen=True, slots=True)
-class Easing:
-    """The way from what an effect was showing to what follows it."""
+class Motion(Track):
+    """All that is known of a light. Its own look lies beneath the layers."""
 
-    gain: float
-    mix: Mix | None
-    start: float
-    end: float
-
-
-@dataclass(frozen=True, slots=True)
-class Flashing:
-    """Two shades in turn, which cover all else."""
-
-    phases: tuple[Shade, Shade]
-    start: float
-    end: float
-
-
-@dataclass(frozen=True, slots=True)
-class Motion:
-    """Plain data, from which a light's shade follows for any time, in monotonic seconds.
-
-    Level, colour and effect move independently. A path ends on the look; without one, that
-    part is at rest.
-    """
-
-    look: Look = field(default_factory=Look)
-    levels: LevelPath = ()
-    colors: ColorPath = ()
-    playing: Playing | None = None
-    easing: Easing | None = None
     flashing: Flashing | None = None
+    hold: Holding | None = None
+    alerts: tuple[Alerting, ...] = ()  # the top one first
 
     @property
+    def layers(self) -> list[Layer]:
+        """Return the layers from the top, also those that have ended."""
+        if not (self.alerts or self.flashing or self.hold):
+            return []
+        return [each for each in (*self.alerts, self.flashing, self.hold) if each]
+
+    @property
+    def track(self) -> Track:
+        """Return the light without its layers."""
+        return Track(self.look, self.levels, self.colors, self.playing, self.easing, self.turn)
+
+    def over(self, track: Track, hold: Holding | None, flashing: Flashing | None) -> Motion:
+        """Return these alerts over something else."""
+        parts = track.look, track.levels, track.colors, track.playing, track.easing, track.turn
+        return Motion(*parts, flashing, hold, self.alerts)
+
+    def held(self, now: float) -> Holding | None:
+        """Return the hold, unless its row has started to go back."""
+        return self.hold if self.hold and now < self.hold.until else None
+
+    def stated(self, now: float) -> Track:
+        """Return the track whose look is the entity's state."""
+        return hold.track if (hold := self.held(now)) else self
+
+    def state(self, now: float) -> State:
+        """Return what the light's entity says at a time."""
+        hold, alerts = self.held(now), self.alerting(now)
+        return State(
+            self.stated(now).look, hold.until if hold else None, alerts[0] if alerts else None
+        )
+
+    def alerting(self, now: float) -> tuple[Alerting, ...]:
+        """Return the alerts that have not ended, the one on show first."""
+        return self.alerts and tuple(each for each in self.alerts if now < each.end)
+
+    @property
+    @override
     def corners(self) -> list[float]:
-        """Return the times at which a fade or a flash begins or ends."""
-        ends = [part.end for part in (self.easing, self.flashing) if part]
-        return [time for time, _ in (*self.levels, *self.colors)] + ends
+        return [*self.track.corners, *(time for each in self.layers for time in each.corners)]
 
     @property
+    @override
     def repeats_until(self) -> float:
-        """Return until when the light may leave a level and come back to it."""
-        if self.playing and self.look.on:
-            return inf
-        fading_out = self.levels[-1][0] if self.playing and self.levels else -inf
-        return max(fading_out, self.flashing.end if self.flashing else -inf)
+        track = self.track
+        return max([track.repeats_until, *(each.repeats_until(track) for each in self.layers)])
 
-    def level(self, fixture: Fixture, now: float) -> float:
-        """Return the position that an effect would play around."""
-        return paths.level_at(self.levels, now) if self.levels else fixture.position(self.look)
+    @override
+    def shades(self, fixture: Fixture, times: Times) -> Shades:
+        shades: Shades = [], []
+        for layer in self.layers:
+            if count := bisect_left(times, layer.end):
+                positions, mixes = layer.shades(fixture, times[:count], self.track)
+                shades, times = (shades[0] + positions, shades[1] + mixes), times[count:]
+        if not times:
+            return shades
+        positions, mixes = Track.shades(self, fixture, times)
+        return (shades[0] + positions, shades[1] + mixes) if shades[0] else (positions, mixes)
 
-    def color(self, fixture: Fixture, now: float) -> Color:
-        """Return the colour, without any effect's."""
-        return paths.color_at(self.colors, fixture.gamut, now) if self.colors else self.look.color
-
-    def gains(self, times: Sequence[float]) -> list[float] | None:
-        """Return what effects multiply the position by, if anything."""
-        gains = None
-        if (playing := self.playing) and (pattern := EFFECTS[playing.effect].gains):
-            gains = pattern(_played(playing, times), playing.place)
-        if (easing := self.easing) and times[0] < easing.end:
-            pairs = zip(gains or [1] * len(times), _progress(easing, times), strict=True)
-            return [easing.gain + (gain - easing.gain) * progress for gain, progress in pairs]
-        return gains
-
-    def mixes(self, fixture: Fixture, times: Sequence[float]) -> list[Mix]:
-        """Return the mixes, with any effect's."""
-        if (playing := self.playing) and (pattern := EFFECTS[playing.effect].hues):
-            whites = (0.0,) * (len(fixture.outputs) - 3)
-            hues = pattern(_played(playing, times), playing.place)
-            mixes: list[Mix] = [hsv_to_rgb(hue, 1, 1) + whites for hue in hues]
-        elif self.colors:
-            mixes = paths.mixes_at(self.colors, fixture.gamut, times)
-        else:
-            mixes = [fixture.gamut.mix(self.look.color)] * len(times)
-        if (easing := self.easing) and easing.mix and times[0] < easing.end:
-            pairs = zip(mixes, _progress(easing, times), strict=True)
-            return [lerp(easing.mix, mix, progress) for mix, progress in pairs]
-        return mixes
-
-    def shades(self, fixture: Fixture, times: Sequence[float]) -> tuple[list[float], list[Mix]]:
-        """Return the positions and the mixes on show at some ascending times."""
-        if self.levels and times[0] < self.levels[-1][0]:
-            positions = paths.levels_at(self.levels, times)
-        else:
-            positions = [fixture.position(self.look)] * len(times)
-        if gains := self.gains(times):
-            positions = [each * gain for each, gain in zip(positions, gains, strict=True)]
-        mixes = self.mixes(fixture, times)
-        if flashing := self.flashing:
-            for index, time in enumerate(times):
-                if time < flashing.end:
-                    phase = int((time - flashing.start) / _FLASH_PHASE) % 2
-                    positions[index], mixes[index] = flashing.phases[phase]
-        return positions, mixes
-
-    def on_fixture(self, fixture: Fixture, now: float) -> Motion:
-        """Return this light as a fixture can show it, still under way as far as that fits."""
-        look, count = fixture.fit(self.look), len(fixture.outputs)
-        levels, playing, easing, flashing = self.levels, self.playing, self.easing, self.flashing
-        if levels:
-            levels = (*levels[:-1], (levels[-1][0], fixture.position(look)))
-        if not playing or playing.effect != look.effect:
-            playing = Playing.of(look, now)
-        colors = tuple((time, fixture.gamut.fit(color)) for time, color in self.colors)
-        easing = easing if easing and len(easing.mix or fixture.outputs) == count else None
-        flashing = (
-            flashing if flashing and {len(mix) for _, mix in flashing.phases} == {count} else None
+    @override
+    def on_fixture(self, fixture: Fixture, now: float) -> Self:
+        return replace(
+            Track.on_fixture(self, fixture, now),
+            flashing=self.flashing and self.flashing.on_fixture(fixture, now),
+            hold=self.hold and self.hold.on_fixture(fixture, now),
+            alerts=tuple(each.on_fixture(fixture, now) for each in self.alerts),
         )
-        return Motion(look, levels, colors, playing, easing, flashing)
 
-    def shifted(self, seconds: float) -> Motion:
-        """Return this light on a clock that reads more."""
-
-        def later[T: (Easing, Flashing)](part: T | None) -> T | None:
-            return part and replace(part, start=part.start + seconds, end=part.end + seconds)
-
-        return Motion(
-            self.look,
-            paths.shifted(self.levels, seconds),
-            paths.shifted(self.colors, seconds),
-            self.playing and Playing.of(self.look, self.playing.start + seconds),
-            later(self.easing),
-            later(self.flashing),
+    @override
+    def shifted(self, seconds: float) -> Self:
+        return replace(
+            Track.shifted(self, seconds),
+            flashing=self.flashing and self.flashing.shifted(seconds),
+            hold=self.hold and self.hold.shifted(seconds),
+            alerts=tuple(each.shifted(seconds) for each in self.alerts),
         )
 
 
-def _played(playing: Playing, times: Sequence[float]) -> Sequence[float]:
-    return [time - playing.start for time in times] if playing.start else times
-
-
-def _progress(easing: Easing, times: Sequence[float]) -> list[float]:
-    return paths.levels_at(((easing.start, 0), (easing.end, 1)), times)
+def fitted(
+    fixtures: Mapping[str, Fixture], motions: Mapping[str, Motion], now: float
+) -> dict[str, Motion]:
+    """Return a motion for each fixture: the one that is known, as far as it fits, or a dark one."""
+    return {key: motions.get(key, Motion()).on_fixture(each, now) for key, each in fixtures.items()}

@@ -39,21 +39,24 @@ def levels_at(path: LevelPath, times: Sequence[float]) -> list[float]:
         pace = (last - first) / (end - start)
         return [first + (time - start) * pace for time in times]
     return [
-        first + (last - first) * each
-        for first, last, progress in _legs(path, times)
-        for each in progress
+        first + (last - first) * each for first, last, parts in _legs(path, times) for each in parts
     ]
+
+
+def progress(start: float, end: float, times: Sequence[float]) -> list[float]:
+    """Return how far, from 0 to 1, each of some ascending times is from a start to an end."""
+    return levels_at(((start, 0), (end, 1)), times)
 
 
 def mixes_at(path: ColorPath, gamut: Gamut, times: Sequence[float]) -> list[Mix]:
     """Return the mixes at some ascending times."""
     return [
         mix
-        for first, last, progress in _legs(path, times)
+        for first, last, parts in _legs(path, times)
         for mix in (
-            [gamut.mix(last)] * len(progress)
+            [gamut.mix(last)] * len(parts)
             if first == last
-            else gamut.mixes_between(first, last, progress)
+            else gamut.mixes_between(first, last, parts)
         )
     ]
 
@@ -65,8 +68,8 @@ def level_at(path: LevelPath, time: float) -> float:
 
 def color_at(path: ColorPath, gamut: Gamut, time: float) -> Color:
     """Return the colour at a time."""
-    ((first, last, (progress,)),) = _legs(path, (time,))
-    return first if first == last or not progress else gamut.color_between(first, last, progress)
+    ((first, last, (part,)),) = _legs(path, (time,))
+    return first if first == last or not part else gamut.color_between(first, last, part)
 
 
 def shifted[T](path: Sequence[tuple[float, T]], seconds: float) -> tuple[tuple[float, T], ...]:

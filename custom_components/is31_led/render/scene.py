@@ -75,14 +75,16 @@ class Scene:
         for key, motion in motions.items():
             if not earlier or motion is not earlier.motions[key]:
                 stage.paint(self._resting, key, motion)
-            if motion.levels or motion.colors or motion.playing or motion.easing or motion.flashing:
+            if motion.levels or motion.colors or motion.playing or motion.easing or motion.layers:
                 lights.insert(0, (stage.fixtures[key], motion))
-        self._moving = [
-            (fixture, motion, max([motion.repeats_until, *motion.corners]))
-            for fixture, motion in lights
-        ]
-        self._corners = sorted({inf, *(time for _, motion in lights for time in motion.corners)})
-        self._repeats_until = max((motion.repeats_until for _, motion in lights), default=-inf)
+        self._moving: list[tuple[Fixture, Motion, float]] = []
+        self._repeats_until, corners = -inf, {inf}
+        for fixture, motion in lights:
+            repeats_until, its_corners = motion.repeats_until, motion.corners
+            self._moving.append((fixture, motion, max([repeats_until, *its_corners])))
+            self._repeats_until = max(self._repeats_until, repeats_until)
+            corners.update(its_corners)
+        self._corners = sorted(corners)
         self.moves_until = max((until for *_, until in self._moving), default=-inf)
 
     def _marking(self, marker: Marker) -> list[tuple[Fixture, Motion]]:

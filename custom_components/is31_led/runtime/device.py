@@ -16,14 +16,16 @@ from ..entries.config import DeviceConfig
 from ..entries.connection import describe_place
 from ..links.link import Link
 from ..notices import issues
-from ..notices.errors import translate_errors
+from ..notices.errors import translate_errors, translated
+from ..protocol import revisions
 from ..render.load import Frame
 from ..render.long_fades import Found, rejoined, remainder
 from ..render.look import Command
-from ..render.motion import Motion
+from ..render.motion import Motion, fitted
 from ..render.scene import Scene
 from ..station import requests
-from .gatherer import Gatherer
+from .gatherer import Gatherer, Rank
+from .light_states import LightStates
 from .store import StateStore
 
 type Is31ConfigEntry = ConfigEntry[Device]
@@ -68,6 +70,7 @@ class Device:
         self._adjusting = asyncio.Lock()
         self._lost_at = 0.0
         self._scene: Scene | None = None
+        self._states = LightStates(hass, self._async_layers_ended)
 
     @property
     def scene(self) -> Scene:
@@ -87,11 +90,8 @@ class Device:
     @callback
     def async_start_without_chip(self, known: Status, error: WireError, *, afresh: bool) -> None:
         """Start unavailable, until `async_resume` finds the chip."""
-        self.awaited, self._afresh, now = True, afresh, clock.monotonic()
-        motions = {
-            key: known.motions.get(key, Motion()).on_fixture(fixture, now)
-            for key, fixture in self.config.fixtures.items()
-        }
+        self.awaited, self._afresh = True, afresh
+        motions = fitted(self.config.fixtures, self._own(known), clock.monotonic())
         self.async_take_status(replace(known, motions=motions, outage=error))
 
     async def async_resume(self, *, forgotten: bool) -> None:
@@ -108,8 +108,8 @@ class Device:
         lost_at = self._lost_at if self.status.outage else now
         for key, fixture in self.config.fixtures.items():
             if left := remainder(fixture, motions[key], lost_at):
-                look = motions[key].look
-                motions[key] = rejoined(fixture, look, left, now - lost_at, Found.HELD_OR_DARK, now)
+                motion, away = motions[key], now - lost_at
+                motions[key] = rejoined(fixture, motion, left, away, Found.HELD_OR_DARK, now)
         return replace(self.status, motions=motions)
 
     @callback
@@ -117,9 +117,17 @@ class Device:
         """Show that the chip cannot be reached."""
         self.async_take_status(replace(self.status, outage=error))
 
+    def _own(self, known: Status) -> dict[str, Motion]:
+        """Return what is known of the entry's lights, also of one that has just got its name."""
+        return {
+            light.key: motion
+            for light in self.config.lights
+            if (motion := known.motions.get(light.key) or known.motions.get(light.first_key or ""))
+        }
+
     async def _async_set_up(self, known: Status) -> None:
-        config = self.config
-        motions = {key: each for key, each in known.motions.items() if key in config.fixtures}
+        config, revision = self.config, self.link.revision
+        motions = {key: revisions.within(revision, each) for key, each in self._own(known).items()}
         await self.link.ask(
             requests.SetUp(
                 self.id,
@@ -143,12 +151,19 @@ class Device:
                 raise replace(error, place=describe_place(self.entry.data)) from error
             raise
 
+    def require(self, command: Command) -> None:
+        """Raise a translated error if the chip's station is too old for a command."""
+        try:
+            self.link.require(revisions.needed_by(command))
+        except WireError as error:
+            raise translated(error) from error
+
     @callback
     def async_command(
-        self, key: str, command: Command, *, direct: bool = True
+        self, key: str, command: Command, rank: Rank = Rank.DIRECT
     ) -> asyncio.Future[None]:
         """Command a light, and return a future for the chip's acknowledge."""
-        return self._gatherer.async_add(self._async_steer, key, command, direct=direct)
+        return self._gatherer.async_add(self._async_steer, key, command, rank)
 
     async def _async_steer(self, commands: dict[str, list[Command]], start: float) -> None:
         await self.async_ask(requests.Steer(self.id, commands, start))
@@ -157,7 +172,7 @@ class Device:
         """Drive and judge all used outputs."""
         await self.async_ask(requests.JudgeLeds(self.id))
         self.tested_frame = self.scene.resting_frame
-        self._async_announce(VERDICTS)
+        self.async_announce(VERDICTS)
 
     async def async_set_currents(self, changed: Mapping[str, int]) -> None:
         """Set currents in percent by control, and store them once the chip has them."""
@@ -169,10 +184,11 @@ class Device:
             self.config, self._scene = replace(self.config, settings=settings), None
             options = {**self.entry.options, CONF_CURRENTS: currents}
             self.hass.config_entries.async_update_entry(self.entry, options=options)
-        self._async_announce(CURRENTS)
+        self.async_announce(CURRENTS)
 
     @callback
-    def _async_announce(self, topic: str) -> None:
+    def async_announce(self, topic: str) -> None:
+        """Tell the entities that show something that it has changed."""
         async_dispatcher_send(self.hass, _signal(self.id, topic))
 
     @callback
@@ -188,14 +204,25 @@ class Device:
                 LOGGER.warning("%r is unavailable: %s", self.entry.title, status.outage)
             elif not status.outage:
                 LOGGER.info("%r is available again", self.entry.title)
-            self._async_announce(AVAILABILITY)
+            self.async_announce(AVAILABILITY)
         if (status.motions, status.marker) != (previous.motions, previous.marker):
-            for key, motion in status.motions.items():
-                if (old := previous.motions.get(key)) is not motion and (
-                    not old or old.look != motion.look
-                ):
-                    self._async_announce(key)
-            self._async_announce(MOTIONS)
+            self._async_show_states()
         if status.verdicts != previous.verdicts:
-            self._async_announce(VERDICTS)
+            self.async_announce(VERDICTS)
         self.store.async_save_soon()
+
+    @callback
+    def _async_show_states(self) -> None:
+        for key in self._states.async_update(self.status.motions):
+            self.async_announce(key)
+        self.async_announce(MOTIONS)
+
+    @callback
+    def _async_layers_ended(self) -> None:
+        self._async_show_states()
+        self.store.async_save_soon()
+
+    async def async_end(self, *, held: bool = False) -> None:
+        """Save for the last time. `held` says that the chip holds its long fades from now on."""
+        self._states.async_stop()
+        await self.store.async_flush(held=held)

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any
 
 from homeassistant.core import HomeAssistant, callback
@@ -13,11 +14,27 @@ from ..render.look import Command
 type Send = Callable[[dict[str, list[Command]], float], Coroutine[Any, Any, None]]
 
 
+class Rank(Enum):
+    """How a command gets on with others for its light in the same turn."""
+
+    ROW = auto()
+    DIRECT = auto()  # it overrules those of rows
+    ASIDE = auto()  # it switches nothing, so it goes with either
+
+
 @dataclass
 class _Batch:
-    direct: dict[str, list[Command]] = field(default_factory=dict)
-    through_rows: dict[str, list[Command]] = field(default_factory=dict)
+    ranked: dict[str, list[tuple[Rank, Command]]] = field(default_factory=dict)
     waiters: list[asyncio.Future[None]] = field(default_factory=list)
+
+    @property
+    def commands(self) -> dict[str, list[Command]]:
+        return {key: _prevailing(ranked) for key, ranked in self.ranked.items()}
+
+
+def _prevailing(ranked: list[tuple[Rank, Command]]) -> list[Command]:
+    direct = any(rank is Rank.DIRECT for rank, _ in ranked)
+    return [command for rank, command in ranked if not (direct and rank is Rank.ROW)]
 
 
 class Gatherer:
@@ -29,14 +46,12 @@ class Gatherer:
         self._batches: dict[Send, _Batch] = {}
 
     @callback
-    def async_add(
-        self, send: Send, key: str, command: Command, *, direct: bool
-    ) -> asyncio.Future[None]:
-        """Return a future for a command's first frame. A direct one overrules any row's."""
+    def async_add(self, send: Send, key: str, command: Command, rank: Rank) -> asyncio.Future[None]:
+        """Return a future for a command's first frame."""
         if not self._batches:
             self._hass.loop.call_soon(self._async_send_all)
         batch = self._batches.setdefault(send, _Batch())
-        (batch.direct if direct else batch.through_rows).setdefault(key, []).append(command)
+        batch.ranked.setdefault(key, []).append((rank, command))
         batch.waiters.append(waiter := self._hass.loop.create_future())
         return waiter
 
@@ -50,7 +65,7 @@ class Gatherer:
 
 async def _send(send: Send, batch: _Batch, start: float) -> None:
     try:
-        await send(batch.through_rows | batch.direct, start)
+        await send(batch.commands, start)
     except Exception as error:  # noqa: BLE001 - raised again in every action that waits
         for waiter in batch.waiters:
             if not waiter.done():

@@ -18,9 +18,8 @@ from ..driver.errors import REFUSALS, WireError
 from ..entries.connection import node_of
 from ..links.link import Link
 from ..links.links import Links
-from ..render.look import Change
 from ..render.motion import Motion
-from ..render.steering import steer
+from ..render.steering import powered_on
 from ..station.requests import ChipRequest, Release, SwitchOff
 from .device import Device, Is31ConfigEntry
 from .gatherer import Gatherer
@@ -83,7 +82,7 @@ class Lifecycle:
                 await device.async_start(known, afresh=afresh)
         except BaseException:
             if device := self._running.pop(entry.entry_id, None):
-                await device.store.async_flush()
+                await device.async_end()
             raise
         return device
 
@@ -146,9 +145,9 @@ class Lifecycle:
         saved = await device.store.async_load(config.fixtures)
         if config.power_on == RESTORE or device.id in self._powered_on:
             return saved, False
-        switch = Change({"on": config.power_on == STATE_ON})
+        on = config.power_on == STATE_ON
         motions = {
-            key: Motion(steer(fixture, saved.motions.get(key, Motion()), switch, 0, 0).look)
+            key: powered_on(fixture, saved.motions.get(key, Motion()), on=on)
             for key, fixture in config.fixtures.items()
         }
         return replace(saved, motions=motions), True
@@ -202,7 +201,7 @@ async def _async_last(device: Device, last: Awaitable[bool | None], patience: fl
 
 
 async def _async_close(device: Device, last: Awaitable[bool | None], patience: float) -> None:
-    await device.store.async_flush(held=await _async_last(device, last, patience))
+    await device.async_end(held=await _async_last(device, last, patience))
 
 
 async def _async_tidy(link: Link, request: ChipRequest[None]) -> None:

@@ -1,7 +1,7 @@
-"""The saved state of a chip: its lights' looks, their long fades, and its failed LEDs."""
+"""The saved state of a chip: its lights' looks, long fades, holds and alerts, and failed LEDs."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -18,16 +18,20 @@ from ..const import DOMAIN, LOGGER
 from ..driver import clock
 from ..driver.chips.base import Verdict
 from ..driver.controller import Status
+from ..protocol.codec import MalformedError, decode, encode
+from ..protocol.light_vetting import vet_motions
 from ..render.fixture import Fixture
 from ..render.long_fades import LONG_FADE, Found, Remainder, rejoined, remainder
-from ..render.look import Look, Place
+from ..render.look import FASTEST, SLOWEST, UNTUNED, Look, Place, Tuning
 from ..render.motion import Motion
+from ..render.palettes import CUSTOM, PALETTES
 
 _VERSION = 1
 _SAVE_DELAY = 5  # seconds
 
 _SHARE = vol.All(vol.Coerce(float), vol.Range(0, 1))
-_COLOR = vol.Any(None, int, vol.All([vol.All(int, vol.Range(0, 255))], vol.Coerce(tuple)))
+_CHANNELS = vol.All([vol.All(int, vol.Range(0, 255))], vol.Coerce(tuple))
+_COLOR = vol.Any(None, int, _CHANNELS)
 
 
 def _path(value: Any) -> Any:
@@ -40,6 +44,16 @@ def _record(kind: Callable[..., Any], schema: dict[Any, Any]) -> Any:
     return vol.All(fields, lambda values: kind(**values))
 
 
+_TUNING = _record(
+    Tuning,
+    {
+        "speed": vol.All(int, vol.Range(SLOWEST, FASTEST)),
+        "reverse": bool,
+        "palette": vol.In((None, CUSTOM, *PALETTES)),
+        "colors": vol.All([vol.All(_CHANNELS, vol.Length(3, 3))], vol.Coerce(tuple)),
+        "origin": vol.Coerce(float),
+    },
+)
 _LOOK = _record(
     Look,
     {
@@ -49,6 +63,8 @@ _LOOK = _record(
         "effect": vol.Any(None, str),
         vol.Optional("fill"): _SHARE,
         vol.Optional("place"): _record(Place, {"index": int, "count": vol.All(int, vol.Range(1))}),
+        vol.Optional("tuning"): _TUNING,
+        vol.Optional("level"): vol.All(vol.Coerce(float), vol.Range(0, 100)),
     },
 )
 _EXTRAS = vol.Schema(
@@ -64,12 +80,20 @@ _EXTRAS = vol.Schema(
     },
     extra=vol.REMOVE_EXTRA,
 )
+_USUAL = {"fill": 1, "place": None, "tuning": asdict(UNTUNED), "level": None}  # and left out
+
+
+@dataclass(frozen=True)
+class _Layers:
+    """Holds and alerts, in the form that a node takes them in."""
+
+    saved_at: float  # Unix time, which is their time 0
+    lights: dict[str, Motion]
 
 
 def _stored_look(look: Look) -> dict[str, Any]:
-    rare = {"fill": 1, "place": None}
     return {
-        name: value for name, value in asdict(look).items() if (name, value) not in rare.items()
+        name: value for name, value in asdict(look).items() if (name, value) not in _USUAL.items()
     }
 
 
@@ -113,9 +137,26 @@ class StateStore:
                 found = Found.HELD if now >= uptime else Found.HELD_OR_DARK
             elapsed = max(0, dt_util.utcnow().timestamp() - fades["saved_at"])
             for key in fades["lights"].keys() & motions.keys() & fixtures.keys():
-                left, look = fades["lights"][key], motions[key].look
-                motions[key] = rejoined(fixtures[key], look, left, elapsed, found, now)
+                left = fades["lights"][key]
+                motions[key] = rejoined(fixtures[key], motions[key], left, elapsed, found, now)
+        if "layers" in saved:
+            motions |= self._covered(motions, saved["layers"])
         return Status(motions, verdicts=extras.get("faults", {}))
+
+    def _covered(self, motions: Mapping[str, Motion], saved: Any) -> dict[str, Motion]:
+        """Return the lights that had a hold or alerts, with what is left of those."""
+        try:
+            layers: _Layers = decode(_Layers, saved)
+            vet_motions(layers.lights)
+        except MalformedError as error:
+            self._warn(f"has damaged holds or alerts ({error})")
+            return {}
+        then = clock.monotonic() - max(0, dt_util.utcnow().timestamp() - layers.saved_at)
+        covers = {key: each.shifted(then) for key, each in layers.lights.items() if key in motions}
+        return {
+            key: replace(motions[key], hold=each.hold, alerts=each.alerts)
+            for key, each in covers.items()
+        }
 
     async def _async_read(self) -> dict[str, Any]:
         try:
@@ -179,6 +220,12 @@ class StateStore:
                 "held_at_uptime": now if held else None,
                 "lights": fades,
             }
+        if covers := {
+            key: Motion(hold=motion.held(now), alerts=motion.alerting(now)).shifted(-now)
+            for key, motion in status.motions.items()
+            if motion.held(now) or motion.alerting(now)
+        }:
+            data["layers"] = encode(_Layers, _Layers(dt_util.utcnow().timestamp(), covers))
         if faults := {str(n): asdict(each) for n, each in status.verdicts.items() if each.failed}:
             data["faults"] = faults
         return data

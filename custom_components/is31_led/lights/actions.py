@@ -1,0 +1,69 @@
+"""Carries one of the integration's actions out on all its targets, or on none."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Collection
+from dataclasses import replace
+from typing import Any
+
+from homeassistant.core import Context
+
+from ..notices.refusals import refusal
+from ..render.look import ALONE
+from ..runtime.gatherer import Rank
+from . import plans
+from .base import LookLight
+from .courier import pack
+from .members import Members
+from .orders import Order
+from .row import RowLight
+from .wired import Is31Light
+
+type Plan = Callable[[LookLight, Members, dict[str, Any]], Order]
+
+
+def _members(light: LookLight) -> Members:
+    if isinstance(light, RowLight):
+        return light.members
+    assert isinstance(light, Is31Light)
+    return {ALONE: light}
+
+
+def _targets(plan: Plan, lights: list[LookLight], named: Collection[str]) -> list[LookLight]:
+    """Return the lights to act on. In an area or a device, rows speak for their lights."""
+    rows = [each for each in lights if isinstance(each, RowLight)]
+    singles = [each for each in lights if isinstance(each, Is31Light)]
+    if plan is plans.show_level:
+        for light in (each for each in singles if each.entity_id in named):
+            raise refusal("not_a_row", entity_id=light.entity_id)
+        return [*rows]
+    spoken_for = [each for row in rows for each in row.members.values()]
+    if plan is plans.cascade and rows:
+        spoken_for = singles
+    return [*rows, *(each for each in singles if each.entity_id in named or each not in spoken_for)]
+
+
+async def async_act(
+    plan: Plan,
+    lights: list[LookLight],
+    params: dict[str, Any],
+    context: Context | None,
+    named: Collection[str] = (),
+) -> None:
+    """Act on lights and rows, of which some were named, and raise if any chip fails."""
+    packed = []
+    for light in _targets(plan, lights, named):
+        members = _members(light)
+        order = replace(plan(light, members, dict(params)), context=context)
+        packed.append((light, order, pack(order, members)))
+    waiting: list[Awaitable[None]] = []
+    for light, order, parcels in packed:
+        if context:
+            light.async_set_context(context)
+        if isinstance(light, RowLight):
+            waiting.append(light.courier.async_deliver(order, parcels))
+        else:
+            rank = order.rank(Rank.DIRECT)
+            waiting += [each.light.async_command_alone(each.command, rank) for each in parcels]
+    for result in await asyncio.gather(*waiting, return_exceptions=True):
+        if result:
+            raise result

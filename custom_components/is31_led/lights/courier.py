@@ -1,0 +1,124 @@
+"""Takes a row's orders to its lights, now or when they return."""
+
+import asyncio
+from collections.abc import Awaitable, Collection
+from datetime import datetime
+from typing import NamedTuple
+
+from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.event import async_call_later
+
+from ..const import LOGGER
+from ..driver import clock
+from ..entries.config import RowConfig
+from ..render.look import Command, Look, Place
+from ..runtime.gatherer import Rank
+from .backlog import Backlog, Missed
+from .members import Members, add_up, present_members
+from .orders import Order, Verb, overdue
+from .wired import Is31Light
+
+_RETRY_SECONDS = 2  # a chip that fails for a moment never turns unavailable, and never returns
+
+
+class Parcel(NamedTuple):
+    """One light's part of an order."""
+
+    place: Place
+    light: Is31Light
+    command: Command
+
+
+def pack(order: Order, members: Members) -> list[Parcel]:
+    """Return each light's command, or raise a translated error if one cannot take its own."""
+    parcels = [
+        Parcel(place, light, command)
+        for place, light in members.items()
+        if (command := order.command(place, light))
+    ]
+    for parcel in parcels:
+        parcel.light.require(parcel.command)
+    return parcels
+
+
+class Courier:
+    """Commands all lights in one turn of the loop, so that they share a frame and a start."""
+
+    def __init__(self, hass: HomeAssistant, row: RowConfig) -> None:
+        """Take the row."""
+        self.backlog = Backlog()
+        self._hass = hass
+        self._row = row
+        self._cancel_retry: CALLBACK_TYPE | None = None
+        self._stopped = False
+
+    async def async_deliver(self, order: Order, parcels: list[Parcel]) -> None:
+        """Carry an order out, and raise if a chip fails. Those who missed it get it later."""
+        given_at, members = clock.monotonic(), present_members(self._hass, self._row)
+        self.async_catch_up()
+        for parcel in parcels if order.context else ():
+            assert order.context
+            parcel.light.async_set_context(order.context)
+        sent = [each.light.async_command(each.command, order.rank(Rank.ROW)) for each in parcels]
+        results = await asyncio.gather(*sent, return_exceptions=True)
+        failed = {
+            parcel.place: error for parcel, error in zip(parcels, results, strict=True) if error
+        }
+        # An order that failed everywhere changes nothing, unless it is what ends something.
+        if not failed or len(failed) < len(parcels) or order.verb in (Verb.HOLD, Verb.CLEAR_ALERT):
+            reached = {place.index for place in members.keys() - failed.keys()}
+            missed = (each for index, each in enumerate(self._row.members) if index not in reached)
+            self._async_note(order, given_at, [each.unique_id for each in missed], bool(failed))
+        for error in failed.values():
+            raise error
+
+    @callback
+    def _async_note(
+        self, order: Order, given_at: float, lights: Collection[str], retry: bool
+    ) -> None:
+        self.backlog.add(order, given_at, lights)
+        if retry and not (self._cancel_retry or self._stopped):
+            job = HassJob(self._async_retry, cancel_on_shutdown=True)
+            self._cancel_retry = async_call_later(self._hass, _RETRY_SECONDS, job)
+
+    @callback
+    def _async_retry(self, _: datetime) -> None:
+        self._cancel_retry = None
+        self.async_catch_up()
+
+    @callback
+    def async_catch_up(self) -> None:
+        """Give the lights that are present what they missed."""
+        if not (behind := self.backlog.lights):
+            return
+        members, now = present_members(self._hass, self._row), clock.monotonic()
+        abreast = add_up({at: each for at, each in members.items() if each.unique_id not in behind})
+        brightness = (abreast.look if abreast else Look()).brightness
+        for place, light in members.items():
+            for missed in self.backlog.take(light.unique_id or ""):
+                if missed.order.switches and light.commanded_at >= missed.given_at:
+                    continue
+                order = overdue(missed.order, now - missed.given_at, brightness)
+                try:
+                    parcels = pack(order, {place: light})
+                except HomeAssistantError as error:
+                    LOGGER.warning("%s cannot catch up with its row: %s", light.entity_id, error)
+                    continue
+                for parcel in parcels:
+                    sent = light.async_command(parcel.command, Rank.ASIDE)
+                    self._hass.async_create_task(self._async_confirm(sent, missed, light))
+
+    async def _async_confirm(self, sent: Awaitable[None], missed: Missed, light: Is31Light) -> None:
+        try:
+            await sent
+        except HomeAssistantError as error:  # if it lasts, the chip's outage is reported
+            LOGGER.debug("%s has yet to catch up with its row: %s", light.entity_id, error)
+            self._async_note(missed.order, missed.given_at, [light.unique_id or ""], retry=True)
+
+    @callback
+    def async_stop(self) -> None:
+        """Try no more."""
+        self._stopped = True
+        if self._cancel_retry:
+            self._cancel_retry()

@@ -1,0 +1,132 @@
+"""What each of the integration's actions orders of a row. A single light is a row of one."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from homeassistant.components.light import ATTR_BRIGHTNESS, ATTR_EFFECT
+from homeassistant.const import STATE_ON
+
+from ..driver import clock
+from ..notices.refusals import refusal
+from ..render.effects import ROW_EFFECTS, carried_on, rate_of
+from ..render.layers import FOREVER
+from ..render.look import TUNED, Look, Manner
+from ..render.palettes import CUSTOM, PALETTES
+from . import fields
+from .base import LookLight, has_color, means_off
+from .members import Members, lit_or_all
+from .orders import Order, Verb
+
+NO_PALETTE = "none"
+PALETTE_NAMES = (NO_PALETTE, *PALETTES, CUSTOM)
+
+_DEFAULT_STEP = 0.2  # seconds, for a cascade on a row without a step of its own
+
+type Params = dict[str, Any]
+
+
+def switch(light: LookLight, params: Params, *, on: bool, step: float, manner: Manner) -> Order:
+    """Plan turning on or off from the start, with any effect and settings among the fields."""
+    named = _settings(light, params)
+    if ATTR_EFFECT in params:
+        named[ATTR_EFFECT] = light.known_effect(params.pop(ATTR_EFFECT))
+    # A step that someone has turned off must not come on again to stay.
+    only_lit = manner is Manner.RETOUCH and light.stated.held_until is not None
+    details = {"on": on, "step": step, "origin": "start", "manner": manner, "only_lit": only_lit}
+    return Order(Verb.SWITCH, details, params, named, _tuning(light, params) if named else {})
+
+
+def cascade(light: LookLight, members: Members, params: Params) -> Order:
+    """Plan switching the lights one after another, for good or for a while."""
+    on, hold = params.pop("state") == STATE_ON, params.pop("hold", None)
+    step = params.pop("step", light.step or _DEFAULT_STEP)
+    details = {"origin": params.pop("origin"), "step": step}
+    if hold is None:
+        return Order(Verb.SWITCH, details | {"on": on, "manner": Manner.CASCADE}, params)
+    if not on or means_off(params):
+        raise refusal("hold_with_off")
+    return Order(Verb.HOLD, details | {"seconds": hold}, params)
+
+
+def show_level(light: LookLight, members: Members, params: Params) -> Order:
+    """Plan a bar or a dot, which moves from the one on show."""
+    looks = [member.look for member in members.values()]
+    params.setdefault(ATTR_BRIGHTNESS, max(each.brightness for each in lit_or_all(looks)))
+    full = Look(on=True, brightness=params[ATTR_BRIGHTNESS])
+    length = max(
+        place.index + min(1, position / member.fixture.position(full)) if position else 0
+        for place, member in members.items()
+        for position in [member.position]
+    )
+    details = {"level": _percent(params), "style": params.pop("style"), "length": length}
+    return Order(Verb.LEVEL, details, params, _settings(light, params), _tuning(light, params))
+
+
+def _percent(params: Params) -> float:
+    """Take a level out of an action's fields. With a range, it is a reading on that scale."""
+    level: float = params.pop("level")
+    if params.keys().isdisjoint(("empty", "full")):
+        return float(fields.number("level", 0, 100)(level))
+    empty, full = params.pop("empty", 0), params.pop("full", 100)
+    if empty == full:
+        raise refusal("empty_range", value=f"{empty:g}")
+    return float(min(100, max(0, 100 * (level - empty) / (full - empty))))
+
+
+def play(light: LookLight, members: Members, params: Params) -> Order:
+    """Plan an effect with its settings. The one that is running is not started again."""
+    effect = light.known_effect(params[ATTR_EFFECT]) if ATTR_EFFECT in params else None
+    able = [each for each in members.values() if effect in each.fixture.effects]
+    running = all(each.is_on and each.look.effect == effect for each in able)
+    if effect and effect not in ROW_EFFECTS and running:
+        del params[ATTR_EFFECT]
+    return switch(light, params, on=True, step=0, manner=Manner.RETOUCH)
+
+
+def adjust(light: LookLight, members: Members, params: Params) -> Order:
+    """Plan a brightness, a colour or settings that switch nothing."""
+    if means_off(params):
+        raise refusal("black")
+    named = _settings(light, params)
+    return Order(Verb.ADJUST, {}, params, named, _tuning(light, params) if named else {})
+
+
+def alert(light: LookLight, members: Members, params: Params) -> Order:
+    """Plan an alert."""
+    if means_off(params):
+        raise refusal("black")
+    named = {ATTR_EFFECT: light.known_effect(params.pop(ATTR_EFFECT)), "speed": params.pop("speed")}
+    details = {name: params.pop(name) for name in ("id", "priority")}
+    return Order(
+        Verb.ALERT, details | {"seconds": params.pop("duration") or FOREVER}, params, named
+    )
+
+
+def clear_alert(light: LookLight, members: Members, params: Params) -> Order:
+    """Plan the end of one alert, or of all."""
+    return Order(Verb.CLEAR_ALERT, {"id": params.get("id")})
+
+
+def _settings(light: LookLight, params: Params) -> Params:
+    """Take an effect's settings out of an action's fields, with what lets its pattern carry on."""
+    look = light.look
+    named = {name: params.pop(name) for name in TUNED if name in params}
+    if "colors" in named and named.setdefault("palette", CUSTOM) != CUSTOM:
+        raise refusal("palette_and_colors")
+    if named.get("palette") == NO_PALETTE:
+        named["palette"] = None
+    tuning = replace(look.tuning, **named)
+    if tuning.palette and not tuning.swatches:
+        raise refusal("no_custom_colors", entity_id=light.entity_id)
+    if look.effect in ROW_EFFECTS and named.keys() & {"speed", "reverse"}:
+        rates = rate_of(look.effect, look.tuning), rate_of(look.effect, tuning)
+        named["origin"] = carried_on(tuning.origin, *rates, clock.monotonic())
+    return named
+
+
+def _tuning(light: LookLight, params: Params) -> Params:
+    """Return the row's settings, without a palette that a colour among the fields ends."""
+    tuning = asdict(light.look.tuning)
+    return {
+        name: each for name, each in tuning.items() if name != "palette" or not has_color(params)
+    }

@@ -1,0 +1,115 @@
+"""A row's effect settings as entities, and the button that clears alerts."""
+
+from typing import Any, override
+
+from homeassistant.components.button import ButtonEntity
+from homeassistant.components.number import NumberEntity, NumberMode
+from homeassistant.components.select import SelectEntity
+from homeassistant.components.switch import SwitchEntity
+from homeassistant.const import PERCENTAGE, EntityCategory
+
+from ..entity import Is31Entity
+from ..entries.config import LightConfig, Member, RowConfig
+from ..render.look import FASTEST, SLOWEST, UNTUNED, Tuning
+from ..runtime.device import Device
+from . import plans
+from .actions import async_act
+from .members import light_of
+
+
+class RowSetting(Is31Entity):
+    """Shows what the row's lights have, so it stores nothing, and switches none of them."""
+
+    _attr_entity_category = EntityCategory.CONFIG
+
+    def __init__(self, device: Device, row: RowConfig) -> None:
+        """Take the row."""
+        super().__init__(device, f"{row.key}_{self._attr_translation_key}", row)
+        self._row = Member(device.id, row.key)
+        self._topics = (row.key,)
+
+    @property
+    @override
+    def available(self) -> bool:
+        return bool((row := light_of(self.hass, self._row)) and row.available)
+
+    @property
+    def _tuning(self) -> Tuning:
+        return row.look.tuning if (row := light_of(self.hass, self._row)) else UNTUNED
+
+    async def _async_set(self, **settings: Any) -> None:
+        rows = filter(None, [light_of(self.hass, self._row)])
+        await async_act(plans.adjust, list(rows), settings, self._context)
+
+
+class EffectSpeed(RowSetting, NumberEntity):
+    """In percent of an effect's own pace."""
+
+    _attr_mode = NumberMode.SLIDER
+    _attr_native_min_value = SLOWEST
+    _attr_native_max_value = FASTEST
+    _attr_native_step = 5
+    _attr_native_unit_of_measurement = PERCENTAGE
+    _attr_translation_key = "effect_speed"
+
+    @property
+    @override
+    def native_value(self) -> int:
+        return self._tuning.speed
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        await self._async_set(speed=round(value))
+
+
+class Reverse(RowSetting, SwitchEntity):
+    """Whether effects run from the row's end."""
+
+    _attr_translation_key = "reverse"
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self._tuning.reverse
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        await self._async_set(reverse=True)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        await self._async_set(reverse=False)
+
+
+class Palette(RowSetting, SelectEntity):
+    """The colours along the row."""
+
+    _attr_options = list(plans.PALETTE_NAMES)  # noqa: RUF012
+    _attr_translation_key = "palette"
+
+    @property
+    @override
+    def current_option(self) -> str:
+        return self._tuning.palette or plans.NO_PALETTE
+
+    @override
+    async def async_select_option(self, option: str) -> None:
+        await self._async_set(palette=option)
+
+
+class ClearAlerts(Is31Entity, ButtonEntity):
+    """Ends all alerts on a chip's lights, on a named light or on a row."""
+
+    _attr_entity_category = EntityCategory.CONFIG
+    _attr_translation_key = "clear_alerts"
+
+    def __init__(self, device: Device, light: LightConfig | RowConfig | None = None) -> None:
+        """Take the light or the row, or none for the chip."""
+        super().__init__(device, f"{light.key}_clear_alerts" if light else "clear_alerts", light)
+        self._keys = [light.key] if light else list(device.config.fixtures)
+
+    @override
+    async def async_press(self) -> None:
+        lights = (light_of(self.hass, Member(self._device.id, key)) for key in self._keys)
+        alerted = [light for light in lights if light and light.stated.alert]
+        await async_act(plans.clear_alert, alerted, {}, self._context)

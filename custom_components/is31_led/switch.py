@@ -1,0 +1,20 @@
+"""The direction of each row's effects."""
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .entity import async_set_entities
+from .lights.settings import Reverse
+from .runtime.device import Is31ConfigEntry
+
+PARALLEL_UPDATES = 0
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Set up the switches of a chip's rows."""
+    device = entry.runtime_data
+    switches = [Reverse(device, row) for row in device.config.rows]
+    async_set_entities(hass, entry, Platform.SWITCH, switches, async_add_entities)
