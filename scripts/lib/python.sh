@@ -7,6 +7,18 @@ export UV_CACHE_DIR=${UV_CACHE_DIR:-$tools/cache}
 
 say() { echo "==> $*" >&2; }
 
+# Runs a command, and shows that it goes on for as long as it does.
+patiently() {
+  local start=$SECONDS status=0
+  while sleep 5 >/dev/null 2>&1 && kill -0 $$ 2>/dev/null; do
+    echo "    $((SECONDS - start)) s so far" >&2
+  done &
+  local reminder=$!
+  "$@" || status=$?
+  kill "$reminder"
+  return "$status"
+}
+
 fail() {
   echo "error: $*" >&2
   exit 1
@@ -18,7 +30,7 @@ find_uv() {
   uv=$tools/uv/bin/uv
   [[ -x $uv ]] && return
   say "Installing uv into .tools"
-  python3 -m pip install --quiet --no-cache-dir --target "$tools/uv" \
+  patiently python3 -m pip install --quiet --no-cache-dir --target "$tools/uv" \
     --requirement "$root/requirements/uv.txt" >&2 ||
     fail "uv is missing and pip could not fetch it. Install uv, or python3 with pip."
 }
@@ -31,6 +43,10 @@ suits_home_assistant() {
     2>/dev/null
 }
 
+download_python() {
+  UV_HTTP_RETRIES=0 "$uv" python install --quiet --no-bin --install-dir "$tools/python" 3.14 2>/dev/null
+}
+
 # Sets $python.
 find_python() {
   local debian=$tools/debian/usr/bin/python3.14
@@ -41,7 +57,7 @@ find_python() {
   done
 
   say "Downloading Python 3.14 with uv"
-  if UV_HTTP_RETRIES=0 "$uv" python install --quiet --no-bin --install-dir "$tools/python" 3.14 2>/dev/null; then
+  if patiently download_python; then
     for python in "$tools"/python/*/bin/python3.14; do
       suits_home_assistant "$python" && return
     done
@@ -49,7 +65,7 @@ find_python() {
 
   say "uv could not download it; unpacking Debian's packages into .tools (about 20 s)"
   python=$debian
-  "$root/scripts/lib/debian-programs" "$tools/debian" forky usr/bin/python3.14 python3.14 libpython3.14-dev >&2 &&
+  patiently "$root/scripts/lib/debian-programs" "$tools/debian" forky usr/bin/python3.14 python3.14 libpython3.14-dev >&2 &&
     suits_home_assistant "$python" && return
   fail "Python 3.14.2 or newer is missing. Install it as python3.14 and run this again."
 }
