@@ -99,6 +99,13 @@ class Broker:
         for arrive in held:
             arrive()
 
+    @contextmanager
+    def down(self):
+        """Cut Home Assistant off until the block ends."""
+        self._paho.on_disconnect(self._paho, None, 0, MockMqttReasonCode())
+        yield
+        self._paho.on_connect(self._paho, None, 0, MockMqttReasonCode())
+
     def _new_client(self, *arguments, **keywords):
         client, soon, ids = MagicMock(), self._loop.call_soon_threadsafe, iter(range(1, 10**9))
         success = MockMqttReasonCode()

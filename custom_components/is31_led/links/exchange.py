@@ -1,70 +1,90 @@
-"""Requests to one node's name, and the reports that come back."""
+"""Requests to one node's name, and the answers that come back."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterator
+from collections import deque
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 import secrets
 from typing import Any
 
-from homeassistant.exceptions import HomeAssistantError
-
 from ..driver import clock
 from ..driver.errors import Cause, WireError
 from ..protocol.codec import MalformedError, decode
-from ..protocol.messages import PROTOCOL, REQUEST, Envelope, Report, answer_type, dump, topic
-from ..station.requests import Request
+from ..protocol.messages import PROTOCOL, REQUEST, Claim, Envelope, Report, answer_type, dump, topic
+from ..protocol.report_vetting import vet_answer
+from ..station.requests import Request, SetUp
+from .broker import Broker
 
 PATIENCE = 4.5  # seconds until an action gives up
 _LIFE = 4  # seconds until the node passes over a request
-
-type Publish = Callable[[str, bytes], Awaitable[None]]
+_MOST_UNANSWERED = 500
 
 
 class Exchange:
     """Pairs answers with their requests."""
 
-    def __init__(self, name: str, publish: Publish) -> None:
+    def __init__(self, name: str, broker: Broker) -> None:
         """Take the node's name."""
         self._name = name
-        self._publish = publish
+        self._broker = broker
         self._inboxes: dict[str, asyncio.Queue[Report]] = {}
+        self._unanswered: deque[str] = deque(maxlen=_MOST_UNANSWERED)  # also those given up on
 
     @contextmanager
     def inbox(self) -> Iterator[tuple[str, asyncio.Queue[Report]]]:
         """Yield a new request's id, and where its answers arrive."""
-        request_id = secrets.token_hex(8)
+        self._unanswered.append(request_id := secrets.token_hex(8))
         try:
             yield request_id, self._inboxes.setdefault(request_id, asyncio.Queue())
         finally:
             del self._inboxes[request_id]
 
-    async def send(self, request_id: str, request: Any, run: str, lead: float) -> None:
+    def envelope(
+        self, request_id: str, request: Any, run: str, lead: float, claim: Claim
+    ) -> Envelope:
+        """Return a request as it is to be sent now."""
+        expires = clock.monotonic() - lead + _LIFE
+        return Envelope(PROTOCOL, request_id, request, run, expires, lead, claim)
+
+    async def send(self, envelope: Envelope, *, confirm: bool = False) -> None:
         """Publish a request, or raise WireError."""
-        envelope = Envelope(
-            PROTOCOL, request_id, request, run, clock.monotonic() - lead + _LIFE, lead
+        name = self._name
+        await self._broker.async_publish(
+            name, topic(name, REQUEST), dump(envelope), confirm=confirm
         )
-        try:
-            await self._publish(topic(self._name, REQUEST), dump(envelope))
-        except HomeAssistantError as error:
-            raise WireError(Cause.NO_MQTT, self._name) from error
+
+    def awaits(self, report: Report) -> bool:
+        """Return whether a report is the first answer to a request from here."""
+        return report.id in self._unanswered
 
     def deliver(self, report: Report) -> None:
         """Hand a report to the request that waits for it, if one does."""
+        if self.awaits(report):
+            self._unanswered.remove(report.id)
         if inbox := self._inboxes.get(report.id):
             inbox.put_nowait(report)
 
-    def answer[T](self, request: Request[T], report: Report) -> T:
+    def answer[T](self, request: Request[T], report: Report, chips: Mapping[str, SetUp]) -> T:
         """Return the answer in a report, or raise its error."""
         if report.error:
-            raise self.placed(report.error)
+            raise placed(self._name, report.error)
         try:
             answer: T = decode(answer_type(request), report.answer)
+            vet_answer(request, answer, chips)
         except MalformedError as error:
-            raise WireError(Cause.NODE_REFUSED, self._name, str(error)) from error
+            raise WireError(Cause.NODE_REFUSED, self._name, _plain(str(error))) from error
         return answer
 
-    def placed(self, error: WireError) -> WireError:
-        """Return a node's error with the node in its place. Repairs show that between backticks."""
-        place = " ".join(error.place.replace("`", "'").split())
-        return replace(error, place=f"{self._name}:{place}" if place else self._name)
+
+def placed(node: str, error: WireError) -> WireError:
+    """Return a node's error with the node in its place, and fit for a log, a form or a repair."""
+    place = _plain(error.place)
+    return replace(error, place=f"{node}:{place}" if place else node, detail=_plain(error.detail))
+
+
+def _plain(text: str) -> str:
+    """Return one line in which Markdown finds no code, tag, link or picture."""
+    printable = "".join(each if each.isprintable() else " " for each in text)
+    harmless = printable.replace("`", "'").replace("<", "(").replace(">", ")").replace("](", "] (")
+    return " ".join(harmless.split())

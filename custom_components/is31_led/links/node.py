@@ -1,51 +1,93 @@
-"""The link to a node, which notices when it goes, returns or has a twin."""
+"""The link to a node, which notices when it goes, returns, has a twin or is another's."""
 
 import asyncio
 from contextlib import suppress
 from dataclasses import replace
+from math import inf
+from typing import Any, NamedTuple
 
 from homeassistant.core import HomeAssistant, callback
 
 from ..driver import clock
 from ..driver.errors import Cause, WireError
 from ..notices import issues
-from ..protocol.light_vetting import vet_motions
-from ..protocol.messages import PROTOCOL, Ping, Pong, Presence, Report
-from ..protocol.revisions import NEWEST
-from ..station.requests import Request
-from .exchange import PATIENCE, Exchange, Publish
+from ..protocol.messages import (
+    CLAIM,
+    LEASE,
+    LOOKS,
+    PROTOCOL,
+    Claim,
+    Envelope,
+    Ping,
+    Pong,
+    Presence,
+    Report,
+    Stance,
+    dump,
+    topic,
+)
+from ..protocol.revisions import FIRST, NEWEST
+from ..station.requests import ChipRequest, Probe, Release, Request, SetUp
+from .broker import Broker
+from .claims import Claimant, Session
+from .exchange import PATIENCE, Exchange
 from .link import Listener
 from .node_clock import NodeClock
+from .statuses import Statuses
 
 _MISSES = 3  # pings in a row, until a silent node counts as gone
 _MISSES_BEFORE_SUCCESSOR = 2  # one late answer must not hand the chips to a twin
-_TWIN_WAIT = 0.25  # seconds for a second node of the name to answer too
+_TWIN_WAIT = 0.25  # seconds for a second node of the name, or another claimant, to answer too
 
-type _Heard = tuple[Report, Pong, float, float]
+
+class _Heard(NamedTuple):
+    report: Report
+    pong: Pong
+    sent: float
+    received: float
 
 
 class NodeLink:
     """Bound to one run of a node, so that no request reaches another machine of its name."""
 
     def __init__(
-        self, hass: HomeAssistant, name: str, publish: Publish, listener: Listener
+        self, hass: HomeAssistant, name: str, broker: Broker, session: Session, listener: Listener
     ) -> None:
         """Start out of contact."""
         self.name = name
         self.presence: Presence | None = None
         self.revision = NEWEST  # as last heard; a node is not called too old unheard
         self._hass = hass
+        self._broker = broker
         self._listener = listener
-        self._exchange = Exchange(name, publish)
+        self._exchange = Exchange(name, broker)
+        self._statuses = Statuses(name)
+        self._claimant = Claimant(hass, name, session)
         self._clock = NodeClock()
-        self._problem: Cause | None = Cause.NODE_OFFLINE
+        self._problem: WireError | None = WireError(Cause.NODE_OFFLINE, name)
         self._run = ""
+        self._pong = Pong(0, 0, ())  # the last one
         self._twins: set[str] = set()  # the runs that turned up beside the bound one
-        self._serial = 0
         self._misses = 0
-        self._in_doubt = False
+        self._cut_off = False  # the broker did not take the last ping
+        self._company_at = -inf  # when another Home Assistant's ping was last answered
         self._heard = asyncio.Event()  # on the MQTT integration's present connection
         self._pinging: asyncio.Task[None] | None = None
+
+    @property
+    def answers(self) -> bool:
+        """Return whether the node is in contact."""
+        return not self._problem
+
+    @property
+    def promising(self) -> bool:
+        """Return whether it is in contact, or says that it is there and has missed no ping."""
+        return self.answers or bool(self.presence and self.presence.online and not self._misses)
+
+    @property
+    def gone(self) -> bool:
+        """Return whether the node was in contact, and is no more."""
+        return bool(self._run and self._problem)
 
     def require(self, revision: int) -> None:
         """Raise WireError if the node is too old for something, and say how to update it."""
@@ -53,25 +95,48 @@ class NodeLink:
             issues.async_report_node(self._hass, self.name, Cause.NODE_OUTDATED, present=True)
             raise WireError(Cause.NODE_OUTDATED, self.name)
 
-    @callback
-    def _async_see_revision(self, revision: int) -> None:
-        if revision > self.revision:
-            issues.async_report_node(self._hass, self.name, Cause.NODE_OUTDATED, present=False)
-        self.revision = min(revision, NEWEST)
-
     async def ask[T](self, request: Request[T]) -> T:
         """Return the answer to a request, or raise WireError within 5 s."""
+        claim = self._claimant.for_request()
+        report = await self._async_round_trip(request, claim)
+        refused = report.error and report.error.cause is Cause.NODE_REFUSED and not report.taken
+        if isinstance(request, SetUp) and refused:  # another kind of chip may have its id
+            await self._async_round_trip(Release(request.chip_id), claim)
+            report = await self._async_round_trip(request, claim)
+        elif isinstance(request, Probe):
+            self._claimant.async_see_form(taken=report.taken)
+        if report.taken:
+            self._statuses.in_doubt = True
+            raise WireError(Cause.NODE_TAKEN, self.name)
+        return self._exchange.answer(request, report, self._statuses.chips)
+
+    async def leave(self, chip_id: str) -> bool:
+        """Leave a chip to the node, where its fades go on."""
+        return False
+
+    async def async_take_over(self) -> None:
+        """Make the node this Home Assistant's, or raise WireError."""
+        await self._async_round_trip(Ping(), self._claimant.for_ping(Stance.TAKES))
+        self._claimant.async_take()
+        self.async_ping()
+
+    async def _async_round_trip(self, request: Request[Any], claim: Claim) -> Report:
         try:
             async with asyncio.timeout(PATIENCE):
                 await self._async_require_contact()
+                taken = self._claimant.taken or self._outranked(self._pong)
+                if taken and not isinstance(request, (Ping, *LOOKS)):
+                    return Report(self._run, 0, taken=True)
+                if isinstance(request, SetUp):
+                    request = self._statuses.expect(request)
                 with self._exchange.inbox() as (request_id, inbox):
-                    await self._exchange.send(request_id, request, self._run, self._clock.lead)
-                    return self._exchange.answer(request, await inbox.get())
+                    await self._exchange.send(self._envelope(request_id, request, claim))
+                    return await inbox.get()
         except TimeoutError:
-            self._in_doubt = True  # it may yet be carried out
-            raise WireError(self._problem or Cause.NODE_TIMEOUT, self.name) from None
+            self._statuses.in_doubt = True  # it may yet be carried out
+            raise replace(self._problem or WireError(Cause.NODE_TIMEOUT, self.name)) from None
         except WireError as error:
-            self._in_doubt |= error.cause is Cause.NO_MQTT
+            self._statuses.in_doubt |= error.cause in (Cause.NO_MQTT, Cause.NO_BROKER)
             raise
 
     async def _async_require_contact(self) -> None:
@@ -79,19 +144,33 @@ class NodeLink:
         while self._problem and self._pinging and not self._pinging.done():
             await asyncio.wait([self._pinging])
         if self._problem:
-            raise WireError(self._problem, self.name)
+            raise replace(self._problem) if self._broker.connected else self._silence(cut_off=True)
         await self._heard.wait()
         if self.revision < assumed:  # the request was made for a newer node than has turned up
             raise TimeoutError
 
-    async def leave(self, chip_id: str) -> bool:
-        """Leave a chip to the node, where its fades go on."""
-        return False
+    def _envelope(self, request_id: str, request: Request[Any], claim: Claim) -> Envelope:
+        envelope = self._exchange.envelope(request_id, request, self._run, self._clock.lead, claim)
+        if isinstance(request, ChipRequest) or claim.stance is Stance.TAKES:
+            return envelope
+        if self._claimant.wants and not self._claimant.taken:
+            return envelope
+        # A node of the first revision follows the clock of every request that names its run.
+        run = "" if isinstance(request, Ping) else self._run
+        return replace(envelope, run=run, lead=self._pong.lead)
+
+    def _outranked(self, pong: Pong) -> bool:
+        return pong.revision == FIRST and self._claimant.outranked(pong.chip_ids)
 
     @callback
     def async_see_connection(self) -> None:
         """Hold requests back until a ping is answered: neither side may have subscribed yet."""
         self._heard.clear()
+
+    @callback
+    def async_doubt(self) -> None:
+        """Hear that a report was refused, which may have been the node's own."""
+        self._statuses.in_doubt = True
 
     @callback
     def async_see_presence(self, presence: Presence | None) -> None:
@@ -102,24 +181,54 @@ class NodeLink:
         foreign = presence is not None and presence.online and PROTOCOL not in presence.protocols
         issues.async_report_node(self._hass, self.name, Cause.NODE_INCOMPATIBLE, present=foreign)
         if presence and not presence.online and presence.run == self._run:
-            self._async_lose(Cause.NODE_OFFLINE)
+            self._async_lose(WireError(Cause.NODE_OFFLINE, self.name))
         elif foreign:
-            self._async_lose(Cause.NODE_INCOMPATIBLE)
+            self._async_lose(WireError(Cause.NODE_INCOMPATIBLE, self.name))
         elif presence and presence.online:
+            if self._problem:
+                self._misses = 0
             self.async_ping()
+
+    @callback
+    def _async_see_revision(self, revision: int) -> None:
+        if revision > self.revision:
+            issues.async_report_node(self._hass, self.name, Cause.NODE_OUTDATED, present=False)
+        self.revision = min(max(revision, FIRST), NEWEST)
+
+    @callback
+    def async_see_claim(self, claim: Claim) -> None:
+        """Take what another Home Assistant wants of a node that knows no owner."""
+        if self._claimant.overhear(claim):
+            self._hass.async_create_background_task(self._async_tell_claim(), "is31_led claim")
 
     @callback
     def async_see_report(self, report: Report) -> None:
         """Take a report, or raise MalformedError. One that comes again changes nothing."""
-        if report.run == self._run and report.serial > self._serial:
-            self._in_doubt |= report.serial != self._serial + 1
-            for status in report.statuses.values():
-                vet_motions(status.motions)
-            self._serial = report.serial
-            for chip_id, status in report.statuses.items() if not self._problem else ():
-                outage = status.outage and self._exchange.placed(status.outage)
-                self._listener.async_report(self, chip_id, replace(status, outage=outage))
+        if report.run == self._run and self._statuses.is_news(report) and not self._problem:
+            self._async_see_news(report)
         self._exchange.deliver(report)
+
+    @callback
+    def _async_see_news(self, report: Report) -> None:
+        asked = self._exchange.awaits(report)
+        if self._claimant.taken and not asked:
+            return
+        if report.id and not asked and self._is_meddling(report):
+            self._statuses.disown(report)
+            if not self._pinging or self._pinging.done():
+                self.async_ping()
+            return
+        for chip_id, status in self._statuses.read(report, asked=asked).items():
+            self._listener.async_report(self, chip_id, status)
+
+    def _is_meddling(self, report: Report) -> bool:
+        """Return whether the answer to somebody else's request tells of a change to undo."""
+        now = clock.monotonic()
+        if report.answer is not None or report.error:
+            self._company_at = now
+            return False
+        # An old node cannot keep out an old integration, and undoing its commands helps nobody.
+        return self.revision > FIRST or now - self._company_at > LEASE
 
     @callback
     def async_ping(self) -> None:
@@ -134,12 +243,20 @@ class NodeLink:
         if self._run or (self.presence and self.presence.online):
             self.async_ping()
 
+    @callback
+    def async_forget(self) -> None:
+        """Leave nothing behind of a node that makes room for another."""
+        if self._pinging:
+            self._pinging.cancel()
+        for cause in (Cause.NODE_INCOMPATIBLE, Cause.NODE_TWINS):
+            issues.async_report_node(self._hass, self.name, cause, present=False)
+
     async def _async_ping(self) -> None:
-        serial, pongs = self._serial, await self._async_collect_pongs()
+        serial, pongs = self._statuses.serial, await self._async_collect_pongs()
         if self._run in pongs:
             self._twins |= pongs.keys() - {self._run}
-            if (own := pongs[self._run][0].serial) <= serial:  # an earlier report was not its own
-                self._serial, self._in_doubt = own, True
+            if (own := pongs[self._run].report.serial) <= serial:  # an earlier one was not its own
+                self._statuses.serial, self._statuses.in_doubt = own, True
         else:
             self._misses += 1
         known = pongs.keys() - self._twins
@@ -151,9 +268,20 @@ class NodeLink:
         ):
             return
         if len(known) == 1:
-            self._async_bind(*pongs[known.pop()])
-        elif pongs or not self._problem:
-            self._async_lose(Cause.NODE_TWINS if pongs else Cause.NODE_OFFLINE)
+            heard = pongs[known.pop()]
+            if heard.pong.revision == FIRST:
+                await self._async_tell_claim()
+                await asyncio.sleep(_TWIN_WAIT if self._problem else 0)
+            self._async_bind(heard)
+        elif pongs:
+            self._async_lose(WireError(Cause.NODE_TWINS, self.name))
+        elif not self._problem or self._cut_off != (self._problem.cause is Cause.NO_BROKER):
+            self._async_lose(self._silence(cut_off=self._cut_off))
+
+    def _silence(self, *, cut_off: bool) -> WireError:
+        if cut_off:
+            return self._broker.outage(self.name)
+        return WireError(Cause.NODE_OFFLINE, self.name)
 
     async def _async_collect_pongs(self) -> dict[str, _Heard]:
         """Return each run's answer, with the times at which the ping left and it arrived."""
@@ -161,27 +289,50 @@ class NodeLink:
         # No answer is an answer here, and the outage that it leads to is reported.
         with self._exchange.inbox() as (ping_id, inbox), suppress(TimeoutError, WireError):
             async with asyncio.timeout(PATIENCE) as waiting:
-                sent = clock.monotonic()
-                await self._exchange.send(ping_id, Ping(), self._run, self._clock.lead)
+                sent, self._cut_off = clock.monotonic(), True
+                envelope = self._envelope(ping_id, Ping(), self._claimant.for_ping())
+                # A broker that has lost its power looks connected for a minute or two.
+                await self._exchange.send(envelope, confirm=self._misses > 0)
+                self._cut_off = False
+                self._broker.async_log_return()
                 while report := await inbox.get():
-                    pong = self._exchange.answer(Ping(), report)
-                    pongs.setdefault(report.run, (report, pong, sent, clock.monotonic()))
+                    pong = self._exchange.answer(Ping(), report, {})
+                    pongs.setdefault(report.run, _Heard(report, pong, sent, clock.monotonic()))
                     if len(pongs) == 1:
                         waiting.reschedule(self._hass.loop.time() + _TWIN_WAIT)
         return pongs
 
+    async def _async_tell_claim(self) -> None:
+        payload = dump(self._claimant.for_ping())
+        with suppress(WireError):  # the next ping reports it
+            await self._broker.async_publish(
+                self.name, topic(self.name, CLAIM), payload, confirm=False
+            )
+
     @callback
-    def _async_bind(self, report: Report, pong: Pong, sent: float, received: float) -> None:
-        in_doubt = self._in_doubt or self._problem is not None or report.run != self._run
-        if report.run != self._run:
-            self._serial = report.serial
-        self._run, self._problem, self._misses, self._in_doubt = report.run, None, 0, False
+    def _async_bind(self, heard: _Heard) -> None:
+        (report, pong, sent, received), statuses, claimant = heard, self._statuses, self._claimant
+        anew = report.run != self._run
+        in_doubt = statuses.in_doubt or anew or self._problem is not None or claimant.taken
+        if anew:
+            statuses.serial = report.serial
+        self._run, self._pong, self._problem = report.run, pong, None
+        self._misses, statuses.in_doubt = 0, False
         self._async_see_revision(pong.revision)
         self._clock.measure(sent, pong, received)
         self._heard.set()
-        self._listener.async_reconcile(self, pong.chip_ids, in_doubt=in_doubt)
+        claimant.async_settle(taken=report.taken or self._outranked(pong), busy=bool(pong.chip_ids))
+        if claimant.taken:
+            self._listener.async_lost(self, WireError(Cause.NODE_TAKEN, self.name))
+            return
+        # Unknown chips are ours to end only if the node is: not if we watch it, or stand in.
+        entries = self._hass.config_entries
+        running = [each for each in pong.chip_ids if claimant.owns or entries.async_get_entry(each)]
+        self._listener.async_reconcile(self, running, in_doubt=in_doubt)
 
     @callback
-    def _async_lose(self, cause: Cause) -> None:
-        self._problem = cause
-        self._listener.async_lost(self, WireError(cause, self.name))
+    def _async_lose(self, error: WireError) -> None:
+        self._problem = error
+        if self._claimant.chip_ids:
+            self._broker.async_log_loss(error)
+        self._listener.async_lost(self, error)

@@ -12,8 +12,10 @@ from ..driver import clock
 from ..driver.chips.models import MODELS, Model
 from ..driver.controller import Status
 from ..driver.errors import Cause, WireError
+from ..protocol.checks import require
 from ..protocol.codec import MalformedError, encode
 from ..protocol.messages import (
+    LOOKS,
     PRESENCE,
     PROTOCOL,
     REPORT,
@@ -22,6 +24,7 @@ from ..protocol.messages import (
     Pong,
     Presence,
     Report,
+    Stance,
     answer_type,
     dump,
     load,
@@ -33,6 +36,7 @@ from ..protocol.vetting import vet_request
 from ..station import requests
 from ..station.access import Access
 from ..station.station import Station
+from .ownership import NAMELESS, Ownership
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -41,6 +45,10 @@ _MOST_WAITING = 500  # requests, as behind a stuck bus
 _MOST_REMEMBERED = 5000  # requests that are still fresh
 _LONGEST_LIFE = 10  # seconds for which a request may claim to be fresh
 _PATIENCE_AT_STOP = 2  # seconds
+_LARGEST_DRIFT = 1  # seconds
+
+# With a cause that release 0.2.0 knows.
+_TAKEN = WireError(Cause.NODE_REFUSED, "", "another Home Assistant uses this node")
 
 type Publish = Callable[[str, bytes, bool], None]  # takes a topic, a payload, and whether to retain
 
@@ -61,6 +69,7 @@ class Server:
         self._may_overrule = may_overrule
         self._station = Station(self._take_status, access)
         self._log = SparingLog(_LOGGER)
+        self._ownership = Ownership()
         self._serial = 0
         self._stopping = False
         self._models: dict[str, Model] = {}
@@ -110,6 +119,7 @@ class Server:
     def _take(self, envelope: Envelope) -> None:
         if envelope.protocol != PROTOCOL:
             raise MalformedError(f"protocol {envelope.protocol}, and this node speaks {PROTOCOL}")
+        require(envelope.id, "id")  # its answer would pass for news of the node's own
         now, request = clock.monotonic(), envelope.request
         while self._expiries and self._expiries[oldest := next(iter(self._expiries))] <= now:
             del self._expiries[oldest]
@@ -118,11 +128,12 @@ class Server:
         fresh = now < envelope.expires < now + _LONGEST_LIFE and envelope.id not in self._expiries
         if fresh := fresh and envelope.run == self._presence.run:
             self._expiries[envelope.id] = envelope.expires
-            self._station.set_lead(envelope.lead)
         if isinstance(request, Ping):
-            pong = Pong(now, self._station.lead, tuple(self._station.chip_ids), NEWEST)
-            self._send(envelope.id, encode(Pong, pong))
-        elif fresh:
+            taken = not self._take_ping(envelope, fresh=fresh)
+            chip_ids = () if taken else tuple(self._station.chip_ids)
+            pong = Pong(now, self._station.lead, chip_ids, NEWEST)
+            self._send(envelope.id, encode(Pong, pong), taken=taken)
+        elif fresh and (isinstance(request, LOOKS) or self._take_claim(envelope)):
             task = asyncio.Task(
                 self._answer(envelope.id, request),
                 loop=asyncio.get_running_loop(),
@@ -130,6 +141,36 @@ class Server:
             )
             self._tasks.add(task)
             task.add_done_callback(self._tasks.discard)
+        elif fresh:
+            self._send(envelope.id, error=_TAKEN, taken=True)
+
+    def _take_ping(self, envelope: Envelope, *, fresh: bool) -> bool:
+        """Follow the owner's clock and no other. Return whether the asker may use the node."""
+        claim, ownership = envelope.claim or NAMELESS, self._ownership
+        if claim.stance is Stance.TAKES and not fresh:
+            claim = replace(claim, stance=Stance.USES)
+        if not ownership.allows(claim, self._station.chip_ids):
+            return False
+        if claim.session:
+            wanted = claim.stance is not Stance.WATCHES
+        else:  # these all ping alike, and only its clock tells the one that set the chips up
+            near = abs(envelope.lead - self._station.lead) <= _LARGEST_DRIFT
+            wanted = fresh and near and bool(ownership.owner and not ownership.owner.session)
+        if wanted:
+            ownership.grant(claim)
+            if fresh:
+                self._station.set_lead(envelope.lead)
+        return True
+
+    def _take_claim(self, envelope: Envelope) -> bool:
+        """Serve the asker from now on and return True, unless the node is another's."""
+        claim, request = envelope.claim or NAMELESS, envelope.request
+        if isinstance(request, requests.ChipRequest):
+            claim = replace(claim, chip_ids=(request.chip_id,))
+        if allowed := self._ownership.allows(claim, self._station.chip_ids):
+            self._ownership.grant(claim)
+            self._station.set_lead(envelope.lead)
+        return allowed
 
     async def _answer(self, request_id: str, request: requests.Request[Any]) -> None:
         chip_id = request.chip_id if isinstance(request, requests.ChipRequest) else ""
@@ -144,18 +185,18 @@ class Server:
             self._log.warn(f"Refused a request: {failure!r}")
             error = WireError(Cause.NODE_REFUSED, "", repr(failure)[:200])
         self._waiting -= Counter([chip_id])
+        if chip_id not in self._waiting and chip_id not in self._station.chip_ids:
+            self._models.pop(chip_id, None)
         self._send(request_id, answer, error)
 
     def _admit(self, request: requests.Request[Any], chip_id: str) -> None:
-        kept = {*self._station.chip_ids, *self._waiting}
-        self._models = {key: model for key, model in self._models.items() if key in kept}
         vet_request(request, self._models.get(chip_id))
         if isinstance(request, requests.Probe | requests.SetUp | requests.SwitchOff) and (
             connection := request.connection
         ):
             if connection.overruled and not self._may_overrule:
                 raise WireError(Cause.OVERRULE_FORBIDDEN, connection.path)
-            if len(kept) > _MOST_CHIPS:
+            if len({*self._station.chip_ids, *self._waiting}) > _MOST_CHIPS:
                 raise MalformedError(f"over {_MOST_CHIPS} chips")
             if chip_id:
                 self._models.setdefault(chip_id, MODELS[connection.chip])
@@ -166,9 +207,16 @@ class Server:
             self._send()
 
     def _send(
-        self, request_id: str = "", answer: Any = None, error: WireError | None = None
+        self,
+        request_id: str = "",
+        answer: Any = None,
+        error: WireError | None = None,
+        *,
+        taken: bool = False,
     ) -> None:
         self._serial += 1
         statuses, self._untold = self._untold, {}
-        report = Report(self._presence.run, self._serial, request_id, answer, error, statuses)
+        report = Report(
+            self._presence.run, self._serial, request_id, answer, error, statuses, taken
+        )
         self._publish(topic(self.name, REPORT), dump(report), False)

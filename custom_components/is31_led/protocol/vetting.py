@@ -19,7 +19,8 @@ from .light_vetting import vet_command, vet_motions
 _KINDS = {"single": (1, 0), "tunable_white": (2, 2), "rgb": (3, 0), "rgbw": (4, 1), "rgbww": (5, 2)}
 
 
-def _path(path: str) -> None:
+def vet_path(path: str) -> None:
+    """Raise MalformedError for a path that no form would take."""
     require(path.isprintable() and path.strip(), "path")
 
 
@@ -43,20 +44,20 @@ def vet_request(request: object, running: Model | None) -> None:
                 vet_command(command)
         case requests.Adjust() if running:
             _currents(running, request.currents)
-        case requests.SimulateFault() if running:
+        case requests.SimulateFault() | requests.Mark() if running and request.output is not None:
             within([request.output], 1, running.outputs, "output")
         case requests.TryLine():
             _line(request.pin.chip, request.pin.line)
 
 
 def _line(path: str, line: int | None) -> None:
-    _path(path)
+    vet_path(path)
     require(line in range(0x10000), "line")
 
 
 def _connection(connection: Connection) -> None:
     require(connection.chip in MODELS, "chip")
-    _path(connection.path)
+    vet_path(connection.path)
     model = MODELS[connection.chip]
     require(isinstance(model, I2cModel) == (connection.wire is Wire.I2C), "wire")
     if isinstance(model, I2cModel):

@@ -1,15 +1,15 @@
 """The life of devices, which is longer than an entry's: they run on through a reload."""
 
 import asyncio
-from collections.abc import Awaitable, Collection
+from collections.abc import Awaitable, Callable, Collection
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import STATE_ON
-from homeassistant.core import Event, HomeAssistant, callback
-from homeassistant.helpers.event import async_track_time_interval
+from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
+from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.singleton import singleton
 
 from ..const import DOMAIN, LOGGER, RESTORE
@@ -41,7 +41,7 @@ class Lifecycle:
         self._gatherer = Gatherer(hass)
         self._running: dict[str, Device] = {}
         self._powered_on: set[str] = set()
-        self._used: set[Link] = set()
+        self._next_tries: dict[Device, CALLBACK_TYPE] = {}  # of awaited chips
 
     def get(self, entry_id: str) -> Device | None:
         """Return an entry's device, if it is running."""
@@ -62,13 +62,13 @@ class Lifecycle:
             known, afresh = await self._async_first_status(device)
             self._running[device.id] = device
             device.async_start_without_chip(known, error, afresh=afresh)
-            self._async_keep_trying(device)
+            self._async_try_later(device)
         self._powered_on.add(device.id)
         return device
 
     async def _async_start_chip(self, entry: Is31ConfigEntry) -> Device:
         device, node = self.get(entry.entry_id), node_of(entry.data)
-        self._used.add(link := self.links.get(node))
+        link = self.links.get(node)
         try:
             if device and device.link is not link:
                 await _async_last(device, _switch_off(device), _PATIENCE)
@@ -87,9 +87,13 @@ class Lifecycle:
         return device
 
     @callback
-    def _async_keep_trying(self, device: Device) -> None:
-        hass, entry = self._hass, device.entry
-        trying: asyncio.Task[None] | None = None
+    def _async_try_later(self, device: Device) -> None:
+        job = HassJob(partial(self._async_try_now, device), cancel_on_shutdown=True)
+        self._next_tries[device] = async_call_later(self._hass, _RETRY_INTERVAL, job)
+
+    @callback
+    def _async_try_now(self, device: Device, _: datetime | None = None) -> None:
+        """Look for an awaited chip, unless that is under way, and again later until it answers."""
 
         async def try_again() -> None:
             try:
@@ -98,20 +102,22 @@ class Lifecycle:
                 device.async_lose(error)
             else:
                 await device.async_resume(forgotten=True)
+            if device.awaited:
+                self._async_try_later(device)
 
-        @callback
-        def tick(_: datetime) -> None:
-            nonlocal trying
-            if device.awaited and (not trying or trying.done()):
-                trying = entry.async_create_background_task(hass, try_again(), "is31_led retry")
+        if self._async_cancel_try(device):
+            device.entry.async_create_background_task(self._hass, try_again(), "is31_led retry")
 
-        entry.async_on_unload(
-            async_track_time_interval(hass, tick, _RETRY_INTERVAL, cancel_on_shutdown=True)
-        )
+    @callback
+    def _async_cancel_try(self, device: Device) -> bool:
+        if cancel := self._next_tries.pop(device, None):
+            cancel()
+        return cancel is not None
 
     @callback
     def async_release(self, entry: Is31ConfigEntry) -> None:
         """Close an entry's device, unless the unload in progress is half of a reload."""
+        self._async_cancel_try(entry.runtime_data)
 
         async def close_unless_loaded() -> None:
             async with entry.setup_lock:  # a reload holds it from start to end
@@ -169,21 +175,30 @@ class Lifecycle:
     def async_reconcile(self, link: Link, running: Collection[str], *, in_doubt: bool) -> None:
         """Make a station run the chips that it should, and no others."""
         entries, left = self._hass.config_entries, set(running)
-        start = partial(self._hass.async_create_background_task, name="is31_led reconcile")
+        steps: list[Callable[[], Awaitable[None]]] = []
         for entry in entries.async_entries(DOMAIN, include_ignore=False):
             if self.links.get(node_of(entry.data)) is not link:
                 continue
             runs, device = entry.entry_id in running, self.get(entry.entry_id)
             left.discard(entry.entry_id)
-            if entry.state is ConfigEntryState.LOADED and device and (in_doubt or not runs):
-                start(device.async_resume(forgotten=not runs))
-            elif entry.state is ConfigEntryState.SETUP_RETRY and in_doubt:
-                entries.async_schedule_reload(entry.entry_id)
-            elif entry.disabled_by and runs:
-                start(_async_tidy(link, Release(entry.entry_id)))
-        if link in self._used:  # a node that we only see may be another Home Assistant's
-            for chip_id in left:
-                start(_async_tidy(link, SwitchOff(chip_id)))
+            if entry.disabled_by and runs:
+                steps.append(partial(_async_tidy, link, Release(entry.entry_id)))
+            elif entry.state is ConfigEntryState.LOADED and device and not device.awaited:
+                if in_doubt or not runs:
+                    steps.append(partial(device.async_resume, forgotten=not runs))
+            elif in_doubt:
+                steps.append(partial(self._async_hasten, entry))
+        if steps or left:
+            self._hass.async_create_background_task(
+                _async_tidy_then(link, left, steps), "is31_led reconcile"
+            )
+
+    async def _async_hasten(self, entry: Is31ConfigEntry) -> None:
+        """Bring forward the next try of a chip that has not started."""
+        if entry.state is ConfigEntryState.SETUP_RETRY:
+            self._hass.config_entries.async_schedule_reload(entry.entry_id)
+        elif device := self.get(entry.entry_id):
+            self._async_try_now(device)
 
 
 def _switch_off(device: Device) -> Awaitable[None]:
@@ -202,6 +217,15 @@ async def _async_last(device: Device, last: Awaitable[bool | None], patience: fl
 
 async def _async_close(device: Device, last: Awaitable[bool | None], patience: float) -> None:
     await device.async_end(held=await _async_last(device, last, patience))
+
+
+async def _async_tidy_then(
+    link: Link, left: Collection[str], steps: Collection[Callable[[], Awaitable[None]]]
+) -> None:
+    """End the chips that are left over first, as one may be where another is to be."""
+    if left:
+        await asyncio.gather(*(_async_tidy(link, SwitchOff(chip_id)) for chip_id in left))
+    await asyncio.gather(*(step() for step in steps))
 
 
 async def _async_tidy(link: Link, request: ChipRequest[None]) -> None:
