@@ -235,3 +235,39 @@ simulate_fault:
             - open
             - short
             - none
+
+follow_button:
+  fields:
+    light:
+      required: true
+      selector:
+        entity:
+          integration: is31_led
+          domain: light
+    button:
+      required: true
+      selector:
+        entity:
+          domain: [event, binary_sensor, input_boolean, switch]
+    event:
+      required: true
+      example: short_release
+      selector:
+        text:
+    role:
+      default: toggle
+      selector:
+        select:
+          translation_key: role
+          options: [toggle, up, down]
+    key:
+      example: left
+      selector:
+        text:
+    duration:
+      default: 5
+      selector:
+        number:
+          min: 1
+          max: 30
+          unit_of_measurement: s

@@ -1,0 +1,1 @@
+"""The automation blueprints, what installs them, and the logic that they call."""
