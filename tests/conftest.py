@@ -44,8 +44,9 @@ async def where(request):
 
 
 @pytest.fixture
-async def rig(request, where, clock, host, hass, enable_custom_integrations, caplog):
+async def rig(request, where, clock, host, hass, enable_custom_integrations, caplog, tmp_path):
     """Besides its own assertions, every test must leave the chips unharmed and no file open."""
+    hass.config.config_dir = str(tmp_path / "config")  # the blueprints are installed there
     kind = BridgeRig if request.node.callspec.params["where"] == "bridge" else Rig
     rig = NodeRig(hass, host, clock, where) if where else kind(hass, host, clock)
     await rig.prepare()

@@ -219,7 +219,8 @@ class Rig:
 
     async def start(self):
         """Start a new Home Assistant on what the stopped one stored, and return its entries."""
-        self.hass = await self._later_runs.enter_async_context(async_test_home_assistant())
+        next_run = async_test_home_assistant(config_dir=self.hass.config.config_dir)
+        self.hass = await self._later_runs.enter_async_context(next_run)
         self._later_runs.push_async_callback(self.hass.async_stop, force=True)
         self.hass.data.pop(loader.DATA_CUSTOM_COMPONENTS)
         await self.prepare()

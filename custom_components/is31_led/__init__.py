@@ -10,6 +10,8 @@ from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 from homeassistant.util.hass_dict import HassKey
 
+from .blueprints.buttons import async_setup_buttons
+from .blueprints.installer import async_get_installer
 from .const import DOMAIN
 from .driver.errors import REFUSALS, WireError
 from .entries.config import DeviceConfig
@@ -43,7 +45,9 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_services(hass)
     async_setup_upkeep(hass)
+    async_setup_buttons(hass)
     async_watch_scenes(hass)
+    await async_get_installer(hass).async_install()
     await async_setup_card(hass)
     hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, async_get_lifecycle(hass).async_stop)
     return True
@@ -52,6 +56,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool:
     """Set up a chip."""
     await async_update_card_loader(hass)
+    await async_get_installer(hass).async_install()  # anew, if the last chip had been removed
     lifecycle = async_get_lifecycle(hass)
     running = lifecycle.get(entry.entry_id)
     async_hand_over(hass, entry, running.config.lights if running else ())
@@ -89,6 +94,8 @@ async def async_remove_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> Non
     await async_get_lifecycle(hass).async_remove(entry)
     issues.async_clear(hass, entry)
     await async_update_card_loader(hass)
+    if all(each is entry for each in hass.config_entries.async_entries(DOMAIN)):
+        await async_get_installer(hass).async_forget()
 
 
 async def _async_entry_updated(hass: HomeAssistant, entry: Is31ConfigEntry) -> None:
