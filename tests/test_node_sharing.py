@@ -277,6 +277,8 @@ BAD_STATUSES = [
             "easing": {"gain": 1, "mix": [1], "start": 0, "end": 9},
         }
     },
+    {"output_4": {"alerts": [{"track": {"look": {"color": 3000}}, "until": 1e9, "id": "a"}]}},
+    {"output_4": {"flashing": {"phases": [[1, [1, 1]], [0, [1]]], "start": 0, "end": 1e9}}},
     {"output_4": {"playing": {"effect": "colorloop"}}},
     {"output_4": {"look": {"color": 3000}}},
 ]

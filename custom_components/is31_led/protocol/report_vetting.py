@@ -7,7 +7,7 @@ from typing import Any
 from ..driver.chips.models import MODELS
 from ..driver.controller import Status
 from ..render.fixture import Fixture
-from ..render.motion import Motion
+from ..render.track import Track
 from ..station import requests
 from .checks import require, within
 from .light_vetting import vet_motions
@@ -20,14 +20,20 @@ def vet_status(status: Status, chip: requests.SetUp) -> None:
     within([*status.verdicts, *marked], 1, MODELS[chip.connection.chip].outputs, "output")
     vet_motions(status.motions)
     for key, motion in status.motions.items():
-        _fit(motion, chip.fixtures[key])
+        fixture, covers = chip.fixtures[key], filter(None, (motion.hold, *motion.alerts))
+        for track in (motion, *(each.track for each in covers)):
+            _fit(track, fixture)
+        for _, mix in motion.flashing.phases if motion.flashing else ():
+            require(len(mix) == len(fixture.outputs), "mix for its light")
 
 
-def _fit(motion: Motion, fixture: Fixture) -> None:
-    # Fitting also mends these two, and a light that is fading out gives it cause.
-    fitted = replace(motion.on_fixture(fixture, 0), levels=motion.levels, playing=motion.playing)
-    require(fitted == motion, "motion for its light")
-    require(not motion.playing or motion.playing.effect in fixture.effects, "effect for its light")
+def _fit(track: Track, fixture: Fixture) -> None:
+    require(fixture.fit(track.look) == track.look, "look for its light")
+    fit = fixture.gamut.fit
+    require(all(fit(color) == color for _, color in track.colors), "colour for its light")
+    require(not track.playing or track.playing.effect in fixture.effects, "effect for its light")
+    if track.easing and track.easing.mix:
+        require(len(track.easing.mix) == len(fixture.outputs), "mix for its light")
 
 
 def vet_answer(request: object, answer: Any, chips: Mapping[str, requests.SetUp]) -> None:
