@@ -34,6 +34,10 @@ def led(shown, name):
     return shown.get_by_role("toolbar").get_by_role("button", name=name, exact=True)
 
 
+def tap(page, name):
+    page.locator("hui-tile-card", has_text=name).click(position={"x": 60, "y": 10})
+
+
 def colors(shown):
     """Return each LED's red, green, blue and opacity."""
     styles = shown.locator("i").evaluate_all("all => all.map(led => led.style.color)")

@@ -17,7 +17,7 @@ from devtools.network import Mosquitto, Node
 
 from . import late_start, wired_hass
 from .browser import SCREENSHOTS, logged_in
-from .dashboard import CARD, ask, card, led, opacities
+from .dashboard import CARD, ask, card, colors, count_frames, demo, led, opacities, tap
 from .waiting import until
 
 DESKTOP, PHONE, WALL = (1500, 1000), (360, 800), (2560, 1440)
@@ -337,3 +337,63 @@ class TestTheCard:
         until(lambda: opacities(card(early, "Four")) == [1, 1, 0, 0])
         until(lambda: opacities(card(page, "Four")) == [1, 1, 0, 0])
         assert len(ask(early, "lovelace/resources")) == 1
+
+
+def test_the_demo(tmp_path):
+    printed = []
+    with demo(tmp_path, printed) as login, logged_in(*login, width=1500) as page:
+        assert re.search(
+            "Starting Home Assistant.*Adding Stairs.*Open", "".join(printed), re.DOTALL
+        )
+        frames, stairs, lounge = count_frames(page), card(page, "Stairs"), card(page, "Lounge")
+        until(lambda: opacities(card(page, "Tank"))[5:8] == [1, pytest.approx(0.6, abs=0.1), 0])
+        first = opacities(card(page, "PiGlow"))
+        until(lambda: opacities(card(page, "PiGlow")) != first)
+
+        assert opacities(stairs) == [0] * 14
+        for sensor, (near, far) in (("Bottom sensor", (0, -1)), ("Top sensor", (-1, 0))):
+            tap(page, sensor)
+            until(lambda near=near, far=far: (lit := opacities(stairs))[near] > lit[far])
+            until(lambda: opacities(stairs) == [1] * 14)
+            until(lambda: opacities(stairs) == [0] * 14)
+        expect(page.locator("hui-logbook-card").get_by_text("Stairs").first).to_be_visible()
+        led(stairs, "Output 3").click()
+        until(lambda: opacities(stairs)[1:4] == [0, 1, 0])
+
+        def is_green():
+            return all(green > max(red, blue) for red, green, blue, _ in colors(lounge))
+
+        page.locator("hui-select-options-card-feature").click()
+        page.get_by_role("menuitem", name="Forest").click()
+        until(is_green)
+        tap(page, "Ring the doorbell")
+        until(lambda: set(colors(lounge)) == {(0, 0, 255, 1)})
+        until(is_green)
+
+        page.get_by_role("button", name="Break an LED").click()
+        expect(card(page, "Shelf").get_by_text("Shelf 2 red: open")).to_be_visible()
+        page.screenshot(path=SCREENSHOTS / "demo.png")
+        page.set_viewport_size({"width": 360, "height": 2100})
+        page.emulate_media(color_scheme="dark")
+        assert_all_fit(page, [14, 12, 10, 18, 6])
+        until(lambda: all(each.bounding_box()["width"] <= 360 for each in page.locator(CARD).all()))
+        screenshot(page, "demo-phone-dark")
+        page.get_by_role("button", name="Mend it").click()
+        expect(card(page, "Shelf").get_by_text(": open")).to_have_count(0)
+
+        page.set_viewport_size({"width": 360, "height": 200})
+        stairs.scroll_into_view_if_needed()  # which are steady, and all that is on screen
+        until(lambda: (frames.clear(), page.wait_for_timeout(500)) and not frames)
+        assert_clean(page, tmp_path)
+
+    with demo(tmp_path) as again, logged_in(*again) as page:
+        assert again == login
+        until(lambda: opacities(card(page, "Stairs"))[1:4] == [0, 1, 0])
+        assert_clean(page, tmp_path)
+
+
+def assert_clean(page, folder):
+    assert ask(page, "repairs/list_issues")["issues"] == []
+    assert ask(page, "persistent_notification/get") == []
+    expect(page.locator("hui-error-card, hui-warning")).to_have_count(0)
+    assert not re.findall("ERROR.*(?:is31_led|automation).*", (folder / "output.log").read_text())

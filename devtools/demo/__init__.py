@@ -4,34 +4,52 @@ from pathlib import Path
 import shutil
 
 from ..client import Client
-from ..instance import ROOT, link_checkout
+from ..instance import link_checkout
+from .progress import step
 
 DASHBOARD = "/is31-demo/leds"
 
+_HERE = Path(__file__).parent
+_CHIPS = [
+    ("is31fl3236a", "Stairs", {"count": 14}),
+    ("is31fl3236", "Lounge", {"layout": "rgb"}),
+    ("is31fl3206", "Tank", {"count": 10}),
+    ("sn3218", "PiGlow", {"board": "piglow"}),
+    ("is31fl3018", "Shelf", {"layout": "rgb"}),
+]
+
 
 def furnish(folder: Path) -> None:
-    """Put the integration, the blueprints and the dashboard into a prepared folder."""
+    """Put the integration and the dashboard into a prepared folder."""
     link_checkout(folder)
-    shutil.copytree(ROOT / "blueprints", folder / "blueprints", dirs_exist_ok=True)
     (folder / "automations.yaml").touch()
     for name in ("configuration.yaml", "dashboard.yaml"):
-        target = folder / name
-        if not target.exists() or not target.read_text():
-            shutil.copy(Path(__file__).with_name(name), target)
+        _copy_if_empty(name, folder)
 
 
-def add_chips(client: Client) -> None:
-    """Add the chips that the dashboard shows, and light them."""
-    for chip, name, wired in [
-        ("is31fl3236a", "Stairs", {"count": 14}),
-        ("is31fl3218", "Lounge", {"layout": "rgb"}),
-        ("is31fl3206", "Tank", {"count": 10}),
-        ("sn3218", "PiGlow", {"board": "piglow"}),
-        ("is31fl3018", "Shelf", {"layout": "rgb"}),
-    ]:
-        client.add_chip({"chip": chip, "name": name}, wired)
-    client.call("light.turn_on", "light.lounge", effect="rainbow")
+def is_outdated(folder: Path) -> bool:
+    """Return whether a folder's dashboard is another than today's."""
+    return (folder / "dashboard.yaml").read_text() != (_HERE / "dashboard.yaml").read_text()
+
+
+def move_in(client: Client, folder: Path) -> None:
+    """Add the chips that the dashboard shows, light them, and start their automations."""
+    present = client.entries()  # if an earlier start was interrupted
+    for chip, name, wired in _CHIPS:
+        if name not in present:
+            with step(f"Adding {name}, a simulated {chip.upper()}"):
+                client.add_chip({"chip": chip, "name": name}, wired)
+    client.call("light.turn_on", "light.lounge", color_name="coral")
+    client.call("is31_led.play", "light.lounge", effect="flow", palette="sunset")
     client.call("light.turn_on", "light.piglow", effect="wave")
     client.call("light.turn_on", "light.shelf", color_temp_kelvin=3500)
-    client.call("is31_led.show_level", "light.tank", level=65)
-    client.call("is31_led.cascade", "light.stairs", transition=0.5)
+    # Only now, as the first chip brings the actions and the blueprints that they use.
+    with step("Starting the automations"):
+        _copy_if_empty("automations.yaml", folder)
+        client.post("/api/services/automation/reload")
+
+
+def _copy_if_empty(name: str, folder: Path) -> None:
+    target = folder / name
+    if not target.exists() or not target.read_text():
+        shutil.copy(_HERE / name, target)

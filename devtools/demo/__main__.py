@@ -7,7 +7,8 @@ import signal
 import sys
 
 from ..instance import ROOT, USERNAME, Instance, StartError
-from . import DASHBOARD, add_chips, furnish
+from . import DASHBOARD, furnish, is_outdated, move_in
+from .progress import step
 
 _RESTART = 100  # Home Assistant's exit code when it is asked to restart
 
@@ -23,11 +24,15 @@ def main() -> int:
 
     instance = Instance(arguments.config.resolve(), arguments.port)
     furnish(instance.folder)
-    print(f"Starting Home Assistant, which takes about 15 s. Its log is {instance.log}", flush=True)
+    if is_outdated(instance.folder):
+        print(
+            f"The dashboard is edited, or an earlier demo's. For today's, delete {instance.folder}"
+        )
     try:
-        client = instance.start()
+        with step(f"Starting Home Assistant, which takes about 15 s. Its log is {instance.log}"):
+            client = instance.start()
         if not (furnished := instance.folder / "chips-added").exists():
-            add_chips(client)
+            move_in(client, instance.folder)
             furnished.touch()
         print(
             f"\n  Open      {instance.url}{DASHBOARD}"
@@ -37,7 +42,8 @@ def main() -> int:
             flush=True,
         )
         while (code := instance.process.wait()) == _RESTART:
-            instance.start()
+            with step("Restarting Home Assistant"):
+                instance.start()
     finally:
         instance.stop()
     return code

@@ -4,25 +4,23 @@ homeassistant:
 
 automation: !include automations.yaml
 
-automation demo:
-  - alias: The bar follows the tank
-    use_blueprint:
-      path: is31_led/level_bar.yaml
-      input: { sensor: input_number.tank, row: light.tank }
+history:
+logbook:
+recorder:
+  exclude:
+    domains: [image] # a simulated chip's picture changes four times a second
+
+input_boolean:
+  stairs_bottom: { name: Bottom sensor, icon: mdi:motion-sensor, initial: false }
+  stairs_top: { name: Top sensor, icon: mdi:motion-sensor, initial: false }
+
+input_button:
+  doorbell: { name: Doorbell, icon: mdi:bell-ring }
 
 input_number:
   tank: { name: Level, min: 0, max: 100, initial: 65, unit_of_measurement: "%", icon: mdi:water }
 
 script:
-  walk:
-    alias: Walk the stairs
-    mode: restart
-    sequence:
-      - action: light.turn_off
-        target: { entity_id: light.stairs }
-      - action: is31_led.cascade
-        target: { entity_id: light.stairs }
-        data: { origin: "{{ origin | default('start') }}", step: 0.15, transition: 0.6 }
   set_fault:
     alias: Break or mend an LED, and test
     sequence:

@@ -6,20 +6,54 @@ views:
     sections:
       - type: grid
         cards:
+          - type: heading
+            heading: Stairs, from the blueprint
           - type: custom:is31-led-card
             entity: light.stairs
-          - type: button
-            name: Walk up
-            icon: mdi:stairs-up
+            vertical: true
+            controls: false
+            grid_options: { columns: 6, rows: 6 }
+          - type: tile
+            entity: input_boolean.stairs_top
+            <<: &sensor
+              vertical: true
+              tap_action: { action: toggle }
+              grid_options: { columns: 6, rows: 2 }
+          - type: markdown
+            content: Tap a sensor, and the steps light from its end.
             grid_options: { columns: 6, rows: 2 }
-            tap_action: { action: perform-action, perform_action: script.walk, data: { origin: start } }
-          - type: button
-            name: Walk down
-            icon: mdi:stairs-down
-            grid_options: { columns: 6, rows: 2 }
-            tap_action: { action: perform-action, perform_action: script.walk, data: { origin: end } }
+          - type: tile
+            entity: input_boolean.stairs_bottom
+            <<: *sensor
+          - type: logbook
+            target:
+              entity_id: [light.stairs, input_button.doorbell, binary_sensor.shelf_led_fault]
+            grid_options: { columns: full, rows: 4 }
+      - type: grid
+        cards:
+          - type: heading
+            heading: A palette, and an alert on top of it
+          - type: custom:is31-led-card
+            entity: light.lounge
+            grid_options: { rows: 3 }
+          - type: tile
+            entity: select.lounge_palette
+            name: Palette
+            features_position: inline
+            features: [type: select-options]
+            grid_options: { columns: full }
+          - type: tile
+            entity: input_button.doorbell
+            name: Ring the doorbell
+            hide_state: true
+            tap_action: { action: toggle }
+            grid_options: { columns: full }
+          - type: heading
+            heading: A level bar
           - type: custom:is31-led-card
             entity: light.tank
+            controls: false
+            grid_options: { rows: 2 }
           - type: tile
             entity: input_number.tank
             features_position: inline
@@ -27,24 +61,17 @@ views:
             grid_options: { columns: full }
       - type: grid
         cards:
+          - type: heading
+            heading: A ready-made board
           - type: custom:is31-led-card
             entity: light.piglow
-          - type: tile
-            entity: light.piglow
-            features_position: inline
-            features: [type: light-brightness]
-            grid_options: { columns: full }
-      - type: grid
-        cards:
-          - type: custom:is31-led-card
-            entity: light.lounge
-          - type: tile
-            entity: light.lounge
-            features_position: inline
-            features: [type: light-brightness]
-            grid_options: { columns: full }
+            grid_options: { rows: 5 }
+          - type: heading
+            heading: A chip that finds failed LEDs
           - type: custom:is31-led-card
             entity: light.shelf
+            controls: false
+            grid_options: { rows: 2 }
           - type: button
             name: Break an LED
             icon: mdi:content-cut
@@ -55,6 +82,3 @@ views:
             icon: mdi:wrench
             grid_options: { columns: 6, rows: 2 }
             tap_action: { action: perform-action, perform_action: script.set_fault, data: { fault: none } }
-          - type: tile
-            entity: sensor.shelf_failed_leds
-            grid_options: { columns: full }
