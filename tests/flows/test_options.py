@@ -104,3 +104,12 @@ async def test_a_bad_range_is_refused_and_kept(rig, typed, error):
     result = await rig.options_flow((await rig.add()).entry, {"unused_outputs": [typed]})
     assert result["errors"] == {"unused_outputs": error}
     assert field(result, "unused_outputs")[0].default() == [typed]
+
+
+@pytest.mark.on("bridge")
+async def test_a_bridge_has_no_shutdown_pin_even_if_one_is_stored(rig):
+    entry = (await rig.add()).entry
+    pin = {"sdb_chip": "garage:/dev/gpiochip0", "sdb_line": 4}
+    rig.hass.config_entries.async_update_entry(entry, options=pin)
+    assert field(await rig.options_flow(entry), "sdb_chip") is None
+    await rig.set_options(entry, gamma="linear")

@@ -32,7 +32,8 @@ class Is31OptionsFlow(OptionsFlow):
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show all the options."""
         entry, gpio_chips, refusal = self.config_entry, None, None
-        if not read_connection(entry.data).simulated:
+        connection = read_connection(entry.data)
+        if has_gpio := not (connection.simulated or connection.on_bridge):
             everywhere = (await async_get_lifecycle(self.hass).links.async_survey()).gpio_chips
             gpio_chips = [each for each in everywhere if split_node(each)[0] == node_of(entry.data)]
         form = OptionsForm(entry, gpio_chips)
@@ -41,7 +42,8 @@ class Is31OptionsFlow(OptionsFlow):
         if user_input is not None:
             try:
                 self._read_outputs(options)
-                await self._async_check_sdb(options)
+                if has_gpio:
+                    await self._async_check_sdb(options)
                 self._check_outputs(settings := read_settings(options))
                 wiring.check_limit(MODELS[entry.data[CONF_CHIP]], settings)
             except FormError as error:
