@@ -5,6 +5,7 @@ from copy import deepcopy
 from datetime import timedelta
 from unittest.mock import patch
 
+from homeassistant.components.automation import EVENT_AUTOMATION_RELOADED
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.setup import async_setup_component
 import pytest
@@ -22,9 +23,11 @@ class Home:
         hass = self._rig.hass
         blueprint = {"path": f"{folder}/{name}.yaml", "input": inputs}
         self.config = {"automation": [{"id": "1", "alias": "It", "use_blueprint": blueprint}]}
-        if "automation" not in hass.config.components:
+        if "automation" in hass.config.components:
+            await self._rig.call("automation.reload")
+        else:
             assert await async_setup_component(hass, "automation", self.config)
-        await self._rig.call("automation.reload")
+            hass.bus.async_fire(EVENT_AUTOMATION_RELOADED)
         await self._rig.wait(0)
 
     async def set(self, entity_id, state, then=0, **attributes):
