@@ -1,6 +1,8 @@
 """Fixtures."""
 
 from contextlib import nullcontext
+from traceback import StackSummary
+from unittest.mock import patch
 
 import pytest
 
@@ -15,6 +17,13 @@ from .virtual_clock import VirtualClock
 
 def pytest_addoption(parser):
     parser.addoption("--steps", type=int, default=3000, help="of the property test, in all")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def quick_debug_mode():
+    """Keep asyncio's checks, without the stack that it notes for each future: half of all time."""
+    with patch("traceback.StackSummary.extract", lambda *_, **__: StackSummary()):
+        yield
 
 
 @pytest.fixture
