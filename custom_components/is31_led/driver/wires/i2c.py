@@ -78,6 +78,8 @@ class I2cWire:
         self.address = address
         self.longest_write = 1  # data bytes
         self.retries = 0
+        self._learnt_limit = _MESSAGE  # from writes that failed, where shorter ones did not
+        self._has_blocks = False
         self._port: Port | None = None
         self._spare: Port | None = None
         self._device_id: object = None
@@ -93,10 +95,12 @@ class I2cWire:
         port = self._port = self.bus.open()
         self._device_id = port.device_id()
         self._require(_ESSENTIAL)
-        if port.funcs & I2cFunc.SMBUS_WRITE_I2C_BLOCK:
-            self.longest_write = _MESSAGE if port.funcs & I2cFunc.I2C else _SMBUS_BLOCK
+        self._has_blocks = bool(port.funcs & I2cFunc.SMBUS_WRITE_I2C_BLOCK)
+        if self._has_blocks:
+            claimed = _MESSAGE if port.funcs & I2cFunc.I2C else _SMBUS_BLOCK
         else:
-            self.longest_write = 2 if port.funcs & I2cFunc.SMBUS_WRITE_WORD_DATA else 1
+            claimed = 2 if port.funcs & I2cFunc.SMBUS_WRITE_WORD_DATA else 1
+        self.longest_write = min(claimed, self._learnt_limit)
 
     def look_again(self) -> Iterator[float]:
         """Raise, in short steps, if the bus is being removed or the address has an owner.
@@ -147,24 +151,40 @@ class I2cWire:
         return self._transfer(self._open_port.read_byte_data, register)
 
     def write(self, register: int, values: Sequence[int]) -> None:
-        """Write consecutive registers, at most `longest_write` of them."""
+        """Write consecutive registers, in shorter transfers if the adapter turns out to need it."""
+        longest = self.longest_write
+        while True:
+            try:
+                for start in range(0, len(values), longest):
+                    self._write(register + start, values[start : start + longest])
+            except WireError as error:
+                tried = min(longest, len(values))
+                if not self._may_be_too_long(error, tried):
+                    raise
+                longest = 1 << (tried - 1).bit_length() - 1  # the next lower power of two
+            else:
+                if longest < self.longest_write:
+                    self.longest_write = self._learnt_limit = longest
+                return
+
+    def _write(self, register: int, values: Sequence[int]) -> None:
         port = self._port
         assert port
         if len(values) > _SMBUS_BLOCK:
-            try:
-                self._transfer(port.write_message, bytes((register, *values)))
-            except WireError as error:
-                if error.cause is not Cause.ADAPTER_UNSUITABLE:
-                    raise
-                self.longest_write = _SMBUS_BLOCK  # the kernel refuses before it sends anything
-                self.write(register, values[:_SMBUS_BLOCK])
-                self.write(register + _SMBUS_BLOCK, values[_SMBUS_BLOCK:])
+            self._transfer(port.write_message, bytes((register, *values)))
         elif len(values) == 1:
             self._transfer(port.write_byte_data, register, values[0])
-        elif self.longest_write >= _SMBUS_BLOCK:
+        elif self._has_blocks:
             self._transfer(port.write_i2c_block_data, register, values)
         else:
             self._transfer(port.write_word_data, register, int.from_bytes(values, "little"))
+
+    def _may_be_too_long(self, error: WireError, length: int) -> bool:
+        if error.cause is Cause.ADAPTER_UNSUITABLE:  # the kernel refuses before it sends anything
+            return length > _SMBUS_BLOCK
+        # From other adapters, EIO is a missing acknowledge. A container may not show the name.
+        suspect = "MCP2221" in (self.bus.adapter_name or "MCP2221")
+        return suspect and length > 1 and getattr(error.__cause__, "errno", None) == errno.EIO
 
     def diagnostics(self) -> dict[str, Any]:
         """Return what is known of the adapter."""
