@@ -1,6 +1,6 @@
 """A Linux host with I2C buses, GPIO chips and serial ports, faked at the system calls.
 
-The real smbus2, python-periphery and pyserial run on top of it.
+The real smbus2 and python-periphery run on top of it.
 """
 
 from collections.abc import Callable, Iterator

@@ -36,7 +36,7 @@ class Uart:
         chip.set_pin(True, clock.monotonic())
 
     def set_speed(self, baud: int) -> None:
-        """Do as stty does, to which pyserial's lock means nothing."""
+        """Do as stty does, to which a lock on the port means nothing."""
         attributes = termios.tcgetattr(self._near_end)
         attributes[4:6] = [getattr(termios, f"B{baud}")] * 2
         termios.tcsetattr(self._near_end, termios.TCSANOW, attributes)

@@ -1,4 +1,4 @@
-"""Stand-ins for smbus2's bus and pyserial's port, with a simulated chip at the far end."""
+"""Stand-ins for smbus2's bus and a serial port, with a simulated chip at the far end."""
 
 from collections.abc import Sequence
 import errno
@@ -10,6 +10,8 @@ from smbus2 import I2cFunc
 from ..driver import clock
 from .base import RegisterChip
 from .is31bl3228 import Is31bl3228
+
+_BAUD = 115200
 
 
 class SimulatedBus:
@@ -81,34 +83,26 @@ class SimulatedBus:
 class SimulatedUart:
     """A port at 115200 8N1 whose TX pin drives a chip."""
 
-    baudrate = 115200
-
     def __init__(self, chip: Is31bl3228) -> None:
         """Connect the chip."""
         self._chip = chip
         self._idle_at = 0.0
 
-    @property
-    def break_condition(self) -> bool:
-        """Return whether TX is held low."""
-        return not self._chip.high
+    def set_format(self) -> None:
+        """Do nothing, as no other program can change it."""
 
-    @break_condition.setter
-    def break_condition(self, value: bool) -> None:
-        self._chip.set_pin(not value, max(clock.monotonic(), self._idle_at))
+    def set_break(self, low: bool) -> None:
+        """Hold TX low, or let it idle."""
+        self._chip.set_pin(not low, max(clock.monotonic(), self._idle_at))
 
-    def write(self, data: bytes) -> int:
+    def send(self, data: bytes) -> None:
         """Shift bytes out: a start bit, eight bits from the lowest, a stop bit."""
         time = max(clock.monotonic(), self._idle_at)
         for byte in data:
             for high in (0, *(byte >> bit & 1 for bit in range(8)), 1):
                 self._chip.set_pin(bool(high), time)
-                time += 1 / self.baudrate
+                time += 1 / _BAUD
         self._idle_at = time
-        return len(data)
-
-    def flush(self) -> None:
-        """Wait until all is sent."""
         clock.sleep(max(0, self._idle_at - clock.monotonic()))
 
     def close(self) -> None:

@@ -6,12 +6,10 @@ import errno
 import termios
 from typing import Protocol
 
-from serial import Serial
-
 from .. import clock
 from ..errors import Cause, WireError
+from .serial_port import LinuxSerialPort
 
-_BAUD = 115200  # 8.7 µs a bit
 # The chip latches, or shuts down, after 500 µs. A USB adapter may still be sending.
 _SETTLE = 0.002  # seconds
 # By their number of rising edges. All but the last stay high for long, so they end a train.
@@ -30,25 +28,12 @@ _NO_BREAK = dict.fromkeys((errno.ENOTTY, errno.EOPNOTSUPP), Cause.PORT_NO_BREAK)
 
 
 class SerialPort(Protocol):
-    """The part of pyserial's Serial that is used."""
+    """A real or simulated port at 115200 8N1, which is 8.7 µs a bit."""
 
-    @property
-    def baudrate(self) -> int: ...
-    @baudrate.setter
-    def baudrate(self, value: int) -> None: ...
-    @property
-    def break_condition(self) -> bool: ...
-    @break_condition.setter
-    def break_condition(self, value: bool) -> None: ...
-    def write(self, data: bytes, /) -> int | None: ...
-    def flush(self) -> None: ...
+    def set_format(self) -> None: ...
+    def set_break(self, low: bool, /) -> None: ...
+    def send(self, data: bytes, /) -> None: ...
     def close(self) -> None: ...
-
-
-def open_serial(path: str) -> SerialPort:
-    """Open a real port as 8N1, for this program alone."""
-    # Any other timeout makes pyserial use select(), which fails on descriptors past 1023.
-    return Serial(path, _BAUD, write_timeout=0, exclusive=True)
 
 
 class UartPulses:
@@ -56,7 +41,7 @@ class UartPulses:
 
     exact = True
 
-    def __init__(self, path: str, open_port: Callable[[str], SerialPort] = open_serial) -> None:
+    def __init__(self, path: str, open_port: Callable[[str], SerialPort] = LinuxSerialPort) -> None:
         """Take the port's path."""
         self.place = path
         self._open_port = open_port
@@ -74,7 +59,7 @@ class UartPulses:
         """Put the port's format right: the lock on it does not bind other programs."""
         assert self._port
         with self._explained():
-            self._port.baudrate = _BAUD  # pyserial then sets whatever differs
+            self._port.set_format()
 
     def send(self, edges: int) -> None:
         """Send rising edges, and stay idle until the chip has latched them."""
@@ -84,8 +69,7 @@ class UartPulses:
             self._set_break(False)  # its end is an edge too, and must be latched on its own
         with self._explained():
             whole, rest = divmod(edges, len(_BYTES) - 1)
-            self._port.write(_BYTES[-1] * whole + _BYTES[rest])
-            self._port.flush()
+            self._port.send(_BYTES[-1] * whole + _BYTES[rest])
         clock.sleep(_SETTLE)
 
     def hold_low(self) -> None:
@@ -95,7 +79,8 @@ class UartPulses:
     def _set_break(self, low: bool) -> None:
         assert self._port
         with self._explained(_CAUSES | _NO_BREAK):
-            self._port.break_condition = self._maybe_low = low
+            self._port.set_break(low)
+        self._maybe_low = low
         clock.sleep(_SETTLE)
 
     def close(self) -> None:
@@ -111,5 +96,5 @@ class UartPulses:
         except OSError as error:
             cause = causes.get(error.errno, Cause.PORT_ERROR)
             raise WireError(cause, self.place, str(error)) from error
-        except termios.error as error:  # pyserial lets these through
+        except termios.error as error:  # it is no OSError
             raise WireError(Cause.PORT_ERROR, self.place, error.args[-1]) from error
