@@ -42,6 +42,13 @@ async def test_the_manifest(rig):
     assert keys == ["domain", "name", *sorted(keys[2:])]
 
 
+def test_pyserial_is_not_needed():
+    """Home Assistant 2026.10 lacks it, and hassfest refuses it as one of 2026.12's own."""
+    assert "pyserial" not in (SOURCE / "manifest.json").read_text()
+    for path in SOURCE.rglob("*.py"):
+        assert not re.search(r"(?m)^\s*(from|import) serial\b", path.read_text()), path
+
+
 @pytest.mark.parametrize("package", BELOW)
 def test_the_hardware_side_knows_nothing_of_home_assistant(package):
     paths = list((SOURCE / package).rglob("*.py"))
