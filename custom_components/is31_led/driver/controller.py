@@ -12,7 +12,7 @@ from ..render.fixture import Fixture
 from ..render.load import Frame
 from ..render.long_fades import parked
 from ..render.look import Command
-from ..render.motion import Motion
+from ..render.motion import Motion, fitted
 from ..render.scene import FRAME_RATE, Cue, Marker, Scene
 from . import clock
 from .chips.base import Chip, Steps, Verdict
@@ -92,10 +92,7 @@ class Controller:
         """Check the chip and show these lights. Those already playing carry on, unless afresh."""
         chip, now = self._chip, self._now()
         known = saved if afresh else {**saved, **self._scene.motions}
-        motions = {
-            key: known.get(key, Motion()).on_fixture(fixture, now)
-            for key, fixture in fixtures.items()
-        }
+        motions = fitted(fixtures, known, now)
         chip.configure(settings)
         self.failing, self._running = True, False
         self._show(Scene(stage_of(chip.model, settings, fixtures), motions))
