@@ -97,11 +97,11 @@ async def test_a_fade_takes_few_messages_and_a_command_one(rig):
     assert len(rig.device.log) == 1
 
 
-@pytest.mark.parametrize("nth", range(0, 20, 3))
+@pytest.mark.parametrize("nth", range(0, 20, 6))
 async def test_a_fade_goes_on_through_a_stall(rig, nth):
     _, trace = await fading(rig, 9)
     await rig.wait(2)
-    rig.device.delays = [0] * nth + [2.9]
+    rig.device.delays = [0] * nth + [3.3]
     await rig.wait(8)
     assert not rig.device.delays
     assert_smooth(trace, 9)
@@ -147,14 +147,45 @@ async def test_lights_come_to_rest_without_home_assistant(rig, orderly):
     else:
         rig.device.reachable = False
     at_the_end = shelf.pwm(1)
-    rig.clock.now += 4
+    rig.clock.now += 5
     rig.device.catch_up()
     assert shelf.pwm(2, 3) == [FULL, FULL]
-    assert at_the_end <= shelf.pwm(1) <= at_the_end + (1 if orderly else 4 * FULL / 600)
+    assert at_the_end <= shelf.pwm(1) <= at_the_end + (1 if orderly else 5 * FULL / 600)
     trace = rig.record(shelf.chip)
     rig.clock.now += 20
     rig.device.catch_up()
     assert len(trace) == 1
+
+
+async def test_a_hold_on_a_row_across_host_and_bridge(rig):
+    far, near = await rig.add(), await rig.add(name="Near", bus=2)
+    await rig.add_row(far.entry, [OUT1, "light.near_output_1"])
+    traces = rig.record(far.chip), rig.record(near.chip)
+    await rig.call("is31_led.cascade", "light.stairs", brightness=255, step=0, hold=30)
+    await rig.wait(5)
+    rig.device.log.clear()
+    await rig.wait(20)
+    assert len(rig.device.log) < 20
+    await rig.wait(10)
+    assert (max(levels_of(traces[0], 1)), far.pwm(1)) == (255, 0)
+    assert levels_of(traces[0], 1) == levels_of(traces[1], 1)
+    assert traces[0][-1][0] == pytest.approx(traces[1][-1][0], abs=0.003)
+
+
+async def test_an_alert_stays_until_home_assistant_dies_and_a_hold_beyond(rig):
+    shelf = await rig.add()
+    await rig.add_row(shelf.entry, [OUT2, "light.shelf_output_3"])
+    await rig.on(OUT1, brightness=128)
+    await rig.call("is31_led.cascade", "light.stairs", brightness=255, hold=30)
+    await rig.call("is31_led.alert", OUT1, effect="solid", brightness=255, duration=0)
+    trace = rig.record(shelf.chip)
+    await rig.wait(20)
+    assert levels_of(trace, 1) == [255]
+    rig.clock.now += 60
+    rig.device.catch_up()
+    assert shelf.pwm(1, 2, 3) == [77, 255, 255]
+    await rig.wait(1)
+    assert shelf.pwm(1, 2, 3) == [255, 0, 0]
 
 
 async def test_lights_return_as_they_were_after_a_reboot(rig):

@@ -16,8 +16,9 @@ from .errors import Cause, WireError
 from .wires.bridge import LONGEST_BATCH, PATIENCE, BridgeWire
 
 # All in seconds.
-_AHEAD = 3.6  # TCP takes up to 3 s to get over a break of 2 s
+_AHEAD = 4  # as it doubles its waits, TCP takes up to 3.3 s to get over a break of 2 s
 _TOP_UP = 0.5
+_REST_AFTER = _TOP_UP + PATIENCE + 0.1  # until we have given up, a stall is no more than a pause
 _FIRST_BATCH = 0.45  # a command waits for these frames to be worked out, and must arrive in them
 _SOON = 0.1
 
@@ -143,7 +144,7 @@ class AheadController(Controller):
                 batch.append((time, frame))
         levels = [queued[-1][1] if queued else self._shown, *(each for _, each in batch)]
         queued += batch
-        known_until, rests_at = self._unsent[0], now + _AHEAD
+        known_until, rests_at = self._unsent[0], now + _REST_AFTER
         at_rest = min(known_until, rests_at)
         rest = scene.mapped(partial(parked, now=at_rest)).frame(at_rest)
         if self._closing or rest == levels[-1]:
@@ -165,6 +166,6 @@ class AheadController(Controller):
             self._frame_due = now  # there is more than one message takes
         else:
             # While frames play, each answer also tells whether the chip still takes them.
-            needed = min(known_until - _AHEAD, rests_at - _AHEAD, *to_play[:1])
+            needed = min(known_until - _AHEAD, rests_at - _REST_AFTER, *to_play[:1])
             self._frame_due = max(needed, now) + min(_TOP_UP, (known_until - now) / 2)
         return True
