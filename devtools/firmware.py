@@ -1,0 +1,136 @@
+"""Real firmware for ESPHome's host platform, with simulated chips on its bus.
+
+scripts/lib/firmware.sh builds it. All of this belongs inside devtools.offline's network namespace.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+import errno
+import fcntl
+from pathlib import Path
+import socket
+import struct
+from threading import Thread
+import time
+
+from custom_components.is31_led.simulator import RegisterChip, simulate
+
+from .host.i2c import BITS_PER_BYTE, Target
+from .instance import ROOT
+from .network import Program
+
+BUS = "esphome://stairs"
+PORT = 6053
+HERTZ = 400_000  # as the manual has it
+ESPHOME_FORM = {"host": "127.0.0.1", "port": PORT}
+
+_BUILD = ROOT / ".tools/firmware"
+_WRAP = 2**32 / 1000  # seconds
+_PACE = 1.0001  # twice a crystal's tolerance
+
+# From linux/sockios.h, linux/if.h and linux/rtnetlink.h.
+_SET_INTERFACE_FLAGS, _UP, _MULTICAST = 0x8914, 0x1, 0x1000
+_NEW_ROUTE, _REQUEST_TO_CREATE_OR_REPLACE = 24, 0x501
+_MAIN_TABLE, _STATIC, _ON_LINK, _UNICAST = 254, 4, 253, 1
+_DESTINATION, _INTERFACE, _SOURCE = 1, 4, 7
+
+
+def _set_loopback(flags: int) -> None:
+    routes = Path("/proc/net/route").read_text().splitlines()[1:]
+    if any(not route.startswith("lo\t") for route in routes):
+        raise RuntimeError("This is not a network namespace with only loopback.")
+    with socket.socket() as handle:
+        fcntl.ioctl(handle, _SET_INTERFACE_FLAGS, struct.pack("16sH22x", b"lo", flags))
+
+
+def allow_multicast() -> None:
+    """Route multicast to loopback. Without zeroconf, the ESPHome integration does not load."""
+    _set_loopback(_UP | _MULTICAST)
+    route = struct.pack("8BI", socket.AF_INET, 4, 0, 0, _MAIN_TABLE, _STATIC, _ON_LINK, _UNICAST, 0)
+    for kind, value in (
+        (_DESTINATION, socket.inet_aton("224.0.0.0")),
+        (_INTERFACE, struct.pack("I", socket.if_nametoindex("lo"))),
+        (_SOURCE, socket.inet_aton("127.0.0.1")),
+    ):
+        route += struct.pack("HH4s", 8, kind, value)
+    header = struct.pack("IHHII", 16 + len(route), _NEW_ROUTE, _REQUEST_TO_CREATE_OR_REPLACE, 0, 0)
+    with socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE) as kernel:
+        kernel.send(header + route)
+
+
+@contextmanager
+def network_down() -> Iterator[None]:
+    """Lose every packet, as a break in the Wi-Fi does. TCP has to find its own way back."""
+    _set_loopback(0)
+    try:
+        yield
+    finally:
+        allow_multicast()
+
+
+class Board:
+    """The chips on the firmware's bus. They keep their power while it reboots."""
+
+    def __init__(self, folder: Path, models: Mapping[int, str]) -> None:
+        """Wire up chips by their addresses."""
+        self.chips: dict[int, RegisterChip] = {at: simulate(each) for at, each in models.items()}
+        self.targets: dict[int, Target] = dict(self.chips)
+        self.transfers = 0
+        self._frames: dict[int, list[tuple[float, list[int]]]] = {at: [] for at in models}
+        self._listener = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+        self._listener.bind(str(folder / "bus"))
+        self._listener.listen()
+        Thread(target=self._serve, daemon=True).start()
+
+    def frames(self, address: int, since: float = 0) -> list[tuple[float, list[int]]]:
+        """Return what a chip has latched, and when."""
+        return [each for each in self._frames[address] if each[0] >= since]
+
+    def _serve(self) -> None:
+        while True:
+            with self._listener.accept()[0] as firmware, suppress(OSError):
+                while request := firmware.recv(256):
+                    value = self._transfer(request[0], request[2:], reads=request[1])
+                    firmware.send(bytes((errno.ENXIO, 0) if value is None else (0, value)))
+
+    def _transfer(self, address: int, written: bytes, reads: int) -> int | None:
+        self.transfers += 1
+        if not (target := self.targets.get(address)):
+            return None
+        time.sleep((len(written) + bool(written) + 2 * reads) * BITS_PER_BYTE / HERTZ)
+        if written:
+            chip = self.chips.get(address)
+            latches = chip and chip.latches
+            target.write(written)
+            if chip and chip.latches != latches:
+                self._frames[address].append((time.monotonic(), chip.pwm()))
+        return target.read() if reads else 0
+
+
+class Firmware(Program):
+    """The device "stairs", on a clock of its own that runs fast."""
+
+    def __init__(self, folder: Path) -> None:
+        """Start it, on the bus of the board in that folder."""
+        environment = {
+            "LD_PRELOAD": str(_BUILD / "machine.so"),
+            "BUS_SOCKET": str(folder / "bus"),
+            "CLOCK_PACE": str(_PACE),
+            "ESPHOME_PREFDIR": str(folder),
+        }
+        program = next(_BUILD.glob("build/stairs/**/program"))
+        super().__init__([program], folder / "firmware.log", environment)
+
+    def start(self, *, wraps_in: float = _WRAP, with_bridge: bool = True) -> None:
+        """Boot, some seconds before the clock wraps, and wait until the API listens."""
+        self.wraps_at = time.monotonic() + wraps_in / _PACE
+        self._env["CLOCK_AHEAD"] = str(-self.wraps_at * _PACE % _WRAP)
+        self._env.pop("WITHOUT_BRIDGE", None)
+        self._env |= {} if with_bridge else {"WITHOUT_BRIDGE": "1"}
+        super().start()
+        while self.process.poll() is None:
+            with socket.socket() as probe:
+                if not probe.connect_ex(("127.0.0.1", PORT)):
+                    return
+            time.sleep(0.02)
+        raise RuntimeError(f"The firmware did not start: {self.log.read_text()}")
