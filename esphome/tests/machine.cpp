@@ -2,21 +2,33 @@
 
 #include <linux/i2c-dev.h>
 #include <linux/i2c.h>
+#include <sys/socket.h>
 #include <sys/syscall.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstdint>
 #include <cstdlib>
+#include <cstring>
 #include <ctime>
 #include <span>
 #include <vector>
 
 static double setting(const char *name) { return std::atof(std::getenv(name)); }
 
+static int connect_to_bus() {
+  sockaddr_un address{AF_UNIX, {}};
+  std::strncpy(address.sun_path, std::getenv("BUS_SOCKET"), sizeof(address.sun_path) - 1);
+  const int bus = socket(AF_UNIX, SOCK_SEQPACKET, 0);
+  if (connect(bus, reinterpret_cast<sockaddr *>(&address), sizeof(address)) < 0)
+    _exit(EXIT_FAILURE);
+  return bus;
+}
+
 /// Send the address, whether to read, and the bytes to write. Back come an errno and the byte that was read.
 static int transfer(const i2c_rdwr_ioctl_data &call) {
-  static const int BUS = static_cast<int>(setting("BUS_SOCKET"));
+  static const int BUS = connect_to_bus();
   std::vector<uint8_t> request{static_cast<uint8_t>(call.msgs[0].addr), 0};
   uint8_t *read_into = nullptr;
   for (const i2c_msg &message : std::span(call.msgs, call.nmsgs)) {

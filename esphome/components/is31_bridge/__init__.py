@@ -1,12 +1,11 @@
 """Lends an I2C bus to Home Assistant's IS31 LED Drivers integration."""
 
 import esphome.codegen as cg
+from esphome.components import i2c
 import esphome.config_validation as cv
 from esphome.const import CONF_I2C_ID, CONF_ID
 import esphome.final_validate as fv
 from esphome.types import ConfigType
-
-from esphome.components import i2c
 
 DEPENDENCIES = ["api", "i2c"]
 

@@ -1,0 +1,250 @@
+"""Real firmware against a real Home Assistant, and the manual's YAML. See scripts/test-bridge."""
+
+import asyncio
+from contextlib import closing
+import re
+import signal
+import sqlite3
+import subprocess
+import time
+
+from aioesphomeapi import APIClient
+import pytest
+
+from custom_components.is31_led.simulator import Fault
+from devtools.firmware import (
+    BUS,
+    ESPHOME_FORM,
+    PORT,
+    Board,
+    Firmware,
+    allow_multicast,
+    network_down,
+)
+from devtools.host.i2c import Eeprom
+from devtools.instance import ROOT, link_checkout
+
+from .waiting import until
+
+WIDE, SMALL, FULL = 0x34, 0x54, 16383
+OUT1, OUT2, OUT3 = (f"light.wide_output_{output}" for output in (1, 2, 3))
+ENTRIES = "/api/config/config_entries"
+
+
+@pytest.fixture
+def board(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("board")
+    board = Board(folder, {WIDE: "is31fl3018", SMALL: "sn3218"})
+    board.firmware = Firmware(folder)
+    yield board
+    assert board.firmware.process.poll() is None
+    board.firmware.kill()
+    assert not [each for chip in board.chips.values() for each in chip.violations]
+
+
+@pytest.fixture
+def home(new_instance, board):
+    """Home Assistant, with the ESPHome device and the chip Wide on it."""
+    allow_multicast()
+    instance = new_instance()
+    link_checkout(instance.folder)
+    (instance.folder / "configuration.yaml").write_text(
+        "logbook:\nrecorder: {commit_interval: 0}\n"
+    )
+    instance.client = client = instance.start()
+    add_device(client)
+    client.add_chip({"chip": "is31fl3018", "name": "Wide"}, {"bus": BUS})
+    until(lambda: client.state(OUT1) == "off")
+    return instance
+
+
+def add_device(client):
+    flow = client.post(f"{ENTRIES}/flow", handler="esphome")
+    assert (
+        client.post(f"{ENTRIES}/flow/{flow['flow_id']}", **ESPHOME_FORM)["type"] == "create_entry"
+    )
+    until(lambda: f"{BUS} (Stairs bridge)" in str(client.add_chip({"chip": "sn3218"})))
+
+
+def levels(board, since, output=1):
+    return [each[output - 1] for _, each in board.frames(WIDE, since)]
+
+
+def recorded_rows(home):
+    with closing(sqlite3.connect(home.folder / "home-assistant_v2.db")) as database:
+        return [
+            database.execute(f"SELECT * FROM {each}").fetchall() for each in ("events", "states")
+        ]
+
+
+def test_lights_through_stalls_and_the_end_of_home_assistant(home, board):
+    client, chip = home.client, board.chips[WIDE]
+    eeprom = board.targets[0x6C] = Eeprom()
+    for address, error in (("0x6c", "other_device"), ("0x6d", "bridge_forbidden")):
+        result = client.add_chip({"chip": "is31fl3206"}, {"bus": BUS, "address": address})
+        assert result["errors"] == {"base": error}
+    assert eeprom.messages == []
+
+    board.firmware.kill()
+    until(lambda: client.state(OUT1) == "unavailable")
+    board.firmware.start(wraps_in=16)
+    until(lambda: client.state(OUT1) == "off")
+    client.call("light.turn_on", OUT1, brightness=130)
+    until(lambda: client.state("binary_sensor.wide_led_fault") == "off")
+    start, seconds = time.monotonic(), max(14, board.firmware.wraps_at + 2 - time.monotonic())
+    client.call("light.turn_on", OUT1, brightness=230, transition=seconds)
+    until(lambda: len(levels(board, start)) > 60)
+    rows, stall = recorded_rows(home), time.monotonic()
+    with network_down():
+        until(lambda: len(levels(board, stall)) >= 120, limit=10)
+    until(lambda: len(levels(board, stall)) >= 360)
+    home.process.send_signal(signal.SIGSTOP)
+    try:
+        stall = time.monotonic()
+        until(lambda: len(levels(board, stall)) >= 120, limit=10)
+    finally:
+        home.process.send_signal(signal.SIGCONT)
+    until(lambda: time.monotonic() > start + seconds)
+    assert (faded := levels(board, start)) == sorted(faded)
+    assert start < board.firmware.wraps_at < board.frames(WIDE)[-1][0]
+    assert recorded_rows(home) == rows
+
+    client.call("light.turn_on", OUT1, brightness=255, transition=3)
+    client.call("light.turn_off", OUT1)
+    off = time.monotonic()
+    chip.set_fault(3, Fault.OPEN)
+    client.call("button.press", "button.wide_test_leds")
+    assert client.attributes("binary_sensor.wide_led_fault")["open_outputs"] == [3]
+    tested = time.monotonic()
+    client.call("light.turn_on", OUT2, brightness=255, effect="blink")
+    client.call("light.turn_on", OUT3, brightness=255, transition=50)
+    until(lambda: time.monotonic() > off + 3)
+    assert set(levels(board, tested)) == {0}
+    home.process.kill()
+    until(lambda: chip.pwm()[:3] == [0, FULL, FULL])
+
+
+def test_reboots_updates_and_the_esphome_entry(home, board):
+    client, chip = home.client, board.chips[WIDE]
+    client.add_chip({"chip": "sn3218", "name": "Small"}, {"bus": "simulated"})
+    client.add_row("Small", name="Both", lights=["light.small_output_1", OUT1])
+    until(lambda: client.state("light.both") == "off")
+    client.call("light.turn_on", "light.both", brightness=255)
+    assert chip.pwm()[0] == FULL
+
+    def wait_for(state, *issues):
+        until(lambda: (client.state(OUT1), set(client.issues())) == (state, set(issues)))
+
+    flow = client.post(
+        f"{ENTRIES}/flow", handler="is31_led", entry_id=client.entries()["Small"]["entry_id"]
+    )
+    assert client.post(f"{ENTRIES}/flow/{flow['flow_id']}", bus=BUS)["type"] == "abort"
+    until(lambda: board.chips[SMALL].pwm()[0] == 255)
+
+    board.firmware.kill()
+    wait_for("unavailable")
+    board.firmware.start(with_bridge=False)
+    wait_for("unavailable", "bridge_missing")
+    board.firmware.process.terminate()  # it takes its leave, as before an update
+    board.firmware.process.wait()
+    chip.power_cycle()
+    board.firmware.start()
+    wait_for("on")
+    assert chip.pwm()[0] == FULL
+
+    del board.targets[WIDE]
+    wait_for("unavailable")
+    chip.power_cycle()
+    board.targets[WIDE] = chip
+    wait_for("on")
+    assert chip.pwm()[0] == FULL
+
+    entry = f"{ENTRIES}/entry/{client.get(f'{ENTRIES}/entry?domain=esphome')[0]['entry_id']}"
+    client.post(f"{entry}/reload")
+    wait_for("on")
+    client.call("light.turn_on", OUT1, brightness=1)
+    assert chip.pwm()[0] < FULL
+    client.request("DELETE", entry)
+    wait_for("unavailable", "bridge_unknown")
+    add_device(client)
+    wait_for("on")
+
+    client.call("is31_led.alert", OUT2, effect="solid", brightness=255, duration=1)
+    assert chip.pwm()[1] == FULL
+    until(lambda: chip.pwm()[1] == 0)
+    client.call("light.turn_off", "light.both")
+    client.call("is31_led.cascade", "light.both", state="on", brightness=255, hold=2)
+    until(lambda: chip.pwm()[0] == FULL)
+    until(lambda: (chip.pwm()[0], client.state(OUT1)) == (0, "off"))
+
+    client.call("light.turn_on", [OUT1, OUT2], brightness=255, transition=50)
+    home.stop()
+    assert chip.pwm()[1] == FULL
+    start, client = time.monotonic(), home.start()
+    wait_for("on")
+    assert set(levels(board, start, 2)) == {FULL}
+
+
+def test_bad_messages_are_refused_whole(board):
+    async def talk():
+        client = APIClient("127.0.0.1", PORT, None)
+        await client.connect(login=True)
+        _, (action,) = await client.list_entities_services()
+
+        async def send(text):
+            response = await client.execute_service(
+                action, {"message": text}, return_response=False
+            )
+            return int(response.error_message[2:4], 16), int(response.error_message[4:12], 16)
+
+        _, now = await send("01005400000000")
+        later, lit = f"{now + 9000:08x}", "020001"
+        due, ahead, append = f"{now:08x}03{lit}", f"{later}03{lit}", f"010354{later}0000000000"
+        for text, outcome in (
+            ("", 6),
+            ("Grüße", 6),
+            (f"02{append[2:]}{due}", 5),
+            (f"{append}{due}0", 6),
+            (append + due * 500, 6),
+            (f"010150{later}000001", 7),
+            (f"010154{now - 1:08x}000001", 8),
+            (append + ahead * 400, 0),
+            (append + due + ahead * 400, 9),
+            (f"010254{later}0000000000", 0),
+        ):
+            assert (await send(text))[0] == outcome, text
+        assert board.transfers == 0
+        assert (await send(append + due))[0] == 0
+        await client.disconnect()
+
+    asyncio.run(talk())
+    assert board.chips[SMALL].registers[0] == 1
+
+
+@pytest.mark.parametrize("platform", ["esp32", "esp8266"])
+def test_the_manuals_yaml_generates_code(platform, tmp_path, monkeypatch):
+    page = (ROOT / "docs/esp32.md").read_text()
+    (text,) = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
+    text = re.sub(r"github://\S+", str(ROOT / "esphome/components"), text)
+    if platform == "esp8266":
+        for old, new in {
+            "esp32:": "esp8266:",
+            "esp32dev": "d1_mini",
+            "GPIO21": "GPIO4",
+            "GPIO22": "GPIO5",
+        }.items():
+            assert old in text
+            assert new in page
+            text = text.replace(old, new)
+    (tmp_path / "stairs.yaml").write_text(text)
+    secrets = {"api_key": "a" * 43 + "=", "wifi_ssid": "home", "wifi_password": "not a secret"}
+    (tmp_path / "secrets.yaml").write_text(str(secrets))
+    monkeypatch.setenv("ESPHOME_DATA_DIR", str(tmp_path))
+    esphome = ROOT / ".tools/env-esphome/bin/esphome"
+    subprocess.run([esphome, "compile", "--only-generate", tmp_path / "stairs.yaml"], check=True)
+
+    source = tmp_path / "build/stairs/src"
+    allowed = re.findall(r"->allow\((\w+)\)", (source / "main.cpp").read_text())
+    chips = [*range(0x34, 0x38), *range(0x3C, 0x40), 0x54, *range(0x6C, 0x70)]
+    assert [int(each, 0) for each in allowed] == chips
+    assert "#define USE_API_CUSTOM_SERVICES" in (source / "esphome/core/defines.h").read_text()
