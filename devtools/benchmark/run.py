@@ -12,7 +12,7 @@ from homeassistant import bootstrap, runner
 from ..host import Host
 from ..instance import link_checkout, prepare
 from ..network import free_port
-from . import commands, fades, node, recovery, rows
+from . import bridge, commands, fades, node, recovery, rows
 from .stage import Figure, Stage, stolen_seconds
 
 SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
@@ -25,6 +25,7 @@ PARTS = SHORT_PARTS | {
     "cascade": rows.measure_cascade,
     "node": node.measure,
     "drift": node.measure_drift,
+    "bridge": bridge.measure,
     "recovery": recovery.measure,
     "many": fades.measure_many,
     "soak": fades.measure_soak,
