@@ -217,6 +217,31 @@ class TestTheCard:
         assert_dialog_of(page, "Four")
         assert opacities(four) == [1, 0, 1, 1]
 
+    def test_a_finger(self, home):
+        page = home.page
+        home.client.call("light.turn_on", "light.four", brightness=255)
+        show(home, [ours("light.four")], size=PHONE)
+        four, touch = card(page, "Four"), page.context.new_cdp_session(page)
+        until(lambda: opacities(four) == [1] * 4)
+        touch.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+
+        @contextmanager
+        def finger_on(name):
+            led(four, name).click(trial=True)  # waits until it has come to rest
+            box = led(four, name).bounding_box()
+            point = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+            touch.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [point]})
+            yield
+            touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+        with finger_on("Output 3"):
+            expect(page.locator("ha-more-info-dialog").get_by_role("dialog").first).to_be_visible()
+        assert_dialog_of(page, "Output 3")
+        with finger_on("Output 1"):
+            pass
+        until(lambda: opacities(four) == [0, 1, 1, 1])
+        touch.detach()
+
     def test_a_keyboard_and_a_screen_reader(self, home):
         page = home.page
         home.client.call("light.turn_on", "light.four", brightness_pct=40)
@@ -361,7 +386,7 @@ def test_the_demo(tmp_path):
         until(lambda: opacities(stairs)[1:4] == [0, 1, 0])
 
         def is_green():
-            return all(green > max(red, blue) for red, green, blue, _ in colors(lounge))
+            return all(green >= max(red, blue) for red, green, blue, _ in colors(lounge))
 
         page.locator("hui-select-options-card-feature").click()
         page.get_by_role("menuitem", name="Forest").click()

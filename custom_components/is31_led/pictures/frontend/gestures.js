@@ -29,6 +29,11 @@ export function onPress(button, tap, hold) {
     if (down && Math.hypot(x - down.x, y - down.y) > SLIP) release();
   };
   button.onpointerup = button.onpointercancel = button.onpointerleave = release;
+  // Or the lifting finger would click whatever part of the dialog is now under it.
+  button.addEventListener(
+    "touchend",
+    (event) => held && event.cancelable && event.preventDefault(),
+  );
   button.oncontextmenu = (event) => {
     event.preventDefault();
     holdOnce();
