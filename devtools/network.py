@@ -13,7 +13,8 @@ from . import watched_node
 from .instance import ROOT
 
 NODE_BIN = ROOT / ".tools/env-node/bin"
-_DEBIAN = ROOT / ".tools/trixie/usr"
+RELEASED = ROOT / ".tools/release-0.2.0"  # a node's environment, and custom_components
+DEBIAN = ROOT / ".tools/trixie/usr"
 
 
 def free_port() -> int:
@@ -59,7 +60,7 @@ class Mosquitto(Program):
         self.port = free_port()
         config = folder / "mosquitto.conf"
         config.write_text(f"user {getpass.getuser()}\nlistener {self.port} 127.0.0.1\n{settings}\n")
-        super().__init__([_DEBIAN / "sbin/mosquitto", "-c", config], folder / "mosquitto.log")
+        super().__init__([DEBIAN / "sbin/mosquitto", "-c", config], folder / "mosquitto.log")
 
     def start(self) -> None:
         """Start it, and wait until it listens."""
@@ -76,7 +77,7 @@ class Mosquitto(Program):
         """Write a file of users."""
         path.touch(0o600)
         path.write_text("".join(f"{user}:{password}\n" for user, password in passwords.items()))
-        subprocess.run([_DEBIAN / "bin/mosquitto_passwd", "-U", path], check=True)
+        subprocess.run([DEBIAN / "bin/mosquitto_passwd", "-U", path], check=True)
         return path
 
 
@@ -89,13 +90,14 @@ class Node(Program):
         *arguments: object,
         name: str = "garage",
         env: Mapping[str, str] | None = None,
+        programs: Path = NODE_BIN,
     ) -> None:
         """Start it."""
         folder.mkdir(exist_ok=True)
         self._trace = folder / "frames"
         self._trace.touch()
         command = [
-            NODE_BIN / "python",
+            programs / "python",
             "-P",
             watched_node.__file__,
             self._trace,

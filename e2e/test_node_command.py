@@ -3,7 +3,10 @@
 from datetime import UTC, datetime, timedelta
 import json
 import os
+import re
+import shutil
 import socket
+import stat
 import subprocess
 from threading import Thread
 
@@ -13,17 +16,17 @@ from cryptography.hazmat.primitives.asymmetric import ec
 import pytest
 
 from devtools.instance import INTEGRATION, ROOT
-from devtools.network import NODE_BIN, Mosquitto, Program, free_port
+from devtools.network import DEBIAN, NODE_BIN, Mosquitto, Program, free_port
 
 from .waiting import until
 
 COMMAND = NODE_BIN / "is31-led-node"
 
 
-def node(*arguments, password=""):
+def node(*arguments, password="", command=COMMAND):
     env = os.environ | {"IS31_LED_NODE_PASSWORD": password}
     done = subprocess.run(
-        [COMMAND, *map(str, arguments)],
+        [command, *map(str, arguments)],
         capture_output=True,
         text=True,
         env=env,
@@ -51,6 +54,11 @@ def test_it_installs_from_a_git_url(tmp_path):
     assert subprocess.check_output([tmp_path / COMMAND.name, "--version"]).startswith(
         b"is31-led-node"
     )
+    tmp_path.chmod(0o700)  # as a home folder is
+    code, text = node("--broker", "hub", "--systemd-unit", command=tmp_path / COMMAND.name)
+    assert (code, "[Unit]" in text) == (1, False)
+    assert "who may not read /" in text
+    assert "sudo pipx install --global" in text
 
 
 @pytest.mark.parametrize(
@@ -61,6 +69,11 @@ def test_it_installs_from_a_git_url(tmp_path):
         (["--broker", "mqtt://localhost:port"], "cannot be read"),
         (["--broker", "mqtt://me:secret@localhost"], "Others can read a command line"),
         (["--broker", "localhost", "--password", "secret"], "Unknown argument --password."),
+        (["--broker", "mqtt://me:1234#secret@hub", "--systemd-unit"], "Others can read a command"),
+        (["--broker", "me:1?secret/@hub", "--systemd-unit"], "Others can read a command line"),
+        (["--broker", "mqtt://me#secret@hub", "--systemd-unit"], "cannot be read"),
+        (["--broker", "localhost", "secret"], "A word belongs to no flag."),
+        (["--broker", "localhost", "-psecret"], "Unknown argument -p."),
         (["--broker", "localhost", "--name", "a/b"], "cannot name a node"),
         (["--broker", "localhost", "--password-file", "/nowhere"], "password file cannot be read"),
         (
@@ -147,6 +160,70 @@ def test_passwords_and_tls(tmp_path, run):
             assert listening.isdisjoint(map(os.readlink, files))
 
 
+def test_a_login_that_is_refused_later_ends_the_node(tmp_path, run):
+    passwords = Mosquitto.password_file(tmp_path / "passwords", {"me": "old"})
+    broker = run(Mosquitto(tmp_path, f"password_file {passwords}"))
+    (file := tmp_path / "password").write_text("old")
+    login = ["--broker", f"localhost:{broker.port}", "--username", "me", "--password-file", file]
+    running = run(Program([COMMAND, *login], tmp_path / "log"))
+    until(lambda: "Connected to" in running.log.read_text())
+    broker.kill()
+    Mosquitto.password_file(passwords, {"me": "new"})
+    file.write_text("new")
+    broker.start()
+    assert running.process.wait(60) == 1
+    assert "Check --username and the password" in running.log.read_text()
+    running.start()  # as systemd does
+    until(lambda: running.log.read_text().count("Connected to") == 2)
+
+
+def test_a_refused_subscription_is_named_with_its_acl_line(tmp_path, run):
+    rules = {"defaultACLAccess": {"subscribe": False, "publishClientSend": True}}
+    (file := tmp_path / "rules.json").write_text(json.dumps(rules))
+    (plugin,) = DEBIAN.glob("lib/*/mosquitto_dynamic_security.so")
+    settings = f"allow_anonymous true\nplugin {plugin}\nplugin_opt_config_file {file}"
+    port = run(Mosquitto(tmp_path, settings)).port
+    code, text = node("--broker", f"localhost:{port}", "--name", "garage")
+    assert (code, "Add 'topic read is31_led/garage/request' and" in text) == (1, True), text
+
+
+def test_an_acl_file_that_drops_requests_without_a_word_is_suspected(tmp_path, run):
+    (acl := tmp_path / "acl").touch(0o600)
+    acl.write_text("topic readwrite is31_led/garage/presence\n")
+    port = run(Mosquitto(tmp_path, f"allow_anonymous true\nacl_file {acl}")).port
+    command = [COMMAND, "--broker", f"localhost:{port}", "--name", "garage"]
+    log = run(Program(command, tmp_path / "log")).log
+    until(lambda: "ACL may lack 'topic read is31_led/garage/request'" in log.read_text())
+
+
+readable_by_all = pytest.mark.skipif(
+    not all(each.stat().st_mode & stat.S_IXOTH for each in COMMAND.parents),
+    reason="no unit is printed for a checkout in a private folder",
+)
+
+
+@readable_by_all
+def test_devices_are_read_as_the_form_reads_them():
+    typed = ["1", "i2c-2", " I2C 3", "dev/i2c-4", "ttyUSB0", "GPIOchip 0", "/dev/serial0", "./x"]
+    meant = [*(f"/dev/i2c-{n}" for n in range(1, 5)), "/dev/ttyUSB0", "/dev/gpiochip0"]
+    _, unit = node("--broker", "hub/?secret", *(f"--device={x}" for x in typed), "--systemd-unit")
+    assert re.findall(r"--device (\S+)", unit) == [*meant, "/dev/serial0", os.path.abspath("x")]
+
+
+def verify(unit, file):
+    """Return what systemd has to say against a unit."""
+    file.write_text(unit)
+    program, env = shutil.which("systemd-analyze"), None
+    if not program:
+        unpacked = ROOT / ".tools/systemd/usr"
+        program, (libraries,) = unpacked / "bin/systemd-analyze", unpacked.glob("lib/*-*/systemd")
+        env = {"LD_LIBRARY_PATH": libraries, "SYSTEMD_UNIT_PATH": unpacked / "lib/systemd/system"}
+    command = [program, "verify", "--man=no", "--recursive-errors=no", file]
+    done = subprocess.run(command, env=env, capture_output=True, text=True, check=False)
+    return done.returncode, done.stderr
+
+
+@readable_by_all
 def test_the_unit_runs_the_same_command_without_root(tmp_path):
     (password := tmp_path / "password").write_text("secret")
     login = ["--username", "me 100%", "--password-file", password]
@@ -167,3 +244,5 @@ def test_the_unit_runs_the_same_command_without_root(tmp_path):
         f"LoadCredential=password-file:{password}",
         "DynamicUser=yes",
     } < set(unit.splitlines())
+    assert verify(unit, file := tmp_path / "is31-led-node.service") == (0, "")
+    assert verify(unit.replace(str(COMMAND), "/nowhere"), file)[0] == 1

@@ -4,11 +4,14 @@ import argparse
 import codecs
 import os
 from pathlib import Path
+import re
 import socket
 import ssl
 from urllib.parse import unquote, urlsplit
 
+from ..driver.wires.adapters import device_path
 from ..protocol.messages import NAME
+from ..station.connection import PREFIXES, Wire
 from .broker import Address
 
 PASSWORD_VARIABLE = "IS31_LED_NODE_PASSWORD"
@@ -36,9 +39,9 @@ def parser(version: str) -> argparse.ArgumentParser:
         "--device",
         action="append",
         default=[],
-        type=os.path.abspath,
+        type=_device,
         metavar="PATH",
-        help="an I2C bus, serial port or GPIO chip that may be opened; repeat it for more",
+        help="an I2C bus (1, i2c-1), serial port or GPIO chip to share; repeat it for more",
     )
     add("--username", help="for the broker")
     add("--password-file", metavar="FILE", type=Path, help="a file that holds the password")
@@ -50,6 +53,26 @@ def parser(version: str) -> argparse.ArgumentParser:
     )
     add("--systemd-unit", action="store_true", help="print a unit that runs this command, and exit")
     return made
+
+
+def _device(typed: str) -> str:
+    """Return the path that Home Assistant's form would make of it. A bare number is an I2C bus."""
+    if typed.startswith("."):
+        return os.path.abspath(typed)
+    named = (each for each in PREFIXES.values() if each.lower() in typed.lower())
+    return device_path(typed, next(named, PREFIXES[Wire.I2C]))
+
+
+def refuse_unknown(words: list[str]) -> None:
+    """Raise UsageError for words that argparse left over. A value might be a password."""
+    flags = [match[0] for each in words if (match := re.match(r"--[^=]+|-[a-zA-Z]", each))]
+    if flags:
+        raise UsageError(f"Unknown argument {' '.join(flags)}. See --help.")
+    if words:
+        raise UsageError(
+            "A word belongs to no flag. Put its flag before each value, as in "
+            "--device 1 --device 3, and quotes around a value with spaces. See --help."
+        )
 
 
 def read_name(typed: str | None) -> str:
@@ -66,17 +89,20 @@ def read_address(arguments: argparse.Namespace) -> Address:
     """Return the broker's address. No message repeats the URL, which might hold a password."""
     advice = "Give --broker as mqtt://host:port or mqtts://host:port."
     typed = (arguments.broker or "").strip()
-    try:
-        url = urlsplit(typed if "://" in typed else f"mqtt://{typed}")
-        port = url.port or _PORTS.get(url.scheme)
-    except ValueError:
-        raise UsageError(f"The broker's address cannot be read. {advice}") from None
-    if url.password is not None:
+    typed = typed if re.match(r"\w*://", typed) else f"mqtt://{typed}"
+    # urlsplit would end the login at a #, ? or / in the password.
+    login = typed.partition("://")[2].rpartition("@")[0]
+    if ":" in login:
         raise UsageError(
             f"Others can read a command line. "
             f"Put the password into --password-file or {PASSWORD_VARIABLE}."
         )
-    if url.scheme not in _PORTS or not url.hostname or not port:
+    try:
+        url = urlsplit(typed)
+        port = url.port or _PORTS.get(url.scheme)
+    except ValueError:
+        raise UsageError(f"The broker's address cannot be read. {advice}") from None
+    if url.scheme not in _PORTS or not url.hostname or not port or set(login) & set("#?/"):
         raise UsageError(f"The broker's address is missing or cannot be read. {advice}")
     if arguments.ca_file and url.scheme != "mqtts":
         raise UsageError("--ca-file is for TLS. Give the broker as mqtts://host:port.")

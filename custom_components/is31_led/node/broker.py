@@ -27,8 +27,10 @@ _LOGGER = logging.getLogger(__name__)
 _KEEPALIVE = 5
 _FIRST_TRIES = 4  # a second apart
 _ANSWER_WAIT = 10
+_REQUEST_WAIT = 15  # Home Assistant pings every 5 s
 
 _MOST_UNREAD = 8  # messages
+_READ = (REQUEST, PRESENCE)
 
 # MQTT 5's reason codes.
 _OLD_BROKER = 132
@@ -36,7 +38,7 @@ _BAD_LOGIN = (134, 135)
 
 
 class BrokerError(Exception):
-    """The first connection failed. The text names the cause and the fix."""
+    """The first connection failed, or a later one was refused. The text names the cause and the fix."""
 
 
 @dataclass(frozen=True)
@@ -68,12 +70,15 @@ class _Client(Client):
 
 
 class Broker:
-    """Once connected, it connects again for as long as it takes."""
+    """Once connected, it connects again for as long as it takes, unless it is refused."""
 
     _server: Server
 
-    def __init__(self, address: Address) -> None:
-        """Take the address."""
+    def __init__(self, address: Address, give_up: Callable[[], None]) -> None:
+        """Take the address, and what to call once there is a `refusal`."""
+        self.refusal: str | None = None
+        self._give_up = give_up
+        self._asked = False
         self._address = address
         self._loop = asyncio.get_running_loop()
         self._first: asyncio.Future[str | None] = self._loop.create_future()
@@ -99,7 +104,7 @@ class Broker:
         client.reconnect_delay_set(1, 1)
         client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
         client.on_message, client.on_publish = self._on_message, self._on_publish
-        client.on_unreadable = self._on_unreadable
+        client.on_subscribe, client.on_unreadable = self._on_subscribe, self._on_unreadable
         await self._open_socket()
         client.loop_start()
         try:
@@ -109,6 +114,7 @@ class Broker:
             problem = self._no_broker
         if problem:
             raise BrokerError(problem)
+        self._loop.call_later(_REQUEST_WAIT, self._wonder)
 
     async def close(self) -> None:
         """Send what is waiting, and disconnect."""
@@ -166,6 +172,27 @@ class Broker:
         elif problem:
             self._log.warn(problem)
 
+    def _refuse(self, problem: str) -> None:
+        """End the node: systemd hands over a changed password only at a start."""
+        if self._first.done():
+            self.refusal = problem
+            self._give_up()
+        else:
+            self._first.set_result(problem)
+
+    def _acl_line(self, kind: str) -> str:
+        access = "read" if kind == REQUEST else "readwrite"
+        return f"'topic {access} {topic(self._server.name, kind)}'"
+
+    def _wonder(self) -> None:
+        """Mosquitto grants a subscription that its ACL file forbids, and then sends nothing."""
+        if not self._asked:
+            _LOGGER.warning(
+                "No request has come yet. If Home Assistant is looking for this node, "
+                "the broker's ACL may lack %s",
+                self._acl_line(REQUEST),
+            )
+
     def _on_connect(
         self, client: Client, _: Any, flags: ConnectFlags, reason: ReasonCode, properties: Any
     ) -> None:
@@ -173,23 +200,34 @@ class Broker:
             self._loop.call_soon_threadsafe(self._settle, self._no_broker)
             return
         if reason.is_failure:
-            fix = (
-                "Check --username and the password."
-                if reason.value in _BAD_LOGIN
-                else "Check its log."
-            )
-            self._loop.call_soon_threadsafe(
-                self._settle, f"The broker at {self._address} refused the login ({reason}). {fix}"
-            )
+            refused = f"The broker at {self._address} refused the login ({reason})."
+            if reason.value in _BAD_LOGIN:
+                fix = "Check --username and the password."
+                self._loop.call_soon_threadsafe(self._refuse, f"{refused} {fix}")
+            else:
+                self._loop.call_soon_threadsafe(self._settle, f"{refused} Check its log.")
             return
         connection = client.socket()
         assert isinstance(connection, socket.socket)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        name = self._server.name
         # A retained message that cannot be read would end every new connection too.
         live = SubscribeOptions(retainHandling=SubscribeOptions.RETAIN_DO_NOT_SEND)
-        client.subscribe([(topic(name, REQUEST), live), (topic(name, PRESENCE), live)])
-        _LOGGER.info("Connected to %s as the node %s", self._address, name)
+        client.subscribe([(topic(self._server.name, kind), live) for kind in _READ])
+
+    def _on_subscribe(
+        self, client: Client, _: Any, mid: int, reasons: list[ReasonCode], properties: Any
+    ) -> None:
+        answers = zip(_READ, reasons, strict=True)
+        if refused := {kind: reason for kind, reason in answers if reason.is_failure}:
+            problem = (
+                f"The broker refused a subscription ({next(iter(refused.values()))}). "
+                f"Add {' and '.join(map(self._acl_line, refused))} to this user's ACL."
+            )
+            if REQUEST in refused:
+                self._loop.call_soon_threadsafe(self._refuse, problem)
+                return
+            _LOGGER.warning("%s", problem)
+        _LOGGER.info("Connected to %s as the node %s", self._address, self._server.name)
         self._loop.call_soon_threadsafe(self._server.announce)
         self._loop.call_soon_threadsafe(self._settle, None)
 
@@ -223,4 +261,5 @@ class Broker:
 
     def _deliver(self, message: MQTTMessage) -> None:
         self._room.release()
+        self._asked |= message.topic.endswith(REQUEST)
         self._server.receive(message.topic, message.payload, bool(message.retain))

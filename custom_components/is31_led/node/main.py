@@ -9,7 +9,7 @@ import sys
 
 from ..station.access import Access, GivenAccess
 from . import VERSION, systemd
-from .arguments import UsageError, parser, read_address, read_name
+from .arguments import UsageError, parser, read_address, read_name, refuse_unknown
 from .broker import Address, Broker, BrokerError
 from .server import Server
 
@@ -21,12 +21,10 @@ def main() -> None:
     command_line = parser(VERSION)
     arguments, unknown = command_line.parse_known_args()
     logging.basicConfig(level=logging.INFO, format="%(levelname)s %(message)s")
-    if unknown:  # argparse would repeat the values, which might be a password
-        flags = " ".join(each.partition("=")[0] for each in unknown if each.startswith("--"))
-        command_line.error(f"Unknown argument {flags}. See --help.")
-    if not arguments.systemd_unit:
-        _tell_of_devices(arguments.device)
     try:
+        refuse_unknown(unknown)
+        if not arguments.systemd_unit:
+            _tell_of_devices(arguments.device)
         name, address = read_name(arguments.name), read_address(arguments)
         if arguments.systemd_unit and address.password and not arguments.password_file:
             command_line.error("A unit is readable by all. Give the password with --password-file.")
@@ -36,7 +34,7 @@ def main() -> None:
             asyncio.run(_serve(arguments, name, address))
     except UsageError as error:
         command_line.error(str(error))
-    except BrokerError as error:
+    except (BrokerError, systemd.UnitError) as error:
         sys.exit(f"error: {error}")
 
 
@@ -60,7 +58,8 @@ def _tell_of_devices(given: list[str]) -> None:
 
 
 async def _serve(arguments: argparse.Namespace, name: str, address: Address) -> None:
-    broker, stopping = Broker(address), asyncio.Event()
+    stopping = asyncio.Event()
+    broker = Broker(address, stopping.set)
     access = GivenAccess(arguments.device)
     server = Server(name, VERSION, access, broker.publish, may_overrule=arguments.allow_overrule)
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -69,5 +68,7 @@ async def _serve(arguments: argparse.Namespace, name: str, address: Address) -> 
         await broker.connect(server)
         await stopping.wait()
         await server.stop()
+        if broker.refusal:
+            raise BrokerError(broker.refusal)
     finally:
         await broker.close()
