@@ -68,7 +68,7 @@ class Form:
     def pick(self, label, typed):
         """Type into a searchable list, and take the first match."""
         self.press(label)
-        self._take(typed)
+        self.take(typed)
 
     def enter(self, typed):
         """Type into the searchable list that is open, and press Enter."""
@@ -83,9 +83,10 @@ class Form:
 
     def add(self, label, output):
         self.open_list(label)
-        self._take(output)
+        self.take(output)
 
-    def _take(self, typed):
+    def take(self, typed):
+        """Take the first match in the searchable list that is open."""
         search = self._page.locator("ha-picker-combo-box")
         search.get_by_role("textbox").fill(typed)
         search.get_by_role("option", name=typed).first.click()
@@ -93,13 +94,22 @@ class Form:
 
     def shows(self, text, screenshot=None):
         """Wait for a text, and check that the dialog shows no untranslated key."""
-        expect(self._dialog.get_by_text(text).first).to_be_visible()
+        expect(self._dialog.get_by_text(text).filter(visible=True).first).to_be_visible()
         assert not _RAW_KEY.findall(self._dialog.aria_snapshot())
         if screenshot:
             self._page.wait_for_timeout(700)  # for animations
             self._dialog.get_by_role("dialog").first.screenshot(
                 path=SCREENSHOTS / f"{screenshot}.png"
             )
+
+    def holds(self, label, text, role="textbox"):
+        expect(self._dialog.get_by_role(role, name=label)).to_have_value(text)
+
+    def is_ticked(self, label, role="radio"):
+        expect(self._dialog.get_by_role(role, name=label)).to_be_checked()
+
+    def lacks(self, text):
+        expect(self._dialog.get_by_text(text)).to_have_count(0)
 
     def submit(self, expected, screenshot=None):
         self.press(re.compile("Submit|Next"))
@@ -108,3 +118,34 @@ class Form:
     def close(self):
         self.press("Close")
         expect(self._dialog.get_by_role("dialog")).to_have_count(0)
+
+
+class Visit(Form):
+    """The integration's page."""
+
+    def __init__(self, page, client, bench):
+        super().__init__(page)
+        self.page, self.client, self.bench = page, client, bench
+
+    def open(self, button):
+        self.page.get_by_role("button", name=button).first.click()
+
+    def start_chip(self, chip, expected):
+        self.open("Add device")
+        self.choose("Chip", f"{chip} (")
+        self.submit(expected)
+
+    def entry(self, title):
+        return self.page.locator("ha-config-entry-row", has_text=title)
+
+    def reconfigure(self, title):
+        self.entry(title).get_by_role("button", name="Menu").first.click()
+        self.page.get_by_role("menuitem", name="Reconfigure").click()
+
+    def choose_entry(self, title):
+        choices = self.page.locator("dialog-pick-config-entry")
+        choices.get_by_text(title, exact=True).click(force=True)
+
+    def ask(self, **message):
+        script = "message => document.querySelector('home-assistant').hass.callWS(message)"
+        return self.page.evaluate(script, message)

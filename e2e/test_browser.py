@@ -9,26 +9,10 @@ from devtools.instance import link_checkout
 from devtools.network import Mosquitto, Node
 
 from . import wired_hass
-from .browser import SCREENSHOTS, Form, logged_in
+from .browser import SCREENSHOTS, Visit, logged_in
 from .waiting import until
 
 ADDED = "Name and assign"
-
-
-class Visit(Form):
-    """The integration's page."""
-
-    def __init__(self, page, client, bench):
-        super().__init__(page)
-        self.page, self.client, self.bench = page, client, bench
-
-    def open(self, button):
-        self.page.get_by_role("button", name=button).first.click()
-
-    def start_chip(self, chip, expected):
-        self.open("Add device")
-        self.choose("Chip", f"{chip} (")
-        self.submit(expected)
 
 
 @pytest.fixture
@@ -44,6 +28,9 @@ def visit(new_instance):
 
 def test_adding_each_kind_of_chip(visit):
     visit.start_chip("SN3218", "Where is the chip?")
+    visit.lacks("7-bit address")
+    visit.choose("What is wired", "GRB: ")
+    visit.fill("How many lights", "4", "spinbutton")
     for bus, error in [
         ("i2c-77", "There is no I2C bus at"),
         ("gpiochip0", "is not an I2C bus"),
@@ -54,8 +41,17 @@ def test_adding_each_kind_of_chip(visit):
     ]:
         visit.pick("I2C bus", bus)
         visit.submit(error, f"error-{bus}")
+    visit.shows("GRB: green")
+    visit.holds("How many lights", "4", "spinbutton")
     visit.pick("I2C bus", "i2c-1")
+    visit.choose("What is wired", "order unknown")
+    for output, answer in [(1, "Blue"), (2, "Red")]:
+        visit.submit(f"Output {output}", "colour-order")
+        until(lambda: visit.bench.chip("sn3218", "pwm")[output - 1])  # noqa: B023
+        visit.tick(answer)
+    visit.submit("BRG: blue")
     visit.choose("Board", "GFX HAT")
+    visit.lacks("How many lights")
     visit.submit(ADDED, "added")
     visit.close()
 
@@ -65,6 +61,7 @@ def test_adding_each_kind_of_chip(visit):
     visit.submit("A kernel driver owns")
     visit.tick("0x6d")
     visit.submit("not as this chip would", "overrule")
+    visit.is_ticked("0x6d")
     visit.close()
     visit.start_chip("IS31FL3018", "AD → VCC")
     visit.pick("I2C bus", "i2c-3")
@@ -81,6 +78,8 @@ def test_adding_each_kind_of_chip(visit):
     for line, expected in [("99", "does not exist"), ("5", "is in use"), ("17", ADDED)]:
         visit.fill("Line", line, "spinbutton")
         visit.submit(expected, f"line-{line}")
+        if expected != ADDED:
+            visit.holds("Line", line, "spinbutton")
     visit.close()
 
     visit.start_chip("IS31BL3228A", "What drives the EN/SET pin?")
@@ -95,6 +94,8 @@ def test_adding_each_kind_of_chip(visit):
         visit.enter("Enter manually")
         visit.fill("Port", port)
         visit.submit(expected, f"port-{port[:6]}")
+        if expected != ADDED:
+            visit.shows(port)
     assert (len(visit.client.entries()), visit.bench.harm()) == (4, [])
 
 
@@ -123,6 +124,7 @@ def test_a_colour_light_and_the_options(visit):
     visit.fill("Lowest power", "50", "spinbutton")
     visit.fill("Highest power", "50", "spinbutton")
     visit.submit("The lowest power is not below the highest")
+    visit.holds("Highest power", "50", "spinbutton")
     visit.fill("Lowest power", "0", "spinbutton")
     visit.shows("Blue balance", "tuning")
     visit.submit("was successful")
@@ -142,6 +144,8 @@ def test_a_colour_light_and_the_options(visit):
     visit.fill("Current-setting resistor", "1000", "spinbutton")
     visit.fill("Line", "4", "spinbutton")
     visit.submit("needs both a GPIO chip and a line", "sdb")
+    visit.holds("Current-setting resistor", "1000", "spinbutton")
+    visit.shows("12 bits, 8 kHz")
     visit.pick("GPIO chip", "gpiochip0")
     visit.submit("Options successfully saved")
     visit.close()
@@ -195,11 +199,24 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(new_instance, r
         visit.close()
 
         visit.open("Add row")
-        page.locator("dialog-pick-config-entry").get_by_text("Stairs", exact=True).click(force=True)
+        visit.choose_entry("Stairs")
         visit.shows("Lights, in order", "row")
+        visit.fill("Name", " ")
+        visit.fill("Step", "0.3", "spinbutton")
+        visit.tick("Flip", "switch")
+        visit.submit("The name is empty")
+        visit.holds("Step", "0.3", "spinbutton")
+        visit.is_ticked("Flip", "switch")
+        visit.press("Add entity")
+        picker = page.locator("ha-picker-combo-box")
+        picker.get_by_role("textbox").fill("Shelf")
+        expect(picker.get_by_role("option")).to_have_count(6)  # its lights, and not their row
+        visit.take("Shelf 1")
         visit.fill("Name", "Landing")
         visit.submit("Created configuration")
         visit.close()
+        until(lambda: client.state("light.landing") == "off")
+        assert client.attributes("light.landing")["group_entities"][0] == "light.shelf_1"
 
         broker = run(Mosquitto(tmp_path))
         node = run(Node(tmp_path / "node", "--broker", f"mqtt://127.0.0.1:{broker.port}"))

@@ -127,9 +127,9 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
             fields.shown_if(marker != CONF_ADDRESS or len(model.addresses) > 1, marker): selector
             for marker, selector in buses.schema(current).items()
         }
-        schema |= (presets.layout_fields if current else presets.preset_fields)(self._chip)
         if self._placement.refused:
             schema[vol.Optional(_OVERRULE, default=False)] = BooleanSelector()
+        schema |= (presets.layout_fields if current else presets.preset_fields)(self._chip)
         notice = None if buses.real_buses or self._node else FormError("only_simulated")
         if entry := self._moving:
             return Form(schema, {**current, **current_values(entry)}, notice)
