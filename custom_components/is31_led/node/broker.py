@@ -38,7 +38,7 @@ _BAD_LOGIN = (134, 135)
 
 
 class BrokerError(Exception):
-    """The first connection failed, or a later one was refused. The text names the cause and the fix."""
+    """The broker cannot be used. The text names the cause and the fix."""
 
 
 @dataclass(frozen=True)
