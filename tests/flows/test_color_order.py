@@ -3,6 +3,7 @@
 import pytest
 
 from tests.rig import created, field, suggested
+from tests.test_packaging import TEXTS, assert_translated
 
 pytestmark = pytest.mark.on("host")
 
@@ -35,7 +36,7 @@ async def test_on_a_new_chip(rig, order):
     created(await rig.submit(form, {"bus": "1", "layout": order}))
 
 
-@pytest.mark.on("host", "node")
+@pytest.mark.on("host", "node", "bridge")
 @pytest.mark.parametrize("ending", ["closed", "left open"])
 async def test_a_new_chip_is_let_go_whatever_becomes_of_the_dialog(rig, ending):
     chip = rig.wire_up("is31fl3218")
@@ -44,6 +45,7 @@ async def test_a_new_chip_is_let_go_whatever_becomes_of_the_dialog(rig, ending):
     if ending == "closed":
         rig.hass.config_entries.flow.async_abort(form["flow_id"])
     await rig.run_timers(0 if ending == "closed" else 21)
+    await rig.wait(1)
     assert (any(chip.pwm()), rig.host.open_files()) == (False, [])
 
 
@@ -67,6 +69,7 @@ async def test_a_lit_light_shows_the_one_colour_alone_and_comes_back(rig):
     shelf = await rig.add(wired={"layout": "rgb"})
     await rig.on("light.shelf_1")
     form = await rig.reconfigure(shelf.entry, UNKNOWN)
+    assert_translated(form, TEXTS["config"])
     assert (await blinking(rig, shelf.chip), shelf.pwm(2, 3)) == ({1}, [0, 0])
     form = await rig.submit(form, {"seen": "other"})
     assert (form["errors"], shelf.pwm(1, 2, 3)) == ({"base": "order_unknown"}, [255] * 3)
