@@ -53,6 +53,7 @@ class Rig:
     def __init__(self, hass, host, clock):
         self.hass, self.host, self.clock = hass, host, clock
         self.chips = []
+        self._began = clock.now
         self._buses = {}
         self._later_runs = AsyncExitStack()
 
@@ -187,6 +188,11 @@ class Rig:
         await self.hass.async_block_till_done()
         self.fire_timers(seconds)
         await self.hass.async_block_till_done(wait_background_tasks=True)
+
+    async def live(self, seconds):
+        """Let time pass for the workers, and then for Home Assistant's timers too."""
+        await self.wait(seconds)
+        await self.run_timers(self.clock.now - self._began)
 
     def state(self, entity_id):
         return self.hass.states.get(entity_id).state

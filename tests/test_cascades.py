@@ -1,5 +1,8 @@
 """Cascades and level bars."""
 
+from random import Random
+
+from homeassistant.exceptions import ServiceValidationError
 import pytest
 
 from .rig import levels_of
@@ -133,3 +136,64 @@ async def test_a_bar_takes_a_colour(rig):
     board = await rig.add("sn3218", board="gfx_hat")
     await rig.call("is31_led.show_level", "light.shelf", level=25, color_name="red")
     assert {n: level for n, level in enumerate(board.chip.pwm(), 1) if level} == {9: 255, 6: 77}
+
+
+@pytest.mark.parametrize("fade", [0, 45])
+async def test_a_new_brightness_in_mid_cascade_keeps_its_timing(rig, fade):
+    stairs = await build_stairs(rig)
+    trace = stairs.record()
+    await cascade(rig, step=1, transition=0.5, brightness=200)
+    await rig.wait(2.25)
+    await rig.on(STAIRS, brightness=110, transition=fade)
+    await rig.wait(3.3)
+    assert turns(trace) == pytest.approx(range(6), abs=1e-3)
+    assert stairs.pwm() == pytest.approx([200 - 90 * 3.3 / fade if fade else 110] * 6, abs=1)
+    await rig.wait(45)
+    assert stairs.pwm() == [110] * 6
+
+
+async def test_a_new_colour_in_mid_cascade_keeps_its_timing(rig):
+    board = await rig.add("sn3218", board="gfx_hat")
+    await rig.call("is31_led.cascade", "light.shelf", step=1, color_name="red")
+    await rig.wait(1.5)
+    await rig.on("light.shelf", color_name="blue")
+    for lit in ([4, 7], [1, 4, 7]):
+        assert [n for n, level in enumerate(board.chip.pwm(), 1) if level] == lit
+        await rig.wait(1)
+
+
+async def test_a_bar_that_is_updated_faster_than_it_moves_is_one_run_in_every_frame(rig):
+    shelf, random = await rig.add(wired={"count": 18}), Random(1)
+    trace = rig.record(shelf.chip)
+    for _ in range(150):
+        data = {"level": random.choice((0, 100, *range(101))), "transition": random.choice((1, 3))}
+        await rig.call("is31_led.show_level", "light.shelf", **data)
+        rig.clock.advance(random.choice((0, 0.02, 0.1, 0.3, 0.9)))
+    runs = {"".join("#" if level else " " for level in levels).rstrip() for _, levels in trace}
+    assert runs == {"#" * length for length in range(19)}
+
+
+@pytest.mark.on("host")
+@pytest.mark.parametrize(("level", "lit"), [(0, None), (1, 0), (50, 2), (51, 3), (100, 5)])
+async def test_a_dot_is_the_tip_of_the_bar(rig, level, lit):
+    stairs = await build_stairs(rig)
+    await rig.on(STAIRS)
+    await rig.call("is31_led.show_level", STAIRS, level=level, style=" Dot", transition=1)
+    await rig.wait(1.1)
+    assert stairs.pwm() == [255 * (step == lit) for step in range(6)]
+
+
+@pytest.mark.on("host")
+async def test_a_level_can_be_a_reading_on_any_scale_but_an_empty_one(rig):
+    stairs = await build_stairs(rig)
+    for reading, lit in ((-5, 6), (999, 0), (50, 2)):
+        await rig.call("is31_led.show_level", STAIRS, level=reading, empty=70, full=10)
+        assert stairs.pwm() == [255] * lit + [0] * (6 - lit)
+    for data, words in [
+        ({"level": 5, "empty": 5, "full": 5}, "are both 5"),
+        ({"level": 101}, "Allowed: 0\N{EN DASH}100"),
+        ({"level": "inf", "full": 9}, "level cannot be"),
+    ]:
+        with pytest.raises(ServiceValidationError, match=words):
+            await rig.call("is31_led.show_level", STAIRS, **data)
+    assert stairs.pwm() == [255] * 2 + [0] * 4

@@ -51,7 +51,7 @@ class Courier:
         self._hass = hass
         self._row = row
         self._cancel_retry: CALLBACK_TYPE | None = None
-        self._stopped = False
+        self.stopped = False
 
     async def async_deliver(self, order: Order, parcels: list[Parcel]) -> None:
         """Carry an order out, and raise if a chip fails. Those who missed it get it later."""
@@ -70,6 +70,8 @@ class Courier:
             reached = {place.index for place in members.keys() - failed.keys()}
             missed = (each for index, each in enumerate(self._row.members) if index not in reached)
             self._async_note(order, given_at, [each.unique_id for each in missed], bool(failed))
+            if not failed:
+                self.async_catch_up()  # one may have returned meanwhile
         for error in failed.values():
             raise error
 
@@ -78,7 +80,7 @@ class Courier:
         self, order: Order, given_at: float, lights: Collection[str], retry: bool
     ) -> None:
         self.backlog.add(order, given_at, lights)
-        if retry and not (self._cancel_retry or self._stopped):
+        if retry and not (self._cancel_retry or self.stopped):
             job = HassJob(self._async_retry, cancel_on_shutdown=True)
             self._cancel_retry = async_call_later(self._hass, _RETRY_SECONDS, job)
 
@@ -119,6 +121,6 @@ class Courier:
     @callback
     def async_stop(self) -> None:
         """Try no more."""
-        self._stopped = True
+        self.stopped = True
         if self._cancel_retry:
             self._cancel_retry()

@@ -79,8 +79,10 @@ class RowLight(LookLight, RestoreEntity):
     @property
     @override
     def extra_restore_state_data(self) -> RestoredExtraData:
-        order = self._former_order or self._order
-        return RestoredExtraData({"order": order, "missed": self.courier.backlog.as_list()})
+        # After a crash, a backlog from the last periodic save would undo later commands.
+        ending = self.courier.stopped or self.hass.is_stopping
+        missed = self.courier.backlog.as_list() if ending else []
+        return RestoredExtraData({"order": self._former_order or self._order, "missed": missed})
 
     @override
     async def async_will_remove_from_hass(self) -> None:
