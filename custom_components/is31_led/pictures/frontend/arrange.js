@@ -6,7 +6,7 @@ const LARGEST_CELL = 180;
 const NATURAL_CELL = 64;
 const NATURAL_HEIGHT = 420; // the most that a board or an upright line asks for
 const UPRIGHT_CELL = 36;
-const SMALLEST_LABELLED = { line: 13, grid: 13, board: 72 };
+const SMALLEST_LABELLED = { flat: 16, upright: 13, board: 72 };
 const LABEL = { number: 12, name: 26, beside: 20 }; // the room that a label needs
 
 /**
@@ -49,7 +49,8 @@ export function arrange(layout, wishes, width, height) {
   const place = layout.shape === "board" ? scale : wrap;
   const [along, across] = wishes.vertical ? [height, width] : [width, height];
   let flat = place(layout, wishes, along, across);
-  if (flat.cell < SMALLEST_LABELLED[layout.shape]) {
+  const direction = wishes.vertical ? "upright" : "flat";
+  if (flat.cell < SMALLEST_LABELLED[layout.shape === "board" ? "board" : direction]) {
     flat = place(layout, { ...wishes, labels: false }, along, across);
   }
   if (!wishes.vertical) return flat;
