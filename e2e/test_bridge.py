@@ -11,6 +11,7 @@ import time
 from aioesphomeapi import APIClient
 import pytest
 
+from custom_components.is31_led.driver.chips.models import MODELS
 from custom_components.is31_led.simulator import Fault
 from devtools.firmware import (
     BUS,
@@ -23,6 +24,7 @@ from devtools.firmware import (
 )
 from devtools.host.i2c import Eeprom
 from devtools.instance import ROOT, link_checkout
+from devtools.network import Mosquitto, Node
 
 from .waiting import until
 
@@ -124,13 +126,21 @@ def test_lights_through_stalls_and_the_end_of_home_assistant(home, board):
     until(lambda: chip.pwm()[:3] == [0, FULL, FULL])
 
 
-def test_reboots_updates_and_the_esphome_entry(home, board):
+def test_reboots_updates_and_the_esphome_entry(home, board, run, tmp_path):
     client, chip = home.client, board.chips[WIDE]
-    client.add_chip({"chip": "sn3218", "name": "Small"}, {"bus": "simulated"})
-    client.add_row("Small", name="Both", lights=["light.small_output_1", OUT1])
-    until(lambda: client.state("light.both") == "off")
-    client.call("light.turn_on", "light.both", brightness=255)
-    assert chip.pwm()[0] == FULL
+    broker = run(Mosquitto(tmp_path))
+    node = run(Node(tmp_path, "--broker", f"mqtt://127.0.0.1:{broker.port}"))
+    client.add_mqtt(broker.port)
+    until(lambda: "garage:simulated" in str(client.add_chip({"chip": "sn3218"})))
+    client.add_chip({"chip": "sn3218", "name": "Near"}, {"bus": "simulated"})
+    client.add_chip({"chip": "sn3218", "name": "Small"}, {"bus": "garage:simulated"})
+    client.add_row(
+        "Near", name="Spread", lights=["light.near_output_1", "light.small_output_1", OUT1]
+    )
+    until(lambda: client.state("light.spread") == "off")
+    client.call("light.turn_on", "light.spread", brightness=255)
+    assert (chip.pwm()[0], node.frames()[-1][1][0]) == (FULL, 255)
+    assert client.state("light.near_output_1") == "on"
 
     def wait_for(state, *issues):
         until(lambda: (client.state(OUT1), set(client.issues())) == (state, set(issues)))
@@ -140,6 +150,7 @@ def test_reboots_updates_and_the_esphome_entry(home, board):
     )
     assert client.post(f"{ENTRIES}/flow/{flow['flow_id']}", bus=BUS)["type"] == "abort"
     until(lambda: board.chips[SMALL].pwm()[0] == 255)
+    assert node.frames()[-1][1][0] == 0
 
     board.firmware.kill()
     wait_for("unavailable")
@@ -172,8 +183,8 @@ def test_reboots_updates_and_the_esphome_entry(home, board):
     client.call("is31_led.alert", OUT2, effect="solid", brightness=255, duration=1)
     assert chip.pwm()[1] == FULL
     until(lambda: chip.pwm()[1] == 0)
-    client.call("light.turn_off", "light.both")
-    client.call("is31_led.cascade", "light.both", state="on", brightness=255, hold=2)
+    client.call("light.turn_off", "light.spread")
+    client.call("is31_led.cascade", "light.spread", state="on", brightness=255, hold=2)
     until(lambda: chip.pwm()[0] == FULL)
     until(lambda: (chip.pwm()[0], client.state(OUT1)) == (0, "off"))
 
@@ -245,6 +256,6 @@ def test_the_manuals_yaml_generates_code(platform, tmp_path, monkeypatch):
 
     source = tmp_path / "build/stairs/src"
     allowed = re.findall(r"->allow\((\w+)\)", (source / "main.cpp").read_text())
-    chips = [*range(0x34, 0x38), *range(0x3C, 0x40), 0x54, *range(0x6C, 0x70)]
-    assert [int(each, 0) for each in allowed] == chips
+    supported = {each for model in MODELS.values() for each in getattr(model, "addresses", ())}
+    assert {int(each, 0) for each in allowed} == supported
     assert "#define USE_API_CUSTOM_SERVICES" in (source / "esphome/core/defines.h").read_text()
