@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 
 from homeassistant.config_entries import ConfigEntryState
-from pytest_homeassistant_custom_component.common import MockConfigEntry
+from pytest_homeassistant_custom_component.common import MockConfigEntry, async_mock_service
 
 from .rig import Rig
 
@@ -119,15 +119,18 @@ class RuntimeData:
 
 
 class BridgeRig(Rig):
-    device = None
+    def __init__(self, hass, host, clock):
+        super().__init__(hass, host, clock)
+        self.device, self._entries = Device(clock, self.bus(1)), []
 
     async def prepare(self):
-        self.device = self.device or Device(self.clock, self.bus(1))
         self.esphome = self.add_esphome()
+        async_mock_service(self.hass, "esphome", "stairs_is31_bridge")
 
     def add_esphome(self, name="stairs"):
         entry = MockConfigEntry(domain="esphome", title="Hall", data={"device_name": name})
         entry.add_to_hass(self.hass)
+        self._entries.append((self.hass, entry))
         self.load_esphome(entry)
         return entry
 
@@ -154,6 +157,5 @@ class BridgeRig(Rig):
 
     async def close(self):
         await super().close()
-        for entry in self.hass.config_entries.async_loaded_entries("esphome"):
-            entry.mock_state(self.hass, ConfigEntryState.NOT_LOADED)
-        await self.hass.async_stop(force=True)
+        for hass, entry in self._entries:  # there is no integration to unload them
+            entry.mock_state(hass, ConfigEntryState.NOT_LOADED)

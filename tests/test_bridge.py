@@ -54,7 +54,7 @@ async def test_every_chip_shows_what_it_shows_on_the_host(rig, model):
 
 
 async def test_the_form_offers_a_bridge_and_takes_it_typed(rig):
-    rig.add_esphome("plug").runtime_data.services.clear()
+    rig.add_esphome("plug")
     options = field(await rig.flow({"chip": "sn3218"}), "bus")[1].config["options"]
     assert [each["label"] for each in options if "://" in each["value"]] == [f"{BUS} (Hall)"]
     shelf = await rig.add(bus=1, wired={"bus": " ESPHome:// Stairs/ "})
@@ -429,6 +429,26 @@ async def test_a_chip_moves_to_a_bridge_and_back_and_is_deleted(rig):
     await rig.hass.config_entries.async_remove(shelf.entry.entry_id)
     await rig.wait(5)
     assert (any(far.registers[1:0x13]), far.registers[0]) == (False, 0)
+
+
+async def test_a_shutdown_pin_stays_behind_on_the_host(rig):
+    rig.host.add_gpio_chip()
+    shelf = await rig.add(bus=2, sdb={"sdb_chip": "0", "sdb_line": 4})
+    far = rig.wire_up("is31fl3218")
+    await rig.reconfigure(shelf.entry, {"bus": BUS})
+    assert field(await rig.options_flow(shelf.entry), "sdb_chip") is None
+    await rig.set_options(shelf.entry, gamma="linear")
+    await rig.on(OUT1, brightness=128)
+    assert (far.pwm()[0], rig.host.open_files()) == (128, [])
+
+
+async def test_lights_return_after_a_restart_without_a_flicker(rig):
+    shelf = await rig.add()
+    await rig.on(OUT1, brightness=128)
+    trace = rig.record(shelf.chip)
+    await rig.restart()
+    await rig.wait(6)
+    assert (rig.state(OUT1), levels_of(trace, 1)) == ("on", [77])
 
 
 async def test_the_recorded_messages_keep_their_meaning(rig):

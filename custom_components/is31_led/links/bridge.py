@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from datetime import datetime, timedelta
 from typing import override
 
@@ -25,7 +26,7 @@ _LOOK_INTERVAL = timedelta(seconds=5)
 
 class _BridgeStation(Station):
     def __init__(self, report: Report, bridge: Bridge) -> None:
-        super().__init__(report, _BusOnly(bridge.path))
+        super().__init__(report, Access())
         self._bridge = bridge
 
     @override
@@ -36,18 +37,6 @@ class _BridgeStation(Station):
         wire = BridgeWire(self._bridge, connection.position)
         chip = build_i2c_chip(connection, wire)
         return chip, AheadController(chip, wire, report)
-
-
-class _BusOnly(Access):
-    """A bridge has no GPIO line to offer, and must not be given one of this host's."""
-
-    def __init__(self, bus: str) -> None:
-        self._bus = bus
-
-    @override
-    def permit(self, path: str) -> None:
-        if path != self._bus:
-            raise WireError(Cause.GPIO_CHIP_MISSING, path)
 
 
 class BridgeLink(LocalLink):
@@ -70,7 +59,7 @@ class BridgeLink(LocalLink):
         sending = self._devices.async_send(bus, message)
         try:
             return asyncio.run_coroutine_threadsafe(sending, self._hass.loop).result(2 * PATIENCE)
-        except (RuntimeError, TimeoutError) as error:  # the event loop has ended, or hangs
+        except (CancelledError, RuntimeError, TimeoutError) as error:  # the loop ends, or hangs
             raise WireError(Cause.BRIDGE_OFFLINE, bus) from error
 
     @callback

@@ -4,6 +4,7 @@ The public way, calling the action by name, would have the recorder store an eve
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -56,11 +57,15 @@ class EsphomeDevices:
             follow(entry)
 
     def bridges(self) -> dict[str, str]:
-        """Return the titles of the devices whose firmware has the bridge, by bus."""
+        """Return the titles of the devices whose firmware has the bridge, by bus.
+
+        Every user's form asks, so this keeps to what is public.
+        """
+        offered = partial(self._hass.services.has_service, _ESPHOME)
         return {
             _bus(entry): entry.title
             for entry in self._entries()
-            if entry.state is ConfigEntryState.LOADED and _action(entry)
+            if offered(f"{entry.data.get(_DEVICE_NAME)}_{_ACTION}".replace("-", "_"))
         }
 
     def problem(self, bus: str) -> WireError | None:

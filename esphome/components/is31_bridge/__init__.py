@@ -44,4 +44,3 @@ async def to_code(config: ConfigType) -> None:
     for address in config[CONF_ADDRESSES]:
         cg.add(var.allow(address))
     cg.add_define("USE_API_USER_DEFINED_ACTION_RESPONSES")
-    cg.add_define("USE_API_ACTION_CALL_TIMEOUT_MS", 30000)  # the API's own default

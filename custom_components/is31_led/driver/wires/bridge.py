@@ -10,10 +10,10 @@ from struct import Struct
 from typing import Any
 
 from .. import clock
+from ..chips.shadow import Transfers
 from ..errors import Cause, WireError
 
-type Writes = Sequence[tuple[int, Sequence[int]]]  # each a first register, and values
-type Timed = tuple[float, Writes]
+type Timed = tuple[float, Transfers]
 
 PATIENCE = 4  # seconds for an answer
 LONGEST_BATCH = 64  # frames in a message, besides the rest frame
@@ -23,7 +23,7 @@ _HEADER = Struct(">BBBI")
 _FRAME_HEADER = Struct(">IB")
 _NO_REST = _FRAME_HEADER.pack(0, 0)
 _ANSWER = Struct(">BBIH")
-_ANSWER_TEXT = re.compile(rf"{_VERSION:02x}[0-9a-f]{{14}}")
+_ANSWER_TEXT = re.compile(rf"{_VERSION:02x}0[0-9][0-9a-f]{{12}}")
 _WRAP = 1 << 32  # ms
 _SPARE = 16  # each chip can always have one in so many of the frames
 _SLACK = 2  # frames that the device may play a moment later than we think
@@ -42,11 +42,14 @@ class _Outcome(IntEnum):
     NO_ANSWER = 2
     BUS_STUCK = 3
     BUS_ERROR = 4
+    OTHER_VERSION = 5
+    MALFORMED = 6
     FORBIDDEN = 7
     UNTIMELY = 8
+    FULL = 9
 
 
-_CAUSES: dict[int, Cause] = {
+_CAUSES = {
     _Outcome.NO_ANSWER: Cause.NO_ANSWER,
     _Outcome.BUS_STUCK: Cause.BUS_STUCK,
     _Outcome.BUS_ERROR: Cause.BUS_ERROR,
@@ -76,7 +79,7 @@ class Bridge:
         """Return what its clock reads at a time of ours."""
         return int(seconds * 1000 + self._lead) % _WRAP
 
-    def exchange(self, message: bytes) -> tuple[int, int]:
+    def exchange(self, message: bytes) -> tuple[_Outcome, int]:
         """Return the outcome and the value that a message is answered with."""
         sent = clock.monotonic()
         text = self._send(message.hex())
@@ -89,7 +92,7 @@ class Bridge:
         self.round_trip = received - sent
         off = (time - sent * 1000 - self._lead + _WRAP / 2) % _WRAP - _WRAP / 2
         self._lead += min(max(0, off - self.round_trip * 1000), off + 1)
-        return outcome, value
+        return _Outcome(outcome), value
 
 
 class BridgeWire:
@@ -148,7 +151,7 @@ class BridgeWire:
         """Write consecutive registers."""
         self._insist(_Kind.TRANSFER, bytes((0, register, *values)))
 
-    def write_before(self, deadline: float, writes: Writes) -> None:
+    def write_before(self, deadline: float, writes: Transfers) -> None:
         """Write as much as reaches the device in time."""
         for register, values in writes:
             self._ask(_Kind.TRANSFER, deadline, bytes((0, register, *values)))
@@ -157,7 +160,7 @@ class BridgeWire:
     def room(self) -> int:
         """Return how many frames this chip may have queued."""
         capacity = self.bus.capacity
-        others = [count for wire, count in self.bus.held.items() if wire is not self]
+        others = [count for wire, count in self.bus.held.copy().items() if wire is not self]
         share = capacity // (1 + sum(map(bool, others)))
         free = capacity - sum(max(count, capacity // _SPARE) for count in others)
         return min(share, free) - _SLACK
@@ -207,10 +210,10 @@ class BridgeWire:
         """Return the answer's value, or None if the message came too late."""
         header = _HEADER.pack(_VERSION, kind, self.address, self.bus.time(deadline))
         outcome, value = self.bus.exchange(header + body)
-        if outcome == _Outcome.UNTIMELY:
+        if outcome is _Outcome.UNTIMELY:
             return None
         if outcome > _Outcome.RETRIED:
             cause = _CAUSES.get(outcome, Cause.BRIDGE_REFUSED)
-            raise WireError(cause, self.place, f"#{outcome}")
-        self.retries += outcome == _Outcome.RETRIED
+            raise WireError(cause, self.place, outcome.name)
+        self.retries += outcome is _Outcome.RETRIED
         return value
