@@ -5,7 +5,6 @@ from collections.abc import AsyncIterator, Sequence
 from itertools import pairwise
 from multiprocessing.managers import BaseManager
 from pathlib import Path
-from statistics import median
 from tempfile import mkdtemp
 import time
 from typing import Any
@@ -14,11 +13,11 @@ from unittest.mock import patch
 from custom_components.is31_led.driver.wires.bridge import Bridge
 
 from ..firmware import BUS, ESPHOME_FORM, HERTZ, Board, Firmware, allow_multicast, network_down
+from .delays import added_delay
 from .fades import FADE_SECONDS, compute, longest_gap
 from .stage import Figure, Probe, Stage, cpu_share
 
 _ADDRESS = 0x34
-_ROUNDS = 300
 _STALL_SECONDS = 2
 
 
@@ -57,21 +56,8 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
 
 
 async def _commands(stage: Stage) -> AsyncIterator[Figure]:
-    for kind, transition in (("An action", 0), ("Starting a fade", 1)):
-        seconds: dict[str, list[float]] = {"near": [], "far": []}
-        for index in range(_ROUNDS):
-            for name, taken in seconds.items():
-                await asyncio.sleep(0.01)
-                start = time.monotonic()
-                await stage.call(
-                    "light.turn_on",
-                    entity_id=f"light.{name}_output_1",
-                    brightness=100 + index % 2 * 50,
-                    transition=transition,
-                )
-                taken.append(time.monotonic() - start)
-        more = median(seconds["far"]) - median(seconds["near"])
-        yield f"{kind} on a bridge takes longer by", 1e3 * more, "ms"
+    yield "An action on a bridge takes longer by", await added_delay(stage), "ms"
+    yield "  one that starts a fade", await added_delay(stage, transition=1), "ms"
 
 
 def _lights(stage: Stage, name: str) -> list[str]:
