@@ -120,7 +120,7 @@ async def test_a_nodes_row_works_on_the_host_while_the_node_is_away_from_the_sta
     await rig.on("light.stairs")
     assert (near.pwm()[0], rig.state(OUT2)) == (255, "unavailable")
     await rig.start_node()
-    assert (shelf.pwm(1, 2), rig.state(OUT2)) == ([0, 255], "on")
+    assert (shelf.pwm(1, 2), rig.state(OUT2)) == ([255, 255], "on")  # it catches up with its row
 
 
 async def test_a_whole_chips_change_is_one_message_each_way_and_frames_are_none(rig):

@@ -197,7 +197,9 @@ async def test_one_that_was_ousted_defers_through_restarts_and_stands_in(rig):
 async def test_a_repeated_take_over_does_not_take_again(rig):
     await rig.add()
     await Other(rig, "other").ask("ping", "takes")
-    (again,) = (each for each in sent(rig, "ping") if each["claim"].get("stance") == "takes")
+    (again,) = (
+        each for each in sent(rig, "ping") if each.get("claim", {}).get("stance") == "takes"
+    )
     await linger(rig, 20, Other(rig, "other"))
     await take_over(rig)
     rig.broker.publish(REQUEST, json.dumps(again))
@@ -372,3 +374,18 @@ async def test_an_offer_is_withdrawn_while_its_node_is_away(rig):
     rig.broker.publish(PRESENCE, "", True)  # the node says again that it is there
     await rig.drain()
     assert offered(rig) == {"garage"}
+
+
+async def test_a_lost_broker_is_named_once_each_way(rig, caplog):
+    await rig.add(), await rig.add(name="Other", bus=2)
+    with rig.broker.down():
+        with pytest.raises(HomeAssistantError, match="MQTT broker at memory:1883 cannot be reach"):
+            await rig.on(OUT1)
+        for _ in range(5):  # MQTT's own retries would keep a drain waiting
+            rig.fire_timers(6)
+            await rig.hass.async_block_till_done()
+        assert rig.state(OUT1) == "unavailable"
+    await rig.drain()
+    await beat(rig)
+    ours = [each.getMessage() for each in caplog.records if each.name.endswith("is31_led")]
+    assert (rig.state(OUT1), ["memory:1883" in each for each in ours]) == ("off", [True, True])

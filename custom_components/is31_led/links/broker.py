@@ -13,6 +13,7 @@ from homeassistant.exceptions import HomeAssistantError
 from ..const import LOGGER
 from ..driver.errors import Cause, WireError
 from ..notices.errors import translated
+from ..protocol.messages import PROTOCOL, REQUEST, Envelope, Ping, dump, topic
 
 if TYPE_CHECKING:
     from homeassistant.components.mqtt import ReceiveMessage
@@ -66,16 +67,21 @@ class Broker:
             self._missed = False
             LOGGER.info("The MQTT broker at %s is back", self.outage("").place)
 
-    async def async_publish(self, node: str, topic: str, payload: bytes, *, confirm: bool) -> None:
+    async def async_publish(self, node: str, to: str, payload: bytes, *, confirm: bool) -> None:
         """Send a message, perhaps until the broker has confirmed it, or raise WireError."""
         from homeassistant.components import mqtt  # noqa: PLC0415
 
         if not self.connected:
             raise self.outage(node)  # paho would keep one that is to be confirmed, and send it late
         try:
-            await mqtt.async_publish(self._hass, topic, payload, qos=int(confirm))
+            await mqtt.async_publish(self._hass, to, payload, qos=int(confirm))
         except HomeAssistantError as error:
             raise self.outage(node) from error
+
+    async def async_knock(self, node: str, *, confirm: bool) -> None:
+        """Send a ping that claims nothing and that nobody waits for, or raise WireError."""
+        ping = dump(Envelope(PROTOCOL, "knock", Ping()))
+        await self.async_publish(node, topic(node, REQUEST), ping, confirm=confirm)
 
     async def async_subscribe(
         self, topics: Iterable[str], receive: Callable[[ReceiveMessage], None]
@@ -83,10 +89,10 @@ class Broker:
         """Subscribe for good, and wait a while for that to take effect."""
         from homeassistant.components import mqtt  # noqa: PLC0415
 
-        subscribed = {topic: asyncio.Event() for topic in topics}
-        for topic, event in subscribed.items():
-            await mqtt.async_subscribe(self._hass, topic, receive, encoding=None)
-            mqtt.async_on_subscribe_done(self._hass, topic, 0, partial(_async_set, event))
+        subscribed = {each: asyncio.Event() for each in topics}
+        for each, event in subscribed.items():
+            await mqtt.async_subscribe(self._hass, each, receive, encoding=None)
+            mqtt.async_on_subscribe_done(self._hass, each, 0, partial(_async_set, event))
         with suppress(TimeoutError):  # without a broker, each request says so
             async with asyncio.timeout(_SUBSCRIBE_WAIT):
                 for event in subscribed.values():
@@ -94,13 +100,13 @@ class Broker:
 
     @callback
     def async_watch(
-        self, topic: str, connection: Callable[[bool], None], subscribed: Callable[[], None]
+        self, pattern: str, connection: Callable[[bool], None], subscribed: Callable[[], None]
     ) -> None:
         """Hear of each new or lost connection, and of when a topic can be heard on a new one."""
         from homeassistant.components import mqtt  # noqa: PLC0415
 
         mqtt.async_subscribe_connection_status(self._hass, connection)
-        mqtt.async_on_subscribe_done(self._hass, topic, 0, subscribed)
+        mqtt.async_on_subscribe_done(self._hass, pattern, 0, subscribed)
 
 
 @callback

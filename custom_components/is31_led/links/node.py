@@ -38,6 +38,7 @@ from .statuses import Statuses
 _MISSES = 3  # pings in a row, until a silent node counts as gone
 _MISSES_BEFORE_SUCCESSOR = 2  # one late answer must not hand the chips to a twin
 _TWIN_WAIT = 0.25  # seconds for a second node of the name, or another claimant, to answer too
+_WILL_WAIT = 1  # seconds for the broker to show that it is still there
 
 
 class _Heard(NamedTuple):
@@ -181,13 +182,22 @@ class NodeLink:
         foreign = presence is not None and presence.online and PROTOCOL not in presence.protocols
         issues.async_report_node(self._hass, self.name, Cause.NODE_INCOMPATIBLE, present=foreign)
         if presence and not presence.online and presence.run == self._run:
-            self._async_lose(WireError(Cause.NODE_OFFLINE, self.name))
+            self._problem = WireError(Cause.NODE_OFFLINE, self.name)
+            self._hass.async_create_background_task(self._async_weigh_will(), "is31_led will")
         elif foreign:
             self._async_lose(WireError(Cause.NODE_INCOMPATIBLE, self.name))
         elif presence and presence.online:
             if self._problem:
                 self._misses = 0
             self.async_ping()
+
+    async def _async_weigh_will(self) -> None:
+        """Tell whose end it is: a broker that stops in good order first sends everyone's will."""
+        with suppress(TimeoutError, WireError):
+            async with asyncio.timeout(_WILL_WAIT):
+                await self._broker.async_knock(self.name, confirm=True)
+        if self._problem:
+            self._async_lose(self._silence(cut_off=not self._broker.connected))
 
     @callback
     def _async_see_revision(self, revision: int) -> None:

@@ -18,13 +18,9 @@ from ..protocol.messages import (
     PRESENCE,
     PROTOCOL,
     REPORT,
-    REQUEST,
     Claim,
-    Envelope,
-    Ping,
     Presence,
     Report,
-    dump,
     load,
     topic,
 )
@@ -162,9 +158,8 @@ class Nodes:
 
     async def _async_knock(self, name: str) -> None:
         """Give a node for which there is no room one chance to show that it is real."""
-        ping = dump(Envelope(PROTOCOL, "knock", Ping()))
         with suppress(WireError):  # it announces itself again on the next connection
-            await self._broker.async_publish(name, topic(name, REQUEST), ping, confirm=False)
+            await self._broker.async_knock(name, confirm=False)
 
     @callback
     def _async_see_report(self, name: str, report: Report) -> None:

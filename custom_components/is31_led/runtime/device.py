@@ -8,7 +8,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
 
-from ..const import CONF_CURRENTS, DOMAIN, LOGGER
+from ..const import CONF_CURRENTS, DOMAIN
 from ..driver import clock
 from ..driver.controller import Status
 from ..driver.errors import Cause, WireError
@@ -17,6 +17,7 @@ from ..entries.connection import describe_place
 from ..links.link import Link
 from ..notices import issues
 from ..notices.errors import translate_errors, translated
+from ..notices.outages import log_outage
 from ..protocol import revisions
 from ..render.load import Frame
 from ..render.long_fades import Found, rejoined, remainder
@@ -199,11 +200,9 @@ class Device:
         previous, self.status, self._scene = self.status, status, None
         if status.outage != previous.outage:
             issues.async_report_connection(self.hass, self.entry, status.outage)
+            log_outage(self.entry.title, previous.outage, status.outage)
             if not previous.outage:
                 self._lost_at = clock.monotonic()
-                LOGGER.warning("%r is unavailable: %s", self.entry.title, status.outage)
-            elif not status.outage:
-                LOGGER.info("%r is available again", self.entry.title)
             self.async_announce(AVAILABILITY)
         if (status.motions, status.marker) != (previous.motions, previous.marker):
             self._async_show_states()
