@@ -1,7 +1,9 @@
 """Fixtures."""
 
 from contextlib import nullcontext
+from datetime import UTC, datetime
 from traceback import StackSummary
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
@@ -30,6 +32,14 @@ def quick_debug_mode():
 def clock():
     with (virtual := VirtualClock()).installed():
         yield virtual
+
+
+@pytest.fixture
+def saved_in_virtual_time(clock):
+    """Let the time of day in saved state follow the workers' clock. A freezer would stall MQTT."""
+    calendar = SimpleNamespace(utcnow=lambda: datetime.fromtimestamp(1.8e9 + clock.now, UTC))
+    with patch("custom_components.is31_led.runtime.store.dt_util", calendar):
+        yield
 
 
 @pytest.fixture

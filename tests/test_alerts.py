@@ -114,14 +114,15 @@ async def test_a_rows_effect_runs_along_it_at_a_speed_of_its_own(rig):
     assert (len(set(first)) > 2, rig.attributes(STAIRS)["alert"]) == (True, "door")
 
 
-async def test_it_gives_way_at_a_stop_and_returns_for_the_time_that_is_left(rig, freezer):
+@pytest.mark.usefixtures("saved_in_virtual_time")
+async def test_it_gives_way_at_a_stop_and_returns_for_the_time_that_is_left(rig):
     shelf = await rig.add(gamma="linear")
     await rig.set_options(shelf.entry, power_on="off")
     await alert(rig, effect="solid", duration=0, brightness=9, id="low")
     await alert(rig, effect="solid", duration=60, priority=1)
     await rig.stop()
     assert shelf.pwm(1) == 0
-    freezer.tick(20)
+    rig.clock.advance(20)
     await rig.start()
     await rig.wait(39.9)
     assert shelf.pwm(1) == 255

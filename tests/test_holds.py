@@ -170,13 +170,14 @@ async def test_turning_on_as_they_go_out_takes_over_from_what_is_on_show(rig):
 
 
 @pytest.mark.parametrize(("away", "left"), [(20, 30), (500, 0)])
-async def test_it_stays_lit_through_a_stop_and_goes_back_on_time(rig, freezer, away, left):
+@pytest.mark.usefixtures("saved_in_virtual_time")
+async def test_it_stays_lit_through_a_stop_and_goes_back_on_time(rig, away, left):
     stairs = await build_stairs(rig)
     await hold(rig, 60, brightness=40)
     await rig.wait(10)
     await rig.stop()
     assert stairs.pwm() == [40] * 6
-    freezer.tick(away)
+    rig.clock.advance(away)
     await rig.start()
     if left:
         await rig.wait(left - 0.1)
