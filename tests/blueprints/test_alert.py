@@ -20,6 +20,7 @@ async def shelf(rig, home):
     return shelf
 
 
+@on_host
 async def test_it_shows_while_the_state_lasts_and_through_an_outage_of_the_entity(home, shelf):
     for state, color in [
         ("on", RED),

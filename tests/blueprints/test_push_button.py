@@ -285,6 +285,7 @@ REMOTES = {
             ("brightness_up_release", {}, 179),
         ],
     ),
+    "no stop": ("brightness_move_up brightness_move_down", {}, [("brightness_move_up", {}, 25)]),
     "knob": (
         "toggle brightness_step",
         {},

@@ -97,6 +97,7 @@ async def test_a_restart_while_a_sensor_is_on(home, stairs, save, goes_out_in, s
     await goes_out_in(left)
 
 
+@on_host
 async def test_an_edit_during_the_hold(stairs, save, passes, goes_out_in):
     await passes(FOOT, then=10)
     await save(brightness=50)
@@ -149,6 +150,7 @@ async def test_someone_who_is_seen_again_and_again_keeps_the_light(home, stairs,
     assert trace == [(0, LIT)]
 
 
+@on_host
 async def test_lights_that_were_set_by_hand_are_neither_dimmed_nor_turned_off(
     rig, home, stairs, save, passes
 ):
@@ -190,6 +192,7 @@ async def test_a_sensor_that_drops_out_while_on_sees_nobody(home, stairs, goes_o
     await goes_out_in(30)
 
 
+@on_host
 async def test_one_sensor_and_one_light_make_a_pantry(rig, home, stairs, passes):
     await home.use("stairs", row=OUT1, start_sensor=FOOT)
     trace = rig.record(stairs.shelf.chip)
