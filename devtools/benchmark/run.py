@@ -12,7 +12,7 @@ from homeassistant import bootstrap, runner
 from ..host import Host
 from ..instance import link_checkout, prepare
 from ..network import free_port
-from . import bridge, commands, fades, node, recovery, rows
+from . import bridge, commands, effects, fades, node, recovery, rows
 from .stage import Figure, Stage, stolen_seconds
 
 SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
@@ -22,6 +22,7 @@ SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
 }
 PARTS = SHORT_PARTS | {
     "rows": rows.measure,
+    "effects": effects.measure,
     "cascade": rows.measure_cascade,
     "node": node.measure,
     "drift": node.measure_drift,

@@ -1,0 +1,34 @@
+"""What the effects that move through a palette cost, on the 12 colour lights of an IS31FL3236."""
+
+import asyncio
+from collections import Counter
+from collections.abc import AsyncIterator
+
+from .fades import FADE_SECONDS
+from .stage import Figure, Stage, cpu_share
+
+_EFFECTS = ("flow", "fire")
+_ROW = "light.shelf"
+_TURNS = 2  # the machine's speed drifts
+
+
+async def measure(stage: Stage) -> AsyncIterator[Figure]:
+    """Yield each effect's frame rate, and its cost beside a fade of the same lights."""
+    _, probe = await stage.add("is31fl3236", "Shelf", 0, 0x3C, layout="rgb")
+    await asyncio.sleep(FADE_SECONDS)  # for Home Assistant's own work after a start
+    shares, frames = Counter[str](), Counter[str]()
+    for name in ("fade", *_EFFECTS) * _TURNS:
+        await stage.call("light.turn_off", entity_id=_ROW)
+        if name == "fade":
+            look = {"effect": "off", "rgb_color": (255, 190, 120), "transition": FADE_SECONDS}
+        else:
+            look = {"effect": name}
+        await stage.call("light.turn_on", entity_id=_ROW, **look)
+        probe.latches.clear()
+        shares[name] += await cpu_share(FADE_SECONDS) / _TURNS
+        frames[name] += len(probe.latches) / _TURNS / FADE_SECONDS
+    for name in ("fade", *_EFFECTS):
+        yield f"{name} on 12 RGB lights", frames[name], "frames/s"
+        yield f"{name} on 12 RGB lights", 100 * shares[name], "% of a core"
+    for name in _EFFECTS:
+        yield f"{name} against the fade", shares[name] / shares["fade"], "times"
