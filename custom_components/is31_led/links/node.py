@@ -3,7 +3,6 @@
 import asyncio
 from contextlib import suppress
 from dataclasses import replace
-from math import inf
 from typing import Any, NamedTuple
 
 from homeassistant.core import HomeAssistant, callback
@@ -13,7 +12,6 @@ from ..driver.errors import Cause, WireError
 from ..notices import issues
 from ..protocol.messages import (
     CLAIM,
-    LEASE,
     LOOKS,
     PROTOCOL,
     Claim,
@@ -71,7 +69,6 @@ class NodeLink:
         self._twins: set[str] = set()  # the runs that turned up beside the bound one
         self._misses = 0
         self._cut_off = False  # the broker did not take the last ping
-        self._company_at = -inf  # when another Home Assistant's ping was last answered
         self._heard = asyncio.Event()  # on the MQTT integration's present connection
         self._pinging: asyncio.Task[None] | None = None
 
@@ -138,6 +135,8 @@ class NodeLink:
             raise replace(self._problem or WireError(Cause.NODE_TIMEOUT, self.name)) from None
         except WireError as error:
             self._statuses.in_doubt |= error.cause in (Cause.NO_MQTT, Cause.NO_BROKER)
+            if isinstance(request, SetUp):  # its chip is unavailable now
+                self._broker.async_log_loss(error)
             raise
 
     async def _async_require_contact(self) -> None:
@@ -183,6 +182,7 @@ class NodeLink:
         issues.async_report_node(self._hass, self.name, Cause.NODE_INCOMPATIBLE, present=foreign)
         if presence and not presence.online and presence.run == self._run:
             self._problem = WireError(Cause.NODE_OFFLINE, self.name)
+            self._async_drop_ping()  # its answer is older than the will
             self._hass.async_create_background_task(self._async_weigh_will(), "is31_led will")
         elif foreign:
             self._async_lose(WireError(Cause.NODE_INCOMPATIBLE, self.name))
@@ -201,7 +201,7 @@ class NodeLink:
 
     @callback
     def _async_see_revision(self, revision: int) -> None:
-        if revision > self.revision:
+        if revision > self.revision or not self._claimant.chip_ids:
             issues.async_report_node(self._hass, self.name, Cause.NODE_OUTDATED, present=False)
         self.revision = min(max(revision, FIRST), NEWEST)
 
@@ -223,7 +223,7 @@ class NodeLink:
         asked = self._exchange.awaits(report)
         if self._claimant.taken and not asked:
             return
-        if report.id and not asked and self._is_meddling(report):
+        if report.id and not asked and self._statuses.is_meddling(report, self.revision):
             self._statuses.disown(report)
             if not self._pinging or self._pinging.done():
                 self.async_ping()
@@ -231,21 +231,16 @@ class NodeLink:
         for chip_id, status in self._statuses.read(report, asked=asked).items():
             self._listener.async_report(self, chip_id, status)
 
-    def _is_meddling(self, report: Report) -> bool:
-        """Return whether the answer to somebody else's request tells of a change to undo."""
-        now = clock.monotonic()
-        if report.answer is not None or report.error:
-            self._company_at = now
-            return False
-        # An old node cannot keep out an old integration, and undoing its commands helps nobody.
-        return self.revision > FIRST or now - self._company_at > LEASE
-
     @callback
     def async_ping(self) -> None:
         """Ask who is there now. An earlier ping may have been lost, so it is not waited for."""
+        self._async_drop_ping()
+        self._pinging = self._hass.async_create_background_task(self._async_ping(), "is31_led ping")
+
+    @callback
+    def _async_drop_ping(self) -> None:
         if self._pinging:
             self._pinging.cancel()
-        self._pinging = self._hass.async_create_background_task(self._async_ping(), "is31_led ping")
 
     @callback
     def async_beat(self) -> None:
@@ -256,8 +251,7 @@ class NodeLink:
     @callback
     def async_forget(self) -> None:
         """Leave nothing behind of a node that makes room for another."""
-        if self._pinging:
-            self._pinging.cancel()
+        self._async_drop_ping()
         for cause in (Cause.NODE_INCOMPATIBLE, Cause.NODE_TWINS):
             issues.async_report_node(self._hass, self.name, cause, present=False)
 

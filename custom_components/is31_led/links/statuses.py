@@ -2,10 +2,13 @@
 
 from collections import deque
 from dataclasses import replace
+from math import inf
 
+from ..driver import clock
 from ..driver.controller import Status
-from ..protocol.messages import Report
+from ..protocol.messages import LEASE, Report
 from ..protocol.report_vetting import vet_status
+from ..protocol.revisions import FIRST
 from ..station.requests import SetUp
 from .exchange import placed
 
@@ -23,6 +26,7 @@ class Statuses:
         self._name = name
         self._recent: deque[Report] = deque(maxlen=_MOST_RECENT)
         self._meddled: set[str] = set()
+        self._company_at = -inf  # when another Home Assistant was last answered
 
     def expect(self, request: SetUp) -> SetUp:
         """Note how a chip is being set up, and return that with a stranger's doings overruled."""
@@ -41,6 +45,15 @@ class Statuses:
         self.serial = report.serial
         self._recent.append(report)
         return True
+
+    def is_meddling(self, report: Report, revision: int) -> bool:
+        """Return whether the answer to somebody else's request tells of a change to undo."""
+        now = clock.monotonic()
+        if report.answer is not None or report.error:
+            self._company_at = now
+            return False
+        # An old node cannot keep out an old integration, and undoing its commands helps nobody.
+        return revision > FIRST or now - self._company_at > LEASE
 
     def disown(self, report: Report) -> None:
         """Note that a report tells what somebody else has made the node do."""
