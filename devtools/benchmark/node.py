@@ -17,50 +17,46 @@ from custom_components.is31_led.simulator import RegisterChip
 from .. import watched_node
 from ..client import mqtt_form
 from ..network import Mosquitto, Node
+from .delays import added_delay
 from .fades import longest_gap
 from .stage import Figure, Stage
 
-_ROUNDS = 300
 _FROZEN_SECONDS = 4
+
+
+@asynccontextmanager
+async def far_chip(stage: Stage, broker: Mosquitto, port: int, folder: Path) -> AsyncIterator[Node]:
+    """Add the chip Far, on a node that reaches a broker at a port. Both are ended afterwards."""
+    node = await asyncio.to_thread(Node, folder, "--broker", f"mqtt://127.0.0.1:{port}")
+    try:
+        await stage.flow("mqtt", mqtt_form(broker.port))
+        await asyncio.sleep(8)  # for the MQTT integration's own start
+        await _add(stage, "Far", "garage:simulated")
+        yield node
+    finally:
+        node.kill()
+        broker.kill()
+
+
+async def _add(stage: Stage, name: str, bus: str) -> None:
+    await stage.flow("is31_led", {"chip": "is31fl3018", "name": name}, {"bus": bus})
 
 
 @asynccontextmanager
 async def _near_and_far(stage: Stage) -> AsyncIterator[tuple[Mosquitto, Node, Path]]:
     """Add the chips Near and Far, and yield the broker, the node and Near's trace."""
     folder = Path(mkdtemp())
+    await asyncio.to_thread(watched_node.watch, RegisterChip, folder / "near")
+    await _add(stage, "Near", "simulated")
     broker = await asyncio.to_thread(Mosquitto, folder)
-    node = await asyncio.to_thread(Node, folder, "--broker", f"mqtt://127.0.0.1:{broker.port}")
-    try:
-        await asyncio.to_thread(watched_node.watch, RegisterChip, folder / "near")
-        await stage.flow("mqtt", mqtt_form(broker.port))
-        await asyncio.sleep(8)  # for the MQTT integration's own start
-        for name, bus in (("Near", "simulated"), ("Far", "garage:simulated")):
-            await stage.flow("is31_led", {"chip": "is31fl3018", "name": name}, {"bus": bus})
+    async with far_chip(stage, broker, broker.port, folder) as node:
         yield broker, node, folder / "near"
-    finally:
-        node.kill()
-        broker.kill()
 
 
 async def measure(stage: Stage) -> AsyncIterator[Figure]:
     """Yield what the network adds to a command, and what a frozen broker takes from a fade."""
     async with _near_and_far(stage) as (broker, node, _):
-        seconds: dict[str, list[float]] = {"near": [], "far": []}
-        for index in range(_ROUNDS):
-            for name, taken in seconds.items():
-                await asyncio.sleep(0.01)
-                start = time.monotonic()
-                await stage.call(
-                    "light.turn_on",
-                    entity_id=f"light.{name}_output_1",
-                    brightness=100 + index % 2 * 50,
-                )
-                taken.append(time.monotonic() - start)
-        yield (
-            "An action on a node takes longer by",
-            1e3 * (median(seconds["far"]) - median(seconds["near"])),
-            "ms",
-        )
+        yield "An action on a node takes longer by", await added_delay(stage), "ms"
 
         far, counts = [each for each in stage.lights if "far" in each], []
         with (

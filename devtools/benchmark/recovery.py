@@ -10,9 +10,9 @@ import time
 
 from homeassistant.exceptions import HomeAssistantError
 
-from ..client import mqtt_form
-from ..network import Mosquitto, Node
+from ..network import Mosquitto
 from ..relay import Relay
+from .node import far_chip
 from .stage import Figure, Stage
 
 _LIGHT = "light.far_output_1"
@@ -49,13 +49,7 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
     settings = f"allow_anonymous true\npersistence true\npersistence_location {folder}"
     broker = await asyncio.to_thread(Mosquitto, folder, settings)
     relay = Relay(broker.port)
-    node = await asyncio.to_thread(Node, folder, "--broker", f"mqtt://127.0.0.1:{relay.port}")
-    try:
-        await stage.flow("mqtt", mqtt_form(broker.port))
-        await asyncio.sleep(8)  # for the MQTT integration's own start
-        await stage.flow(
-            "is31_led", {"chip": "is31fl3018", "name": "Far"}, {"bus": "garage:simulated"}
-        )
+    async with far_chip(stage, broker, relay.port, folder) as node:
         await _until(obeys)
 
         await _anywhere_in(5)
@@ -78,6 +72,3 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
         await _anywhere_in(30)
         await asyncio.to_thread(broker.start)
         yield "It obeys, from a restarted broker's return", await _until(obeys), "s"
-    finally:
-        node.kill()
-        broker.kill()
