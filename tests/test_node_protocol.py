@@ -12,9 +12,19 @@ from custom_components.is31_led.station.access import GivenAccess
 
 from .test_stored_formats import FIXTURES
 
-LINES = (FIXTURES / "node_protocol_1.jsonl").read_text().splitlines()
-MESSAGES = [json.loads(line) for line in LINES]
-KINDS = {"presence": protocol.Presence, "request": protocol.Envelope, "report": protocol.Report}
+
+def recorded(name):
+    return [json.loads(line) for line in (FIXTURES / f"{name}.jsonl").read_text().splitlines()]
+
+
+MESSAGES = recorded("node_protocol_1")
+REVISION_2 = recorded("node_protocol_1_revision_2")
+KINDS = {
+    "presence": protocol.Presence,
+    "request": protocol.Envelope,
+    "report": protocol.Report,
+    "claim": protocol.Claim,
+}
 
 
 def test_every_message_is_read_whole_and_every_request_is_among_them():
@@ -24,8 +34,19 @@ def test_every_message_is_read_whole_and_every_request_is_among_them():
     assert len(types) == len(protocol.AnyRequest.__value__.__args__)
 
 
-async def test_a_node_answers_the_requests_as_it_did(clock):
-    reports, (_, presence) = asyncio.Queue(), MESSAGES[0]
+def test_revision_2_is_read_whole_and_has_every_command_and_stance():
+    for kind, message in REVISION_2:
+        assert json.loads(protocol.dump(protocol.load(KINDS[kind], json.dumps(message)))) == message
+    envelopes = [message for kind, message in REVISION_2 if kind == "request"]
+    batches = [each["request"].get("commands", {}) for each in envelopes]
+    commands = {each["type"] for batch in batches for its in batch.values() for each in its}
+    assert commands == {"change", "dim", "stop", "hold", "alert", "clear_alert"}
+    assert {each["claim"].get("stance", "uses") for each in envelopes} == set(protocol.Stance)
+
+
+@pytest.mark.parametrize("messages", [MESSAGES, REVISION_2], ids=["revision 1", "revision 2"])
+async def test_a_node_answers_the_requests_as_it_did(clock, messages):
+    reports, (_, presence) = asyncio.Queue(), messages[0]
     with patch("secrets.token_hex", return_value=presence["run"]):
         node = Server(
             "garage",
@@ -34,12 +55,23 @@ async def test_a_node_answers_the_requests_as_it_did(clock):
             lambda topic, payload, retain: reports.put_nowait(payload),
             may_overrule=False,
         )
-    answers = {message.get("id"): message for kind, message in MESSAGES if kind == "report"}
-    for request in (message for kind, message in MESSAGES if kind == "request"):
+    answers = {message.get("id"): message for kind, message in messages if kind == "report"}
+    for request in (message for kind, message in messages if kind == "request"):
         node.receive("is31_led/garage/request", json.dumps(request).encode(), False)
         report, expected = json.loads(await reports.get()), answers[request["id"]]
         assert (report["id"], report.get("error")) == (request["id"], expected.get("error"))
-        assert looks(report) == looks(expected)
+        assert (looks(report), report.get("taken")) == (looks(expected), expected.get("taken"))
+        assert layers(report) == layers(expected)
+    await node.stop()
+
+
+def layers(report):
+    statuses = report.get("statuses", {}).values()
+    return [
+        ("hold" in each, [alert["id"] for alert in each.get("alerts", ())])
+        for status in statuses
+        for each in status["motions"].values()
+    ]
 
 
 def looks(report):
