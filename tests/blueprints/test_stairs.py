@@ -113,7 +113,7 @@ async def test_an_edit_while_a_sensor_is_on(home, stairs, save, goes_out_in):
     await goes_out_in(10)
 
 
-@pytest.mark.parametrize("absent", [("other",)])
+@pytest.mark.parametrize("absent", [("other",), ("shelf", "other")])
 async def test_a_chip_that_misses_the_end_comes_back_dark(rig, home, stairs, absent):
     await home.set(FOOT, "on", then=2)
     for name in absent:

@@ -54,13 +54,13 @@ async def async_act(
     for light in _targets(plan, lights, named):
         members = _members(light)
         order = replace(plan(light, members, dict(params)), context=context)
-        packed.append((light, order, pack(order, members)))
+        packed.append((light, order, members, pack(order, members)))
     waiting: list[Awaitable[None]] = []
-    for light, order, parcels in packed:
+    for light, order, members, parcels in packed:
         if context:
             light.async_set_context(context)
         if isinstance(light, RowLight):
-            waiting.append(light.courier.async_deliver(order, parcels))
+            waiting.append(light.courier.async_deliver(order, members, parcels))
         else:
             rank = order.rank(Rank.DIRECT)
             waiting += [each.light.async_command_alone(each.command, rank) for each in parcels]

@@ -53,9 +53,9 @@ class Courier:
         self._cancel_retry: CALLBACK_TYPE | None = None
         self.stopped = False
 
-    async def async_deliver(self, order: Order, parcels: list[Parcel]) -> None:
+    async def async_deliver(self, order: Order, members: Members, parcels: list[Parcel]) -> None:
         """Carry an order out, and raise if a chip fails. Those who missed it get it later."""
-        given_at, members = clock.monotonic(), present_members(self._hass, self._row)
+        given_at = clock.monotonic()
         self.async_catch_up()
         for parcel in parcels if order.context else ():
             assert order.context

@@ -198,4 +198,4 @@ class RowLight(LookLight, RestoreEntity):
             async_named_by_scene(self.hass, order.context, self.entity_id) if order.switches else ()
         )
         members = {at: each for at, each in self.members.items() if each.entity_id not in named}
-        await self.courier.async_deliver(order, pack(order, members))
+        await self.courier.async_deliver(order, self.members, pack(order, members))
