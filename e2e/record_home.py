@@ -18,6 +18,11 @@ CHIPS = ("sn3218", "is31fl3018", "is31fl3206", "is31fl3236a")
 STORED = ("core.config_entries", "core.*_registry", "is31_led.*")
 
 
+def actions(client):
+    domains = client.get("/api/services")
+    return {f"{each['domain']}.{name}" for each in domains for name in each["services"]}
+
+
 def build(client, bench):
     client.add_chip({"chip": "sn3218", "name": "Hat"}, {"bus": "1", "board": "gfx_hat"})
     client.add_chip({"chip": "is31fl3018", "name": "Shelf"}, {"bus": "1"})
@@ -72,6 +77,13 @@ def build(client, bench):
         client.call("is31_led.show_level", "light.stairs", level=70)
         bench.break_led("is31fl3018", 9)
         client.call("button.press", "button.shelf_test_leds")
+    if "is31_led.play" in actions(client):  # since 0.3.0
+        zones = [f"light.hat_zone_{n}" for n in (4, 5, 6)]
+        client.add_row("Hat", name="Meter", lights=zones, flip=True, hide_members=True)
+        time.sleep(3)
+        client.call("is31_led.play", "light.meter", colors=["red", "blue"], speed=250, reverse=True)
+        client.call("is31_led.show_level", "light.meter", level=80)
+        client.call("is31_led.adjust", "light.shelf_output_10", brightness=7)
     time.sleep(7)
 
 

@@ -132,7 +132,7 @@ async def test_no_palette_has_a_dark_or_grey_dip(rig):
     for palette in TEXTS["selector"]["palette"]["options"].keys() - {"none", "custom"}:
         await play(rig, SHELF, palette=palette.upper())
         shown = colours(shelf.chip.pwm())
-        assert (len(set(shown)) > 9, min(map(max, shown)) >= 200) == (True, True), palette
+        assert (len(set(shown)) > 9, min(map(max, shown))) == (True, 255), palette
     await play(rig, SHELF, colors="red, cyan, yellow, blue")
     assert {(min(each), max(each)) for each in colours(shelf.chip.pwm())} == {(0, 255)}
     await play(rig, SHELF, colors=["white", "blue", "black", "red"])

@@ -55,7 +55,10 @@ async def draw(stage: Stage, folder: Path) -> None:
     await asyncio.to_thread(_draw, folder / "row-effects.png", effects, titles, 0.8)
     palettes = {
         name: [_turned(await record(n, 0, effect="solid", palette=name)) for n in _COUNTS]
-        + [await record(n, _SECONDS[NORMAL_SPEED], effect="flow", speed=100) for n in _COUNTS]
+        + [
+            await record(n, _SECONDS[NORMAL_SPEED], effect="flow", palette=name, speed=NORMAL_SPEED)
+            for n in _COUNTS
+        ]
         for name in PALETTES
     }
     titles = [f"{count} lights{how}" for how in ("", ", flow, 6 s") for count in _COUNTS]

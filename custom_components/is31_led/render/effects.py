@@ -123,13 +123,13 @@ def _fire(times: Times, place: Place, reverse: bool) -> list[float]:
     """Send tongues of flame from the start, which cool on their way."""
     index = place.count - 1 - place.index if reverse else place.index
     height = index / (place.count - 1) if place.count > 1 else 0.3
-    mean, sway = 0.82 - 0.62 * height, 0.17 + 0.2 * height
-    lag, own = height * (3 + place.count / 9), tau * _NOISE[index % len(_NOISE)]
+    mean, sway = 0.84 - 0.54 * height, 0.16 + 0.2 * height
+    lag, own = height * (3 + place.count / 9), 7 * _NOISE[index % len(_NOISE)]
     # One wave bends the other's phase, so that no two tongues are alike.
     heats = [
         mean
-        + sway * sin(4.3 * time - lag + 2.1 * sin(1.57 * time - lag / 2))
-        + 0.07 * sin(13.1 * time + own)
+        + sway * sin(4.3 * time - lag + 1.3 * sin(1.57 * time - lag / 2))
+        + 0.07 * sin((9 + own) * time + 5 * own)
         for time in times
     ]
     return [1 if heat > 1 else max(0, heat) for heat in heats]

@@ -49,7 +49,7 @@ class Playing:
         played = [(time - start) * rate for time in times] if start or rate != 1 else times
         gains = effect.gains(played, self.place, self.reverse) if effect.gains else None
         if gains and effect.glows:
-            return gains, [gain / 2 for gain in gains]
+            return gains, [gain * gain / 2 for gain in gains]
         return gains, effect.hues(played, self.place, self.reverse) if effect.hues else None
 
 
