@@ -2,6 +2,7 @@
 
 import re
 
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_call_from_config
 from homeassistant.setup import async_setup_component
 from homeassistant.util.yaml import parse_yaml
@@ -29,8 +30,7 @@ async def test_the_automations(rig):
     assert await async_setup_component(rig.hass, "automation", {"automation": examples("lights")})
 
     async def sense(state):
-        for sensor in ("pantry_door", "washer"):
-            rig.hass.states.async_set(f"binary_sensor.{sensor}", state)
+        rig.hass.states.async_set("binary_sensor.pantry_door", state)
         await rig.hass.async_block_till_done()
         trace = rig.record(shelf.chip)
         await rig.wait(2)
@@ -40,7 +40,6 @@ async def test_the_automations(rig):
     red, green, blue = shelf.pwm(1, 2, 3)
     assert 255 == red > green > blue > 0
     assert len(levels_of(trace, 1)) > 50
-    assert (min(levels_of(trace, 4)), max(levels_of(trace, 4))) == (1, 77)
     await sense("off")
     assert not any(shelf.chip.pwm())
 
@@ -51,6 +50,19 @@ async def test_the_rows_actions(rig):
         await async_call_from_config(rig.hass, action, blocking=True)
         await rig.wait(2)
         assert shelf.pwm(1, 2, 3, 4) == levels
+
+
+async def test_the_alert_and_the_effect(rig):
+    shelf = await rig.add(wired={"layout": "rgb"})
+    er.async_get(rig.hass).async_update_entity("light.shelf_1", new_entity_id="light.pantry")
+    await rig.wait(0)
+    trace = rig.record(shelf.chip)
+    for action in (*examples("alerts"), *examples("effects")):
+        await async_call_from_config(rig.hass, action, blocking=True)
+    await rig.wait(4.9)
+    assert (levels_of(trace, 3), levels_of(trace, 2)) == ([0, *[255, 0] * 5], [0])
+    await rig.wait(10)
+    assert (levels_of(trace, 1), len(levels_of(trace, 2)) > 100) == ([0], True)
 
 
 async def test_breaking_a_simulated_led(rig):
@@ -92,6 +104,9 @@ async def test_the_tables_of_options_are_the_forms(rig):
         ("gamma", "docs/options.md"),
         ("layout", "docs/setup.md"),
         ("origin", "docs/rows.md"),
+        ("style", "docs/rows.md"),
+        ("effect", "docs/effects.md"),
+        ("palette", "docs/effects.md"),
     ],
 )
 def test_every_choice_is_in_the_manual(selector, path):
