@@ -6,6 +6,7 @@ from pathlib import Path
 import re
 import tomllib
 
+from homeassistant.const import Platform
 from homeassistant.helpers import entity_registry as er, icon, service, translation
 from homeassistant.loader import async_get_integration
 from homeassistant.setup import async_setup_component
@@ -22,14 +23,20 @@ pytestmark = pytest.mark.on("host")
 ROOT = Path(__file__).parent.parent
 SOURCE = ROOT / "custom_components/is31_led"
 TEXTS = json.loads((SOURCE / "translations/en.json").read_text())
-BELOW = {
-    "render": (),
-    "driver": ("render",),
-    "simulator": ("driver",),
-    "station": ("render", "driver", "simulator"),
-    "protocol": ("render", "driver", "station"),
-    "node": ("render", "driver", "station", "protocol"),
-}
+IN_THE_WHEEL = ("render", "driver", "simulator", "station", "protocol", "node")
+# From the bottom. Those of one tier do not know each other.
+TIERS = [
+    *([folder] for folder in IN_THE_WHEEL),
+    ["const"],
+    ["entries"],
+    ["notices", "upkeep"],
+    ["links"],
+    ["runtime"],
+    ["entity"],
+    ["lights"],
+    ["blueprints", "flows", "pictures"],
+]
+TIER = {name: number for number, names in enumerate(TIERS) for name in names}
 
 
 async def test_the_manifest(rig):
@@ -49,18 +56,25 @@ def test_pyserial_is_not_needed():
         assert not re.search(r"(?m)^\s*(from|import) serial\b", path.read_text()), path
 
 
-@pytest.mark.parametrize("package", BELOW)
-def test_the_hardware_side_knows_nothing_of_home_assistant(package):
-    paths = list((SOURCE / package).rglob("*.py"))
-    assert paths
-    for path in paths:
+def test_the_top_folder_holds_only_home_assistants_own_files_and_the_known_folders():
+    own = {"__init__", "config_flow", "const", "diagnostics", "entity", "repairs", "services"}
+    assert {path.stem for path in SOURCE.glob("*.py")} <= own | set(Platform)
+    assert {path.parent.name for path in SOURCE.glob("*/__init__.py")} == TIER.keys() - own
+
+
+@pytest.mark.parametrize("package", TIER)
+def test_imports_run_one_way_and_the_wheel_knows_nothing_of_home_assistant(package):
+    for path in list((SOURCE / package).rglob("*.py")) or [SOURCE / f"{package}.py"]:
         depth = len(path.relative_to(SOURCE).parts) - 1
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 line = ast.unparse(node)
-                assert not re.search("homeassistant|voluptuous|custom_components", line), path
+                if package in IN_THE_WHEEL:
+                    assert not re.search("homeassistant|voluptuous|custom_components", line), path
                 if getattr(node, "level", 0) > depth:
-                    assert (node.module or node.names[0].name).split(".")[0] in BELOW[package], path
+                    imported = (node.module or node.names[0].name).split(".")[0]
+                    assert TIER[imported] < TIER[package], (path, line)
+                    assert imported != "node", (path, line)
                     assert package != "simulator" or line == "from ..driver import clock", path
 
 
