@@ -54,9 +54,13 @@ def buses(home):
 
 
 def pings(house, node, count):
-    """Wait for some more pings."""
-    before = len(house.requests(node, "ping"))
-    until(lambda: len(house.requests(node, "ping")) >= before + count)
+    """Wait for some more of the owner's pings, which alone name the node's run."""
+
+    def so_far():
+        return sum("run" in each for each in house.requests(node, "ping"))
+
+    before = so_far()
+    until(lambda: so_far() >= before + count)
 
 
 def test_with_discovery_off_and_every_message_repeated(house, home, second):
@@ -67,7 +71,7 @@ def test_with_discovery_off_and_every_message_repeated(house, home, second):
     since = time.monotonic()
     second.client.call("light.turn_on", "light.shed_output_4")
     second.client.call("light.turn_off", "light.shed_output_4")
-    pings(house, "shed", 6)
+    pings(house, "shed", 2)
     house.echo = None
     answered = [each.get("id") for each in house.messages("shed", "report")]
     asked = [each["id"] for kind in ("set_up", "steer") for each in house.requests("shed", kind)]
@@ -80,7 +84,7 @@ def test_other_home_assistants_that_add_nothing_change_nothing(house, home, seco
     nodes = {"new": house.new_node("new"), "old": house.new_node("old", RELEASED_NODE)}
     since = max(home.add(name) for name in nodes)
     until(lambda: {"new:simulated", "old:simulated"} < set(buses(second)))
-    pings(house, "new", 2)
+    pings(house, "old", 2)
     set_ups = {name: house.requests(name, "set_up") for name in nodes}
     for brightness in range(100, 124):
         assert all(home.obeys(name, brightness) for name in nodes)
@@ -116,7 +120,6 @@ def test_another_that_adds_a_chip_is_told_how_to_take_over(house, home, second):
     nodes = {"porch": house.new_node("porch"), "cellar": house.new_node("cellar", RELEASED_NODE)}
     since = max(home.add(name) for name in nodes)
     for name, node in nodes.items():
-        pings(house, name, 2)
         assert (second.try_to_add(name), second.repairs(name)) == ("node_taken", ["node_taken"])
         assert home.obeys(name)
         assert_unbroken(node, since)
@@ -280,7 +283,7 @@ def test_a_broker_that_is_down_is_named_in_one_line_each_way(house, home):
     for name in names:
         house.new_node(name)
         home.add(name)
-    pings(house, "south", 2)
+    pings(house, "south", 1)
     before = len(home.log())
     house.broker.process.terminate()
     until(lambda: {home.state(name) for name in names} == {"unavailable"})

@@ -244,6 +244,16 @@ async def test_those_who_want_a_node_that_knows_no_owner_settle_it_among_themsel
         assert (rig.state(OUT1), rig.issues()) == ("off", [])
 
 
+async def test_chips_of_unknown_origin_on_a_node_that_knows_no_owner_are_left_alone(rig):
+    await rig.stop_node()
+    with patch("custom_components.is31_led.node.server.NEWEST", 1):
+        await rig.start_node()
+        await Other(rig).set_up()
+        await linger(rig, 20)
+        assert (await rig.flow({}, {"bus": "1"}))["errors"] == {"base": "node_taken"}
+        assert sent(rig, "switch_off") == []
+
+
 @pytest.mark.parametrize(
     "change",
     [

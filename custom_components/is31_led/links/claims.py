@@ -178,7 +178,7 @@ class Claimant:
         """Take another's claim, and return whether that one has yet to hear ours."""
         if other.session == self._session.id:
             return False
-        if other.stance is not Stance.WATCHES and _outranks(other, self.for_ping()):
+        if _outranks(other, self.for_ping()):
             self._rival = other, clock.monotonic()
         if stranger := other.session not in self._met:
             self._met.append(other.session)
@@ -189,10 +189,12 @@ class Claimant:
         foreign = bool(running) and set(running).isdisjoint(self.chip_ids)
         if self._rival and clock.monotonic() - self._rival[1] <= LEASE:
             return True
-        return foreign and not self._held and (self.defers or self._rival is not None)
+        return foreign and not (self._held or self.owns)
 
 
 def _outranks(other: Claim, own: Claim) -> bool:
+    if Stance.WATCHES in (other.stance, own.stance):
+        return other.stance is not Stance.WATCHES
     if (other.stance is Stance.DEFERS) != (own.stance is Stance.DEFERS):
         return own.stance is Stance.DEFERS
     if abs(other.tenure - own.tenure) > _TIE or not (other.tenure and own.tenure):

@@ -103,6 +103,8 @@ class NodeLink:
             report = await self._async_round_trip(request, claim)
         elif isinstance(request, Probe):
             self._claimant.async_see_form(taken=report.taken)
+        elif isinstance(request, SetUp) and self.revision == FIRST:
+            await self._async_tell_claim()
         if report.taken:
             self._statuses.in_doubt = True
             raise WireError(Cause.NODE_TAKEN, self.name)
