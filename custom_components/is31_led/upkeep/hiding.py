@@ -8,7 +8,8 @@ from ..const import DOMAIN, SUBENTRY_ROW
 from ..entries.config import RowConfig
 from .notes import async_write_note, read_note
 
-# A light is hidden once only. If it has this note and is on show, a user has unhidden it.
+# Whether we hid a light, or found it hidden by a user or a group. It is hidden once only:
+# if it has this note and is on show, a user has unhidden it.
 _HIDDEN = "hidden"
 
 
@@ -33,9 +34,10 @@ def async_hide_members(hass: HomeAssistant) -> None:
 @callback
 def _async_set_hidden(hass: HomeAssistant, light: er.RegistryEntry, *, hidden: bool) -> None:
     registry, by_us = er.async_get(hass), er.RegistryEntryHider.INTEGRATION
-    if hidden and not read_note(light, _HIDDEN):
-        async_write_note(hass, light, _HIDDEN, True)
+    note = read_note(light, _HIDDEN)
+    if hidden and note is None:
+        async_write_note(hass, light, _HIDDEN, not light.hidden)
         registry.async_update_entity(light.entity_id, hidden_by=light.hidden_by or by_us)
-    elif not hidden and light.hidden_by is by_us:
+    elif not hidden and note and light.hidden_by is by_us:
         async_write_note(hass, light, _HIDDEN, None)
         registry.async_update_entity(light.entity_id, hidden_by=None)
