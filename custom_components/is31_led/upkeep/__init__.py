@@ -1,11 +1,6 @@
 """Keeps what Home Assistant knows of the lights in step as users correct their set-up."""
 
-from homeassistant.config_entries import (
-    SIGNAL_CONFIG_ENTRY_CHANGED,
-    ConfigEntry,
-    ConfigEntryChange,
-    ConfigEntryState,
-)
+from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry, ConfigEntryChange
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
@@ -19,12 +14,8 @@ def async_setup_upkeep(hass: HomeAssistant) -> None:
 
     @callback
     def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
-        if entry.domain != DOMAIN:
-            return
-        hiding.async_hide_members(hass)
-        # Any sooner, and the area's name would get into the ids of new entities.
-        if entry.state is ConfigEntryState.LOADED:
-            areas.async_follow_chip(hass, entry)
+        if entry.domain == DOMAIN:
+            hiding.async_hide_members(hass)
 
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
     areas.async_watch_devices(hass)

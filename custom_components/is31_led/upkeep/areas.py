@@ -1,9 +1,15 @@
 """Named lights and rows have devices of their own, which follow their chip into an area."""
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
+    ConfigEntryChange,
+    ConfigEntryState,
+)
 from homeassistant.const import Platform
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN
 from ..entries.config import Member
@@ -14,34 +20,44 @@ _GIVEN_AREA = "given_area"
 
 @callback
 def async_watch_devices(hass: HomeAssistant) -> None:
-    """Follow each change of a chip's area, and note each light that leaves it."""
+    """Follow a chip that moves or gains a light. A mere start, as after an upgrade, moves none."""
+    new_keys: set[str] = set()
 
     @callback
-    def has_moved(data: dr.EventDeviceRegistryUpdatedData) -> bool:
-        return data["action"] == "update" and "area_id" in data["changes"]
+    def is_new_or_moved(data: dr.EventDeviceRegistryUpdatedData) -> bool:
+        return data["action"] == "create" or (
+            data["action"] == "update" and "area_id" in data["changes"]
+        )
 
     @callback
-    def moved(event: Event[dr.EventDeviceRegistryUpdatedData]) -> None:
+    def device_changed(event: Event[dr.EventDeviceRegistryUpdatedData]) -> None:
         device, entry = dr.async_get_device_and_config_entry_for_domain(
             hass, event.data["device_id"], domain=DOMAIN
         )
-        if device and entry and device.config_subentry_id:
-            _async_follow(hass, entry, device.config_subentry_id)
-        elif entry:
-            async_follow_chip(hass, entry)
+        if not (device and entry):
+            return
+        keys = [device.config_subentry_id] if device.config_subentry_id else entry.subentries
+        if event.data["action"] == "create":
+            new_keys.update(keys)
+            return
+        for key in keys:
+            _async_follow(hass, entry, key)
 
-    hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, moved, has_moved)
+    @callback
+    def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
+        # Any sooner, and the area's name would get into the ids of new entities.
+        if entry.state is ConfigEntryState.LOADED:
+            for key in new_keys.intersection(entry.subentries):
+                new_keys.remove(key)
+                _async_follow(hass, entry, key)
 
-
-@callback
-def async_follow_chip(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Put a chip's lights and rows into its area, unless they have one of their own."""
-    for key in entry.subentries:
-        _async_follow(hass, entry, key)
+    hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, device_changed, is_new_or_moved)
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
 
 
 @callback
 def _async_follow(hass: HomeAssistant, entry: ConfigEntry, key: str) -> None:
+    """Put a light or a row into its chip's area, unless it has one of its own."""
     devices, entities = dr.async_get(hass), er.async_get(hass)
     chip, device = (
         devices.async_get_device_by_identifier((DOMAIN, each), entry.entry_id)
