@@ -7,6 +7,7 @@ import shutil
 
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.is31_led.pictures import card
 from custom_components.is31_led.simulator import Fault
@@ -202,6 +203,7 @@ async def test_the_dashboards_have_one_loader_while_there_is_a_chip(rig, hass_ws
     theirs = await resources("create", res_type="module", url="/local/theirs.js")
     older = "data:text/javascript,/* The card of IS31 LED Drivers */ older()"
     await resources("create", res_type="module", url=older)
+    MockConfigEntry(domain="is31_led", source="ignore").add_to_hass(rig.hass)  # a node
     first, second = await rig.add(), await rig.add("is31fl3206", "Tank")
     await rig.hass.config_entries.async_remove(first.entry.entry_id)
     kept, loader = await resources()

@@ -51,7 +51,8 @@ async def async_update_card_loader(hass: HomeAssistant) -> None:
     if not lovelace or not isinstance(resources := lovelace.resources, ResourceStorageCollection):
         return
     await resources.async_get_info()  # loads them
-    wanted = _LOADER if hass.config_entries.async_has_entries(DOMAIN) else None
+    has_chips = hass.config_entries.async_has_entries(DOMAIN, include_ignore=False)
+    wanted = _LOADER if has_chips else None
     ours = [each for each in resources.async_items() if each["url"].startswith(_LOADER_MARK)]
     for resource in ours:
         if resource["url"] != wanted:
