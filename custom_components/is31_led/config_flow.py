@@ -31,6 +31,7 @@ from .flows.connection_form import Form, I2cForm
 from .flows.correction import Correction, current_values
 from .flows.fields import FormError
 from .flows.light import LightFlow
+from .flows.losses import Consent
 from .flows.options import Is31OptionsFlow
 from .flows.placement import Placement
 from .flows.row import RowFlow
@@ -54,8 +55,11 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
     _node: str | None = None  # the one that was discovered
     _typed: Mapping[str, Any]  # into the form for the place, while a further question is open
     _checked: dict[str, Any]  # that place, as it is stored
-    _losses: dict[str, str] | None = None  # as the user has been told of them
     _color_order: ColorOrder | None = None
+
+    def __init__(self) -> None:
+        """Start with no question asked."""
+        self._consent = Consent()
 
     @staticmethod
     @callback
@@ -220,10 +224,11 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
 
     async def async_step_confirm(self, user_input: Input = None) -> ConfigFlowResult:
         """Go ahead with a correction whose losses the user has seen."""
+        self._consent.take(user_input)
         try:
             return self._finish()
         except FormError as error:  # the chip was edited meanwhile
-            self._losses = None
+            self._consent = Consent()
             return await self._async_show_wire(Wire.I2C, self._i2c_form, self._typed, error)
 
     def _finish(self) -> ConfigFlowResult:
@@ -244,11 +249,10 @@ class Is31ConfigFlow(ConfigFlow, domain=DOMAIN):
         options: Mapping[str, Any] = entry.options
         if self._typed.keys() & {presets.LAYOUT, presets.COUNT}:
             correction = Correction(self.hass, entry, self._typed)
-            lost = {"removed": correction.removed, "overwritten": correction.overwritten}
-            losses = {key: fields.as_list(names) for key, names in lost.items()}
-            if any(lost.values()) and losses != self._losses:
-                self._losses = losses
-                return self.async_show_form(step_id="confirm", description_placeholders=losses)
+            if question := self._consent.missing_for(
+                removed=correction.removed, overwritten=correction.overwritten
+            ):
+                return self.async_show_form(step_id="confirm", description_placeholders=question)
             options = correction.async_apply()
         self._claim_node()
         # Only an entry that is set up reloads by itself.

@@ -210,3 +210,10 @@ async def test_a_chip_that_is_not_running_is_moved_and_corrected_at_once(rig):
     moved = rig.wire_up("is31fl3218", bus=2)
     await rig.reconfigure(shelf.entry, {"bus": "2", "layout": "bgr", "count": 3})
     assert (moved.pwm()[:3], members(rig)) == ([0, 0, 255], shelf_lights(1, 2, 3))
+
+
+async def test_fetching_the_question_again_is_no_answer(rig):
+    shelf = await rig.add(wired={"layout": "rgb", "count": 2})
+    form = await rig.submit(await rig.reconfigure(shelf.entry, {"count": 1}), None)
+    assert members(rig) == shelf_lights(1, 2)
+    await confirm(rig, form, removed="Shelf 2")

@@ -24,11 +24,10 @@ from ..const import (
 from ..entries.config import DeviceConfig, LightConfig, Member, output_key
 from ..entries.kinds import KINDS
 from ..entries.layouts import LAYOUTS, SINGLE_LEDS, nearest_run
-from ..lights.members import entity_id_of
-from ..notices.words import say_outputs
 from ..upkeep import places
 from . import wiring
 from .fields import FormError
+from .losses import name_of
 from .presets import COUNT, LAYOUT, read_run
 
 
@@ -114,9 +113,7 @@ class Correction:
         }
 
     def _name(self, light: LightConfig) -> str:
-        entity_id = entity_id_of(self._hass, Member(self._entry.entry_id, light.key))
-        state = self._hass.states.get(entity_id or "")
-        return state.name if state else light.name or say_outputs(self._hass, light.outputs)
+        return name_of(self._hass, self._entry, light)
 
     @property
     def removed(self) -> list[str]:

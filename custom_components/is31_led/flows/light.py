@@ -21,11 +21,12 @@ from ..const import (
 )
 from ..driver.chips.models import MODELS
 from ..entries.config import read_settings
-from ..entries.kinds import KINDS, Kind, LightData
+from ..entries.kinds import KINDS, Kind, LightData, outputs_of
 from ..runtime.lifecycle import async_get_lifecycle
 from ..station.requests import Mark
 from . import fields, wiring
 from .fields import FormError
+from .losses import Consent, missed_lights
 from .outputs_field import OutputsSelector, read_outputs
 from .subentry import SubentryFlow
 
@@ -58,6 +59,11 @@ class LightFlow(SubentryFlow):
 
     _name: str
     _kind: str
+    _typed: dict[str, Any]  # into the form for the outputs, while the question is open
+
+    def __init__(self) -> None:
+        """Start with no question asked."""
+        self._consent = Consent()
 
     @property
     def _stored(self) -> LightData:
@@ -107,7 +113,7 @@ class LightFlow(SubentryFlow):
                 if output := user_input.pop(_BLINK, None):
                     await self._async_blink(int(output))
                 else:
-                    return self._finish(self._name, self._checked(self._to_store(user_input)))
+                    return self._ask_or_finish(user_input)
             except FormError as error:
                 refusal = error
         shown = user_input or {**self._suggested(), **self._stored, _TUNING: self._stored}
@@ -122,6 +128,23 @@ class LightFlow(SubentryFlow):
             },
             last_step=True,
         )
+
+    async def async_step_confirm(
+        self, user_input: dict[str, Any] | None = None
+    ) -> SubentryFlowResult:
+        """Go ahead, now that the user has seen which lights go."""
+        self._consent.take(user_input)
+        return await self.async_step_outputs(self._typed)
+
+    def _ask_or_finish(self, typed: dict[str, Any]) -> SubentryFlowResult:
+        data = self._checked(self._to_store(typed))
+        outputs = set(outputs_of(data))
+        inherits = len(outputs) == 1 and not self._edited  # that output's entity lives on in it
+        removed = [] if inherits else missed_lights(self.hass, self._get_entry(), outputs)
+        if question := self._consent.missing_for(removed=removed):
+            self._typed = typed
+            return self.async_show_form(step_id="confirm", description_placeholders=question)
+        return self._finish(self._name, data)
 
     def _offered(self, kind: str) -> list[int]:
         """Return the outputs that a light of a kind can have."""

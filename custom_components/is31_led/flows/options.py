@@ -22,12 +22,19 @@ from ..runtime.lifecycle import async_get_lifecycle
 from ..station.requests import TryLine
 from . import wiring
 from .fields import FormError
+from .losses import Consent, missed_lights
 from .options_form import OptionsForm
 from .outputs_field import read_outputs
 
 
 class Is31OptionsFlow(OptionsFlow):
     """Refuses options that would take an output from a named light, or a line that is not free."""
+
+    _typed: dict[str, Any]  # while the question is open
+
+    def __init__(self) -> None:
+        """Start with no question asked."""
+        self._consent = Consent()
 
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show all the options."""
@@ -49,16 +56,31 @@ class Is31OptionsFlow(OptionsFlow):
             except FormError as error:
                 refusal = error
             else:
-                if not entry.update_listeners:  # its setup failed, perhaps for an option
-                    self.hass.config_entries.async_update_entry(entry, options=options)
-                    self.hass.config_entries.async_schedule_reload(entry.entry_id)
-                return self.async_create_entry(data=options)
+                self._typed = user_input
+                return self._ask_or_finish(options, settings)
         return self.async_show_form(
             step_id="init",
             data_schema=form.schema(typed),
             errors=refusal.errors if refusal else None,
             description_placeholders=refusal.placeholders if refusal else None,
         )
+
+    async def async_step_confirm(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Go ahead, now that the user has seen which lights go."""
+        self._consent.take(user_input)
+        return await self.async_step_init(self._typed)
+
+    def _ask_or_finish(self, options: dict[str, Any], settings: Settings) -> ConfigFlowResult:
+        entry = self.config_entry
+        removed = missed_lights(self.hass, entry, settings.unused_outputs)
+        if question := self._consent.missing_for(removed=removed):
+            return self.async_show_form(step_id="confirm", description_placeholders=question)
+        if not entry.update_listeners:  # its setup failed, perhaps for an option
+            self.hass.config_entries.async_update_entry(entry, options=options)
+            self.hass.config_entries.async_schedule_reload(entry.entry_id)
+        return self.async_create_entry(data=options)
 
     def _read_outputs(self, options: dict[str, Any]) -> None:
         count = MODELS[self.config_entry.data[CONF_CHIP]].outputs

@@ -2,9 +2,6 @@
 
 from collections.abc import Iterable
 
-from homeassistant.components.automation import automations_with_entity
-from homeassistant.components.homeassistant.scene import scenes_with_entity
-from homeassistant.components.script import scripts_with_entity
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant, callback
@@ -12,6 +9,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..const import DOMAIN
 from ..entries.config import DeviceConfig, LightConfig, Member, output_key
+from .edits import is_edited_or_used
 from .places import all_rows, async_set_members, listed_members, with_heirs
 
 
@@ -64,10 +62,8 @@ def _async_take_over_entity(hass: HomeAssistant, entry: ConfigEntry, light: Ligh
 
 
 def _is_in_use(hass: HomeAssistant, member: Member, entity: er.RegistryEntry) -> bool:
-    users = (automations_with_entity, scenes_with_entity, scripts_with_entity)
     return (
-        any(member in listed_members(*each) for each in all_rows(hass))
-        or any(find(hass, entity.entity_id) for find in users)
-        or any((entity.name, entity.icon, entity.area_id, entity.labels, entity.hidden_by))
-        or member.key not in entity.entity_id
+        entity.hidden
+        or any(member in listed_members(*each) for each in all_rows(hass))
+        or is_edited_or_used(hass, member.key, entity)
     )
