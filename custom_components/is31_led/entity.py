@@ -12,6 +12,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import DOMAIN
 from .entries.config import LightConfig, RowConfig
+from .entries.entity_ids import id_like_siblings
 from .notices.words import say, say_outputs
 from .runtime.device import AVAILABILITY, Device, Is31ConfigEntry, async_listen
 
@@ -83,9 +84,19 @@ def async_set_entities(
     """Add a platform's entities, and remove those that the entry no longer has."""
     registry = er.async_get(hass)
     unique_ids = {entity.unique_id for entity in entities}
-    for registered in er.async_entries_for_config_entry(registry, entry.entry_id):
-        if registered.domain == platform and registered.unique_id not in unique_ids:
-            registry.async_remove(registered.entity_id)
+    registered = {
+        each.unique_id: each
+        for each in er.async_entries_for_config_entry(registry, entry.entry_id)
+        if each.domain == platform
+    }
+    for unique_id, each in registered.items():
+        if unique_id not in unique_ids:
+            registry.async_remove(each.entity_id)
+    for entity in entities:
+        if entity.unique_id not in registered and (
+            entity_id := id_like_siblings(entity.unique_id or "", registered.values())
+        ):
+            entity.entity_id = entity_id
     for subentry_id in dict.fromkeys(entity.subentry_id for entity in entities):
         async_add_entities(
             [entity for entity in entities if entity.subentry_id == subentry_id],
