@@ -94,7 +94,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> Non
     await async_get_lifecycle(hass).async_remove(entry)
     issues.async_clear(hass, entry)
     await async_update_card_loader(hass)
-    if all(each is entry for each in hass.config_entries.async_entries(DOMAIN)):
+    if not hass.config_entries.async_has_entries(DOMAIN, include_ignore=False):
         await async_get_installer(hass).async_forget()
 
 
