@@ -1,12 +1,14 @@
 """Areas that follow, hidden entities, and a step that is given a name."""
 
+from unittest.mock import patch
+
 from homeassistant.components import conversation
 from homeassistant.core import Context
 from homeassistant.helpers import area_registry as ar, device_registry as dr, entity_registry as er
 from homeassistant.setup import async_setup_component
 import pytest
 
-from .rig import OUT1, OUT2, OUT3, field, subentry_id
+from .rig import OUT1, OUT2, OUT3, created, field, outputs, subentry_id
 
 pytestmark = pytest.mark.on("host")
 
@@ -65,6 +67,33 @@ async def test_an_area_of_its_own_stays_until_it_is_cleared(rig):
     assert {area_of(rig, each) for each in (CHIP, ROW, "light.shelf_1")} == {None}
 
 
+async def test_an_upgrade_moves_no_light_until_its_chip_is_moved(rig):
+    shelf = await rig.add(wired={"layout": "rgb", "count": 2})
+    devices, larder = dr.async_get(rig.hass), ar.async_get(rig.hass).async_create("larder")
+    with patch("custom_components.is31_led.upkeep.areas._async_follow"):  # as in 0.2.0
+        devices.async_update_device(entity(rig, CHIP).device_id, area_id=larder.id)
+    await reload(rig, shelf.entry)
+    assert [area_of(rig, each) for each in (CHIP, ROW, "light.shelf_1")] == ["larder", None, None]
+    move(rig, CHIP, "hall")
+    assert [area_of(rig, each) for each in (ROW, "light.shelf_1")] == ["hall"] * 2
+
+
+async def test_steps_added_in_an_area_get_ids_like_the_others(rig):
+    shelf = await rig.add("is31fl3018", wired={"count": 2})
+    move(rig, CHIP, "larder")
+    await rig.reconfigure(shelf.entry, {"count": 3})
+    assert rig.attributes(ROW)["group_entities"] == [OUT1, OUT2, OUT3]
+    assert entity(rig, "binary_sensor.shelf_output_3_open_circuit")
+
+    registry = er.async_get(rig.hass)
+    registry.async_update_entity(OUT1, new_entity_id="light.bottom_output_1")
+    for number in (2, 3):
+        old, new = outputs("shelf", number) + outputs("larder_stairs", number)
+        registry.async_update_entity(old, new_entity_id=new)
+    await rig.reconfigure(shelf.entry, {"count": 4})
+    assert rig.attributes(ROW)["group_entities"][1:] == outputs("larder_stairs", 2, 3, 4)
+
+
 @pytest.mark.parametrize("wired", [{"count": 14}, {"layout": "rgb"}, {"board": "piglow"}, {}])
 async def test_a_new_chip_can_show_its_rows_alone(rig, wired):
     shelf = await rig.add(wired=wired | {"hide_members": True})
@@ -86,6 +115,20 @@ async def test_what_a_user_hid_or_unhid_stays_so(rig):
     await rig.add_light(shelf.entry, "single", outputs=[2])
     await rig.add_light(shelf.entry, "single", "Hall", outputs=[3])
     assert on_show(rig) == {ROW, OUT2}
+
+
+async def test_what_a_group_helper_hid_stays_hidden(rig):
+    shelf = await rig.add(wired={"count": 2})
+    flow = await rig.hass.config_entries.flow.async_init("group", context={"source": "user"})
+    group = {"name": "Pair", "entities": [OUT1], "hide_members": True}
+    flow = await rig.hass.config_entries.flow.async_configure(
+        flow["flow_id"], {"next_step_id": "light"}
+    )
+    created(await rig.submit(flow, group))
+    for hidden, shown in [(False, {OUT2}), (True, set()), (False, {OUT2})]:
+        await rig.row_flow(shelf.entry, {"name": "Shelf", "hide_members": hidden}, edit="Shelf")
+        await reload(rig, shelf.entry)
+        assert on_show(rig) & {OUT1, OUT2} == shown
 
 
 @pytest.mark.parametrize("end", ["edit", "delete the row", "delete its chip"])

@@ -7,6 +7,7 @@ from unittest.mock import patch
 from homeassistant.components.automation.helpers import async_get_blueprints
 from homeassistant.components.blueprint import Blueprint
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from ..rig import OUT1
 from ..test_packaging import ROOT, SOURCE
@@ -120,6 +121,7 @@ async def test_deleted_ones_return_only_after_the_last_chip_was_removed(rig, fol
     await rig.hass.config_entries.async_remove(first.entry.entry_id)
     await rig.restart()
     assert not folder.exists()
+    MockConfigEntry(domain="is31_led", source="ignore").add_to_hass(rig.hass)  # a node
     await rig.hass.config_entries.async_remove(second.entry.entry_id)
     await rig.add()
     assert contents(folder) == contents(SHIPPED)
