@@ -166,6 +166,8 @@ async def test_a_ninth_alert_and_bad_input_are_refused_for_all_targets(rig):
         ({"color_name": "blurple"}, "Allowed: aliceblue, "),
         ({"rgb_color": [0, 0, 300]}, "rgb_color cannot be"),
         ({"color_name": "black"}, "Black cannot be shown"),
+        ({"id": None}, "1 to 100 printable"),
+        ({"effect": ["blink", "candle"]}, "has no effect"),
         ({"id": " "}, "1 to 100 printable"),
         ({"id": "\ud800"}, "1 to 100 printable"),
     ]:

@@ -197,3 +197,12 @@ async def test_a_level_can_be_a_reading_on_any_scale_but_an_empty_one(rig):
         with pytest.raises(ServiceValidationError, match=words):
             await rig.call("is31_led.show_level", STAIRS, **data)
     assert stairs.pwm() == [255] * 2 + [0] * 4
+
+
+@pytest.mark.on("host")
+async def test_a_light_that_cannot_dim_does_not_set_a_bars_brightness(rig):
+    pwm = {"dc_outputs": ["1"], "pwm_mode": "8bit_32000hz"}
+    shelf = await rig.add("is31fl3018", wired={"count": 3}, gamma="linear", pwm=pwm)
+    await rig.call("is31_led.show_level", "light.shelf", level=70, brightness=40)
+    await rig.call("is31_led.show_level", "light.shelf", level=100)
+    assert shelf.pwm(2, 3) == [40, 40]

@@ -116,3 +116,16 @@ async def test_a_row_takes_the_context_of_the_member_that_changed_it(rig):
         context = Context()
         await rig.hass.services.async_call("light", action, {"entity_id": light}, True, context)
         assert rig.hass.states.get(STAIRS).context is context
+
+
+@pytest.mark.on("host")
+@pytest.mark.parametrize("rows", [(STAIRS, "light.landing"), ("light.landing", STAIRS)])
+async def test_a_light_in_two_rows_catches_up_in_the_order_of_time(rig, rows):
+    stairs = await build_stairs(rig)
+    await rig.add_row(stairs.shelf.entry, [OUT1, stairs.lights[5]], "Landing")
+    await lose_other(rig, stairs)
+    await rig.on(rows[0], brightness=9)
+    await rig.wait(1)
+    await rig.off(rows[1])
+    await find_other(rig, stairs)
+    assert stairs.pwm()[5] == 0

@@ -6,7 +6,7 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util import dt as dt_util
 import pytest
 
-from .rig import OUT1, OUT2, OUT3, levels_of
+from .rig import OUT1, OUT2, OUT3, largest_step, levels_of
 from .test_cascades import turns
 from .test_rows import STAIRS, build_stairs
 
@@ -265,3 +265,62 @@ async def test_a_damaged_hold_is_dropped_and_the_looks_are_kept(rig, hass_storag
     saved["layers"]["lights"]["output_1"]["hold"]["lag"] = -1
     await rig.start()
     assert (shelf.pwm(1), "has damaged holds or alerts" in caplog.text) == (9, True)
+
+
+async def test_a_brightness_that_arrives_after_the_end_lights_nothing(rig):
+    stairs = await build_stairs(rig)
+    await hold(rig, 900)
+    stairs.other.disconnect()
+    await rig.wait(10)
+    await hold(rig, 5)
+    await rig.on(STAIRS, brightness=80)
+    await rig.live(20)
+    stairs.other.connect()
+    await rig.wait(5.1)
+    assert stairs.pwm() == DARK
+
+
+@pytest.mark.on("node")
+async def test_a_brightness_that_crosses_the_end_on_the_network_lights_nothing(rig):
+    stairs = await build_stairs(rig)
+    for target in (STAIRS, OUT1):
+        await hold(rig, 1, step=0)
+        rig.broker.intercept = lambda topic, _: topic.endswith("request") and rig.clock.advance(1.1)
+        await rig.on(target, brightness=80)
+        rig.broker.intercept = None
+        assert stairs.pwm() == DARK
+
+
+@pytest.mark.on("host")
+async def test_a_stop_as_they_go_out_leaves_none_lit(rig):
+    stairs = await build_stairs(rig)
+    await hold(rig, 10, transition=1)
+    await rig.live(11.5)
+    await rig.call("is31_led.stop", STAIRS)
+    await rig.live(6)
+    assert stairs.pwm() == DARK
+
+
+@pytest.mark.on("host")
+async def test_a_row_is_not_held_by_a_light_that_is_held_by_itself_or_another_row(rig):
+    stairs = await build_stairs(rig)
+    await rig.add_row(stairs.shelf.entry, [OUT2, "light.shelf_output_4"], "Landing")
+    await hold(rig, 10, [OUT1, "light.landing"])
+    assert "held" not in rig.attributes(STAIRS)
+    await rig.on(STAIRS, brightness=100)
+    assert stairs.pwm() == [100] * 6
+
+
+@pytest.mark.on("host")
+async def test_a_call_on_the_way_back_neither_jumps_in_colour_nor_dims(rig):
+    shelf = await rig.add(gamma="linear")
+    await rig.add_light(shelf.entry, "rgb", red=[1], green=[2], blue=[3])
+    await rig.on("light.pantry", color_name="blue", brightness=100)
+    await hold(rig, 5, "light.pantry", color_name="red", brightness=200, transition=2)
+    await rig.wait(2)
+    await rig.on("light.pantry", brightness=20)
+    await rig.live(4.8)
+    trace = rig.record(shelf.chip)
+    await hold(rig, 5, "light.pantry", color_name="red", brightness=200, transition=2)
+    await rig.wait(3)
+    assert (shelf.pwm(1, 2, 3), largest_step(trace, 1) < 10) == ([200, 0, 0], True)

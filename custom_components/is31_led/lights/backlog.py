@@ -24,8 +24,10 @@ class Missed:
 
 def _kind(order: Order) -> object:
     """Return what an order shares with the earlier ones that it makes pointless."""
+    if order.verb is Verb.HOLD:
+        return order.verb
     names = frozenset((*order.params, *order.named))
-    return order.verb, names, order.details.get("id"), order.details.get("only_lit")
+    return order.verb, names, *map(order.details.get, ("id", "only_lit", "manner"))
 
 
 class Backlog:

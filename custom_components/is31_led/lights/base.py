@@ -28,7 +28,7 @@ from ..entries.config import LightConfig
 from ..notices.refusals import find_name, refusal
 from ..render.effects import EFFECTS
 from ..render.gamuts import Whites
-from ..render.look import Look
+from ..render.look import Look, Manner
 from ..render.motion import State
 
 CHANNEL_COLORS = (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR)
@@ -70,6 +70,11 @@ class LookLight(Is31Entity, LightEntity):
     def look(self) -> Look:
         """Return what the light was asked to show."""
         return self.stated.look
+
+    @property
+    def retouching(self) -> Manner:
+        """Return the manner of a new brightness, colour or effect. It must not outlast a hold."""
+        return Manner.RETOUCH if self.stated.held_until is None else Manner.IF_LIT
 
     @abstractmethod
     async def async_dim(self, direction: str, duration: float) -> None:

@@ -1,15 +1,18 @@
 """Takes a row's orders to its lights, now or when they return."""
 
 import asyncio
-from collections.abc import Awaitable, Collection
+from collections.abc import Awaitable, Callable, Collection
 from datetime import datetime
+from functools import partial
+from operator import itemgetter
 from typing import NamedTuple
 
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.event import async_call_later
+from homeassistant.util.hass_dict import HassKey
 
-from ..const import LOGGER
+from ..const import DOMAIN, LOGGER
 from ..driver import clock
 from ..entries.config import RowConfig
 from ..render.look import Command, Look, Place
@@ -57,9 +60,9 @@ class Courier:
         """Carry an order out, and raise if a chip fails. Those who missed it get it later."""
         given_at = clock.monotonic()
         self.async_catch_up()
-        for parcel in parcels if order.context else ():
-            assert order.context
-            parcel.light.async_set_context(order.context)
+        if context := order.context:
+            for parcel in parcels:
+                parcel.light.async_set_context(context)
         sent = [each.light.async_command(each.command, order.rank(Rank.ROW)) for each in parcels]
         results = await asyncio.gather(*sent, return_exceptions=True)
         failed = {
@@ -91,25 +94,39 @@ class Courier:
 
     @callback
     def async_catch_up(self) -> None:
-        """Give the lights that are present what they missed."""
+        """Give the lights that are present what they missed, of all rows, in the order of time."""
+        couriers = self._hass.data.get(_COURIERS, ())
+        due = [each for courier in couriers for each in courier.async_take_due()]
+        for _, send in sorted(due, key=itemgetter(0)):
+            send()
+
+    @callback
+    def async_take_due(self) -> list[tuple[float, Callable[[], None]]]:
+        """Return what this row's present lights missed: when it was given, and how to send it."""
         if not (behind := self.backlog.lights):
-            return
-        members, now = present_members(self._hass, self._row), clock.monotonic()
+            return []
+        members = present_members(self._hass, self._row)
         abreast = add_up({at: each for at, each in members.items() if each.unique_id not in behind})
         brightness = (abreast.look if abreast else Look()).brightness
-        for place, light in members.items():
-            for missed in self.backlog.take(light.unique_id or ""):
-                if missed.order.switches and light.commanded_at >= missed.given_at:
-                    continue
-                order = overdue(missed.order, now - missed.given_at, brightness)
-                try:
-                    parcels = pack(order, {place: light})
-                except HomeAssistantError as error:
-                    LOGGER.warning("%s cannot catch up with its row: %s", light.entity_id, error)
-                    continue
-                for parcel in parcels:
-                    sent = light.async_command(parcel.command, Rank.ASIDE)
-                    self._hass.async_create_task(self._async_confirm(sent, missed, light))
+        return [
+            (missed.given_at, partial(self._async_send_late, missed, {place: light}, brightness))
+            for place, light in members.items()
+            for missed in self.backlog.take(light.unique_id or "")
+            if not (missed.order.switches and light.commanded_at >= missed.given_at)
+        ]
+
+    @callback
+    def _async_send_late(self, missed: Missed, member: Members, brightness: int) -> None:
+        try:
+            parcels = pack(
+                overdue(missed.order, clock.monotonic() - missed.given_at, brightness), member
+            )
+        except HomeAssistantError as error:
+            LOGGER.warning("A light cannot catch up with the row %r: %s", self._row.name, error)
+            return
+        for _, light, command in parcels:
+            sent = light.async_command(command, Rank.ASIDE)
+            self._hass.async_create_task(self._async_confirm(sent, missed, light))
 
     async def _async_confirm(self, sent: Awaitable[None], missed: Missed, light: Is31Light) -> None:
         try:
@@ -119,8 +136,17 @@ class Courier:
             self._async_note(missed.order, missed.given_at, [light.unique_id or ""], retry=True)
 
     @callback
-    def async_stop(self) -> None:
-        """Try no more."""
+    def async_start(self) -> CALLBACK_TYPE:
+        """Start catching up, and return what ends that."""
+        self._hass.data.setdefault(_COURIERS, set()).add(self)
+        return self._async_stop
+
+    @callback
+    def _async_stop(self) -> None:
         self.stopped = True
+        self._hass.data[_COURIERS].remove(self)
         if self._cancel_retry:
             self._cancel_retry()
+
+
+_COURIERS: HassKey[set[Courier]] = HassKey(f"{DOMAIN}_couriers")

@@ -57,7 +57,7 @@ def reading(field: str) -> Check:
 
 def effect(value: Any) -> str:
     """Return the text that names an effect. Which ones there are depends on the light."""
-    return STATE_OFF if value is False else cv.string(value)
+    return STATE_OFF if value in (False, None) else str(value)
 
 
 def choice(field: str, names: Collection[str]) -> Check:
@@ -102,7 +102,7 @@ def _swatch(value: Any) -> Swatch:
 
 def alert_id(value: Any) -> str:
     """Return an alert's id, with single spaces."""
-    text = " ".join(cv.string(value).split())
+    text = " ".join(str(value).split()) if isinstance(value, str | int) else ""
     if not (text.isprintable() and 0 < len(text) <= LONGEST_ALERT_ID):
         raise refusal("bad_alert_id", most=LONGEST_ALERT_ID)
     return text

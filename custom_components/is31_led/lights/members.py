@@ -76,7 +76,11 @@ def add_up(members: Members) -> State | None:
         tuning=_tuning(looks),
         level=levels.pop() if len(levels) == 1 else None,
     )
-    holds = [state.held_until for state in states.values() if state.held_until is not None]
+    holds = [
+        until
+        for place, (_, until, _) in states.items()
+        if until is not None and (hold := members[place].motion.hold) and hold.place == place
+    ]
     alerts = [state.alert for state in states.values() if state.alert]
     top = max(alerts, key=attrgetter("priority"), default=None)
     return State(look, max(holds, default=None), top)

@@ -11,6 +11,7 @@ from homeassistant.components.light.helper import filter_turn_on_params, process
 from homeassistant.core import Context
 
 from ..render.effects import ROW_EFFECTS
+from ..render.layers import LONGEST_LAYER
 from ..render.look import (
     Alert,
     Change,
@@ -32,7 +33,7 @@ from .wired import Is31Light
 class Verb(StrEnum):
     """A kind of order. Its details are named beside it."""
 
-    SWITCH = auto()  # on, step, origin, manner, only_lit
+    SWITCH = auto()  # on, step, origin, manner
     HOLD = auto()  # seconds, step, origin
     LEVEL = auto()  # level, style, length
     ADJUST = auto()
@@ -65,8 +66,6 @@ class Order:
 
     def command(self, place: Place, light: Is31Light) -> Command | None:
         """Return what a light is to do, if anything."""
-        if self.details.get("only_lit") and not light.is_on:
-            return None
         return _COMMANDS[self.verb](self, place, light)
 
 
@@ -105,10 +104,8 @@ def _switch(order: Order, place: Place, light: Is31Light) -> Change:
     return replace(change, delay=delay, manner=Manner(order.details["manner"]))
 
 
-def _hold(order: Order, place: Place, light: Is31Light) -> Hold | None:
+def _hold(order: Order, place: Place, light: Is31Light) -> Hold:
     seconds, (lag, span) = order.details["seconds"], _in_turn(order, place)
-    if order.late and not seconds and light.stated.held_until is None:
-        return None
     on = {"on": True, "manner": Manner.CASCADE}
     change = _switch(replace(order, details=order.details | on), place, light)
     return Hold(change, seconds, lag, span)
@@ -142,15 +139,19 @@ def _adjust(order: Order, place: Place, light: Is31Light) -> Change | None:
     return replace(change, manner=Manner.RETOUCH) if change.changes else None
 
 
-def _dim(order: Order, place: Place, light: Is31Light) -> Dim | Change:
+def _dim(order: Order, place: Place, light: Is31Light) -> Dim | Change | None:
+    only_lit = order.details["only_lit"]
     if order.late:
-        return Change({"on": True, "brightness": order.params[ATTR_BRIGHTNESS]}, place=place)
+        changes: Changes = {"on": True, "brightness": order.params[ATTR_BRIGHTNESS]}
+        return Change(changes, place=place, manner=Manner.IF_LIT if only_lit else Manner.PLAIN)
+    if only_lit and not light.is_on:
+        return None
     return Dim(order.details["up"], order.details["duration"], place)
 
 
 def _alert(order: Order, place: Place, light: Is31Light) -> Alert | ClearAlert:
     details, changes = order.details, _turning_on(order, place, light).changes
-    if not details["seconds"]:
+    if details["seconds"] <= 0:
         return ClearAlert(details["id"])  # it has run out, and so has the one that it replaced
     if changes.get("color") is None:
         changes.pop("color", None)
@@ -173,7 +174,7 @@ def overdue(order: Order, seconds: float, row_brightness: int) -> Order:
     """Return an order for a light that gets it late: it lands at once, and ends on time."""
     details, params = dict(order.details), order.params | {ATTR_TRANSITION: 0}
     if "seconds" in details:
-        details["seconds"] = max(0, details["seconds"] - seconds)
+        details["seconds"] = max(-LONGEST_LAYER, details["seconds"] - seconds)
     if order.verb is Verb.DIM:
         params[ATTR_BRIGHTNESS] = row_brightness
     return replace(order, details=details, params=params, late=True, context=None)

@@ -30,9 +30,7 @@ def switch(light: LookLight, params: Params, *, on: bool, step: float, manner: M
     named = _settings(light, params)
     if ATTR_EFFECT in params:
         named[ATTR_EFFECT] = light.known_effect(params.pop(ATTR_EFFECT))
-    # A step that someone has turned off must not come on again to stay.
-    only_lit = manner is Manner.RETOUCH and light.stated.held_until is not None
-    details = {"on": on, "step": step, "origin": "start", "manner": manner, "only_lit": only_lit}
+    details = {"on": on, "step": step, "origin": "start", "manner": manner}
     return Order(Verb.SWITCH, details, params, named, _tuning(light, params) if named else {})
 
 
@@ -50,7 +48,7 @@ def cascade(light: LookLight, members: Members, params: Params) -> Order:
 
 def show_level(light: LookLight, members: Members, params: Params) -> Order:
     """Plan a bar or a dot, which moves from the one on show."""
-    looks = [member.look for member in members.values()]
+    looks = [each.look for each in members.values() if each.fixture.dimmable] or [Look()]
     params.setdefault(ATTR_BRIGHTNESS, max(each.brightness for each in lit_or_all(looks)))
     full = Look(on=True, brightness=params[ATTR_BRIGHTNESS])
     length = max(
@@ -80,7 +78,7 @@ def play(light: LookLight, members: Members, params: Params) -> Order:
     running = all(each.is_on and each.look.effect == effect for each in able)
     if effect and effect not in ROW_EFFECTS and running:
         del params[ATTR_EFFECT]
-    return switch(light, params, on=True, step=0, manner=Manner.RETOUCH)
+    return switch(light, params, on=True, step=0, manner=light.retouching)
 
 
 def adjust(light: LookLight, members: Members, params: Params) -> Order:

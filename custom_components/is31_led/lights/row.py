@@ -66,7 +66,7 @@ class RowLight(LookLight, RestoreEntity):
                 self.hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
             )
         )
-        self.async_on_remove(self.courier.async_stop)
+        self.async_on_remove(self.courier.async_start())
         self._async_look_at_members()
 
     def _restore(self, stored: dict[str, Any]) -> None:
@@ -120,8 +120,10 @@ class RowLight(LookLight, RestoreEntity):
         look = before.look if before else Look()
         named = asdict(look.tuning) if look.tuning != UNTUNED else {}
         if look.effect in ROW_EFFECTS:
-            details = {"on": True, "step": 0, "origin": "start", "manner": Manner.RETOUCH}
-            effect = Order(Verb.SWITCH, details | {"only_lit": True}, {}, {"effect": look.effect})
+            params = {ATTR_EFFECT: look.effect}
+            effect = replace(
+                plans.switch(self, params, on=True, step=0, manner=Manner.IF_LIT), tuning={}
+            )
             self.courier.backlog.add(effect, clock.monotonic(), self._order)
         if named:
             self.courier.backlog.add(
@@ -173,7 +175,7 @@ class RowLight(LookLight, RestoreEntity):
         if (bare or not self.is_on) and kwargs.keys().isdisjoint((ATTR_EFFECT, ATTR_FLASH)):
             step, manner = self.step, Manner.CASCADE if self.step else Manner.PLAIN
         else:
-            step, manner = 0, Manner.RETOUCH
+            step, manner = 0, self.retouching
         await self.async_order(plans.switch(self, kwargs, on=True, step=step, manner=manner))
 
     @override

@@ -117,7 +117,7 @@ class Is31Light(LookLight):
             # A scene that was taken while a row played brings the light back to its place.
             returns = effect in ONLY_IN_ROWS or async_applied_scene(self.hass, context)
             place = self.look.place if returns and self.look.place else ALONE
-        manner = Manner.RETOUCH if len(changes) > 1 else Manner.PLAIN
+        manner = self.retouching if len(changes) > 1 else Manner.PLAIN
         return Change(changes, self.transition(params), place=place, manner=manner)
 
     def turning_off(self, params: dict[str, Any]) -> Change:

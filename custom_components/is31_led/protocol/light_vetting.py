@@ -69,7 +69,7 @@ def vet_command(command: Command) -> None:
         case Hold():
             vet_command(command.change)
             require(command.change.changes.get("on"), "hold")
-            within((command.seconds, command.lag, command.span), 0, _LONGEST, "time")
+            within((abs(command.seconds), command.lag, command.span), 0, _LONGEST, "time")
         case Alert():
             _alert_id(command.id)
             _changes(command.changes)
@@ -116,6 +116,7 @@ def vet_motions(motions: Mapping[str, Motion]) -> None:
             _mix(mix)
         if hold := motion.hold:
             _track(hold.track)
+            _place(hold.place)
             within((hold.lag, hold.span, hold.transition), 0, _LONGEST, "time")
         require(len(motion.alerts) <= MOST_ALERTS, "number of alerts")
         for alert in motion.alerts:

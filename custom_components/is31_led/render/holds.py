@@ -5,7 +5,7 @@ from dataclasses import replace
 from . import paths
 from .fixture import Fixture
 from .layers import Holding
-from .look import Change, Changes, Dim, Hold, Manner, Stop
+from .look import ALONE, Change, Dim, Hold, Stop
 from .motion import Motion
 from .paths import LevelPath
 from .track import Track
@@ -18,23 +18,24 @@ def begin(fixture: Fixture, motion: Motion, hold: Hold, start: float, now: float
     transition = change.transition if fixture.dimmable else 0
     shown = earlier.track if earlier else motion.track
     wanted = fixture.position(next_look(fixture, shown.look, change))
+    place = change.place or ALONE
     if not earlier:
+        if hold.seconds + hold.lag < 0:
+            return None
         if min(fixture.position(shown.look), shown.level(fixture, now)) >= wanted:
             return None
         track = follow(fixture, shown, change, start, now)
-        return Holding(track, until, hold.lag, hold.span, transition)
+        return Holding(track, until, hold.lag, hold.span, transition, place=place)
 
-    if earlier.retouched or wanted < fixture.position(shown.look):
-        as_held: Changes = {"on": True, "brightness": shown.look.brightness}
-        change = replace(change, changes=as_held)
+    retouched = earlier.retouched and now < earlier.back
+    if retouched or wanted < fixture.position(shown.look):
+        change = replace(change, changes={"on": True, "brightness": shown.look.brightness})
     if now >= earlier.back:
-        shown = replace(shown, levels=_way_back(fixture, motion, earlier, now))
-    return replace(
-        earlier,
-        track=follow(fixture, shown, change, start, now),
-        until=until,
-        transition=transition,
-    )
+        color = _going_back(fixture, motion.track, earlier, now).color(fixture, now)
+        colors = ((now, color), (now + transition, shown.look.color))
+        shown = replace(shown, levels=_way_back(fixture, motion, earlier, now), colors=colors)
+    track = follow(fixture, shown, change, start, now)
+    return Holding(track, until, earlier.lag, earlier.span, transition, retouched, place)
 
 
 def pass_on(
@@ -52,12 +53,14 @@ def pass_on(
 
     if isinstance(command, Change) and "on" not in command.changes:
         return followed(beneath), replace(_retouched(hold, command), track=followed(hold.track))
+    if now >= hold.until and isinstance(command, Stop):  # it must not leave the light on
+        return followed(beneath), hold
     if now >= hold.until:
         return followed(_going_back(fixture, beneath, hold, now)), None
     held = followed(hold.track)
     if not held.look.on:
         return with_next_look(fixture, held, replace(beneath.look, on=False, level=None), now), None
-    if isinstance(command, Change) and command.manner is not Manner.RETOUCH:
+    if isinstance(command, Change) and not command.manner.retouches:
         return held, None
     return beneath, replace(_retouched(hold, command), track=held)
 

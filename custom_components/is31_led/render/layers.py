@@ -10,6 +10,7 @@ from . import paths
 from .effects import Times
 from .fixture import Fixture, Shade
 from .gamuts import lerp
+from .look import ALONE, Place
 from .track import Shades, Track
 
 MOST_ALERTS = 8  # on one light
@@ -118,6 +119,7 @@ class Holding(_Cover):
     span: float = 0  # and until the row's last one does
     transition: float = 0  # seconds for the way back
     retouched: bool = False  # a command has set its brightness, which now rules
+    place: Place = ALONE  # in the row that it came through
 
     @property
     def back(self) -> float:

@@ -101,7 +101,13 @@ class Manner(StrEnum):
     PLAIN = auto()
     CASCADE = auto()  # its delay and its fade are the light's turn
     RETOUCH = auto()  # a turn or a hold keeps its time
+    IF_LIT = auto()  # the same, and it passes over a light that has gone out by then
     BAR = auto()  # the light stands still until the bar's edge reaches it
+
+    @property
+    def retouches(self) -> bool:
+        """Return whether a turn or a hold keeps its time."""
+        return self in (Manner.RETOUCH, Manner.IF_LIT)
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,7 +141,7 @@ class Hold:
     """Turns a light on, and by itself back to its look. Times are seconds from the command."""
 
     change: Change
-    seconds: float  # until the row starts to go back
+    seconds: float  # until the row starts to go back; below 0 for a light that catches up
     lag: float = 0  # from then until this light does
     span: float = 0  # and until the row's last one does
 

@@ -6,7 +6,7 @@ from . import holds
 from .curves import MAX_BRIGHTNESS
 from .fixture import Fixture
 from .layers import MOST_ALERTS, Alerting, Flashing
-from .look import Alert, Change, ClearAlert, Command, Flash, Hold, Look
+from .look import Alert, Change, ClearAlert, Command, Flash, Hold, Look, Manner
 from .motion import Motion
 from .track import Playing, Track
 from .tracking import follow, next_look
@@ -26,6 +26,8 @@ def steer(fixture: Fixture, motion: Motion, command: Command, start: float, now:
             return replace(motion, alerts=tuple(kept))
         case Hold():
             return replace(motion, hold=holds.begin(fixture, motion, command, start, now))
+        case Change(manner=Manner.IF_LIT) if not motion.stated(now).look.on:
+            return motion
         case Change(changes, flash=flash):
             flashing = _flashing(fixture, motion, flash, start, now) if flash else None
             if not changes:

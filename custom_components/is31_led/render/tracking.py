@@ -43,7 +43,7 @@ def _change(fixture: Fixture, track: Track, change: Change, start: float, now: f
     levels, colors, turn = track.levels, track.colors if lit else (), track.turn
     switched = (look.on, look.fill) != (old.on, old.fill) or change.manner is Manner.BAR
     if switched or not named or "brightness" in named:
-        if change.manner is Manner.RETOUCH and look.on and turn and now < turn:
+        if change.manner.retouches and look.on and turn and now < turn:
             levels = _path_in_turn(fixture, track, look, turn, end, now)
         else:
             still = change.manner is Manner.BAR
