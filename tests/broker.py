@@ -5,14 +5,17 @@ Only paho's client is stood in for. The end-to-end tests have it, and a real Mos
 
 import asyncio
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from types import SimpleNamespace
 from unittest.mock import MagicMock, patch
 
-from paho.mqtt.client import MQTTMessage, topic_matches_sub
+from paho.mqtt import client as paho
 from pytest_homeassistant_custom_component.common import MockConfigEntry, MockMqttReasonCode
 
 from custom_components.is31_led.node.server import Server
 from custom_components.is31_led.station.access import GivenAccess
+
+topic_matches_sub = cache(paho.topic_matches_sub)
 
 NODE = "garage"
 DEVICES = [
@@ -112,7 +115,7 @@ class Broker:
         self._subscriptions.pop(self._client, None)
 
         def receive(topic, payload, retained):
-            message = MQTTMessage(topic=topic.encode())
+            message = paho.MQTTMessage(topic=topic.encode())
             message.payload, message.retain = payload, retained
             client.on_message(client, None, message)
 

@@ -2,6 +2,7 @@
 
 from contextlib import nullcontext
 from datetime import UTC, datetime
+import gc
 from traceback import StackSummary
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -19,6 +20,10 @@ from .virtual_clock import VirtualClock
 
 def pytest_addoption(parser):
     parser.addoption("--steps", type=int, default=3000, help="of the property test, in all")
+
+
+def pytest_configure():
+    gc.set_threshold(100_000)  # each test builds a whole Home Assistant
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -4,6 +4,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 tools=$root/.tools
 export UV_CACHE_DIR=${UV_CACHE_DIR:-$tools/cache}
+unset PYTHONDONTWRITEBYTECODE # else each start of Home Assistant compiles all of it again
 
 say() { echo "==> $*" >&2; }
 
