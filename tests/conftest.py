@@ -56,7 +56,8 @@ def host(tmp_path):
 def pytest_generate_tests(metafunc):
     if "rig" in metafunc.fixturenames:
         only = metafunc.definition.get_closest_marker("on")
-        metafunc.parametrize("where", only.args if only else ("host", "node"), indirect=True)
+        both = "host", pytest.param("node", marks=pytest.mark.twin)
+        metafunc.parametrize("where", only.args if only else both, indirect=True)
 
 
 @pytest.fixture

@@ -1,11 +1,14 @@
 """What released versions stored must open whole. Add a fixture for a new format; edit none."""
 
+from itertools import batched
 import json
 from pathlib import Path
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import entity_registry as er
 import pytest
+
+from custom_components.is31_led.diagnostics import async_get_config_entry_diagnostics
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -59,3 +62,29 @@ async def test_format_2(rig, hass_storage, freezer):
         "wave",
         "Shelf 3 blue: shorted",
     )
+
+
+@pytest.mark.on("host")
+async def test_format_3(rig, hass_storage, freezer):
+    """Five minutes have passed, of a hold with 598 s left and an alert with 398."""
+    stored = json.loads((FIXTURES / "format_3.json").read_text())
+    freezer.move_to("2027-01-04 06:35:00+00:00")
+    hass_storage.update(stored["storage"])
+    entry = await rig.load(*stored["entries"])
+
+    async def shown():
+        diagnostics = await async_get_config_entry_diagnostics(rig.hass, entry)
+        return list(batched(diagnostics["levels"][:15], 3, strict=True))
+
+    meter = rig.attributes("light.meter")
+    assert (meter["entity_id"], meter["level"]) == ([f"light.shelf_{n}" for n in (3, 2, 1)], 100)
+    settings = ("number.meter_effect_speed", "switch.meter_reverse", "select.meter_palette")
+    assert list(map(rig.state, settings)) == ["250", "on", "custom"]
+    assert rig.attributes("light.shelf_5")["alert"] == "Front door"
+    await rig.wait(297)
+    blue, red = (0, 0, 255), (255, 0, 0)
+    assert await shown() == [blue, (255, 0, 255), red, (0, 200, 0), blue]
+    await rig.wait(3)
+    assert (await shown())[3] == (0, 0, 0)
+    await rig.on("light.shelf_4")
+    assert (await shown())[3] == (0, 7, 0)

@@ -1,4 +1,7 @@
-"""What the controller needs of any chip."""
+"""What the controller needs of any chip.
+
+Assumed, and never tried on a real chip: sending the present state again does not disturb the light.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator, Sequence

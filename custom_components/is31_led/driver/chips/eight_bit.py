@@ -1,4 +1,11 @@
-"""The write-only 8-bit family, driven by its description."""
+"""The write-only 8-bit family, driven by its description.
+
+Assumed, and never tried on a real chip: these acknowledge no read, and a register number that is
+sent alone changes nothing.
+
+Errata: one sentence has the IS31FL3206's control at 14h to 1Fh, where its tables and Linux have 17h
+to 22h. The IS31FL3218's first revision sums up 23 mA at most, where its table has 38 mA at 2 kΩ.
+"""
 
 from collections.abc import Sequence
 from typing import override

@@ -1,4 +1,8 @@
-"""The IS31BL3228: one level for all outputs, set by counting rising edges."""
+"""The IS31BL3228: one level for all outputs, set by counting rising edges.
+
+Assumed, and never tried on a real chip: the edge that ends a shutdown counts as a pulse, and a
+phase of 75 to 500 µs spoils the count.
+"""
 
 from collections.abc import Sequence
 from typing import Any, Protocol, override

@@ -1,4 +1,15 @@
-"""The IS31FL3018: wide PWM, three current groups, and open and short detection."""
+"""The IS31FL3018: wide PWM, three current groups, and open and short detection.
+
+Where the datasheet contradicts itself, its tables and its formula rule:
+- DCM = 1 is DC mode. By the text's 0, the chip would power up in it.
+- Registers 26h to 28h are green, red and blue, where the register list has red three times.
+- 16 bits run at 500 Hz, not 500 kHz, and 3.3 kΩ gives 25 mA, not the examples' 23.18.
+- PDS and FPS are misprints of PDE and PFS.
+
+Assumed, and never tried on a real chip: reserved bits read as 0. DCM, GCC and PFS act without an
+update. A search does not disturb the light, and takes two PWM cycles, counting all 16 dither steps.
+In 8-bit mode, full scale suffices for it.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
