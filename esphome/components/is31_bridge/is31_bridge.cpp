@@ -52,7 +52,8 @@ void IS31Bridge::execute(uint32_t call_id, bool /*return_response*/, StringRef m
     api::global_api_server->send_action_response(call_id, answer.succeeded(), StringRef(text.data(), text.size()));
     api::global_api_server->unregister_active_action_call(call_id);
   }
-  this->play_();
+  // Before it sleeps, the main loop overlooks a timeout that was set from the API's loop(), but not a deferral.
+  this->defer("play", [this]() { this->play_(); });
 }
 
 void IS31Bridge::play_() {
@@ -62,10 +63,16 @@ void IS31Bridge::play_() {
 }
 
 Outcome IS31Bridge::transfer(uint8_t address, std::span<const uint8_t> write, std::span<uint8_t> read) {
+  [[maybe_unused]] const uint32_t started = millis();
   switch (this->bus_->write_readv(address, write.data(), write.size(), read.data(), read.size())) {
     case i2c::ERROR_OK:
       return Outcome::DONE;
     case i2c::ERROR_NOT_ACKNOWLEDGED:
+#ifdef USE_ESP32
+      // ESP-IDF 5 has one code for this and for a timeout, which ESPHome sets to 100 ms.
+      if (millis() - started >= 90)
+        return Outcome::BUS_STUCK;
+#endif
       return Outcome::NO_ANSWER;
     case i2c::ERROR_TIMEOUT:
 #if defined(USE_ARDUINO) && !defined(USE_ESP32)
