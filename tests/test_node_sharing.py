@@ -386,6 +386,25 @@ async def test_an_offer_is_withdrawn_while_its_node_is_away(rig):
     assert offered(rig) == {"garage"}
 
 
+async def test_a_returned_node_that_is_no_longer_ignored_is_offered_again(rig):
+    rig.broker.intercept = lambda topic, payload: True  # no will arrives
+    await beat(rig, 4)
+    rig.broker.intercept = None
+    await beat(rig, 2)
+    entries = rig.hass.config_entries
+    (offer,) = entries.flow.async_progress_by_handler("is31_led")
+    # As the button "Ignore" does.
+    context = {"source": "ignore", "discovery_key": offer["context"].get("discovery_key")}
+    ignored = await entries.flow.async_init(
+        "is31_led", context=context, data={"unique_id": "garage", "title": "garage"}
+    )
+    assert offered(rig) == set()
+
+    await entries.async_remove(ignored["result"].entry_id)
+    await rig.drain()
+    assert offered(rig) == {"garage"}
+
+
 async def test_a_lost_broker_is_named_once_each_way(rig, caplog):
     await rig.add(), await rig.add(name="Other", bus=2)
     with rig.broker.down():

@@ -9,6 +9,7 @@ from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 
 from ..const import DOMAIN
 from ..protocol.messages import PRESENCE, Presence, dump, topic
+from .broker import MQTT
 
 
 @callback
@@ -24,4 +25,8 @@ def async_offer(hass: HomeAssistant, node: str, presence: Presence) -> None:
     """Offer a node whose announcement MQTT's discovery has seen before, and so passes over."""
     topics = topic(node, PRESENCE), topic("+", PRESENCE)
     found = MqttServiceInfo(topics[0], dump(presence), 0, False, topics[1], time.monotonic())
-    discovery_flow.async_create_flow(hass, DOMAIN, {"source": SOURCE_MQTT}, found)
+    # By this key, MQTT's discovery offers a node again that is no longer ignored.
+    key = discovery_flow.DiscoveryKey(domain=MQTT, key=found.topic, version=1)
+    discovery_flow.async_create_flow(
+        hass, DOMAIN, {"source": SOURCE_MQTT}, found, discovery_key=key
+    )
