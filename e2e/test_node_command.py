@@ -135,6 +135,7 @@ def test_passwords_and_tls(tmp_path, run):
     ]:
         code, text = node("--broker", url, "--username", "me", *more, password="wrong secret")
         assert (code, words in text) == (1, True), text
+        assert not ("refused the login" in text and "The lights carry on" in text)
 
     for encoding in ("utf-8", "utf-8-sig", "utf-16"):
         (file := tmp_path / encoding).write_text("a secret\r\n", encoding)

@@ -202,6 +202,7 @@ class Broker:
         if reason.is_failure:
             refused = f"The broker at {self._address} refused the login ({reason})."
             if reason.value in _BAD_LOGIN:
+                client.on_disconnect = None  # paho calls it next, but the lights do not carry on
                 fix = "Check --username and the password."
                 self._loop.call_soon_threadsafe(self._refuse, f"{refused} {fix}")
             else:
