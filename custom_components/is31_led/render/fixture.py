@@ -1,7 +1,7 @@
 """A light as wired: its outputs per colour, and how shades become their levels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -56,16 +56,11 @@ class Fixture:
     def fit(self, look: Look) -> Look:
         """Return the nearest look that this light can show."""
         playable = look.effect in self.effects and (look.place or look.effect not in ROW_EFFECTS)
-        return Look(
-            look.on,
-            look.brightness if self.dimmable else MAX_BRIGHTNESS,
-            self.gamut.fit(look.color),
-            look.effect if playable else None,
-            look.fill if self.dimmable else 1,
-            look.place,
-            look.tuning,
-            look.level,
-        )
+        color, effect = self.gamut.fit(look.color), look.effect if playable else None
+        if not self.dimmable:
+            return replace(look, brightness=MAX_BRIGHTNESS, color=color, effect=effect, fill=1)
+        fits = (color, effect) == (look.color, look.effect)
+        return look if fits else replace(look, color=color, effect=effect)
 
     def position(self, look: Look) -> float:
         """Return the position at which a look rests."""

@@ -28,7 +28,6 @@ class Layer(Protocol):
     def end(self) -> float:
         """Return when it gives way."""
 
-    @property
     def corners(self) -> list[float]:
         """Return the times at which it, or a fade in it, begins or ends."""
 
@@ -53,7 +52,6 @@ class Flashing:
     start: float
     end: float
 
-    @property
     def corners(self) -> list[float]:
         return [self.end]
 
@@ -100,12 +98,11 @@ class Alerting(_Cover):
     def end(self) -> float:
         return self.until
 
-    @property
     def corners(self) -> list[float]:
         return [self.until]
 
     def repeats_until(self, beneath: Track) -> float:
-        return min(self.until, self.track.repeats_until)
+        return min(self.until, self.track.repeats_until())
 
     def shades(self, fixture: Fixture, times: Times, beneath: Track) -> Shades:
         return self.track.shades(fixture, times)
@@ -135,14 +132,13 @@ class Holding(_Cover):
         """Return until when a further hold keeps this one's order."""
         return max(self.end, self.until + self.span + self.transition)
 
-    @property
     def corners(self) -> list[float]:
         end = self.end
-        return [*(time for time in self.track.corners if time < end), self.back, end]
+        return [*(time for time in self.track.corners() if time < end), self.back, end]
 
     def repeats_until(self, beneath: Track) -> float:
         crossing = beneath.levels[-1][0] if beneath.levels else -inf
-        return min(self.end, max(self.track.repeats_until, crossing))
+        return min(self.end, max(self.track.repeats_until(), crossing))
 
     def shades(self, fixture: Fixture, times: Times, beneath: Track) -> Shades:
         positions, mixes = self.track.shades(fixture, times)

@@ -66,28 +66,33 @@ class Motion(Track):
         """Return the alerts that have not ended, the one on show first."""
         return self.alerts and tuple(each for each in self.alerts if now < each.end)
 
-    @property
     @override
     def corners(self) -> list[float]:
-        return [*self.track.corners, *(time for each in self.layers for time in each.corners)]
+        corners = Track.corners(self)
+        for layer in self.layers:
+            corners += layer.corners()
+        return corners
 
-    @property
     @override
     def repeats_until(self) -> float:
-        track = self.track
-        return max([track.repeats_until, *(each.repeats_until(track) for each in self.layers)])
+        until = Track.repeats_until(self)
+        for layer in self.layers:
+            until = max(until, layer.repeats_until(self.track))
+        return until
 
     @override
     def shades(self, fixture: Fixture, times: Times) -> Shades:
+        if not (layers := self.layers):
+            return Track.shades(self, fixture, times)
         shades: Shades = [], []
-        for layer in self.layers:
+        for layer in layers:
             if count := bisect_left(times, layer.end):
                 positions, mixes = layer.shades(fixture, times[:count], self.track)
                 shades, times = (shades[0] + positions, shades[1] + mixes), times[count:]
         if not times:
             return shades
         positions, mixes = Track.shades(self, fixture, times)
-        return (shades[0] + positions, shades[1] + mixes) if shades[0] else (positions, mixes)
+        return shades[0] + positions, shades[1] + mixes
 
     @override
     def on_fixture(self, fixture: Fixture, now: float) -> Self:

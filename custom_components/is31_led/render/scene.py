@@ -80,7 +80,7 @@ class Scene:
         self._moving: list[tuple[Fixture, Motion, float]] = []
         self._repeats_until, corners = -inf, {inf}
         for fixture, motion in lights:
-            repeats_until, its_corners = motion.repeats_until, motion.corners
+            repeats_until, its_corners = motion.repeats_until(), motion.corners()
             self._moving.append((fixture, motion, max([repeats_until, *its_corners])))
             self._repeats_until = max(self._repeats_until, repeats_until)
             corners.update(its_corners)

@@ -78,13 +78,11 @@ class Track:
     easing: Easing | None = None
     turn: float | None = None  # when a cascade has brought the light on
 
-    @property
     def corners(self) -> list[float]:
         """Return the times at which a fade begins or ends."""
         times = [time for time, _ in (*self.levels, *self.colors)]
         return [*times, self.easing.end] if self.easing else times
 
-    @property
     def repeats_until(self) -> float:
         """Return until when the light may leave a level and come back to it."""
         if self.playing and self.look.on:
