@@ -9,6 +9,7 @@ from .stage import Figure, Stage, cpu_share
 
 _EFFECTS = ("flow", "fire")
 _ROW = "light.shelf"
+_LIGHTS = [f"{_ROW}_{number}" for number in range(1, 13)]
 _TURNS = 2  # the machine's speed drifts
 
 
@@ -18,12 +19,11 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
     await asyncio.sleep(FADE_SECONDS)  # for Home Assistant's own work after a start
     shares, frames = Counter[str](), Counter[str]()
     for name in ("fade", *_EFFECTS) * _TURNS:
-        await stage.call("light.turn_off", entity_id=_ROW)
         if name == "fade":
-            look = {"effect": "off", "rgb_color": (255, 190, 120), "transition": FADE_SECONDS}
+            await stage.call("light.turn_on", entity_id=_ROW, rgb_color=(255, 190, 120))
+            await stage.fade(_LIGHTS, FADE_SECONDS)
         else:
-            look = {"effect": name}
-        await stage.call("light.turn_on", entity_id=_ROW, **look)
+            await stage.call("light.turn_on", entity_id=_ROW, effect=name, brightness=255)
         probe.latches.clear()
         shares[name] += await cpu_share(FADE_SECONDS) / _TURNS
         frames[name] += len(probe.latches) / _TURNS / FADE_SECONDS
