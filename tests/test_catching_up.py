@@ -1,6 +1,8 @@
 """Lights that were absent for their row's orders, and what a row says of itself."""
 
+import asyncio
 from contextlib import suppress
+from unittest.mock import patch
 
 from homeassistant.core import Context, CoreState
 from homeassistant.exceptions import HomeAssistantError
@@ -129,3 +131,20 @@ async def test_a_light_in_two_rows_catches_up_in_the_order_of_time(rig, rows):
     await rig.off(rows[1])
     await find_other(rig, stairs)
     assert stairs.pwm()[5] == 0
+
+
+@pytest.mark.on("node")
+async def test_an_order_that_fails_late_does_not_undo_a_newer_one(rig):
+    stairs = await build_stairs(rig)
+    lost = stairs.other.entry.entry_id.encode()
+    rig.broker.intercept = lambda topic, payload: topic.endswith("request") and lost in payload
+    with patch("custom_components.is31_led.links.node.PATIENCE", 0.5):
+        first = asyncio.create_task(rig.on(STAIRS))
+        await rig.settle()
+    rig.broker.intercept = None
+    rig.clock.advance(1)
+    await rig.off(STAIRS)
+    with pytest.raises(HomeAssistantError):
+        await first
+    await rig.live(3)
+    assert stairs.pwm() == [0] * 6

@@ -68,6 +68,9 @@ class Courier:
         failed = {
             parcel.place: error for parcel, error in zip(parcels, results, strict=True) if error
         }
+        for parcel in parcels:
+            if order.switches and parcel.place not in failed:
+                parcel.light.commanded_at = max(parcel.light.commanded_at, given_at)
         # An order that failed everywhere changes nothing, unless it is what ends something.
         if not failed or len(failed) < len(parcels) or order.verb in (Verb.HOLD, Verb.CLEAR_ALERT):
             reached = {place.index for place in members.keys() - failed.keys()}
@@ -112,7 +115,7 @@ class Courier:
             (missed.given_at, partial(self._async_send_late, missed, {place: light}, brightness))
             for place, light in members.items()
             for missed in self.backlog.take(light.unique_id or "")
-            if not (missed.order.switches and light.commanded_at >= missed.given_at)
+            if not (missed.order.switches and light.commanded_at > missed.given_at)
         ]
 
     @callback

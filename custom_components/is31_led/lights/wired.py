@@ -37,7 +37,7 @@ class Is31Light(LookLight):
         """Describe the light."""
         super().__init__(device, light.key, light)
         self.fixture = light.fixture
-        self.commanded_at = -inf  # by itself, and not through a row
+        self.commanded_at = -inf  # which overrules all that it missed before
         self._key = light.key
         self._topics = (light.key,)
         if light.output:
