@@ -31,7 +31,7 @@ def rested(rig, shelf):
 @pytest.mark.parametrize("model", ["is31bl3228a", "is31bl3228b"])
 async def test_brightness_spreads_over_all_14_currents(rig, connection, model):
     shelf = await rig.add_pulsed(connection, model)
-    assert rig.hass.states.async_entity_ids() == [SHELF, "button.shelf_clear_alerts"]
+    assert set(rig.hass.states.async_entity_ids()) == {SHELF, "button.shelf_clear_alerts"}
     assert shelf.chip.milliamps() == 0
     seen = []
     for brightness in range(1, 256):
