@@ -8,9 +8,11 @@ from pathlib import Path
 import shutil
 import threading
 import time
+from unittest.mock import patch
 
 from homeassistant.__main__ import main as run_home_assistant
 
+from custom_components.is31_led.driver.wires import gpio_pulses
 from custom_components.is31_led.simulator import Fault, simulate
 from devtools.host import Host
 from devtools.host.i2c import Eeprom
@@ -28,10 +30,25 @@ class Remote(BaseManager):
     pass
 
 
+class LineClock:
+    """The time of pulses on a GPIO line. A loaded test machine cannot keep their 75 µs."""
+
+    def __init__(self):
+        self._now = 0
+
+    def monotonic(self):
+        self._now += 5e-6
+        return self._now
+
+    def sleep(self, seconds):
+        time.sleep(seconds)
+        self._now += seconds
+
+
 class Bench:
     """Bus 1 has three chips, bus 2 foreign devices, bus 3 is a PC's and bus 4 on USB."""
 
-    def __init__(self, host):
+    def __init__(self, host, line_clock):
         self._host = host
         self._buses = {
             number: host.add_bus(number, adapter)
@@ -56,7 +73,7 @@ class Bench:
         self._uart = host.add_uart(serial, link="by-id/usb-leds")
         pulsed = self._chips["is31bl3228b"] = simulate("is31bl3228b")
         gpio = self._gpio = host.add_gpio_chip()
-        gpio.wired[17] = lambda high: pulsed.set_pin(high, time.monotonic())
+        gpio.wired[17] = lambda high: pulsed.set_pin(high, line_clock.monotonic())
         gpio.wired[4] = lambda high: setattr(self._chips["is31fl3206"], "sdb_high", high)
         gpio.kernel_owned.add(5)
         if LIT_CHIPS.exists():
@@ -136,8 +153,9 @@ def connect(instance):
 
 def main():
     shutil.rmtree("host", ignore_errors=True)
-    with (host := Host(Path("host").resolve())).installed():
-        bench = Bench(host)
+    host = Host(Path("host").resolve())
+    with host.installed(), patch.object(gpio_pulses, "clock", LineClock()) as line_clock:
+        bench = Bench(host, line_clock)
         Remote.register("bench", lambda: bench)
         threading.Thread(
             target=Remote(SOCKET.format(pid=os.getpid()), b"").get_server().serve_forever,
