@@ -63,6 +63,11 @@ class Is31Light(LookLight):
         return self.motion.stated(clock.monotonic()).look
 
     @property
+    @override
+    def retouching(self) -> Manner:
+        return super().retouching if self.motion.hold else Manner.RETOUCH
+
+    @property
     def position(self) -> float:
         """Return where on its curve the light is now, from 0 to 1."""
         now = clock.monotonic()

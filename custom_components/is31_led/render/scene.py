@@ -75,7 +75,8 @@ class Scene:
         for key, motion in motions.items():
             if not earlier or motion is not earlier.motions[key]:
                 stage.paint(self._resting, key, motion)
-            if motion.levels or motion.colors or motion.playing or motion.easing or motion.layers:
+            layered = motion.flashing or motion.hold or motion.alerts
+            if layered or motion.levels or motion.colors or motion.playing or motion.easing:
                 lights.insert(0, (stage.fixtures[key], motion))
         self._moving: list[tuple[Fixture, Motion, float]] = []
         self._repeats_until, corners = -inf, {inf}

@@ -154,6 +154,8 @@ class Device:
 
     def require(self, command: Command) -> None:
         """Raise a translated error if the chip's station is too old for a command."""
+        if self.link.revision >= revisions.NEWEST:
+            return
         try:
             self.link.require(revisions.needed_by(command))
         except WireError as error:
