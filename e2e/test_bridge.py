@@ -57,7 +57,8 @@ def home(new_instance, board):
     add_device(client)
     client.add_chip({"chip": "is31fl3018", "name": "Wide"}, {"bus": BUS})
     until(lambda: client.state(OUT1) == "off")
-    return instance
+    yield instance
+    instance.stop()  # while the firmware still answers
 
 
 def add_device(client):
@@ -193,6 +194,8 @@ def test_reboots_updates_and_the_esphome_entry(home, board, run, tmp_path):
     assert chip.pwm()[1] == FULL
     start, client = time.monotonic(), home.start()
     wait_for("on")
+    until(lambda: {each["state"] for each in client.entries().values()} == {"loaded"})
+    assert client.state("light.small_output_1") == "off"
     assert set(levels(board, start, 2)) == {FULL}
 
 
