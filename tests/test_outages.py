@@ -247,3 +247,28 @@ async def test_a_blocked_bus_does_not_hold_up_the_stop(rig, jam, caplog):
     for thread in workers():
         assert thread.daemon
         thread.join()
+
+
+@pytest.mark.on("host")
+async def test_a_stop_in_the_middle_of_a_set_up_loses_no_saved_light(rig):
+    shelf, blocked, freed = await rig.add(), threading.Event(), threading.Event()
+    await rig.on(OUT1, brightness=128)
+    await rig.stop()
+
+    def block(address, written):
+        blocked.set()
+        freed.wait()
+
+    shelf.wire.interfere = block
+    starting = asyncio.create_task(rig.start())
+    await asyncio.to_thread(blocked.wait)
+    await rig.stop()
+    starting.cancel()  # as Home Assistant does with what is left
+    freed.set()
+    await asyncio.wait([starting])
+    for thread in workers():
+        thread.join()
+
+    shelf.chip.power_cycle()
+    await rig.start()
+    assert (rig.attributes(OUT1)["brightness"], shelf.pwm(1)) == (128, 77)
