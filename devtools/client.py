@@ -106,8 +106,8 @@ class Client:
         """Return an entity's attributes."""
         return self.get(f"/api/states/{entity_id}")["attributes"]
 
-    def issues(self) -> list[str]:
-        """Return the keys of the integration's repairs."""
+    def ask(self, command: str, **fields: Any) -> Any:
+        """Return the result of a websocket command."""
 
         async def ask() -> Any:
             token = str(self._session.headers["Authorization"]).removeprefix("Bearer ")
@@ -116,12 +116,19 @@ class Client:
                 session.ws_connect(f"{self._url}/api/websocket") as socket,
             ):
                 await socket.send_json({"type": "auth", "access_token": token})
-                await socket.send_json({"id": 1, "type": "repairs/list_issues"})
-                while "result" not in (message := await socket.receive_json()):
+                await socket.send_json({"id": 1, "type": command, **fields})
+                while "success" not in (message := await socket.receive_json()):
                     pass
-                return message["result"]["issues"]
+                if not message["success"]:
+                    raise requests.HTTPError(message["error"])
+                return message["result"]
 
-        return [each["translation_key"] for each in asyncio.run(ask()) if each["domain"] == DOMAIN]
+        return asyncio.run(ask())
+
+    def issues(self) -> list[str]:
+        """Return the keys of the integration's repairs."""
+        issues = self.ask("repairs/list_issues")["issues"]
+        return [each["translation_key"] for each in issues if each["domain"] == DOMAIN]
 
     def say(self, text: str) -> Any:
         """Speak to Assist, and return its response."""

@@ -1,13 +1,11 @@
 """Home Assistants and nodes around one real Mosquitto, for several tests to share."""
 
-import asyncio
 from itertools import pairwise
 import json
 import re
 import shutil
 import time
 
-from aiohttp import ClientSession
 from paho.mqtt.client import Client as MqttClient
 from paho.mqtt.enums import CallbackAPIVersion
 from requests import HTTPError
@@ -41,27 +39,12 @@ class Home:
     def start(self):
         self.client = self.instance.start()
 
-    def ask(self, kind):
-        """Return the result of a websocket command."""
-
-        async def ask():
-            header = self.client.request("GET", "/api/").request.headers["Authorization"]
-            url = f"{self.instance.url}/api/websocket"
-            async with ClientSession() as session, session.ws_connect(url) as socket:
-                await socket.send_json({"type": "auth", "access_token": header.split()[1]})
-                await socket.send_json({"id": 1, "type": kind})
-                while "result" not in (message := await socket.receive_json()):
-                    pass
-                return message["result"]
-
-        return asyncio.run(ask())
-
     def repairs(self, node):
-        issues = self.ask("repairs/list_issues")["issues"]
+        issues = self.client.ask("repairs/list_issues")["issues"]
         return [each["translation_key"] for each in issues if each["issue_id"].endswith(f"_{node}")]
 
     def offered(self):
-        flows = self.ask("config_entries/flow/progress")
+        flows = self.client.ask("config_entries/flow/progress")
         return {each["context"].get("unique_id") for each in flows if each["handler"] == "is31_led"}
 
     def take_over(self, node):
