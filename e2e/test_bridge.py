@@ -12,7 +12,7 @@ from aioesphomeapi import APIClient
 import pytest
 
 from custom_components.is31_led.driver.chips.models import MODELS
-from custom_components.is31_led.simulator import Fault
+from custom_components.is31_led.simulator import Fault, simulate
 from devtools.firmware import (
     BUS,
     ESPHOME_FORM,
@@ -25,6 +25,7 @@ from devtools.firmware import (
 from devtools.host.i2c import Eeprom
 from devtools.instance import ROOT, link_checkout
 from devtools.network import Mosquitto, Node
+from tests.datasheets import I2C_CHIPS
 
 from .waiting import until
 
@@ -127,6 +128,25 @@ def test_lights_through_stalls_and_the_end_of_home_assistant(home, board):
     until(lambda: chip.pwm()[:3] == [0, FULL, FULL])
 
 
+def test_every_chip_lights_and_gets_over_a_brown_out(home, board):
+    client = home.client
+    client.request("DELETE", f"{ENTRIES}/entry/{client.entries()['Wide']['entry_id']}")
+    for model, facts in I2C_CHIPS.items():
+        chip = board.targets[facts.address] = simulate(model)
+        light, lit = f"light.{model}_output_1", [facts.full_scale] + [0] * (facts.outputs - 1)
+        client.add_chip({"chip": model, "name": model}, {"bus": BUS})
+        until(lambda light=light: client.state(light) == "off")
+        client.call("light.turn_on", light, brightness=255)
+        assert chip.pwm() == lit, model
+        drive = chip.drive()
+        chip.power_cycle()
+        until(lambda chip=chip, drive=drive: chip.drive() == drive)
+        assert drive[0] > 0, model
+        client.request("DELETE", f"{ENTRIES}/entry/{client.entries()[model]['entry_id']}")
+        assert not any(chip.drive()), model
+        assert not chip.violations, model
+
+
 def test_reboots_updates_and_the_esphome_entry(home, board, run, tmp_path):
     client, chip = home.client, board.chips[WIDE]
     broker = run(Mosquitto(tmp_path))
@@ -171,7 +191,14 @@ def test_reboots_updates_and_the_esphome_entry(home, board, run, tmp_path):
     wait_for("on")
     assert chip.pwm()[0] == FULL
 
-    entry = f"{ENTRIES}/entry/{client.get(f'{ENTRIES}/entry?domain=esphome')[0]['entry_id']}"
+    entry_id = client.get(f"{ENTRIES}/entry?domain=esphome")[0]["entry_id"]
+    client.ask("config_entries/update", entry_id=entry_id, title="Landing")
+    client.call("light.turn_on", OUT1, brightness=255)
+    client.ask("config_entries/disable", entry_id=entry_id, disabled_by="user")
+    wait_for("unavailable", "bridge_unknown")
+    client.ask("config_entries/disable", entry_id=entry_id, disabled_by=None)
+    wait_for("on")
+    entry = f"{ENTRIES}/entry/{entry_id}"
     client.post(f"{entry}/reload")
     wait_for("on")
     client.call("light.turn_on", OUT1, brightness=1)
