@@ -3,7 +3,12 @@
 from collections.abc import Mapping
 from typing import Any, override
 
-from homeassistant.config_entries import ConfigEntry, ConfigFlowResult, ConfigSubentryFlow
+from homeassistant.config_entries import (
+    SOURCE_IGNORE,
+    ConfigEntry,
+    ConfigFlowResult,
+    ConfigSubentryFlow,
+)
 from homeassistant.const import CONF_NAME
 from homeassistant.core import callback
 from homeassistant.helpers.selector import TextSelector
@@ -43,9 +48,17 @@ class Is31ConfigFlow(PlaceSteps, domain=DOMAIN):
     @classmethod
     @callback
     @override
+    def async_supports_options_flow(cls, config_entry: ConfigEntry) -> bool:
+        return config_entry.source != SOURCE_IGNORE
+
+    @classmethod
+    @callback
+    @override
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
+        if config_entry.source == SOURCE_IGNORE:  # an ignored node, which has no chip
+            return {}
         if isinstance(MODELS[config_entry.data[CONF_CHIP]], I2cModel):
             return {SUBENTRY_LIGHT: LightFlow, SUBENTRY_ROW: RowFlow}
         return {SUBENTRY_ROW: RowFlow}
