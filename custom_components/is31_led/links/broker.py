@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -90,9 +90,14 @@ class Broker:
         from homeassistant.components import mqtt  # noqa: PLC0415
 
         subscribed = {each: asyncio.Event() for each in topics}
-        for each, event in subscribed.items():
-            await mqtt.async_subscribe(self._hass, each, receive, encoding=None)
-            mqtt.async_on_subscribe_done(self._hass, each, 0, partial(_async_set, event))
+        with ExitStack() as undo:  # after a failure, the next try must not subscribe twice
+            for pattern, event in subscribed.items():
+                undo.callback(
+                    await mqtt.async_subscribe(self._hass, pattern, receive, encoding=None)
+                )
+                done = partial(_async_set, event)
+                undo.callback(mqtt.async_on_subscribe_done(self._hass, pattern, 0, done))
+            undo.pop_all()
         with suppress(TimeoutError):  # without a broker, each request says so
             async with asyncio.timeout(_SUBSCRIBE_WAIT):
                 for event in subscribed.values():

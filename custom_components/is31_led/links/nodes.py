@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.event import async_track_time_interval
 
 from ..const import DOMAIN, LOGGER
@@ -51,16 +52,20 @@ class Nodes:
         self._nodes: dict[str, NodeLink] = {}
         self._discovering = False  # MQTT's discovery is on
         self._unoffered: set[str] = set()  # to be offered once they answer
-        self._listening: asyncio.Task[None] | None = None
+        self._listening: asyncio.Task[bool] | None = None
+        self._watching = False
         self._log = SparingLog(LOGGER)
 
     async def async_listen(self) -> bool:
         """Listen for nodes, and return whether that is possible."""
         if not self._broker.set_up:
             return False
-        self._listening = self._listening or self._hass.async_create_task(self._async_subscribe())
-        await asyncio.shield(self._listening)
-        return True
+        listening = self._listening or self._hass.async_create_task(self._async_subscribe())
+        self._listening = listening
+        subscribed = await asyncio.shield(listening)
+        if not subscribed and self._listening is listening:
+            self._listening = None  # the next caller tries again
+        return subscribed
 
     async def async_online(self) -> dict[str, Link]:
         """Return the nodes that answer, or have only just said that they are there, by name."""
@@ -104,16 +109,27 @@ class Nodes:
             offers.async_withdraw(self._hass, node.name)
         return self.get(name)
 
-    async def _async_subscribe(self) -> None:
+    async def _async_subscribe(self) -> bool:
+        """Subscribe to all nodes' topics, and return whether that worked."""
+        if not self._watching:
+            self._watching = True
+            await self._async_start_watching()
+        topics = (topic("+", kind) for kind in (REPORT, CLAIM, PRESENCE))
+        try:
+            await self._broker.async_subscribe(topics, self._async_receive)
+        except HomeAssistantError as error:
+            self._log.warn(f"Could not subscribe to the nodes' MQTT topics yet: {error}")
+            return False
+        await asyncio.sleep(_RETAINED_WAIT)
+        return True
+
+    async def _async_start_watching(self) -> None:
         await self._session.async_start()
         # After each new connection, an answer to a ping can be heard only from then on.
         self._broker.async_watch(topic("+", REPORT), self._async_see_connection, self._async_beat)
         async_track_time_interval(
             self._hass, self._async_beat, _PING_INTERVAL, cancel_on_shutdown=True
         )
-        topics = (topic("+", kind) for kind in (REPORT, CLAIM, PRESENCE))
-        await self._broker.async_subscribe(topics, self._async_receive)
-        await asyncio.sleep(_RETAINED_WAIT)
 
     @callback
     def _async_see_connection(self, connected: bool) -> None:
