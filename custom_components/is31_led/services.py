@@ -3,8 +3,7 @@
 from functools import partial
 from typing import Any
 
-from homeassistant.components.light import ATTR_EFFECT
-from homeassistant.components.light.helper import preprocess_turn_on_alternatives
+from homeassistant.components.light import ATTR_EFFECT, preprocess_turn_on_alternatives
 from homeassistant.const import ATTR_ENTITY_ID, STATE_OFF, STATE_ON, Platform
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv, service

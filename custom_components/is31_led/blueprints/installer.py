@@ -7,20 +7,21 @@ import logging
 from pathlib import Path
 
 from homeassistant.components import automation
-from homeassistant.components.automation.helpers import async_get_blueprints
 from homeassistant.const import SERVICE_RELOAD, STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.singleton import singleton
-from homeassistant.helpers.storage import Store
 from homeassistant.setup import async_wait_component
 from homeassistant.util.file import write_utf8_file
 
 from ..const import DOMAIN
+from ..upkeep import internals
+from ..upkeep.stores import DamagedStoreError, async_get_store, async_remove_store
 
 _LOGGER = logging.getLogger(__name__)
 
 _SHIPPED = Path(__file__).parent
+_STORE = "blueprints"
 # These releases had no installer, so nothing records the copies that users made of them.
 _COPIED_BY_HAND = {
     "bd61832a77f8847f",  # led_fault of 0.2.0
@@ -41,19 +42,27 @@ class Installer:
         self._lock = asyncio.Lock()
         self._done = False
 
-    @property
-    def _store(self) -> Store[dict[str, str]]:
-        return Store(self._hass, 1, f"{DOMAIN}.blueprints")
+    async def _async_load_record(self) -> dict[str, str] | None:
+        try:
+            return await async_get_store(self._hass, _STORE).async_load_checked()
+        except DamagedStoreError as error:
+            _LOGGER.warning(
+                "The record of the installed blueprints is damaged (%s), and is started again. "
+                "Blueprints that you deleted come back. A blueprint from an earlier release is "
+                "no longer updated: delete it and .storage/is31_led.blueprints to get the new one",
+                error,
+            )
+            return None
 
     async def async_install(self) -> None:
         """Install and update, once. A failure is logged, as the lights work without blueprints."""
         async with self._lock:
-            if self._done:
+            if self._done or not internals.async_get_blueprints:
                 return
             self._done = True
-            blueprints = async_get_blueprints(self._hass)
-            stored = await self._store.async_load()
-            record = dict(stored) if isinstance(stored, dict) else {}
+            blueprints = internals.async_get_blueprints(self._hass)
+            stored = await self._async_load_record()
+            record = dict(stored or {})
             folder = blueprints.blueprint_folder / DOMAIN
             try:
                 await blueprints.async_populate()  # core adds its own only while there is no folder
@@ -62,7 +71,7 @@ class Installer:
                 return
             written = await self._hass.async_add_executor_job(_install_all, folder, record)
             if record != stored:
-                await self._store.async_save(record)
+                await async_get_store(self._hass, _STORE).async_save(record)
             if written:
                 await blueprints.async_reset_cache()
                 self._hass.async_create_task(self._async_reload_automations(written))
@@ -71,7 +80,7 @@ class Installer:
         """Drop the record, so that a new start with the integration brings all blueprints."""
         async with self._lock:
             self._done = False
-            await self._store.async_remove()
+            await async_remove_store(self._hass, _STORE)
 
     async def _async_reload_automations(self, names: list[str]) -> None:
         """Reload if an automation runs on an older copy, or may have failed for want of one."""

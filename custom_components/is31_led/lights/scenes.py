@@ -8,7 +8,6 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
-from homeassistant.components.homeassistant.scene import entities_in_scene
 from homeassistant.const import (
     ATTR_DOMAIN,
     ATTR_ENTITY_ID,
@@ -26,6 +25,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..entries.config import Member, RowConfig
+from ..upkeep import internals
 
 _LONGEST_APPLYING = 2  # seconds
 
@@ -63,6 +63,8 @@ def async_watch_scenes(hass: HomeAssistant) -> None:
 def _named(hass: HomeAssistant, action: str, data: dict[str, Any]) -> set[str]:
     if action != SERVICE_TURN_ON:
         return set(data.get(CONF_ENTITIES, ())) if action == "apply" else set()
+    if not (entities_in_scene := internals.entities_in_scene):
+        return set()
     found = async_extract_referenced_entity_ids(hass, TargetSelection(data))
     scenes = found.referenced | found.indirectly_referenced
     return {entity_id for scene in scenes for entity_id in entities_in_scene(hass, scene)}

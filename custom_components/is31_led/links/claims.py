@@ -6,9 +6,7 @@ import secrets
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
-from homeassistant.helpers.storage import Store
 from homeassistant.setup import async_setup_component
 import voluptuous as vol
 
@@ -17,6 +15,7 @@ from ..driver import clock
 from ..driver.errors import Cause
 from ..entries.connection import node_of
 from ..protocol.messages import LEASE, Claim, Stance
+from ..upkeep.stores import DamagedStoreError, async_get_store
 
 # All in seconds.
 _FORM_TIME = 15 * 60  # for which a node stays wanted after a form was refused it
@@ -40,16 +39,15 @@ class Session:
         self.defers: set[str] = set()  # the nodes whose owner has been met
         self.has_owned = False
         self._hass = hass
-        self._store = Store[dict[str, object]](hass, 1, f"{DOMAIN}.nodes")
+        self._store = async_get_store(hass, "nodes")
 
     async def async_start(self) -> None:
         """Read what was stored, and leave word for the next session at the stop."""
         try:
-            if stored := await self._store.async_load():
+            if stored := await self._store.async_load_checked():
                 known = _STORED(stored)
                 self.follows, self.defers = known["stopped"], set(known["defers"])
-        # Store assumes its own layout, and fails in all these ways on another.
-        except (HomeAssistantError, vol.Invalid, KeyError, NotImplementedError, TypeError) as error:
+        except (DamagedStoreError, vol.Invalid) as error:
             LOGGER.warning("What was saved about nodes is damaged, and is passed over: %r", error)
         self._hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, self._async_stop)
 
@@ -67,7 +65,8 @@ class Session:
 
     @callback
     def _async_save(self, stopped: str | None) -> None:
-        self._store.async_delay_save(lambda: {"stopped": stopped, "defers": sorted(self.defers)})
+        data = {"stopped": stopped, "defers": sorted(self.defers)}
+        self._hass.async_create_task(self._store.async_save(data))
 
 
 class Claimant:

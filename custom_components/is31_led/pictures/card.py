@@ -6,11 +6,10 @@ from pathlib import Path
 from aiohttp.web import HTTPFound
 from homeassistant.components import frontend
 from homeassistant.components.http import StaticPathConfig
-from homeassistant.components.lovelace.const import LOVELACE_DATA
-from homeassistant.components.lovelace.resources import ResourceStorageCollection
 from homeassistant.core import HomeAssistant
 
 from ..const import DOMAIN
+from ..upkeep import internals
 from .feed import async_setup_feed
 
 _MODULES = Path(__file__).with_name("frontend")
@@ -47,8 +46,9 @@ def fingerprint() -> str:
 
 async def async_update_card_loader(hass: HomeAssistant) -> None:
     """Keep one loader among the dashboards' resources, for as long as there is a chip."""
-    lovelace = hass.data.get(LOVELACE_DATA)
-    if not lovelace or not isinstance(resources := lovelace.resources, ResourceStorageCollection):
+    editable = internals.ResourceStorageCollection  # resources in YAML are not
+    lovelace = editable and hass.data.get(internals.LOVELACE_DATA)
+    if not lovelace or not isinstance(resources := lovelace.resources, editable):
         return
     await resources.async_get_info()  # loads them
     has_chips = hass.config_entries.async_has_entries(DOMAIN, include_ignore=False)

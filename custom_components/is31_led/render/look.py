@@ -1,5 +1,7 @@
 """What users ask of a light."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import TypedDict
@@ -17,6 +19,13 @@ class Place:
 
     index: int  # from 0
     count: int
+    row: str | None = None  # the row's key; releases up to 0.3.0 neither store nor send it
+
+    def matches(self, other: Place | None) -> bool:
+        """Return whether both are the same place in the same row, as far as the rows are known."""
+        if other is None or (self.index, self.count) != (other.index, other.count):
+            return False
+        return self.row is None or other.row is None or self.row == other.row
 
     @property
     def along(self) -> float:

@@ -7,14 +7,12 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import async_call_later
-from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
-from ..const import DOMAIN, LOGGER
+from ..const import LOGGER
 from ..driver import clock
 from ..driver.chips.base import Verdict
 from ..driver.controller import Status
@@ -25,9 +23,10 @@ from ..render.long_fades import LONG_FADE, Found, Remainder, rejoined, remainder
 from ..render.look import FASTEST, SLOWEST, UNTUNED, Look, Place, Tuning
 from ..render.motion import Motion
 from ..render.palettes import CUSTOM, PALETTES
+from ..upkeep.stores import DamagedStoreError, async_get_store, async_remove_store
 
-_VERSION = 1
 _SAVE_DELAY = 5  # seconds
+_LARGEST_CLOCK_STEP = 2  # seconds that the wall clock may jump before the file is written again
 
 _SHARE = vol.All(vol.Coerce(float), vol.Range(0, 1))
 _CHANNELS = vol.All([vol.All(int, vol.Range(0, 255))], vol.Coerce(tuple))
@@ -62,7 +61,14 @@ _LOOK = _record(
         "color": _COLOR,
         "effect": vol.Any(None, str),
         vol.Optional("fill"): _SHARE,
-        vol.Optional("place"): _record(Place, {"index": int, "count": vol.All(int, vol.Range(1))}),
+        vol.Optional("place"): _record(
+            Place,
+            {
+                "index": int,
+                "count": vol.All(int, vol.Range(1)),
+                vol.Optional("row"): vol.Any(None, str),
+            },
+        ),
         vol.Optional("tuning"): _TUNING,
         vol.Optional("level"): vol.All(vol.Coerce(float), vol.Range(0, 100)),
     },
@@ -91,6 +97,11 @@ class _Layers:
     lights: dict[str, Motion]
 
 
+def _boot_time() -> float:
+    """Return the Unix time at which the monotonic clock read 0. It moves when the clock is set."""
+    return dt_util.utcnow().timestamp() - clock.monotonic()
+
+
 def _stored_look(look: Look) -> dict[str, Any]:
     return {
         name: value for name, value in asdict(look).items() if (name, value) not in _USUAL.items()
@@ -110,9 +121,8 @@ class StateStore:
         self._hass = hass
         self._entry = entry
         self._present = present
-        self._store = Store[dict[str, Any]](
-            hass, _VERSION, f"{DOMAIN}.{entry.entry_id}", atomic_writes=True
-        )
+        self._store = async_get_store(hass, entry.entry_id)
+        self._boot_time_at_save = 0.0
         self._written: dict[str, Any] | None = None
         self._cancel_save: CALLBACK_TYPE | None = None
         self._changed = False
@@ -160,17 +170,10 @@ class StateStore:
 
     async def _async_read(self) -> dict[str, Any]:
         try:
-            saved = await self._store.async_load()
+            saved = await self._store.async_load_checked()
             if saved is not None:
                 return {**saved, "lights": {**saved["lights"]}}
-        # Store assumes its own layout, and fails in all these ways on another.
-        except (
-            HomeAssistantError,
-            AttributeError,
-            KeyError,
-            NotImplementedError,
-            TypeError,
-        ) as error:
+        except (DamagedStoreError, KeyError, TypeError) as error:
             self._warn(f"is damaged ({error!r})")
             return {}
         if er.async_entries_for_config_entry(er.async_get(self._hass), self._entry.entry_id):
@@ -194,13 +197,23 @@ class StateStore:
         if self._cancel_save:
             self._cancel_save()
         self._cancel_save = (
-            async_call_later(self._hass, seconds, self._async_save) if seconds else None
+            async_call_later(self._hass, seconds, self._async_save_if_outdated) if seconds else None
         )
 
-    async def _async_save(self, _: datetime | None = None, *, held: bool = False) -> None:
-        data, self._changed = self._data(held), False
+    async def _async_save_if_outdated(self, _: datetime) -> None:
         # Kept up to date, a long fade is not played again under a clock that has gone back.
-        self._async_save_in(LONG_FADE if "fades" in data else None)
+        has_fades = "fades" in (self._written or {})
+        clock_jumped = abs(_boot_time() - self._boot_time_at_save) > _LARGEST_CLOCK_STEP
+        if self._changed or has_fades or clock_jumped:
+            await self._async_save()
+        else:
+            self._async_save_in(LONG_FADE)
+
+    async def _async_save(self, *, held: bool = False) -> None:
+        data, self._changed = self._data(held), False
+        self._boot_time_at_save = _boot_time()
+        depends_on_wall_clock = "fades" in data or "layers" in data
+        self._async_save_in(LONG_FADE if depends_on_wall_clock else None)
         if data != self._written:
             self._written = data
             await self._store.async_save(data)
@@ -238,4 +251,4 @@ class StateStore:
 
     async def async_remove(self) -> None:
         """Delete the file."""
-        await self._store.async_remove()
+        await async_remove_store(self._hass, self._entry.entry_id)
