@@ -7,9 +7,20 @@ from datetime import timedelta
 from itertools import pairwise
 import json
 
-from homeassistant import loader
+from homeassistant import bootstrap, loader
+from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.data_entry_flow import FlowResultType
-from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers import (
+    area_registry as ar,
+    category_registry as cr,
+    device_registry as dr,
+    entity_registry as er,
+    floor_registry as fr,
+    issue_registry as ir,
+    label_registry as lr,
+    restore_state,
+)
+from homeassistant.helpers.discovery_flow import DiscoveryKey
 from homeassistant.helpers.json import json_dumps
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
@@ -225,12 +236,33 @@ class Rig:
 
     async def start(self):
         """Start a new Home Assistant on what the stopped one stored, and return its entries."""
-        next_run = async_test_home_assistant(config_dir=self.hass.config.config_dir)
+        await self._create_hass(load_registries=True)
+        await self.prepare()
+        return [await self.load(stored) for stored in self._stored_entries]
+
+    async def start_with_registries(self):
+        """Start a new Home Assistant that loads and saves its registries, as a real one does.
+
+        It sets up all entries at the same time. The first Home Assistant of a test saves no
+        registries, so a test calls `stop` and this method once before it adds a chip.
+        """
+        await self._create_hass(load_registries=False)
+        for stored in self._stored_entries:
+            self._add_entry(stored)
+        dr.async_setup(self.hass)
+        for registry in (ar, cr, dr, er, fr, ir, lr, restore_state):
+            await registry.async_load(self.hass)
+        self.hass.data[bootstrap.DATA_REGISTRIES_LOADED] = None
+        await self.prepare()
+        await self.set_up(DOMAIN)
+
+    async def _create_hass(self, load_registries):
+        next_run = async_test_home_assistant(
+            load_registries=load_registries, config_dir=self.hass.config.config_dir
+        )
         self.hass = await self._later_runs.enter_async_context(next_run)
         self._later_runs.push_async_callback(self.hass.async_stop, force=True)
         self.hass.data.pop(loader.DATA_CUSTOM_COMPONENTS)
-        await self.prepare()
-        return [await self.load(stored) for stored in self._stored_entries]
 
     async def restart(self):
         await self.stop()
@@ -238,13 +270,26 @@ class Rig:
 
     async def load(self, stored):
         """Set up an entry in the form that core.config_entries holds."""
-        keys = ("data", "domain", "entry_id", "minor_version", "options", "title", "version")
-        entry = MockConfigEntry(
-            **{key: stored[key] for key in keys}, subentries_data=stored["subentries"]
-        )
-        entry.add_to_hass(self.hass)
+        entry = self._add_entry(stored)
         await self.hass.config_entries.async_setup(entry.entry_id)
         await self.hass.async_block_till_done()
+        return entry
+
+    def _add_entry(self, stored):
+        keys = ("data", "domain", "entry_id", "minor_version", "options", "title", "version")
+        disabled_by = stored.get("disabled_by")
+        entry = MockConfigEntry(
+            **{key: stored[key] for key in keys},
+            disabled_by=disabled_by and ConfigEntryDisabler(disabled_by),
+            discovery_keys={
+                domain: tuple(map(DiscoveryKey.from_json_dict, found))
+                for domain, found in stored.get("discovery_keys", {}).items()
+            },
+            source=stored.get("source", "user"),
+            subentries_data=stored["subentries"],
+            unique_id=stored.get("unique_id"),
+        )
+        entry.add_to_hass(self.hass)
         return entry
 
     async def close(self):

@@ -1,6 +1,8 @@
 """The IS31 LED Drivers integration."""
 
 import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
@@ -12,7 +14,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from .blueprints.buttons import async_setup_buttons
 from .blueprints.installer import async_get_installer
-from .const import DOMAIN
+from .const import DOMAIN, LOGGER
 from .driver.errors import REFUSALS, WireError
 from .entries.config import DeviceConfig
 from .entries.connection import describe_place
@@ -21,6 +23,7 @@ from .notices import issues
 from .notices.errors import translated
 from .pictures.card import async_setup_card, async_update_card_loader
 from .runtime.device import Is31ConfigEntry
+from .runtime.disabled_lights import DisabledLightWatcher
 from .runtime.lifecycle import async_get_lifecycle
 from .services import async_setup_services
 from .upkeep import async_setup_upkeep
@@ -41,22 +44,35 @@ PLATFORMS = [
 _UPDATED: HassKey[set[str]] = HassKey(f"{DOMAIN}_updated")
 
 
+@contextmanager
+def _extra_feature(name: str) -> Iterator[None]:
+    """Log a failure of a feature that the lights do not need, and go on without the feature."""
+    try:
+        yield
+    except Exception as error:  # noqa: BLE001 - these features use internals of Home Assistant
+        LOGGER.warning("%s could not be set up: %r. The lights work as usual", name, error)
+
+
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_services(hass)
     async_setup_upkeep(hass)
     async_setup_buttons(hass)
     async_watch_scenes(hass)
-    await async_get_installer(hass).async_install()
-    await async_setup_card(hass)
+    with _extra_feature("The blueprints"):
+        await async_get_installer(hass).async_install()
+    with _extra_feature("The dashboard card"):
+        await async_setup_card(hass)
     hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, async_get_lifecycle(hass).async_stop)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool:
     """Set up a chip."""
-    await async_update_card_loader(hass)
-    await async_get_installer(hass).async_install()  # anew, if the last chip had been removed
+    with _extra_feature("The dashboard card"):
+        await async_update_card_loader(hass)
+    with _extra_feature("The blueprints"):
+        await async_get_installer(hass).async_install()  # anew, if the last chip had been removed
     lifecycle = async_get_lifecycle(hass)
     running = lifecycle.get(entry.entry_id)
     async_hand_over(hass, entry, running.config.lights if running else ())
@@ -80,6 +96,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool
         model=model.name,
         model_id=describe_place(entry.data),  # the page shows it in brackets after the model
     )
+    DisabledLightWatcher(device).async_start()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     return True
 
@@ -93,7 +110,8 @@ async def async_remove_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> Non
     """Turn a chip off and remove all that was stored for it."""
     await async_get_lifecycle(hass).async_remove(entry)
     issues.async_clear(hass, entry)
-    await async_update_card_loader(hass)
+    with _extra_feature("The dashboard card"):
+        await async_update_card_loader(hass)
     if not hass.config_entries.async_has_entries(DOMAIN, include_ignore=False):
         await async_get_installer(hass).async_forget()
 

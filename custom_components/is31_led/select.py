@@ -66,6 +66,7 @@ class IdentifyOutput(Is31Entity, SelectEntity):
     @override
     async def async_will_remove_from_hass(self) -> None:
         self._async_cancel_reset()
+        self._attr_current_option = _NONE  # a renamed entity is added again
 
     @callback
     def _async_cancel_reset(self) -> None:

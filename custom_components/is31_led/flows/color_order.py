@@ -46,7 +46,8 @@ class NewChipBlinker:
     def __init__(self, hass: HomeAssistant, chip_id: str, data: ConnectionData) -> None:
         """Take an id that no chip has, and a place that has been checked."""
         self._hass, self._chip_id, self._connection = hass, chip_id, read_connection(data)
-        self._link = async_get_lifecycle(hass).links.get(node_of(data))
+        self._lifecycle = async_get_lifecycle(hass)
+        self._link = self._lifecycle.links.get(node_of(data))
         self._cancel_stop: CALLBACK_TYPE | None = None
 
     async def async_start(self, output: int) -> bool:
@@ -54,6 +55,7 @@ class NewChipBlinker:
         key, blink = str(output), Change(flash=Flash(_BLINK_SECONDS))
         fixture = build_fixture(SINGLE_LEDS.light(output - 1), DEFAULT_GAMMA, set())
         self._cancel_stop = async_call_later(self._hass, _BLINK_SECONDS, self.async_stop)
+        self._lifecycle.chips_in_forms.add(self._chip_id)
         try:
             await self._link.ask(SetUp(self._chip_id, self._connection, Settings(), {key: fixture}))
             await self._link.ask(Steer(self._chip_id, {key: [blink]}, clock.monotonic()))
@@ -66,6 +68,7 @@ class NewChipBlinker:
         if cancel := self._cancel_stop:
             self._cancel_stop = None
             cancel()
+            self._lifecycle.chips_in_forms.discard(self._chip_id)
             try:
                 await self._link.ask(SwitchOff(self._chip_id))
             except WireError as error:

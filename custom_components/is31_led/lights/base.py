@@ -19,6 +19,7 @@ from homeassistant.components.light import (
     LightEntityFeature,
     filter_supported_color_modes,
 )
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.util import dt as dt_util
 
@@ -75,6 +76,14 @@ class LookLight(Is31Entity, LightEntity):
     def retouching(self) -> Manner:
         """Return the manner of a new brightness, colour or effect. It must not outlast a hold."""
         return Manner.RETOUCH if self.stated.held_until is None else Manner.IF_LIT
+
+    @property
+    def _was_disabled_or_deleted(self) -> bool:
+        """Return whether the entity is being removed while its chip keeps running."""
+        entry = self._device.entry
+        if entry.state is not ConfigEntryState.LOADED or entry.disabled_by:
+            return False
+        return self.registry_entry is None or self.registry_entry.disabled
 
     @abstractmethod
     async def async_dim(self, direction: str, duration: float) -> None:

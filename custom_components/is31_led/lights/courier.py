@@ -141,6 +141,7 @@ class Courier:
     @callback
     def async_start(self) -> CALLBACK_TYPE:
         """Start catching up, and return what ends that."""
+        self.stopped = False  # a renamed row is removed and added again
         self._hass.data.setdefault(_COURIERS, set()).add(self)
         return self._async_stop
 
@@ -150,6 +151,7 @@ class Courier:
         self._hass.data[_COURIERS].remove(self)
         if self._cancel_retry:
             self._cancel_retry()
+            self._cancel_retry = None
 
 
 _COURIERS: HassKey[set[Courier]] = HassKey(f"{DOMAIN}_couriers")

@@ -72,7 +72,13 @@ class FindingsEntity(Is31Entity):
         self._attr_translation_key = key
         self._outputs = light.outputs if light else device.config.used_outputs
         self._findings = Findings.of(device, self._outputs)
-        self._was_available = True
+        self._was_available = self.available
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        self._findings = Findings.of(self._device, self._outputs)
+        self._was_available = self.available
 
     @callback
     @override

@@ -48,7 +48,7 @@ def present_members(hass: HomeAssistant, row: RowConfig) -> Members:
     for index, member in enumerate(row.members):
         light = light_of(hass, member)
         if isinstance(light, Is31Light) and light.available:
-            members[Place(index, len(row.members))] = light
+            members[Place(index, len(row.members), row.key)] = light
     return members
 
 
@@ -67,7 +67,7 @@ def add_up(members: Members) -> State | None:
     dimmable = [look for place, look in looks.items() if members[place].fixture.dimmable]
     colored = lit_or_all([look for look in looks.values() if look.color])
     effects = (looks[place].effect for place in lit if _is_rows_effect(place, lit))
-    levels = {look.level if look.place == place else None for place, look in looks.items()}
+    levels = {look.level if place.matches(look.place) else None for place, look in looks.items()}
     look = Look(
         on=bool(lit),
         brightness=round(mean(look.brightness for look in lit_or_all(dimmable or [Look()]))),
@@ -79,7 +79,7 @@ def add_up(members: Members) -> State | None:
     holds = [
         until
         for place, (_, until, _) in states.items()
-        if until is not None and (hold := members[place].motion.hold) and hold.place == place
+        if until is not None and (hold := members[place].motion.hold) and place.matches(hold.place)
     ]
     alerts = [state.alert for state in states.values() if state.alert]
     top = max(alerts, key=attrgetter("priority"), default=None)
@@ -88,7 +88,7 @@ def add_up(members: Members) -> State | None:
 
 def _tuning(looks: dict[Place, Look]) -> Tuning:
     """Return the tuning that most of the lights which stand in this row have."""
-    tunings = [look.tuning for place, look in looks.items() if look.place == place]
+    tunings = [look.tuning for place, look in looks.items() if place.matches(look.place)]
     return mode(tunings) if tunings else UNTUNED
 
 
@@ -96,6 +96,6 @@ def _is_rows_effect(place: Place, lit: Members) -> bool:
     """Return whether a member plays this row's effect, or its own along with all that can."""
     look = lit[place].look
     if not look.effect or look.effect in ROW_EFFECTS:
-        return bool(look.effect) and look.place == place
+        return bool(look.effect) and place.matches(look.place)
     able = (each for each in lit.values() if look.effect in each.fixture.effects)
     return all(each.look.effect == look.effect for each in able)

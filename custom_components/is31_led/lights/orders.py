@@ -6,8 +6,12 @@ from enum import StrEnum, auto
 from math import ceil
 from typing import Any, cast
 
-from homeassistant.components.light import ATTR_BRIGHTNESS, ATTR_TRANSITION
-from homeassistant.components.light.helper import filter_turn_on_params, process_turn_on_params
+from homeassistant.components.light import (
+    ATTR_BRIGHTNESS,
+    ATTR_TRANSITION,
+    filter_turn_on_params,
+    process_turn_on_params,
+)
 from homeassistant.core import Context
 
 from ..render.effects import ROW_EFFECTS
@@ -82,7 +86,7 @@ def _turning_on(order: Order, place: Place, light: Is31Light) -> Change:
     if "colors" in tuned:
         tuned["colors"] = tuple(map(tuple, tuned["colors"]))
     for name, value in tuned.items():
-        moved = name == "palette" and value and look.place != place
+        moved = name == "palette" and value and not place.matches(look.place)
         if name in order.named or moved or getattr(look.tuning, name) != value:
             changes[name] = value
     return replace(change, changes=cast("Changes", changes))

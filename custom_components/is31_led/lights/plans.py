@@ -51,11 +51,12 @@ def show_level(light: LookLight, members: Members, params: Params) -> Order:
     looks = [each.look for each in members.values() if each.fixture.dimmable] or [Look()]
     params.setdefault(ATTR_BRIGHTNESS, max(each.brightness for each in lit_or_all(looks)))
     full = Look(on=True, brightness=params[ATTR_BRIGHTNESS])
-    length = max(
-        place.index + min(1, position / member.fixture.position(full)) if position else 0
+    lit_ends = [
+        place.index + min(1, position / member.fixture.position(full))
         for place, member in members.items()
-        for position in [member.position]
-    )
+        if (position := member.position)
+    ]
+    length = max(lit_ends, default=0)
     details = {"level": _percent(params), "style": params.pop("style"), "length": length}
     return Order(Verb.LEVEL, details, params, _settings(light, params), _tuning(light, params))
 

@@ -18,7 +18,7 @@ from ..notices import issues
 from ..render.effects import ROW_EFFECTS
 from ..render.look import UNTUNED, Look, Manner, Place
 from ..render.motion import State
-from ..runtime.device import AVAILABILITY, MOTIONS, Device, async_listen
+from ..runtime.device import AVAILABILITY, MEMBERS, MOTIONS, Device, async_listen
 from . import plans
 from .base import LookLight
 from .courier import Courier, pack
@@ -53,14 +53,17 @@ class RowLight(LookLight, RestoreEntity):
 
     @override
     async def async_added_to_hass(self) -> None:
-        if stored := await self.async_get_last_extra_data():
+        # A renamed row is added again, and already knows more than what was saved.
+        was_renamed = self.courier.stopped
+        if not was_renamed and (stored := await self.async_get_last_extra_data()):
             self._restore(stored.as_dict())
         for entry_id in {member.entry_id for member in self.row.members}:
-            for topic in (AVAILABILITY, MOTIONS):
+            for topic in (AVAILABILITY, MEMBERS, MOTIONS):
                 self.async_on_remove(async_listen(self.hass, entry_id, topic, self._async_changed))
-            self.async_on_remove(
-                async_listen(self.hass, entry_id, AVAILABILITY, self.courier.async_catch_up)
-            )
+            for topic in (AVAILABILITY, MEMBERS):
+                self.async_on_remove(
+                    async_listen(self.hass, entry_id, topic, self.courier.async_catch_up)
+                )
         self.async_on_remove(
             async_dispatcher_connect(
                 self.hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
@@ -68,6 +71,7 @@ class RowLight(LookLight, RestoreEntity):
         )
         self.async_on_remove(self.courier.async_start())
         self._async_look_at_members()
+        self._device.async_announce(self.row.key)
 
     def _restore(self, stored: dict[str, Any]) -> None:
         try:
@@ -88,6 +92,8 @@ class RowLight(LookLight, RestoreEntity):
     async def async_will_remove_from_hass(self) -> None:
         if self.row.key not in self._device.entry.subentries:
             issues.async_report_row(self.hass, self.row, [])
+        if self._was_disabled_or_deleted:
+            self._device.async_announce(self.row.key)  # the row's settings become unavailable
 
     @callback
     def _async_entry_changed(self, _: ConfigEntryChange, entry: ConfigEntry) -> None:
@@ -112,7 +118,7 @@ class RowLight(LookLight, RestoreEntity):
         former, self._former_order = self._former_order, []
         before = add_up(
             {
-                Place(former.index(light.unique_id), len(former)): light
+                Place(former.index(light.unique_id), len(former), self.row.key): light
                 for light in self.members.values()
                 if light.unique_id in former
             }

@@ -13,6 +13,7 @@ from homeassistant.components.light import (
     FLASH_LONG,
     FLASH_SHORT,
 )
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import Context, callback
 
 from ..driver import clock
@@ -22,7 +23,7 @@ from ..render.effects import ONLY_IN_ROWS, ROW_EFFECTS
 from ..render.layers import MOST_ALERTS
 from ..render.look import ALONE, Alert, Change, Changes, Command, Dim, Flash, Look, Manner, Stop
 from ..render.motion import Motion, State
-from ..runtime.device import Device
+from ..runtime.device import MEMBERS, Device
 from ..runtime.gatherer import Rank
 from .base import CHANNEL_COLORS, LookLight, is_black
 from .scenes import async_applied_scene, async_scene_sets_palette
@@ -46,6 +47,17 @@ class Is31Light(LookLight):
         else:
             self._attr_name = None
         self._offer([light], but_effects=ONLY_IN_ROWS)
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        if self._device.entry.state is ConfigEntryState.LOADED:  # it is back under a new id
+            self._device.async_announce(MEMBERS)
+
+    @override
+    async def async_will_remove_from_hass(self) -> None:
+        if self._was_disabled_or_deleted:
+            self._device.async_announce(MEMBERS)
 
     @property
     def motion(self) -> Motion:

@@ -126,7 +126,7 @@ def _ends_effect(old: Look, change: Change) -> bool:
         return True
     return change.changes.get("on", False) and (
         (old.effect == BLINK and not old.on)  # a signal does not come back
-        or (old.effect in ROW_EFFECTS and (change.place or ALONE) != old.place)
+        or (old.effect in ROW_EFFECTS and not (change.place or ALONE).matches(old.place))
     )
 
 

@@ -34,6 +34,7 @@ type Is31ConfigEntry = ConfigEntry[Device]
 # What can be listened for, besides each light's key.
 AVAILABILITY = "availability"
 CURRENTS = "currents"
+MEMBERS = "members"  # a light entity came or went, which matters to rows
 MOTIONS = "motions"
 VERDICTS = "verdicts"
 

@@ -22,6 +22,7 @@ from ..render.motion import Motion
 from ..render.steering import powered_on
 from ..station.requests import ChipRequest, Release, SwitchOff
 from .device import Device, Is31ConfigEntry
+from .disabled_lights import async_disabled_light_keys
 from .gatherer import Gatherer
 
 # Seconds to wait for a bus that may be stuck.
@@ -37,6 +38,7 @@ class Lifecycle:
     def __init__(self, hass: HomeAssistant) -> None:
         """Start with no chip."""
         self.links = Links(hass, self)
+        self.chips_in_forms: set[str] = set()  # chips that a form blinks before they have an entry
         self._hass = hass
         self._gatherer = Gatherer(hass)
         self._running: dict[str, Device] = {}
@@ -149,14 +151,17 @@ class Lifecycle:
         """Return what a new device is to show, and whether that overrules what a node plays."""
         config = device.config
         saved = await device.store.async_load(config.fixtures)
-        if config.power_on == RESTORE or device.id in self._powered_on:
-            return saved, False
-        on = config.power_on == STATE_ON
-        motions = {
-            key: powered_on(fixture, saved.motions.get(key, Motion()), on=on)
-            for key, fixture in config.fixtures.items()
-        }
-        return replace(saved, motions=motions), True
+        motions = dict(saved.motions)
+        afresh = config.power_on != RESTORE and device.id not in self._powered_on
+        if afresh:
+            on = config.power_on == STATE_ON
+            motions = {
+                key: powered_on(fixture, motions.get(key, Motion()), on=on)
+                for key, fixture in config.fixtures.items()
+            }
+        for key in async_disabled_light_keys(self._hass, device.id) & motions.keys():
+            motions[key] = Motion(replace(motions[key].look, on=False, level=None))
+        return replace(saved, motions=motions), afresh
 
     @callback
     def async_report(self, link: Link, chip_id: str, status: Status) -> None:
@@ -174,7 +179,7 @@ class Lifecycle:
     @callback
     def async_reconcile(self, link: Link, running: Collection[str], *, in_doubt: bool) -> None:
         """Make a station run the chips that it should, and no others."""
-        entries, left = self._hass.config_entries, set(running)
+        entries, left = self._hass.config_entries, set(running) - self.chips_in_forms
         steps: list[Callable[[], Awaitable[None]]] = []
         for entry in entries.async_entries(DOMAIN, include_ignore=False):
             if self.links.get(node_of(entry.data)) is not link:
