@@ -27,6 +27,7 @@ from devtools.instance import ROOT, link_checkout
 from devtools.network import Mosquitto, Node
 from tests.datasheets import I2C_CHIPS
 
+from .blinking import assert_blinks_after
 from .waiting import until
 
 WIDE, SMALL, FULL = 0x34, 0x54, 16383
@@ -145,6 +146,15 @@ def test_every_chip_lights_and_gets_over_a_brown_out(home, board):
         client.request("DELETE", f"{ENTRIES}/entry/{client.entries()[model]['entry_id']}")
         assert not any(chip.drive()), model
         assert not chip.violations, model
+
+
+def test_a_chip_keeps_blinking_while_its_color_order_is_asked_for(home, board):
+    form = home.client.add_chip({"chip": "sn3218"}, {"bus": BUS, "layout": "unknown"})
+    assert form["step_id"] == "color"
+    assert_blinks_after(time.monotonic() + 8, lambda since: board.frames(SMALL, since))
+
+    home.client.request("DELETE", f"{ENTRIES}/flow/{form['flow_id']}")  # close the dialog
+    until(lambda: not any(board.chips[SMALL].drive()))
 
 
 def test_reboots_updates_and_the_esphome_entry(home, board, run, tmp_path):

@@ -20,6 +20,7 @@ from devtools.instance import ROOT
 
 SOCKET = "bench-{pid}.socket"
 LIT_CHIPS = Path("chips.json")  # in the configuration folder: the registers that chips start with
+ABSENT_CHIPS = Path("absent.json")  # in the same folder: the chips that start disconnected
 LAUNCHER = (
     "-c",
     f"import sys; sys.path.append({str(ROOT)!r}); import {__name__} as it; sys.exit(it.main())",
@@ -81,6 +82,9 @@ class Bench:
                 chip = self._chips[model]
                 chip.registers[: len(registers) // 2] = bytes.fromhex(registers)
                 chip._latched = bytes(chip.registers)  # noqa: SLF001
+        if ABSENT_CHIPS.exists():
+            for model in json.loads(ABSENT_CHIPS.read_text()):
+                self.disconnect(model)
         for model in self._places:
             self.take_trace(model)
 
