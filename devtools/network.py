@@ -13,8 +13,17 @@ from . import watched_node
 from .instance import ROOT
 
 NODE_BIN = ROOT / ".tools/env-node/bin"
-RELEASED = ROOT / ".tools/release-0.2.0"  # a node's environment, and custom_components
 DEBIAN = ROOT / ".tools/trixie/usr"
+
+
+def released_node(version: str) -> Path:
+    """Return the folder with the programs of an earlier release's node."""
+    return ROOT / f".tools/release-{version}/bin"
+
+
+def released_integration(version: str) -> Path:
+    """Return the folder of an earlier release's integration."""
+    return ROOT / f".tools/release-{version}/custom_components/is31_led"
 
 
 def free_port() -> int:

@@ -11,12 +11,10 @@ from paho.mqtt.enums import CallbackAPIVersion
 from requests import HTTPError
 
 from devtools.instance import INTEGRATION, Instance
-from devtools.network import NODE_BIN, RELEASED, Mosquitto, Node
+from devtools.network import NODE_BIN, Mosquitto, Node
 
 from .waiting import until
 
-RELEASED_NODE = RELEASED / "bin"
-RELEASED_INTEGRATION = RELEASED / "custom_components/is31_led"
 HALF = 4947  # of 16383, at a brightness of 128
 
 _A_DAY_AHEAD = (

@@ -5,11 +5,15 @@ import time
 import pytest
 from requests import HTTPError
 
-from .household import HALF, RELEASED_INTEGRATION, RELEASED_NODE, Household, assert_unbroken
+from devtools.network import released_integration, released_node
+
+from .household import HALF, Household, assert_unbroken
 from .waiting import until
 
 pytestmark = pytest.mark.xdist_group("shared_broker")  # one worker, so one set of processes
 
+RELEASED_NODE = released_node("0.2.0")
+RELEASED_INTEGRATION = released_integration("0.2.0")
 TWO_PINGS = 11  # seconds
 RGB = {"red": ["7"], "green": ["8"], "blue": ["9"]}
 

@@ -20,19 +20,25 @@ prepare_node() {
   prepare_node_tests
 }
 
-# Adds what the node is tested against: release 0.2.0's node and integration, and systemd-analyze.
+# Usage: install_release VERSION COMMIT
+# Installs a release's node and integration from the history into .tools/release-VERSION.
+install_release() {
+  local version=$1 commit=$2 folder=$tools/release-$1
+  [[ -e $folder/installed ]] && return
+  say "Installing release $version into .tools"
+  commit=$(git -C "$root" rev-parse --verify --quiet "$commit^{commit}") ||
+    fail "The tests need release $version from the history. Run: git fetch --unshallow"
+  "$uv" venv --quiet --clear --no-project --python "$tools/trixie/usr/bin/python3.13" "$folder"
+  offline_first pip install --quiet --python "$folder/bin/python" --compile-bytecode \
+    "git+file://$root@$commit"
+  git -C "$root" archive "$commit" custom_components | tar -x -C "$folder"
+  touch "$folder/installed"
+}
+
+# Adds what the node is tested against: the earlier releases, and systemd-analyze.
 prepare_node_tests() {
-  local folder=$tools/release-0.2.0 commit=5f7bb0c
-  if [[ ! -e $folder/installed ]]; then
-    say "Installing release 0.2.0 into .tools"
-    commit=$(git -C "$root" rev-parse --verify --quiet "$commit^{commit}") ||
-      fail "The tests need release 0.2.0 from the history. Run: git fetch --unshallow"
-    "$uv" venv --quiet --clear --no-project --python "$tools/trixie/usr/bin/python3.13" "$folder"
-    offline_first pip install --quiet --python "$folder/bin/python" --compile-bytecode \
-      "git+file://$root@$commit"
-    git -C "$root" archive "$commit" custom_components | tar -x -C "$folder"
-    touch "$folder/installed"
-  fi
+  install_release 0.2.0 5f7bb0c
+  install_release 0.3.0 10b268f
   if ! command -v systemd-analyze >/dev/null && [[ ! -e $tools/systemd/unpacked ]]; then
     say "Unpacking Debian's systemd into .tools, to check the node's unit"
     "$root/scripts/lib/debian-programs" "$tools/systemd" trixie usr/bin/systemd-analyze systemd >&2
