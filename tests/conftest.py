@@ -17,9 +17,14 @@ from .node_rig import NodeRig
 from .rig import Rig
 from .virtual_clock import VirtualClock
 
+pytest.register_assert_rewrite("tests.housekeeping_checks", "tests.housekeeping_steps")
+
 
 def pytest_addoption(parser):
     parser.addoption("--steps", type=int, default=3000, help="of the property test, in all")
+    parser.addoption(
+        "--housekeeping-steps", type=int, default=240, help="of the housekeeping test, in all"
+    )
 
 
 def pytest_configure():

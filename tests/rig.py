@@ -9,6 +9,7 @@ import json
 
 from homeassistant import bootstrap, loader
 from homeassistant.config_entries import ConfigEntryDisabler
+from homeassistant.core import HassJob
 from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers import (
     area_registry as ar,
@@ -20,10 +21,12 @@ from homeassistant.helpers import (
     label_registry as lr,
     restore_state,
 )
+from homeassistant.helpers.debounce import Debouncer
 from homeassistant.helpers.discovery_flow import DiscoveryKey
 from homeassistant.helpers.json import json_dumps
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
+from homeassistant.util.async_ import get_scheduled_timer_handles
 from pytest_homeassistant_custom_component.common import (
     MockConfigEntry,
     async_fire_time_changed,
@@ -233,6 +236,21 @@ class Rig:
             for entry in self.hass.config_entries.async_entries(DOMAIN)
         ]
         await self.hass.async_stop(force=True)
+        self._cancel_timers()
+
+    def _cancel_timers(self):
+        """Cancel the timers of a stopped Home Assistant, as the end of its process would.
+
+        These are the device registry's cleanup, and the timers marked with `cancel_on_shutdown`.
+        Any other timer stays, and fails the test.
+        """
+        for timer in get_scheduled_timer_handles(self.hass.loop):
+            callback, arguments = timer._callback, timer._args or ()  # noqa: SLF001
+            if isinstance(getattr(callback, "__self__", None), Debouncer) or any(
+                isinstance(job, HassJob) and job.cancel_on_shutdown and self.hass in arguments
+                for job in arguments
+            ):
+                timer.cancel()
 
     async def start(self):
         """Start a new Home Assistant on what the stopped one stored, and return its entries."""
@@ -297,6 +315,7 @@ class Rig:
             await self.hass.config_entries.async_unload(entry.entry_id)
         await self.hass.async_block_till_done()
         await self._later_runs.aclose()
+        self._cancel_timers()
 
 
 def outputs(name, *numbers):
