@@ -2,15 +2,72 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
-from homeassistant.components.light import ATTR_FLASH
+from homeassistant.components.light import ATTR_FLASH, LIGHT_TURN_ON_SCHEMA
+from homeassistant.helpers.json import json_bytes
 from homeassistant.util import dt as dt_util
+from homeassistant.util.json import json_loads
+import voluptuous as vol
 
+from ..const import LONGEST_TRANSITION
 from ..driver import clock
+from ..protocol.codec import decode
+from ..protocol.light_vetting import vet_command
+from ..render.layers import FOREVER, LONGEST_LAYER
+from ..render.look import Alert, Change, Changes, Manner
 from .orders import Order, Verb
+from .timing import TURNS
 
 _MOST_ORDERS = 32
+
+
+def _effect_settings(stored: Any) -> Changes:
+    settings: Changes = decode(Changes, stored)
+    vet_command(Change(settings))
+    return settings
+
+
+def _alert_id(stored: str) -> str:
+    vet_command(Alert(stored, 0))
+    return stored
+
+
+def _number(highest: float) -> vol.All:
+    return vol.All(vol.Any(int, float), vol.Range(0, highest))
+
+
+_CASCADE = {"origin": vol.In(list(TURNS)), "step": _number(LONGEST_TRANSITION)}
+_DETAILS: dict[Verb, dict[str, Any]] = {
+    Verb.SWITCH: {"on": bool, "manner": vol.Coerce(Manner), **_CASCADE},
+    Verb.HOLD: {"seconds": _number(LONGEST_LAYER), **_CASCADE},
+    Verb.LEVEL: {"level": _number(100), "style": str, "length": _number(inf)},
+    Verb.ADJUST: {},
+    Verb.DIM: {"up": bool, "duration": _number(LONGEST_TRANSITION), "only_lit": bool},
+    Verb.STOP: {},
+    Verb.ALERT: {
+        "id": vol.All(str, _alert_id),
+        "seconds": _number(FOREVER),
+        "priority": vol.All(_number(100), vol.Coerce(int)),
+    },
+    Verb.CLEAR_ALERT: {"id": vol.Any(None, str)},
+}
+_STORED_ORDERS = vol.Schema(
+    [
+        {
+            "verb": vol.Coerce(Verb),
+            "details": dict,
+            "params": vol.Schema(LIGHT_TURN_ON_SCHEMA),
+            "named": _effect_settings,
+            "tuning": _effect_settings,
+            "given_at": vol.Coerce(float),
+            "lights": [str],
+        }
+    ],
+    required=True,
+    extra=vol.REMOVE_EXTRA,
+)
 
 
 @dataclass(frozen=True)
@@ -73,8 +130,12 @@ class Backlog:
         ]
 
     def restore(self, stored: list[dict[str, Any]]) -> None:
-        """Take up what was stored."""
-        for each in stored:
-            age = max(0, dt_util.utcnow().timestamp() - each["given_at"])
-            parts = (each[name] for name in ("details", "params", "named", "tuning"))
-            self.add(Order(Verb(each["verb"]), *parts), clock.monotonic() - age, each["lights"])
+        """Take up what was stored. Raise vol.Invalid if an order is damaged."""
+        # After a reload the data has not been through a file, and still holds tuples and enums.
+        for missed in _STORED_ORDERS(json_loads(json_bytes(stored))):
+            age = max(0, dt_util.utcnow().timestamp() - missed["given_at"])
+            details = vol.Schema(_DETAILS[missed["verb"]], required=True)(missed["details"])
+            order = Order(
+                missed["verb"], details, missed["params"], missed["named"], missed["tuning"]
+            )
+            self.add(order, clock.monotonic() - age, missed["lights"])

@@ -139,10 +139,13 @@ class LookLight(Is31Entity, LightEntity):
     @property
     @override
     def color_mode(self) -> ColorMode:
-        if isinstance(color := self.look.color, tuple):
-            return _CHANNEL_MODES[len(color)]
         assert self.supported_color_modes
-        return min(self.supported_color_modes) if color is None else ColorMode.COLOR_TEMP
+        if (color := self.look.color) is not None:
+            mode = _CHANNEL_MODES[len(color)] if isinstance(color, tuple) else ColorMode.COLOR_TEMP
+            # A row stops offering a deleted member's colours before that member's entity is gone.
+            if mode in self.supported_color_modes:
+                return mode
+        return min(self.supported_color_modes)
 
     @property
     @override

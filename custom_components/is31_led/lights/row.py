@@ -10,6 +10,7 @@ from homeassistant.core import callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.group import IntegrationSpecificGroup
 from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
+import voluptuous as vol
 
 from ..const import DOMAIN, LOGGER
 from ..driver import clock
@@ -77,7 +78,7 @@ class RowLight(LookLight, RestoreEntity):
         try:
             self.courier.backlog.restore(stored["missed"])
             self._former_order = list(stored["order"]) if stored["order"] != self._order else []
-        except (KeyError, TypeError, ValueError) as error:
+        except (KeyError, TypeError, vol.Invalid) as error:
             LOGGER.warning("What was saved of %s is damaged: %r", self.entity_id, error)
 
     @property

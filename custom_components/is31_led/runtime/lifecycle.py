@@ -140,6 +140,8 @@ class Lifecycle:
     async def async_stop(self, _: Event) -> None:
         """Leave every chip as Home Assistant stops."""
         devices, self._running = self._running.values(), {}
+        for device in devices:
+            self._async_cancel_try(device)
         await asyncio.gather(
             *(_async_close(each, each.link.leave(each.id), _PATIENCE_AT_STOP) for each in devices)
         )

@@ -9,7 +9,9 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import async_call_later
+from homeassistant.helpers.json import json_bytes
 from homeassistant.util import dt as dt_util
+from homeassistant.util.json import json_loads
 import voluptuous as vol
 
 from ..const import LOGGER
@@ -18,6 +20,7 @@ from ..driver.chips.base import Verdict
 from ..driver.controller import Status
 from ..protocol.codec import MalformedError, decode, encode
 from ..protocol.light_vetting import vet_motions
+from ..render.effects import EFFECTS
 from ..render.fixture import Fixture
 from ..render.long_fades import LONG_FADE, Found, Remainder, rejoined, remainder
 from ..render.look import FASTEST, SLOWEST, UNTUNED, Look, Place, Tuning
@@ -59,7 +62,7 @@ _LOOK = _record(
         "on": bool,
         "brightness": vol.All(int, vol.Range(1, 255)),
         "color": _COLOR,
-        "effect": vol.Any(None, str),
+        "effect": vol.Any(None, vol.All(str, lambda name: name if name in EFFECTS else None)),
         vol.Optional("fill"): _SHARE,
         vol.Optional("place"): _record(
             Place,
@@ -151,7 +154,17 @@ class StateStore:
                 motions[key] = rejoined(fixtures[key], motions[key], left, elapsed, found, now)
         if "layers" in saved:
             motions |= self._covered(motions, saved["layers"])
-        return Status(motions, verdicts=extras.get("faults", {}))
+        usable = {key: motion for key, motion in motions.items() if self._is_usable(key, motion)}
+        return Status(usable, verdicts=extras.get("faults", {}))
+
+    def _is_usable(self, key: str, motion: Motion) -> bool:
+        """Check a light as a node does. A node refuses the whole chip over one bad value."""
+        try:
+            vet_motions({key: decode(Motion, json_loads(json_bytes(encode(Motion, motion))))})
+        except MalformedError as error:
+            self._warn(f"is damaged at {key!r} ({error})")
+            return False
+        return True
 
     def _covered(self, motions: Mapping[str, Motion], saved: Any) -> dict[str, Motion]:
         """Return the lights that had a hold or alerts, with what is left of those."""
