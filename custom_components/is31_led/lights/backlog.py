@@ -34,7 +34,7 @@ def _alert_id(stored: str) -> str:
     return stored
 
 
-def _number(highest: float) -> vol.All:
+def _number(highest: float) -> Any:
     return vol.All(vol.Any(int, float), vol.Range(0, highest))
 
 
