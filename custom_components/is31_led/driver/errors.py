@@ -1,54 +1,54 @@
 """Why a chip could not be reached."""
 
 from dataclasses import dataclass
-from enum import StrEnum, auto
+from enum import StrEnum
 
 
 class Cause(StrEnum):
     """A cause that has a fix of its own. The values are translation keys."""
 
-    NO_I2C = auto()
-    NO_SUCH_BUS = auto()
-    NOT_A_BUS = auto()
-    PERMISSION_DENIED = auto()
-    ADAPTER_UNSUITABLE = auto()
-    ADAPTER_UNCERTAIN = auto()
-    ADDRESS_BUSY = auto()
-    NO_ANSWER = auto()
-    BUS_STUCK = auto()
-    BUS_ERROR = auto()
-    EEPROM = auto()
-    OTHER_DEVICE = auto()
-    PC_SMBUS = auto()
-    PORT_MISSING = auto()
-    PORT_BUSY = auto()
-    PORT_FORBIDDEN = auto()
-    PORT_NO_BREAK = auto()
-    PORT_ERROR = auto()
-    GPIO_CHIP_MISSING = auto()
-    LINE_MISSING = auto()
-    LINE_BUSY = auto()
-    LINE_FORBIDDEN = auto()
-    LINE_ERROR = auto()
-    PULSE_OVERRUN = auto()
-    STOPPED = auto()
-    NOT_SHARED = auto()
-    OVERRULE_FORBIDDEN = auto()
-    NO_MQTT = auto()
-    NO_BROKER = auto()
-    NODE_OFFLINE = auto()
-    NODE_TIMEOUT = auto()
-    NODE_INCOMPATIBLE = auto()
-    NODE_OUTDATED = auto()
-    NODE_TAKEN = auto()
-    NODE_TWINS = auto()
-    NODE_REFUSED = auto()
-    BRIDGE_UNKNOWN = auto()
-    BRIDGE_OFFLINE = auto()
-    BRIDGE_MISSING = auto()
-    BRIDGE_INCOMPATIBLE = auto()
-    BRIDGE_FORBIDDEN = auto()
-    BRIDGE_REFUSED = auto()
+    NO_I2C = "no_i2c"
+    NO_SUCH_BUS = "no_such_bus"
+    NOT_A_BUS = "not_a_bus"
+    PERMISSION_DENIED = "permission_denied"
+    ADAPTER_UNSUITABLE = "adapter_unsuitable"
+    ADAPTER_UNCERTAIN = "adapter_uncertain"
+    ADDRESS_BUSY = "address_busy"
+    NO_ANSWER = "no_answer"
+    BUS_STUCK = "bus_stuck"
+    BUS_ERROR = "bus_error"
+    EEPROM = "eeprom"
+    OTHER_DEVICE = "other_device"
+    PC_SMBUS = "pc_smbus"
+    PORT_MISSING = "port_missing"
+    PORT_BUSY = "port_busy"
+    PORT_FORBIDDEN = "port_forbidden"
+    PORT_NO_BREAK = "port_no_break"
+    PORT_ERROR = "port_error"
+    GPIO_CHIP_MISSING = "gpio_chip_missing"
+    LINE_MISSING = "line_missing"
+    LINE_BUSY = "line_busy"
+    LINE_FORBIDDEN = "line_forbidden"
+    LINE_ERROR = "line_error"
+    PULSE_OVERRUN = "pulse_overrun"
+    STOPPED = "stopped"
+    NOT_SHARED = "not_shared"
+    OVERRULE_FORBIDDEN = "overrule_forbidden"
+    NO_MQTT = "no_mqtt"
+    NO_BROKER = "no_broker"
+    NODE_OFFLINE = "node_offline"
+    NODE_TIMEOUT = "node_timeout"
+    NODE_INCOMPATIBLE = "node_incompatible"
+    NODE_OUTDATED = "node_outdated"
+    NODE_TAKEN = "node_taken"
+    NODE_TWINS = "node_twins"
+    NODE_REFUSED = "node_refused"
+    BRIDGE_UNKNOWN = "bridge_unknown"
+    BRIDGE_OFFLINE = "bridge_offline"
+    BRIDGE_MISSING = "bridge_missing"
+    BRIDGE_INCOMPATIBLE = "bridge_incompatible"
+    BRIDGE_FORBIDDEN = "bridge_forbidden"
+    BRIDGE_REFUSED = "bridge_refused"
 
 
 # Here it is the driver that declines to write, so the user may overrule it.

@@ -1,7 +1,7 @@
 """The messages between Home Assistant and a node. Field names and defaults are a promise."""
 
 from dataclasses import dataclass, field
-from enum import StrEnum, auto
+from enum import StrEnum
 import json
 import re
 from types import get_original_bases
@@ -79,10 +79,10 @@ LOOKS = (requests.Survey, requests.Resolve, requests.Locate)
 class Stance(StrEnum):
     """What a Home Assistant wants of a node."""
 
-    WATCHES = auto()
-    DEFERS = auto()  # it has met the owner, and only stands in while that is away
-    USES = auto()
-    TAKES = auto()  # its user says so
+    WATCHES = "watches"
+    DEFERS = "defers"  # it has met the owner, and only stands in while that is away
+    USES = "uses"
+    TAKES = "takes"  # its user says so
 
 
 @dataclass(frozen=True)

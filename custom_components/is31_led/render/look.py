@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from enum import StrEnum, auto
+from enum import StrEnum
 from typing import TypedDict
 
 from .curves import MAX_BRIGHTNESS
@@ -107,11 +107,11 @@ class Flash:
 class Manner(StrEnum):
     """How a change meets what is under way."""
 
-    PLAIN = auto()
-    CASCADE = auto()  # its delay and its fade are the light's turn
-    RETOUCH = auto()  # a turn or a hold keeps its time
-    IF_LIT = auto()  # the same, and it passes over a light that has gone out by then
-    BAR = auto()  # the light stands still until the bar's edge reaches it
+    PLAIN = "plain"
+    CASCADE = "cascade"  # its delay and its fade are the light's turn
+    RETOUCH = "retouch"  # a turn or a hold keeps its time
+    IF_LIT = "if_lit"  # the same, and it passes over a light that has gone out by then
+    BAR = "bar"  # the light stands still until the bar's edge reaches it
 
     @property
     def retouches(self) -> bool:

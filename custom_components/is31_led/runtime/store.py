@@ -18,7 +18,7 @@ from ..const import LOGGER
 from ..driver import clock
 from ..driver.chips.base import Verdict
 from ..driver.controller import Status
-from ..protocol.codec import MalformedError, decode, encode
+from ..protocol.codec import MalformedError, decode, define_format, encode
 from ..protocol.light_vetting import vet_motions
 from ..render.effects import EFFECTS
 from ..render.fixture import Fixture
@@ -98,6 +98,9 @@ class _Layers:
 
     saved_at: float  # Unix time, which is their time 0
     lights: dict[str, Motion]
+
+
+define_format(_Layers, "layers", saved_at="saved_at", lights="lights")
 
 
 def _boot_time() -> float:

@@ -3,15 +3,15 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
-from enum import StrEnum, auto
+from enum import StrEnum
 
 
 class Fault(StrEnum):
     """The condition of an LED."""
 
-    NONE = auto()
-    OPEN = auto()
-    SHORT = auto()
+    NONE = "none"
+    OPEN = "open"
+    SHORT = "short"
 
 
 class SimulatedChip(ABC):

@@ -6,7 +6,7 @@ The functions that look for device files read the file system.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from enum import StrEnum, auto
+from enum import StrEnum
 import os
 import re
 from typing import Any
@@ -38,9 +38,9 @@ _TYPED_SIMULATED = re.compile(rf"{SIMULATED}[-_ ]*(\d{{0,6}})", re.IGNORECASE)
 class Wire(StrEnum):
     """A way to reach a chip."""
 
-    I2C = auto()
-    SERIAL = auto()
-    GPIO = auto()
+    I2C = "i2c"
+    SERIAL = "serial"
+    GPIO = "gpio"
 
 
 PREFIXES = {Wire.I2C: "i2c-", Wire.SERIAL: "ttyS", Wire.GPIO: "gpiochip"}
