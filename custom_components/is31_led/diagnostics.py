@@ -7,6 +7,8 @@ from homeassistant.core import HomeAssistant
 
 from .const import SUBENTRY_LIGHT, SUBENTRY_ROW
 from .driver.errors import WireError
+from .protocol.codec import encode
+from .render.look import Look
 from .runtime.device import Is31ConfigEntry
 from .runtime.lifecycle import async_get_lifecycle
 from .station.requests import Inspect
@@ -30,7 +32,10 @@ async def async_get_config_entry_diagnostics(
                 for name, value in asdict(device.config.settings).items()
             },
             "outage": status.outage and str(status.outage),
-            "looks": {key: asdict(motion.look) for key, motion in status.motions.items()},
+            "looks": {
+                key: encode(Look, motion.look, keep_defaults=True)
+                for key, motion in status.motions.items()
+            },
             "verdicts": {output: asdict(each) for output, each in status.verdicts.items()},
         }
         try:

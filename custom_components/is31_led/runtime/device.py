@@ -227,4 +227,4 @@ class Device:
     async def async_end(self, *, held: bool = False) -> None:
         """Save for the last time. `held` says that the chip holds its long fades from now on."""
         self._states.async_stop()
-        await self.store.async_flush(held=held)
+        await self.store.async_flush(fades_frozen=held)

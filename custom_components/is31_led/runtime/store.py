@@ -1,7 +1,18 @@
-"""The saved state of a chip: its lights' looks, long fades, holds and alerts, and failed LEDs."""
+"""Saves what a chip's lights show, so that they show it again after a restart.
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, replace
+Each chip has one file, `.storage/is31_led.<entry id>`, with up to four sections:
+
+- `lights`: the state of each light.
+- `fades`: what is left of the fades that had more than a minute to go.
+- `layers`: the holds and alerts that had not ended.
+- `faults`: the LEDs that were found open or shorted.
+
+Each section is read by itself, so that damage in one section does not lose the others.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -9,10 +20,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import async_call_later
-from homeassistant.helpers.json import json_bytes
 from homeassistant.util import dt as dt_util
-from homeassistant.util.json import json_loads
-import voluptuous as vol
 
 from ..const import LOGGER
 from ..driver import clock
@@ -23,84 +31,155 @@ from ..protocol.light_vetting import vet_motions
 from ..render.effects import EFFECTS
 from ..render.fixture import Fixture
 from ..render.long_fades import LONG_FADE, Found, Remainder, rejoined, remainder
-from ..render.look import FASTEST, SLOWEST, UNTUNED, Look, Place, Tuning
+from ..render.look import Look
 from ..render.motion import Motion
-from ..render.palettes import CUSTOM, PALETTES
 from ..upkeep.stores import DamagedStoreError, async_get_store, async_remove_store
 
 _SAVE_DELAY = 5  # seconds
-_LARGEST_CLOCK_STEP = 2  # seconds that the wall clock may jump before the file is written again
+_MAX_CLOCK_JUMP = 2  # seconds that the wall clock may jump before the file is written again
 
-_SHARE = vol.All(vol.Coerce(float), vol.Range(0, 1))
-_CHANNELS = vol.All([vol.All(int, vol.Range(0, 255))], vol.Coerce(tuple))
-_COLOR = vol.Any(None, int, _CHANNELS)
-
-
-def _path(value: Any) -> Any:
-    point = vol.All(vol.ExactSequence([vol.Coerce(float), value]), vol.Coerce(tuple))
-    return vol.All([point], vol.Coerce(tuple))
-
-
-def _record(kind: Callable[..., Any], schema: dict[Any, Any]) -> Any:
-    fields = vol.Schema(schema, required=True, extra=vol.REMOVE_EXTRA)
-    return vol.All(fields, lambda values: kind(**values))
-
-
-_TUNING = _record(
-    Tuning,
-    {
-        "speed": vol.All(int, vol.Range(SLOWEST, FASTEST)),
-        "reverse": bool,
-        "palette": vol.In((None, CUSTOM, *PALETTES)),
-        "colors": vol.All([vol.All(_CHANNELS, vol.Length(3, 3))], vol.Coerce(tuple)),
-        "origin": vol.Coerce(float),
-    },
-)
-_LOOK = _record(
-    Look,
-    {
-        "on": bool,
-        "brightness": vol.All(int, vol.Range(1, 255)),
-        "color": _COLOR,
-        "effect": vol.Any(None, vol.All(str, lambda name: name if name in EFFECTS else None)),
-        vol.Optional("fill"): _SHARE,
-        vol.Optional("place"): _record(
-            Place,
-            {
-                "index": int,
-                "count": vol.All(int, vol.Range(1)),
-                vol.Optional("row"): vol.Any(None, str),
-            },
-        ),
-        vol.Optional("tuning"): _TUNING,
-        vol.Optional("level"): vol.All(vol.Coerce(float), vol.Range(0, 100)),
-    },
-)
-_EXTRAS = vol.Schema(
-    {
-        vol.Optional("fades"): {
-            vol.Required("saved_at"): vol.Coerce(float),  # Unix time, at which the paths begin
-            vol.Required("held_at_uptime"): vol.Any(None, vol.Coerce(float)),
-            vol.Required("lights"): {
-                str: _record(Remainder, {"levels": _path(_SHARE), "colors": _path(_COLOR)})
-            },
-        },
-        vol.Optional("faults"): {vol.Coerce(int): _record(Verdict, {"open": bool, "short": bool})},
-    },
-    extra=vol.REMOVE_EXTRA,
-)
-_USUAL = {"fill": 1, "place": None, "tuning": asdict(UNTUNED), "level": None}  # and left out
+# Later releases added these keys to a light's state. They are written only if they are in use.
+_OPTIONAL_KEYS = ("fill", "place", "tuning", "level")
+_DEFAULT_STATE_DATA = encode(Look, Look(), keep_defaults=True)
 
 
 @dataclass(frozen=True)
-class _Layers:
-    """Holds and alerts, in the form that a node takes them in."""
+class _SavedFades:
+    """The long fades of a chip. Their times count from `saved_at`."""
 
-    saved_at: float  # Unix time, which is their time 0
+    saved_at: float  # Unix time
+    frozen_at_uptime: float | None  # set if the chip was left showing the fades as they stood
+    lights: dict[str, Remainder]
+
+
+@dataclass(frozen=True)
+class _SavedLayers:
+    """The holds and alerts of a chip. Their times count from `saved_at`."""
+
+    saved_at: float  # Unix time
     lights: dict[str, Motion]
 
 
-define_format(_Layers, "layers", saved_at="saved_at", lights="lights")
+define_format(
+    _SavedFades, "fades", saved_at="saved_at", frozen_at_uptime="held_at_uptime", lights="lights"
+)
+define_format(_SavedLayers, "layers", saved_at="saved_at", lights="lights")
+
+
+class StateStore:
+    """The saved state of one chip.
+
+    A change is written after 5 seconds, together with all changes that follow it in that time.
+    """
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        get_current: Callable[[], tuple[Mapping[str, Fixture], Status]],
+    ) -> None:
+        """Initialize the store. `get_current` returns the chip's lights and their status."""
+        self._hass = hass
+        self._entry = entry
+        self._get_current = get_current
+        self._store = async_get_store(hass, entry.entry_id)
+        self._saved_data: dict[str, Any] = {}
+        self._boot_time_at_save = 0.0
+        self._has_changed = False
+        self._cancel_timer: CALLBACK_TYPE | None = None
+
+    async def async_load(self, fixtures: Mapping[str, Fixture]) -> Status:
+        """Return all that can be read. Fades, holds and alerts have moved on by the time passed."""
+        data = await self._async_read_file()
+        motions: dict[str, Motion] = {}
+        verdicts: dict[int, Verdict] = {}
+        for key, state_data in data.get("lights", {}).items():
+            with self._skip_if_damaged(f"is damaged at {key!r}"):
+                motions[key] = _read_light(state_data)
+        if "fades" in data:
+            with self._skip_if_damaged("has damaged fades"):
+                motions |= _resume_fades(decode(_SavedFades, data["fades"]), fixtures, motions)
+        if "layers" in data:
+            with self._skip_if_damaged("has damaged holds or alerts"):
+                motions |= _resume_layers(decode(_SavedLayers, data["layers"]), motions)
+        with self._skip_if_damaged("has damaged faults"):
+            verdicts = decode(dict[int, Verdict], data.get("faults", {}))
+        return Status(motions, verdicts=verdicts)
+
+    async def _async_read_file(self) -> dict[str, Any]:
+        try:
+            data = await self._store.async_load_checked()
+            if data is not None:
+                return {**data, "lights": {**data["lights"]}}
+        except (DamagedStoreError, KeyError, TypeError) as error:
+            self._log_damage(f"is damaged ({error!r})")
+            return {}
+        has_run_before = er.async_entries_for_config_entry(
+            er.async_get(self._hass), self._entry.entry_id
+        )
+        if has_run_before:
+            self._log_damage("is missing or unreadable")
+        return {}
+
+    @contextmanager
+    def _skip_if_damaged(self, problem: str) -> Iterator[None]:
+        try:
+            yield
+        except MalformedError as error:
+            self._log_damage(f"{problem} ({error})")
+
+    def _log_damage(self, problem: str) -> None:
+        LOGGER.warning(
+            "The saved state of %r %s; lights without one start off", self._entry.title, problem
+        )
+
+    @callback
+    def async_save_soon(self) -> None:
+        """Schedule a write. A write that is already scheduled is not put off."""
+        if not self._has_changed:
+            self._has_changed = True
+            self._async_set_timer(_SAVE_DELAY)
+
+    async def async_flush(self, *, fades_frozen: bool = False) -> None:
+        """Write for the last time, before the chip is released.
+
+        `fades_frozen` says that the chip keeps showing its long fades as they stand now.
+        """
+        if self._cancel_timer:
+            await self._async_save(fades_frozen=fades_frozen)
+            self._async_set_timer(None)
+
+    async def async_remove(self) -> None:
+        """Delete the file."""
+        await async_remove_store(self._hass, self._entry.entry_id)
+
+    @callback
+    def _async_set_timer(self, seconds: float | None) -> None:
+        if self._cancel_timer:
+            self._cancel_timer()
+        self._cancel_timer = (
+            async_call_later(self._hass, seconds, self._async_save_if_outdated) if seconds else None
+        )
+
+    async def _async_save_if_outdated(self, _: datetime) -> None:
+        # A long fade is saved once a minute. If the clock is behind after a power cut, the fade
+        # then goes on from where it was instead of from its beginning.
+        has_fades = "fades" in self._saved_data
+        clock_jumped = abs(_boot_time() - self._boot_time_at_save) > _MAX_CLOCK_JUMP
+        if self._has_changed or has_fades or clock_jumped:
+            await self._async_save()
+        else:
+            self._async_set_timer(LONG_FADE)
+
+    async def _async_save(self, *, fades_frozen: bool = False) -> None:
+        data = _file_data(*self._get_current(), fades_frozen=fades_frozen)
+        self._has_changed = False
+        self._boot_time_at_save = _boot_time()
+        depends_on_wall_clock = "fades" in data or "layers" in data
+        self._async_set_timer(LONG_FADE if depends_on_wall_clock else None)
+        if data != self._saved_data:
+            self._saved_data = data
+            await self._store.async_save(data)
 
 
 def _boot_time() -> float:
@@ -108,163 +187,82 @@ def _boot_time() -> float:
     return dt_util.utcnow().timestamp() - clock.monotonic()
 
 
-def _stored_look(look: Look) -> dict[str, Any]:
+def _seconds_since(unix_time: float) -> float:
+    return max(0, dt_util.utcnow().timestamp() - unix_time)
+
+
+def _file_data(
+    fixtures: Mapping[str, Fixture], status: Status, *, fades_frozen: bool
+) -> dict[str, Any]:
+    """Return the content of a chip's file. Sections that would be empty are left out."""
+    now, saved_at = clock.monotonic(), dt_util.utcnow().timestamp()
+    fades: dict[str, Remainder] = {}
+    layers: dict[str, Motion] = {}
+    for key, motion in status.motions.items():
+        if key in fixtures and (fade := remainder(fixtures[key], motion, now)):
+            fades[key] = fade
+        hold, alerts = motion.held(now), motion.alerting(now)
+        if hold or alerts:
+            layers[key] = Motion(hold=hold, alerts=alerts).shifted(-now)
+    faults = {output: verdict for output, verdict in status.verdicts.items() if verdict.failed}
+
+    data: dict[str, Any] = {
+        "lights": {key: _state_data(motion.look) for key, motion in status.motions.items()}
+    }
+    if fades:
+        saved_fades = _SavedFades(saved_at, now if fades_frozen else None, fades)
+        data["fades"] = encode(_SavedFades, saved_fades, keep_defaults=True)
+    if layers:
+        data["layers"] = encode(_SavedLayers, _SavedLayers(saved_at, layers))
+    if faults:
+        data["faults"] = encode(dict[int, Verdict], faults)
+    return data
+
+
+def _state_data(look: Look) -> dict[str, Any]:
     return {
-        name: value for name, value in asdict(look).items() if (name, value) not in _USUAL.items()
+        key: value
+        for key, value in encode(Look, look, keep_defaults=True).items()
+        if key not in _OPTIONAL_KEYS or value != _DEFAULT_STATE_DATA[key]
     }
 
 
-class StateStore:
-    """Writes at most once in a save delay, and at most that long after a change."""
+def _read_light(data: Any) -> Motion:
+    """Return a light at rest in its saved state, or raise MalformedError."""
+    look: Look = decode(Look, data)
+    if look.effect not in EFFECTS:  # the rest of the state is still worth keeping
+        look = replace(look, effect=None)
+    vet_motions({"light": Motion(look)})
+    return Motion(look)
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        present: Callable[[], tuple[Mapping[str, Fixture], Status]],
-    ) -> None:
-        """Take the entry, and a function that returns its lights and their status."""
-        self._hass = hass
-        self._entry = entry
-        self._present = present
-        self._store = async_get_store(hass, entry.entry_id)
-        self._boot_time_at_save = 0.0
-        self._written: dict[str, Any] | None = None
-        self._cancel_save: CALLBACK_TYPE | None = None
-        self._changed = False
 
-    async def async_load(self, fixtures: Mapping[str, Fixture]) -> Status:
-        """Return what can be read, with long fades taken up where the clock puts them."""
-        saved = await self._async_read()
-        motions = {}
-        for key, look in saved.get("lights", {}).items():
-            try:
-                motions[key] = Motion(_LOOK(look))
-            except vol.Invalid as error:
-                self._warn(f"is damaged at {key!r} ({error})")
-        try:
-            extras = _EXTRAS(saved)
-        except vol.Invalid as error:
-            self._warn(f"has damaged fades or faults ({error})")
-            extras = {}
-        if fades := extras.get("fades"):
-            now, found = clock.monotonic(), Found.UNKNOWN
-            if (uptime := fades["held_at_uptime"]) is not None:
-                found = Found.HELD if now >= uptime else Found.HELD_OR_DARK
-            elapsed = max(0, dt_util.utcnow().timestamp() - fades["saved_at"])
-            for key in fades["lights"].keys() & motions.keys() & fixtures.keys():
-                left = fades["lights"][key]
-                motions[key] = rejoined(fixtures[key], motions[key], left, elapsed, found, now)
-        if "layers" in saved:
-            motions |= self._covered(motions, saved["layers"])
-        usable = {key: motion for key, motion in motions.items() if self._is_usable(key, motion)}
-        return Status(usable, verdicts=extras.get("faults", {}))
+def _resume_fades(
+    saved: _SavedFades, fixtures: Mapping[str, Fixture], motions: Mapping[str, Motion]
+) -> dict[str, Motion]:
+    """Return the lights that had a long fade, going on from where the fade would be now."""
+    vet_motions(
+        {key: Motion(Look(), fade.levels, fade.colors) for key, fade in saved.lights.items()}
+    )
+    now, elapsed = clock.monotonic(), _seconds_since(saved.saved_at)
+    if saved.frozen_at_uptime is None:
+        condition = Found.UNKNOWN
+    elif now >= saved.frozen_at_uptime:
+        condition = Found.HELD
+    else:  # the machine has rebooted, so the chip may have lost its power
+        condition = Found.HELD_OR_DARK
+    return {
+        key: rejoined(fixtures[key], motions[key], fade, elapsed, condition, now)
+        for key, fade in saved.lights.items()
+        if key in motions and key in fixtures
+    }
 
-    def _is_usable(self, key: str, motion: Motion) -> bool:
-        """Check a light as a node does. A node refuses the whole chip over one bad value."""
-        try:
-            vet_motions({key: decode(Motion, json_loads(json_bytes(encode(Motion, motion))))})
-        except MalformedError as error:
-            self._warn(f"is damaged at {key!r} ({error})")
-            return False
-        return True
 
-    def _covered(self, motions: Mapping[str, Motion], saved: Any) -> dict[str, Motion]:
-        """Return the lights that had a hold or alerts, with what is left of those."""
-        try:
-            layers: _Layers = decode(_Layers, saved)
-            vet_motions(layers.lights)
-        except MalformedError as error:
-            self._warn(f"has damaged holds or alerts ({error})")
-            return {}
-        then = clock.monotonic() - max(0, dt_util.utcnow().timestamp() - layers.saved_at)
-        covers = {key: each.shifted(then) for key, each in layers.lights.items() if key in motions}
-        return {
-            key: replace(motions[key], hold=each.hold, alerts=each.alerts)
-            for key, each in covers.items()
-        }
-
-    async def _async_read(self) -> dict[str, Any]:
-        try:
-            saved = await self._store.async_load_checked()
-            if saved is not None:
-                return {**saved, "lights": {**saved["lights"]}}
-        except (DamagedStoreError, KeyError, TypeError) as error:
-            self._warn(f"is damaged ({error!r})")
-            return {}
-        if er.async_entries_for_config_entry(er.async_get(self._hass), self._entry.entry_id):
-            self._warn("is missing or unreadable")
-        return {}
-
-    def _warn(self, problem: str) -> None:
-        LOGGER.warning(
-            "The saved state of %r %s; lights without one start off", self._entry.title, problem
-        )
-
-    @callback
-    def async_save_soon(self) -> None:
-        """Note that the status has changed."""
-        if not self._changed:  # a further change must not put the write off
-            self._changed = True
-            self._async_save_in(_SAVE_DELAY)
-
-    @callback
-    def _async_save_in(self, seconds: float | None) -> None:
-        if self._cancel_save:
-            self._cancel_save()
-        self._cancel_save = (
-            async_call_later(self._hass, seconds, self._async_save_if_outdated) if seconds else None
-        )
-
-    async def _async_save_if_outdated(self, _: datetime) -> None:
-        # Kept up to date, a long fade is not played again under a clock that has gone back.
-        has_fades = "fades" in (self._written or {})
-        clock_jumped = abs(_boot_time() - self._boot_time_at_save) > _LARGEST_CLOCK_STEP
-        if self._changed or has_fades or clock_jumped:
-            await self._async_save()
-        else:
-            self._async_save_in(LONG_FADE)
-
-    async def _async_save(self, *, held: bool = False) -> None:
-        data, self._changed = self._data(held), False
-        self._boot_time_at_save = _boot_time()
-        depends_on_wall_clock = "fades" in data or "layers" in data
-        self._async_save_in(LONG_FADE if depends_on_wall_clock else None)
-        if data != self._written:
-            self._written = data
-            await self._store.async_save(data)
-
-    def _data(self, held: bool) -> dict[str, Any]:
-        (fixtures, status), now = self._present(), clock.monotonic()
-        data: dict[str, Any] = {
-            "lights": {key: _stored_look(motion.look) for key, motion in status.motions.items()}
-        }
-        if fades := {
-            key: asdict(left)
-            for key, motion in status.motions.items()
-            if key in fixtures and (left := remainder(fixtures[key], motion, now))
-        }:
-            data["fades"] = {
-                "saved_at": dt_util.utcnow().timestamp(),
-                "held_at_uptime": now if held else None,
-                "lights": fades,
-            }
-        if covers := {
-            key: Motion(hold=motion.held(now), alerts=motion.alerting(now)).shifted(-now)
-            for key, motion in status.motions.items()
-            if motion.held(now) or motion.alerting(now)
-        }:
-            data["layers"] = encode(_Layers, _Layers(dt_util.utcnow().timestamp(), covers))
-        if faults := {str(n): asdict(each) for n, each in status.verdicts.items() if each.failed}:
-            data["faults"] = faults
-        return data
-
-    async def async_flush(self, *, held: bool = False) -> None:
-        """Write for the last time. `held` says that the chip holds its long fades from now on."""
-        if self._cancel_save:
-            await self._async_save(held=held)
-            self._async_save_in(None)
-
-    async def async_remove(self) -> None:
-        """Delete the file."""
-        await async_remove_store(self._hass, self._entry.entry_id)
+def _resume_layers(saved: _SavedLayers, motions: Mapping[str, Motion]) -> dict[str, Motion]:
+    """Return the lights that had a hold or alerts, with what is left of them."""
+    vet_motions(saved.lights)
+    saved_at_uptime = clock.monotonic() - _seconds_since(saved.saved_at)
+    resumed = {}
+    for key in saved.lights.keys() & motions.keys():
+        layers = saved.lights[key].shifted(saved_at_uptime)
+        resumed[key] = replace(motions[key], hold=layers.hold, alerts=layers.alerts)
+    return resumed
