@@ -13,7 +13,7 @@ from paho.mqtt import client as paho
 from pytest_homeassistant_custom_component.common import MockConfigEntry, MockMqttReasonCode
 
 from custom_components.is31_led.node.server import Server
-from custom_components.is31_led.station.access import GivenAccess
+from custom_components.is31_led.station.access import AllowList
 
 topic_matches_sub = cache(paho.topic_matches_sub)
 
@@ -69,7 +69,7 @@ class Broker:
             if node in self.nodes:
                 self.publish(*message)
 
-        node = Server(name, "0", GivenAccess(map(str, devices)), publish, may_overrule=may_overrule)
+        node = Server(name, "0", AllowList(map(str, devices)), publish, may_overrule=may_overrule)
         self.nodes.append(node)
         for kind in ("request", "presence"):
             self.subscribe(node.receive, f"is31_led/{name}/{kind}")

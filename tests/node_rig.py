@@ -2,7 +2,7 @@
 
 import asyncio
 
-from custom_components.is31_led.runtime.lifecycle import async_get_lifecycle
+from custom_components.is31_led.runtime.lifecycle import async_get_manager
 
 from .broker import DEVICES, NODE
 from .rig import Rig
@@ -35,7 +35,7 @@ class NodeRig(Rig):
 
     async def prepare(self):
         await self.broker.connect(self.hass)
-        await async_get_lifecycle(self.hass).links.nodes.async_listen()
+        await async_get_manager(self.hass).transports.nodes.async_listen()
         await self.drain()
         if not self.node:
             await self.start_node()

@@ -138,7 +138,7 @@ async def test_an_order_that_fails_late_does_not_undo_a_newer_one(rig):
     stairs = await build_stairs(rig)
     lost = stairs.other.entry.entry_id.encode()
     rig.broker.intercept = lambda topic, payload: topic.endswith("request") and lost in payload
-    with patch("custom_components.is31_led.links.node.PATIENCE", 0.5):
+    with patch("custom_components.is31_led.links.node.REQUEST_TIMEOUT", 0.5):
         first = asyncio.create_task(rig.on(STAIRS))
         await rig.settle()
     rig.broker.intercept = None

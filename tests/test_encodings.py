@@ -12,15 +12,21 @@ from typing import get_type_hints
 
 import pytest
 
-from custom_components.is31_led.driver.errors import Cause
+from custom_components.is31_led.driver.errors import ErrorCause
 from custom_components.is31_led.protocol.codec import FORMATS, define_format, encode
-from custom_components.is31_led.protocol.messages import Stance
-from custom_components.is31_led.render.look import Changes, Manner
+from custom_components.is31_led.protocol.messages import ClaimMode
+from custom_components.is31_led.render.look import ChangeMode, Changes
 from custom_components.is31_led.simulator import Fault
-from custom_components.is31_led.station.connection import Wire
+from custom_components.is31_led.station.connection import Interface
 
 PINNED = json.loads(Path(__file__).with_name("encodings.json").read_text())
-ENUMS = {"cause": Cause, "fault": Fault, "manner": Manner, "stance": Stance, "wire": Wire}
+ENUMS = {
+    "cause": ErrorCause,
+    "fault": Fault,
+    "manner": ChangeMode,
+    "stance": ClaimMode,
+    "wire": Interface,
+}
 
 
 def describe_record(record_type, keys):

@@ -36,7 +36,7 @@ async def beat(rig, times=1):
     """Let the link ping, and give up at once while the broker lets no answer through."""
     patience = 0.05 if rig.broker.intercept else 60
     for _ in range(times):
-        with patch("custom_components.is31_led.links.node.PATIENCE", patience):
+        with patch("custom_components.is31_led.links.node.REQUEST_TIMEOUT", patience):
             rig.fire_timers(6)
             await rig.drain()
 
@@ -211,7 +211,7 @@ async def give_up_on(rig, topic, action):
     held = []
     rig.broker.intercept = lambda each, payload: each == topic and not held.append(payload)
     with (
-        patch("custom_components.is31_led.links.node.PATIENCE", 0.2),
+        patch("custom_components.is31_led.links.node.REQUEST_TIMEOUT", 0.2),
         pytest.raises(HomeAssistantError, match="garage did not answer in time"),
     ):
         await action

@@ -8,7 +8,7 @@ import pytest
 
 from custom_components.is31_led.node.server import Server
 from custom_components.is31_led.protocol import messages as protocol
-from custom_components.is31_led.station.access import GivenAccess
+from custom_components.is31_led.station.access import AllowList
 
 from .test_stored_formats import FIXTURES
 
@@ -41,7 +41,7 @@ def test_revision_2_is_read_whole_and_has_every_command_and_stance():
     batches = [each["request"].get("commands", {}) for each in envelopes]
     commands = {each["type"] for batch in batches for its in batch.values() for each in its}
     assert commands == {"change", "dim", "stop", "hold", "alert", "clear_alert"}
-    assert {each["claim"].get("stance", "uses") for each in envelopes} == set(protocol.Stance)
+    assert {each["claim"].get("stance", "uses") for each in envelopes} == set(protocol.ClaimMode)
 
 
 @pytest.mark.parametrize("messages", [MESSAGES, REVISION_2], ids=["revision 1", "revision 2"])
@@ -51,7 +51,7 @@ async def test_a_node_answers_the_requests_as_it_did(clock, messages):
         node = Server(
             "garage",
             "0",
-            GivenAccess([]),
+            AllowList([]),
             lambda topic, payload, retain: reports.put_nowait(payload),
             may_overrule=False,
         )
@@ -87,7 +87,7 @@ async def test_a_fade_follows_a_drift_of_the_clock_and_not_a_new_clock(clock, st
     node = Server(
         "garage",
         "0",
-        GivenAccess([]),
+        AllowList([]),
         lambda topic, payload, retain: reports.put_nowait(json.loads(payload)),
         may_overrule=False,
     )

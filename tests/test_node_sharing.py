@@ -157,7 +157,7 @@ async def test_a_form_names_the_other_owner_and_a_repair_takes_over(rig):
         [],
     )
     rig.broker.intercept = lambda topic, payload: True
-    with patch("custom_components.is31_led.links.node.PATIENCE", 0.05):
+    with patch("custom_components.is31_led.links.node.REQUEST_TIMEOUT", 0.05):
         assert (await take_over(rig))["errors"] == {"base": "node_unreachable"}
     rig.broker.intercept = None
 
@@ -229,7 +229,7 @@ async def test_those_who_want_a_node_that_knows_no_owner_settle_it_among_themsel
             await beat(rig)
 
     await rig.stop_node()
-    with patch("custom_components.is31_led.node.server.NEWEST", 1):
+    with patch("custom_components.is31_led.node.server.NEWEST_REVISION", 1):
         await rig.start_node()
         await rig.add()
         await linger(rig, 10)
@@ -246,7 +246,7 @@ async def test_those_who_want_a_node_that_knows_no_owner_settle_it_among_themsel
 
 async def test_chips_of_unknown_origin_on_a_node_that_knows_no_owner_are_left_alone(rig):
     await rig.stop_node()
-    with patch("custom_components.is31_led.node.server.NEWEST", 1):
+    with patch("custom_components.is31_led.node.server.NEWEST_REVISION", 1):
         await rig.start_node()
         await Other(rig).set_up()
         await linger(rig, 20)
@@ -353,7 +353,7 @@ def offered(rig):
 
 
 async def test_made_up_nodes_are_limited_and_make_room_for_real_ones(rig, caplog):
-    with patch("custom_components.is31_led.links.node.PATIENCE", 0.2):
+    with patch("custom_components.is31_led.links.node.REQUEST_TIMEOUT", 0.2):
         for number in range(100):
             presence = {"protocols": [1], "version": "0", "run": "a", "online": True}
             rig.broker.publish(f"is31_led/fake{number}/presence", json.dumps(presence), True)

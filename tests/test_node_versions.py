@@ -4,8 +4,12 @@ from unittest.mock import patch
 
 import pytest
 
-from custom_components.is31_led.driver.errors import WireError
-from custom_components.is31_led.protocol.revisions import FIRST, LAYERS, NEWEST
+from custom_components.is31_led.driver.errors import ChipError
+from custom_components.is31_led.protocol.revisions import (
+    NEWEST_REVISION,
+    REVISION_0_2_0,
+    REVISION_0_3_0,
+)
 
 from .rig import OUT1
 
@@ -13,31 +17,31 @@ pytestmark = pytest.mark.on("node")
 
 
 def of_revision(revision):
-    return patch("custom_components.is31_led.node.server.NEWEST", revision)
+    return patch("custom_components.is31_led.node.server.NEWEST_REVISION", revision)
 
 
 async def test_an_older_node_refuses_what_it_lacks_until_it_is_updated(rig):
     await rig.stop_node()
-    with of_revision(FIRST):
+    with of_revision(REVISION_0_2_0):
         await rig.start_node()
         shelf = await rig.add()
         await rig.on(OUT1)
-        link = shelf.entry.runtime_data.link
-        link.require(FIRST)
-        assert (link.revision, rig.issues(), shelf.pwm(1)) == (FIRST, [], 255)
-        with pytest.raises(WireError, match="node_outdated"):
-            link.require(LAYERS)
+        transport = shelf.entry.runtime_data.transport
+        transport.require(REVISION_0_2_0)
+        assert (transport.revision, rig.issues(), shelf.pwm(1)) == (REVISION_0_2_0, [], 255)
+        with pytest.raises(ChipError, match="node_outdated"):
+            transport.require(REVISION_0_3_0)
         await rig.stop_node()
-        assert (link.revision, rig.issues()) == (FIRST, ["node_outdated"])
+        assert (transport.revision, rig.issues()) == (REVISION_0_2_0, ["node_outdated"])
     await rig.start_node()
-    link.require(LAYERS)
+    transport.require(REVISION_0_3_0)
     assert rig.issues() == []
 
 
 async def test_a_newer_node_is_spoken_to_as_this_release_would(rig):
     await rig.stop_node()
-    with of_revision(NEWEST + 1):
+    with of_revision(NEWEST_REVISION + 1):
         await rig.start_node()
         shelf = await rig.add()
         await rig.on(OUT1)
-    assert (shelf.entry.runtime_data.link.revision, shelf.pwm(1)) == (NEWEST, 255)
+    assert (shelf.entry.runtime_data.transport.revision, shelf.pwm(1)) == (NEWEST_REVISION, 255)

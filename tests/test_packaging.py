@@ -12,7 +12,7 @@ from homeassistant.loader import async_get_integration
 from homeassistant.setup import async_setup_component
 import pytest
 
-from custom_components.is31_led.driver.errors import Cause
+from custom_components.is31_led.driver.errors import ErrorCause
 from custom_components.is31_led.node import VERSION
 
 from .datasheets import I2C_CHIPS
@@ -125,8 +125,8 @@ async def test_the_other_forms_are_translated(rig):
 
 
 def test_every_cause_and_refusal_has_its_message():
-    assert set(Cause) <= set(TEXTS["exceptions"])
-    assert set(Cause) - set(TEXTS["config"]["error"]) == {"stopped", "pulse_overrun"}
+    assert set(ErrorCause) <= set(TEXTS["exceptions"])
+    assert set(ErrorCause) - set(TEXTS["config"]["error"]) == {"stopped", "pulse_overrun"}
     for module, errors in [
         ("placement", TEXTS["config"]["error"]),
         ("options", TEXTS["options"]["error"]),

@@ -15,19 +15,19 @@ from homeassistant.util.hass_dict import HassKey
 from .blueprints.buttons import async_setup_buttons
 from .blueprints.installer import async_get_installer
 from .const import DOMAIN, LOGGER
-from .driver.errors import REFUSALS, WireError
-from .entries.config import DeviceConfig
-from .entries.connection import describe_place
+from .driver.errors import SAFETY_REFUSALS, ChipError
+from .entries.config import ChipConfig
+from .entries.connection import describe_location
 from .lights.scenes import async_watch_scenes
 from .notices import issues
-from .notices.errors import translated
+from .notices.errors import to_home_assistant_error
 from .pictures.card import async_setup_card, async_update_card_loader
 from .runtime.device import Is31ConfigEntry
 from .runtime.disabled_lights import DisabledLightWatcher
-from .runtime.lifecycle import async_get_lifecycle
+from .runtime.lifecycle import async_get_manager
 from .services import async_setup_services
 from .upkeep import async_setup_upkeep
-from .upkeep.succession import async_hand_over
+from .upkeep.succession import async_migrate_entities
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
@@ -63,7 +63,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
         await async_get_installer(hass).async_install()
     with _extra_feature("The dashboard card"):
         await async_setup_card(hass)
-    hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, async_get_lifecycle(hass).async_stop)
+    hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, async_get_manager(hass).async_stop)
     return True
 
 
@@ -73,30 +73,30 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool
         await async_update_card_loader(hass)
     with _extra_feature("The blueprints"):
         await async_get_installer(hass).async_install()  # anew, if the last chip had been removed
-    lifecycle = async_get_lifecycle(hass)
-    running = lifecycle.get(entry.entry_id)
-    async_hand_over(hass, entry, running.config.lights if running else ())
+    manager = async_get_manager(hass)
+    running = manager.get(entry.entry_id)
+    async_migrate_entities(hass, entry, running.config.lights if running else ())
     entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
     try:
-        device = entry.runtime_data = await lifecycle.async_start(entry)
-    except WireError as error:
+        coordinator = entry.runtime_data = await manager.async_start(entry)
+    except ChipError as error:
         issues.async_report_connection(hass, entry, error)
-        kind = ConfigEntryError if error.cause in REFUSALS else ConfigEntryNotReady
-        raise translated(error, kind) from error
-    entry.async_on_unload(partial(lifecycle.async_release, entry))
-    issues.async_report_connection(hass, entry, device.status.outage)
-    issues.async_report_resistor(hass, entry, device.config)
+        kind = ConfigEntryError if error.cause in SAFETY_REFUSALS else ConfigEntryNotReady
+        raise to_home_assistant_error(error, kind) from error
+    entry.async_on_unload(partial(manager.async_release, entry))
+    issues.async_report_connection(hass, entry, coordinator.status.outage)
+    issues.async_report_resistor(hass, entry, coordinator.config)
 
-    model = device.config.model
+    model = coordinator.config.model
     dr.async_get(hass).async_get_or_create(
         config_entry_id=entry.entry_id,
         identifiers={(DOMAIN, entry.entry_id)},
         name=entry.title,
         manufacturer=model.manufacturer,
         model=model.name,
-        model_id=describe_place(entry.data),  # the page shows it in brackets after the model
+        model_id=describe_location(entry.data),  # the page shows it in brackets after the model
     )
-    DisabledLightWatcher(device).async_start()
+    DisabledLightWatcher(coordinator).async_start()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     return True
 
@@ -108,7 +108,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> boo
 
 async def async_remove_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> None:
     """Turn a chip off and remove all that was stored for it."""
-    await async_get_lifecycle(hass).async_remove(entry)
+    await async_get_manager(hass).async_remove(entry)
     issues.async_clear(hass, entry)
     with _extra_feature("The dashboard card"):
         await async_update_card_loader(hass)
@@ -123,6 +123,6 @@ async def _async_entry_updated(hass: HomeAssistant, entry: Is31ConfigEntry) -> N
     updated.add(entry.entry_id)
     await asyncio.sleep(0)
     updated.remove(entry.entry_id)
-    device = async_get_lifecycle(hass).get(entry.entry_id)
-    if device is None or device.config != DeviceConfig.from_entry(entry):
+    coordinator = async_get_manager(hass).get(entry.entry_id)
+    if coordinator is None or coordinator.config != ChipConfig.from_entry(entry):
         await hass.config_entries.async_reload(entry.entry_id)

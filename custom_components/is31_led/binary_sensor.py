@@ -8,8 +8,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entity import Is31Entity, async_set_entities
-from .lights.faults import FindingsEntity
-from .runtime.device import VERDICTS, Device, Is31ConfigEntry
+from .lights.faults import FaultReportEntity
+from .runtime.device import FAULTS, Coordinator, Is31ConfigEntry
 
 PARALLEL_UPDATES = 0
 
@@ -18,14 +18,14 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up a chip's fault sensors."""
-    device = entry.runtime_data
+    coordinator = entry.runtime_data
     sensors: list[Is31Entity] = []
-    if device.config.model.detects_faults:
-        named = [light for light in device.config.lights if light.name]
-        sensors += [FaultSummary(device, "led_fault", light) for light in (None, *named)]
+    if coordinator.config.model.detects_faults:
+        named = [light for light in coordinator.config.lights if light.name]
+        sensors += [FaultSummary(coordinator, "led_fault", light) for light in (None, *named)]
         sensors += [
-            OutputFault(device, output, fault)
-            for output in device.config.used_outputs
+            OutputFault(coordinator, output, fault)
+            for output in coordinator.config.used_outputs
             for fault in ("open", "short")
         ]
     async_set_entities(hass, entry, Platform.BINARY_SENSOR, sensors, async_add_entities)
@@ -37,11 +37,11 @@ class OutputFault(Is31Entity, BinarySensorEntity):
     _attr_device_class = BinarySensorDeviceClass.PROBLEM
     _attr_entity_category = EntityCategory.DIAGNOSTIC
     _attr_entity_registry_visible_default = False
-    _topics = (VERDICTS,)
+    _topics = (FAULTS,)
 
-    def __init__(self, device: Device, output: int, fault: str) -> None:
+    def __init__(self, coordinator: Coordinator, output: int, fault: str) -> None:
         """Take the output, and the field of its verdict."""
-        super().__init__(device, f"output_{output}_{fault}_circuit")
+        super().__init__(coordinator, f"output_{output}_{fault}_circuit")
         self._attr_translation_key = f"{fault}_circuit"
         self._attr_translation_placeholders = {"output": str(output)}
         self._output = output
@@ -50,11 +50,11 @@ class OutputFault(Is31Entity, BinarySensorEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        verdict = self._device.status.verdicts.get(self._output)
-        return None if verdict is None else getattr(verdict, self._fault)
+        fault_status = self._coordinator.status.fault_statuses.get(self._output)
+        return None if fault_status is None else getattr(fault_status, self._fault)
 
 
-class FaultSummary(FindingsEntity, BinarySensorEntity):
+class FaultSummary(FaultReportEntity, BinarySensorEntity):
     """Any fault on any output of a chip or of a named light. Only the chip's starts on show."""
 
     _attr_device_class = BinarySensorDeviceClass.PROBLEM
@@ -67,7 +67,7 @@ class FaultSummary(FindingsEntity, BinarySensorEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        return bool(self._findings.failed) if self._findings.any_judged else None
+        return bool(self._report.failed) if self._report.any_checked else None
 
     @property
     @override

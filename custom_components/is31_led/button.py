@@ -13,7 +13,7 @@ from .lights.settings import ClearAlerts
 from .render.curves import MAX_BRIGHTNESS
 from .render.look import Change, Flash
 from .render.scene import IDENTIFY_SECONDS
-from .runtime.device import Device, Is31ConfigEntry
+from .runtime.device import Coordinator, Is31ConfigEntry
 
 PARALLEL_UPDATES = 1
 
@@ -22,12 +22,12 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up a chip's buttons."""
-    device = entry.runtime_data
-    named = [light for light in device.config.lights if light.name]
-    buttons: list[Is31Entity] = [IdentifyButton(device, light) for light in named]
-    buttons += [ClearAlerts(device, each) for each in (None, *named, *device.config.rows)]
-    if device.config.model.detects_faults:
-        buttons.append(LedTestButton(device, "test_leds"))
+    coordinator = entry.runtime_data
+    named = [light for light in coordinator.config.lights if light.name]
+    buttons: list[Is31Entity] = [IdentifyButton(coordinator, light) for light in named]
+    buttons += [ClearAlerts(coordinator, each) for each in (None, *named, *coordinator.config.rows)]
+    if coordinator.config.model.detects_faults:
+        buttons.append(LedTestButton(coordinator, "test_leds"))
     async_set_entities(hass, entry, Platform.BUTTON, buttons, async_add_entities)
 
 
@@ -39,7 +39,7 @@ class LedTestButton(Is31Entity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        await self._device.async_test_leds()
+        await self._coordinator.async_test_leds()
 
 
 class IdentifyButton(Is31Entity, ButtonEntity):
@@ -49,12 +49,12 @@ class IdentifyButton(Is31Entity, ButtonEntity):
     _attr_entity_category = EntityCategory.DIAGNOSTIC
     _attr_translation_key = "identify"
 
-    def __init__(self, device: Device, light: LightConfig) -> None:
+    def __init__(self, coordinator: Coordinator, light: LightConfig) -> None:
         """Take the light."""
-        super().__init__(device, f"{light.key}_identify", light)
+        super().__init__(coordinator, f"{light.key}_identify", light)
         self._key = light.key
 
     @override
     async def async_press(self) -> None:
         flash = Flash(IDENTIFY_SECONDS, {"brightness": MAX_BRIGHTNESS})
-        await self._device.async_command(self._key, Change(flash=flash))
+        await self._coordinator.async_command(self._key, Change(flash=flash))

@@ -17,18 +17,18 @@ import voluptuous as vol
 
 from .const import CONF_CHIP, CONF_HIDE_MEMBERS, DOMAIN, SUBENTRY_LIGHT, SUBENTRY_ROW
 from .driver.chips.models import MODELS, I2cModel
-from .entries.connection import node_of
+from .entries.connection import remote_of
 from .flows import discovery, fields, presets
-from .flows.correction import Correction
+from .flows.correction import LayoutChange
 from .flows.fields import FormError
 from .flows.light import LightFlow
-from .flows.losses import Consent
+from .flows.losses import Confirmation
 from .flows.options import Is31OptionsFlow
-from .flows.place_steps import Input, PlaceSteps
+from .flows.place_steps import ConnectionSteps, Input
 from .flows.row import RowFlow
 
 
-class Is31ConfigFlow(PlaceSteps, domain=DOMAIN):
+class Is31ConfigFlow(ConnectionSteps, domain=DOMAIN):
     """Asks for a chip, and stores it or its correction once its place has been checked."""
 
     VERSION = 1
@@ -37,7 +37,7 @@ class Is31ConfigFlow(PlaceSteps, domain=DOMAIN):
 
     def __init__(self) -> None:
         """Start with no question asked."""
-        self._consent = Consent()
+        self._confirmation = Confirmation()
 
     @staticmethod
     @callback
@@ -93,11 +93,11 @@ class Is31ConfigFlow(PlaceSteps, domain=DOMAIN):
 
     async def async_step_confirm(self, user_input: Input = None) -> ConfigFlowResult:
         """Go ahead with a correction whose losses the user has seen."""
-        self._consent.take(user_input)
+        self._confirmation.take(user_input)
         try:
             return self._finish()
         except FormError as error:  # the chip was edited meanwhile
-            self._consent = Consent()
+            self._confirmation = Confirmation()
             return await self._async_back_to_i2c(self._typed, error)
 
     @override
@@ -117,12 +117,12 @@ class Is31ConfigFlow(PlaceSteps, domain=DOMAIN):
     def _correct(self, entry: ConfigEntry) -> ConfigFlowResult:
         options: Mapping[str, Any] = entry.options
         if self._typed.keys() & {presets.LAYOUT, presets.COUNT}:
-            correction = Correction(self.hass, entry, self._typed)
-            if question := self._consent.missing_for(
-                removed=correction.removed, overwritten=correction.overwritten
+            layout_change = LayoutChange(self.hass, entry, self._typed)
+            if question := self._confirmation.missing_for(
+                removed=layout_change.removed, overwritten=layout_change.overwritten
             ):
                 return self.async_show_form(step_id="confirm", description_placeholders=question)
-            options = correction.async_apply()
+            options = layout_change.async_apply()
         self._claim_node()
         # Only an entry that is set up reloads by itself.
         if entry.update_listeners:
@@ -131,4 +131,4 @@ class Is31ConfigFlow(PlaceSteps, domain=DOMAIN):
 
     def _claim_node(self) -> None:
         self.context["unique_id"] = None  # a node can have many chips
-        discovery.async_withdraw(self.hass, node_of(self._checked))
+        discovery.async_withdraw(self.hass, remote_of(self._checked))

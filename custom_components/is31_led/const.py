@@ -6,7 +6,7 @@ from typing import Final
 DOMAIN: Final = "is31_led"
 LOGGER = logging.getLogger(__package__)
 
-LONGEST_TRANSITION: Final = 6553  # seconds; Home Assistant's own limit
+MAX_TRANSITION: Final = 6553  # seconds; Home Assistant's own limit
 
 # An entry's data
 CONF_CHIP: Final = "chip"

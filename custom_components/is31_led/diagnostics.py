@@ -6,11 +6,11 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 
 from .const import SUBENTRY_LIGHT, SUBENTRY_ROW
-from .driver.errors import WireError
+from .driver.errors import ChipError
 from .protocol.codec import encode
-from .render.look import Look
+from .render.look import LightState
 from .runtime.device import Is31ConfigEntry
-from .runtime.lifecycle import async_get_lifecycle
+from .runtime.lifecycle import async_get_manager
 from .station.requests import Inspect
 
 
@@ -24,23 +24,25 @@ async def async_get_config_entry_diagnostics(
         "named_lights": _subentries(entry, SUBENTRY_LIGHT),
         "rows": _subentries(entry, SUBENTRY_ROW),
     }
-    if device := async_get_lifecycle(hass).get(entry.entry_id):
-        status = device.status
+    if coordinator := async_get_manager(hass).get(entry.entry_id):
+        status = coordinator.status
         diagnostics |= {
             "settings": {
                 name: sorted(value) if isinstance(value, frozenset) else value
-                for name, value in asdict(device.config.settings).items()
+                for name, value in asdict(coordinator.config.settings).items()
             },
             "outage": status.outage and str(status.outage),
             "looks": {
-                key: encode(Look, motion.look, keep_defaults=True)
-                for key, motion in status.motions.items()
+                key: encode(LightState, timeline.state, keep_defaults=True)
+                for key, timeline in status.timelines.items()
             },
-            "verdicts": {output: asdict(each) for output, each in status.verdicts.items()},
+            "verdicts": {output: asdict(each) for output, each in status.fault_statuses.items()},
         }
         try:
-            diagnostics |= (await device.link.ask(Inspect(device.id))).diagnostics
-        except WireError as error:
+            diagnostics |= (
+                await coordinator.transport.request(Inspect(coordinator.id))
+            ).diagnostics
+        except ChipError as error:
             diagnostics["unreachable"] = str(error)
     return diagnostics
 

@@ -13,8 +13,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .const import DOMAIN
 from .entries.config import LightConfig, RowConfig
 from .entries.entity_ids import id_like_siblings
-from .notices.words import say, say_outputs
-from .runtime.device import AVAILABILITY, Device, Is31ConfigEntry, async_listen
+from .notices.words import common_text, describe_outputs
+from .runtime.device import AVAILABILITY, Coordinator, Is31ConfigEntry, async_listen
 
 
 class Is31Entity(Entity):
@@ -25,11 +25,11 @@ class Is31Entity(Entity):
     _topics: tuple[str, ...] = ()  # what it shows, of the things that a device announces
 
     def __init__(
-        self, device: Device, key: str, light: LightConfig | RowConfig | None = None
+        self, coordinator: Coordinator, key: str, light: LightConfig | RowConfig | None = None
     ) -> None:
         """Take the end of the unique id, and the light that the entity belongs to."""
-        entry_id = device.entry.entry_id
-        self._device = device
+        entry_id = coordinator.entry.entry_id
+        self._coordinator = coordinator
         self._attr_unique_id = f"{entry_id}_{key}"
         self.subentry_id = light.key if light and light.name else None
         if light and light.name:
@@ -37,12 +37,12 @@ class Is31Entity(Entity):
                 identifiers={(DOMAIN, light.key)},
                 name=light.name,
                 model=(
-                    say(device.hass, "row", count=len(light.members))
+                    common_text(coordinator.hass, "row", count=len(light.members))
                     if isinstance(light, RowConfig)
-                    else say_outputs(device.hass, light.outputs)
+                    else describe_outputs(coordinator.hass, light.outputs)
                 ),
                 via_device_id=dr.async_get_device_id_by_identifier(
-                    device.hass, (DOMAIN, entry_id), config_entry_id=entry_id
+                    coordinator.hass, (DOMAIN, entry_id), config_entry_id=entry_id
                 ),
             )
         else:
@@ -59,13 +59,13 @@ class Is31Entity(Entity):
     @property
     @override
     def available(self) -> bool:
-        return self._device.status.outage is None
+        return self._coordinator.status.outage is None
 
     @override
     async def async_added_to_hass(self) -> None:
         for topic in (AVAILABILITY, *self._topics):
             self.async_on_remove(
-                async_listen(self.hass, self._device.id, topic, self._async_changed)
+                async_listen(self.hass, self._coordinator.id, topic, self._async_changed)
             )
 
     @callback

@@ -14,9 +14,9 @@ from homeassistant.util import dt as dt_util
 from .const import DOMAIN
 from .driver import clock
 from .entity import Is31Entity, async_set_entities
-from .notices.words import say_outputs
+from .notices.words import describe_outputs
 from .pictures.svg import draw
-from .runtime.device import CURRENTS, MOTIONS, Device, Is31ConfigEntry
+from .runtime.device import CURRENTS, TIMELINES, Coordinator, Is31ConfigEntry
 from .simulator import Fault
 from .station.requests import Inspect, SimulateFault
 
@@ -29,8 +29,8 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the picture, if the chip is simulated."""
-    device = entry.runtime_data
-    images = [SimulatedLeds(device)] if device.config.connection.simulated else []
+    coordinator = entry.runtime_data
+    images = [SimulatedLeds(coordinator)] if coordinator.config.connection.simulated else []
     async_set_entities(hass, entry, Platform.IMAGE, images, async_add_entities)
 
 
@@ -39,13 +39,13 @@ class SimulatedLeds(Is31Entity, ImageEntity):
 
     _attr_content_type = "image/svg+xml"
     _attr_translation_key = "leds"
-    _topics = (CURRENTS, MOTIONS)
+    _topics = (CURRENTS, TIMELINES)
     _cancel_redraw: CALLBACK_TYPE | None = None
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, coordinator: Coordinator) -> None:
         """Take the chip."""
-        Is31Entity.__init__(self, device, "leds")
-        ImageEntity.__init__(self, device.hass)
+        Is31Entity.__init__(self, coordinator, "leds")
+        ImageEntity.__init__(self, coordinator.hass)
         self._shown: object = None
 
     @override
@@ -60,20 +60,22 @@ class SimulatedLeds(Is31Entity, ImageEntity):
 
     @override
     async def async_image(self) -> bytes:
-        device = self._device
-        chip = await device.async_ask(Inspect(device.id))
-        return draw(chip, device.config, lambda output: say_outputs(self.hass, [output])).encode()
+        coordinator = self._coordinator
+        chip = await coordinator.async_request(Inspect(coordinator.id))
+        return draw(
+            chip, coordinator.config, lambda output: describe_outputs(self.hass, [output])
+        ).encode()
 
     async def async_simulate_fault(self, output: int, fault: Fault) -> None:
         """Open, short or mend an LED."""
-        outputs = self._device.config.model.outputs
+        outputs = self._coordinator.config.model.outputs
         if not 1 <= output <= outputs:
             raise ServiceValidationError(
                 translation_domain=DOMAIN,
                 translation_key="no_such_output",
                 translation_placeholders={"output": str(output), "outputs": str(outputs)},
             )
-        await self._device.async_ask(SimulateFault(self._device.id, output, fault))
+        await self._coordinator.async_request(SimulateFault(self._coordinator.id, output, fault))
         self._shown = None
         self._async_changed()
 
@@ -87,10 +89,10 @@ class SimulatedLeds(Is31Entity, ImageEntity):
     @callback
     def _async_redraw(self, now: datetime) -> None:
         self._cancel_redraw = None
-        scene, time = self._device.scene, clock.monotonic()
-        if (shown := (scene.frame(time), self._device.config.settings)) != self._shown:
+        renderer, time = self._coordinator.renderer, clock.monotonic()
+        if (shown := (renderer.frame(time), self._coordinator.config.settings)) != self._shown:
             self._shown = shown
             self._attr_image_last_updated = now
             self.async_write_ha_state()
-        if time < scene.moves_until:
+        if time < renderer.moves_until:
             self._cancel_redraw = async_call_later(self.hass, _REDRAW_DELAY, self._async_redraw)

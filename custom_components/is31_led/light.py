@@ -6,7 +6,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entity import async_set_entities
 from .lights.row import RowLight
-from .lights.wired import Is31Light
+from .lights.wired import OutputLight
 from .runtime.device import Is31ConfigEntry
 
 # The lights of one action must all be commanded in one loop turn, to share a frame.
@@ -17,9 +17,9 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up a chip's lights, and the rows that were added to it."""
-    device = entry.runtime_data
+    coordinator = entry.runtime_data
     lights = [
-        *(Is31Light(device, light) for light in device.config.lights),
-        *(RowLight(device, row) for row in device.config.rows),
+        *(OutputLight(coordinator, light) for light in coordinator.config.lights),
+        *(RowLight(coordinator, row) for row in coordinator.config.rows),
     ]
     async_set_entities(hass, entry, Platform.LIGHT, lights, async_add_entities)

@@ -11,7 +11,7 @@ from .driver.chips.models import Is31fl3018Model
 from .driver.chips.settings import FULL_CURRENT
 from .entity import Is31Entity, async_set_entities
 from .lights.settings import EffectSpeed
-from .runtime.device import CURRENTS, Device, Is31ConfigEntry
+from .runtime.device import CURRENTS, Coordinator, Is31ConfigEntry
 
 PARALLEL_UPDATES = 1
 
@@ -20,12 +20,14 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up a chip's numbers."""
-    device = entry.runtime_data
+    coordinator = entry.runtime_data
     groups = (
-        device.config.current_controls if isinstance(device.config.model, Is31fl3018Model) else []
+        coordinator.config.current_controls
+        if isinstance(coordinator.config.model, Is31fl3018Model)
+        else []
     )
-    numbers: list[Is31Entity] = [GroupCurrent(device, group) for group in groups]
-    numbers += [EffectSpeed(device, row) for row in device.config.rows]
+    numbers: list[Is31Entity] = [GroupCurrent(coordinator, group) for group in groups]
+    numbers += [EffectSpeed(coordinator, row) for row in coordinator.config.rows]
     async_set_entities(hass, entry, Platform.NUMBER, numbers, async_add_entities)
 
 
@@ -38,17 +40,17 @@ class GroupCurrent(Is31Entity, NumberEntity):
     _attr_native_unit_of_measurement = PERCENTAGE
     _topics = (CURRENTS,)
 
-    def __init__(self, device: Device, group: str) -> None:
+    def __init__(self, coordinator: Coordinator, group: str) -> None:
         """Take the group's letter."""
-        super().__init__(device, f"current_{group}")
+        super().__init__(coordinator, f"current_{group}")
         self._attr_translation_key = f"current_{group}"
         self._group = group
 
     @property
     @override
     def native_value(self) -> int:
-        return self._device.config.settings.current(self._group)
+        return self._coordinator.config.settings.current(self._group)
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        await self._device.async_set_currents({self._group: round(value)})
+        await self._coordinator.async_set_currents({self._group: round(value)})

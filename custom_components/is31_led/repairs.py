@@ -6,8 +6,8 @@ from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.core import HomeAssistant
 import voluptuous as vol
 
-from .driver.errors import WireError
-from .runtime.lifecycle import async_get_lifecycle
+from .driver.errors import ChipError
+from .runtime.lifecycle import async_get_manager
 
 
 class TakeOverFlow(RepairsFlow):
@@ -28,8 +28,10 @@ class TakeOverFlow(RepairsFlow):
         errors = None
         if user_input is not None:
             try:
-                await async_get_lifecycle(self.hass).links.nodes.get(self._node).async_take_over()
-            except WireError:
+                await (
+                    async_get_manager(self.hass).transports.nodes.get(self._node).async_take_over()
+                )
+            except ChipError:
                 errors = {"base": "node_unreachable"}
             else:
                 return self.async_create_entry(data={})

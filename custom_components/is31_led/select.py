@@ -12,11 +12,11 @@ from homeassistant.helpers.event import async_call_later
 from .driver.chips.models import EightBitModel, I2cModel
 from .entity import Is31Entity, async_set_entities
 from .lights.members import member_configs
-from .lights.settings import Palette
+from .lights.settings import PaletteSelect
 from .render.gamuts import Rgb
 from .render.scene import IDENTIFY_SECONDS
-from .runtime.device import CURRENTS, Device, Is31ConfigEntry
-from .station.requests import Mark
+from .runtime.device import CURRENTS, Coordinator, Is31ConfigEntry
+from .station.requests import Identify
 
 PARALLEL_UPDATES = 1
 
@@ -27,14 +27,14 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up a chip's selects."""
-    device = entry.runtime_data
-    model = device.config.model
-    selects: list[Is31Entity] = [IdentifyOutput(device)] if isinstance(model, I2cModel) else []
-    if isinstance(model, EightBitModel) and (outputs := device.config.current_controls):
-        selects += [OutputCurrent(device, model, each) for each in (None, *outputs)]
+    coordinator = entry.runtime_data
+    model = coordinator.config.model
+    selects: list[Is31Entity] = [IdentifyOutput(coordinator)] if isinstance(model, I2cModel) else []
+    if isinstance(model, EightBitModel) and (outputs := coordinator.config.current_controls):
+        selects += [OutputCurrent(coordinator, model, each) for each in (None, *outputs)]
     selects += [
-        Palette(device, row)
-        for row in device.config.rows
+        PaletteSelect(coordinator, row)
+        for row in coordinator.config.rows
         if any(each and isinstance(each.fixture.gamut, Rgb) for each in member_configs(hass, row))
     ]
     async_set_entities(hass, entry, Platform.SELECT, selects, async_add_entities)
@@ -48,15 +48,15 @@ class IdentifyOutput(Is31Entity, SelectEntity):
     _attr_translation_key = "identify_output"
     _cancel_reset: CALLBACK_TYPE | None = None
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, coordinator: Coordinator) -> None:
         """Offer the used outputs."""
-        super().__init__(device, "identify_output")
-        self._attr_options = [_NONE, *map(str, device.config.used_outputs)]
+        super().__init__(coordinator, "identify_output")
+        self._attr_options = [_NONE, *map(str, coordinator.config.used_outputs)]
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self._device.async_ask(
-            Mark(self._device.id, None if option == _NONE else int(option))
+        await self._coordinator.async_request(
+            Identify(self._coordinator.id, None if option == _NONE else int(option))
         )
         self._async_cancel_reset()
         self._cancel_reset = async_call_later(self.hass, IDENTIFY_SECONDS, self._async_reset)
@@ -85,20 +85,20 @@ class OutputCurrent(Is31Entity, SelectEntity):
     _attr_entity_category = EntityCategory.CONFIG
     _topics = (CURRENTS,)
 
-    def __init__(self, device: Device, model: EightBitModel, output: str | None) -> None:
+    def __init__(self, coordinator: Coordinator, model: EightBitModel, output: str | None) -> None:
         """Offer the chip's currents."""
-        super().__init__(device, f"current_{output or 'all'}")
+        super().__init__(coordinator, f"current_{output or 'all'}")
         self._attr_translation_key = "output_current" if output else "all_outputs_current"
         self._attr_translation_placeholders = {"output": output or ""}
         self._attr_options = list(map(str, model.current_steps))
-        self._outputs = [output] if output else device.config.current_controls
+        self._outputs = [output] if output else coordinator.config.current_controls
 
     @property
     @override
     def current_option(self) -> str | None:
-        first, *others = {self._device.config.settings.current(each) for each in self._outputs}
+        first, *others = {self._coordinator.config.settings.current(each) for each in self._outputs}
         return None if others else str(first)
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self._device.async_set_currents(dict.fromkeys(self._outputs, int(option)))
+        await self._coordinator.async_set_currents(dict.fromkeys(self._outputs, int(option)))

@@ -14,9 +14,9 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .driver.chips.models import I2cModel
 from .entity import Is31Entity, async_set_entities
-from .lights.faults import FindingsEntity
-from .notices.words import say
-from .runtime.device import CURRENTS, MOTIONS, Device, Is31ConfigEntry
+from .lights.faults import FaultReportEntity
+from .notices.words import common_text
+from .runtime.device import CURRENTS, TIMELINES, Coordinator, Is31ConfigEntry
 
 PARALLEL_UPDATES = 0
 
@@ -27,22 +27,22 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up a chip's sensors. Those for currents need its resistor."""
-    device = entry.runtime_data
-    config, model = device.config, device.config.model
+    coordinator = entry.runtime_data
+    config, model = coordinator.config, coordinator.config.model
     sensors: list[Is31Entity] = []
     if (ohms := config.settings.resistor) and isinstance(model, I2cModel) and model.resistor:
         full = model.resistor.milliamps(ohms)
-        sensors.append(TotalCurrent(device, "calculated_current"))
+        sensors.append(TotalCurrent(coordinator, "calculated_current"))
         # Outputs in DC mode bypass their group's control.
         if not model.current_controls or config.settings.dc_outputs:
-            sensors.append(PeakCurrent(device, "peak_current", full))
+            sensors.append(PeakCurrent(coordinator, "peak_current", full))
         sensors += [
-            ControlledCurrent(device, model, each, full) for each in config.current_controls
+            ControlledCurrent(coordinator, model, each, full) for each in config.current_controls
         ]
     if model.detects_faults:
         sensors += [
-            LedCheck(device, "led_check"),
-            *(LedList(device, key) for key in (_FAILED, _UNJUDGED)),
+            LedCheck(coordinator, "led_check"),
+            *(LedList(coordinator, key) for key in (_FAILED, _UNJUDGED)),
         ]
     async_set_entities(hass, entry, Platform.SENSOR, sensors, async_add_entities)
 
@@ -61,14 +61,14 @@ class TotalCurrent(CurrentSensor):
 
     _attr_state_class = SensorStateClass.MEASUREMENT
     _attr_translation_key = "calculated_current"
-    _topics = (CURRENTS, MOTIONS)
+    _topics = (CURRENTS, TIMELINES)
 
     @property
     @override
     def native_value(self) -> float:
-        scene = self._device.scene
-        assert scene.stage.load
-        return round(scene.stage.load.milliamps(scene.resting_frame), 2)
+        renderer = self._coordinator.renderer
+        assert renderer.render_config.current_model
+        return round(renderer.render_config.current_model.milliamps(renderer.resting_frame), 2)
 
 
 class PeakCurrent(CurrentSensor):
@@ -76,9 +76,9 @@ class PeakCurrent(CurrentSensor):
 
     _attr_translation_key = "peak_current"
 
-    def __init__(self, device: Device, key: str, full: float) -> None:
+    def __init__(self, coordinator: Coordinator, key: str, full: float) -> None:
         """Take the current that the resistor sets, in mA."""
-        super().__init__(device, key)
+        super().__init__(coordinator, key)
         self._full = full
 
     @property
@@ -96,9 +96,11 @@ class ControlledCurrent(PeakCurrent):
 
     _topics = (CURRENTS,)
 
-    def __init__(self, device: Device, model: I2cModel, control: str, full: float) -> None:
+    def __init__(
+        self, coordinator: Coordinator, model: I2cModel, control: str, full: float
+    ) -> None:
         """Take the control: an output's number or a group's letter."""
-        super().__init__(device, f"peak_current_{control}", full)
+        super().__init__(coordinator, f"peak_current_{control}", full)
         self._attr_translation_key = f"peak_current_{'output' if control.isdigit() else control}"
         self._attr_translation_placeholders = {"output": control}
         self._model = model
@@ -107,10 +109,10 @@ class ControlledCurrent(PeakCurrent):
     @property
     @override
     def _share(self) -> float:
-        return self._model.current_share(self._device.config.settings.current(self._control))
+        return self._model.current_share(self._coordinator.config.settings.current(self._control))
 
 
-class LedCheck(FindingsEntity, SensorEntity):
+class LedCheck(FaultReportEntity, SensorEntity):
     """Says OK only once every LED has been judged."""
 
     _attr_device_class = SensorDeviceClass.ENUM
@@ -119,8 +121,8 @@ class LedCheck(FindingsEntity, SensorEntity):
     @property
     @override
     def native_value(self) -> str:
-        findings = self._findings
-        return "failed" if findings.failed else "incomplete" if findings.unjudged else "ok"
+        report = self._report
+        return "failed" if report.failed else "incomplete" if report.unchecked else "ok"
 
     @property
     @override
@@ -128,14 +130,14 @@ class LedCheck(FindingsEntity, SensorEntity):
         return self._details()
 
 
-class LedList(FindingsEntity, SensorEntity):
+class LedList(FaultReportEntity, SensorEntity):
     """Names the LEDs that have failed, or those that have not been judged."""
 
     @property
     @override
     def native_value(self) -> str:
-        leds = self._failed_leds() if self.translation_key == _FAILED else self._unjudged_leds()
-        text = ", ".join(leds) or say(self.hass, "no_leds")
+        leds = self._failed_leds() if self.translation_key == _FAILED else self._unchecked_leds()
+        text = ", ".join(leds) or common_text(self.hass, "no_leds")
         return (
             text
             if len(text) <= MAX_LENGTH_STATE_STATE

@@ -9,21 +9,24 @@ from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv, service
 import voluptuous as vol
 
-from .const import DOMAIN, LONGEST_TRANSITION
+from .const import DOMAIN, MAX_TRANSITION
 from .lights import fields, plans
 from .lights.actions import Plan, async_act
-from .lights.base import LookLight
+from .lights.base import BaseLight
 from .lights.timing import TURNS
 from .render.effects import BLINK
-from .render.layers import LONGEST_LAYER
-from .render.look import FASTEST, NORMAL_SPEED, SLOWEST
+from .render.layers import MAX_LAYER_SECONDS
+from .render.look import MAX_SPEED, MIN_SPEED, NORMAL_SPEED
 from .simulator import Fault
 
 _NAMED = "named"  # the entity ids in a call, which Home Assistant does not pass on
-_SPEED = fields.number("speed", SLOWEST, FASTEST, round)
-_PALETTE = {"palette": fields.choice("palette", plans.PALETTE_NAMES), "colors": fields.swatches}
-_LOOK = fields.look() | fields.transition()
-_CLAMPED_LOOK = fields.look(clamped=True) | fields.transition(clamped=True)
+_SPEED = fields.number("speed", MIN_SPEED, MAX_SPEED, round)
+_PALETTE = {
+    "palette": fields.choice("palette", plans.PALETTE_NAMES),
+    "colors": fields.palette_colors,
+}
+_LOOK = fields.light_fields() | fields.transition()
+_CLAMPED_LOOK = fields.light_fields(clamped=True) | fields.transition(clamped=True)
 
 _ACTIONS: dict[str, tuple[Plan, dict[Any, Any]]] = {
     "cascade": (
@@ -31,8 +34,8 @@ _ACTIONS: dict[str, tuple[Plan, dict[Any, Any]]] = {
         {
             vol.Optional("state", default=STATE_ON): fields.choice("state", (STATE_ON, STATE_OFF)),
             vol.Optional("origin", default="start"): fields.choice("origin", TURNS),
-            "step": fields.number("step", 0, LONGEST_TRANSITION),
-            "hold": fields.number("hold", 0, LONGEST_LAYER),
+            "step": fields.number("step", 0, MAX_TRANSITION),
+            "hold": fields.number("hold", 0, MAX_LAYER_SECONDS),
             **_CLAMPED_LOOK,
         },
     ),
@@ -62,11 +65,11 @@ _ACTIONS: dict[str, tuple[Plan, dict[Any, Any]]] = {
         plans.alert,
         {
             vol.Optional(ATTR_EFFECT, default=BLINK): fields.effect,
-            vol.Optional("duration", default=10): fields.number("duration", 0, LONGEST_LAYER),
+            vol.Optional("duration", default=10): fields.number("duration", 0, MAX_LAYER_SECONDS),
             vol.Optional("id", default="alert"): fields.alert_id,
             vol.Optional("priority", default=0): fields.number("priority", 0, 100, round),
             vol.Optional("speed", default=NORMAL_SPEED): _SPEED,
-            **fields.look(),
+            **fields.light_fields(),
         },
     ),
     "clear_alert": (plans.clear_alert, {"id": fields.alert_id}),
@@ -77,7 +80,7 @@ def _with_named(data: dict[str, Any]) -> dict[str, Any]:
     return data | {_NAMED: data.get(ATTR_ENTITY_ID, ())}
 
 
-async def _async_act(plan: Plan, lights: list[LookLight], call: ServiceCall) -> None:
+async def _async_act(plan: Plan, lights: list[BaseLight], call: ServiceCall) -> None:
     params = dict(call.data)
     named = params.pop(_NAMED)
     preprocess_turn_on_alternatives(call.hass, params)
@@ -103,7 +106,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
         func="async_dim",
         schema={
             vol.Required("direction"): fields.choice("direction", ("up", "down")),
-            vol.Optional("duration", default=5): fields.number("duration", 0, LONGEST_TRANSITION),
+            vol.Optional("duration", default=5): fields.number("duration", 0, MAX_TRANSITION),
         },
     )
     register("stop", entity_domain=Platform.LIGHT, func="async_stop_fades", schema=None)

@@ -15,6 +15,6 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: Is31ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the switches of a chip's rows."""
-    device = entry.runtime_data
-    switches = [Reverse(device, row) for row in device.config.rows]
+    coordinator = entry.runtime_data
+    switches = [Reverse(coordinator, row) for row in coordinator.config.rows]
     async_set_entities(hass, entry, Platform.SWITCH, switches, async_add_entities)

@@ -11,7 +11,7 @@ from homeassistant.helpers import area_registry as ar, device_registry as dr
 from smbus2 import SMBus
 from sn3218 import SN3218
 
-from custom_components.is31_led.lights.wired import Is31Light
+from custom_components.is31_led.lights.wired import OutputLight
 
 from .stage import Figure, Stage, wire_seconds
 
@@ -86,14 +86,14 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
 
 async def latencies(stage: Stage, entity_id: str, latched: Callable[[], float]) -> list[float]:
     """Time from where Home Assistant hands over, which is the entity's method."""
-    turn_on, delays = Is31Light.async_turn_on, []
+    turn_on, delays = OutputLight.async_turn_on, []
 
-    async def timed(light: Is31Light, **kwargs: Any) -> None:
+    async def timed(light: OutputLight, **kwargs: Any) -> None:
         start = time.monotonic()
         await turn_on(light, **kwargs)
         delays.append(latched() - start)
 
-    with patch.object(Is31Light, "async_turn_on", timed):
+    with patch.object(OutputLight, "async_turn_on", timed):
         for index in range(_ROUNDS):
             await asyncio.sleep(0.01)
             await stage.call("light.turn_on", entity_id=entity_id, brightness=100 + index % 2 * 50)

@@ -11,13 +11,13 @@ from PIL import Image
 
 from custom_components.is31_led.driver import clock
 from custom_components.is31_led.render.effects import ROW_EFFECTS
-from custom_components.is31_led.render.look import FASTEST, NORMAL_SPEED, SLOWEST
+from custom_components.is31_led.render.look import MAX_SPEED, MIN_SPEED, NORMAL_SPEED
 from custom_components.is31_led.render.palettes import PALETTES
 
 from .stage import Stage
 
 _COUNTS = (6, 36)
-_SECONDS = {SLOWEST: 20, NORMAL_SPEED: 6, FASTEST: 2}  # that are shown, by speed
+_SECONDS = {MIN_SPEED: 20, NORMAL_SPEED: 6, MAX_SPEED: 2}  # that are shown, by speed
 _COLUMNS = 240
 _SCREEN_GAMMA = 2.2
 
@@ -38,7 +38,7 @@ async def draw(stage: Stage, folder: Path) -> None:
         start, picture = clock.monotonic() + 1, []
         for column in range(_COLUMNS if seconds else 1):
             at = start + seconds * column / _COLUMNS
-            levels = [level for each in entries for level in each.runtime_data.scene.frame(at)]
+            levels = [level for each in entries for level in each.runtime_data.renderer.frame(at)]
             seen = [(level / 255) ** (1 / _SCREEN_GAMMA) for level in levels]
             picture.append(list(batched(seen, 3, strict=True))[:count])
         return picture

@@ -11,7 +11,7 @@ from tempfile import mkdtemp
 import time
 from unittest.mock import patch
 
-from custom_components.is31_led.links.exchange import Exchange
+from custom_components.is31_led.links.exchange import RequestTracker
 from custom_components.is31_led.simulator import RegisterChip
 
 from .. import watched_node
@@ -60,8 +60,12 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
 
         far, counts = [each for each in stage.lights if "far" in each], []
         with (
-            patch.object(Exchange, "send", autospec=True, side_effect=Exchange.send) as out,
-            patch.object(Exchange, "deliver", autospec=True, side_effect=Exchange.deliver) as back,
+            patch.object(
+                RequestTracker, "send", autospec=True, side_effect=RequestTracker.send
+            ) as out,
+            patch.object(
+                RequestTracker, "deliver", autospec=True, side_effect=RequestTracker.deliver
+            ) as back,
         ):
             for brightness in range(10, 250, 16):  # the median leaves out the pings
                 before = out.call_count, back.call_count

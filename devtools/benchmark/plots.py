@@ -7,7 +7,7 @@ import time
 
 from matplotlib.figure import Figure
 
-from custom_components.is31_led.render.curves import CURVES, MAX_BRIGHTNESS
+from custom_components.is31_led.render.curves import GAMMA_CURVES, MAX_BRIGHTNESS
 
 from . import gallery
 from .stage import Stage
@@ -37,7 +37,7 @@ def _draw_curves(path: Path) -> None:
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     for axes, most in zip(figure.subplots(1, 2), (MAX_BRIGHTNESS, 48), strict=True):
         brightnesses = range(1, most + 1)
-        for name, curve in CURVES.items():
+        for name, curve in GAMMA_CURVES.items():
             values = [255 * curve.duty(curve.position(each)) for each in brightnesses]
             axes.step(brightnesses, values, where="mid", label=name, linewidth=1.2)
         axes.set(xlabel="Brightness", ylabel="PWM value of 255")

@@ -22,7 +22,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.util import slugify
 import voluptuous as vol
 
-from ..const import DOMAIN, LONGEST_TRANSITION
+from ..const import DOMAIN, MAX_TRANSITION
 from ..driver import clock
 from ..lights import fields
 from .gestures import Gesture, Reading, Role, read_event, read_state
@@ -43,7 +43,7 @@ _SCHEMA = vol.Schema(
         vol.Required("event"): vol.All(cv.string, slugify),
         vol.Optional("role", default=Role.TOGGLE): vol.All(fields.choice("role", list(Role)), Role),
         vol.Optional("key", default=""): vol.All(cv.string, vol.Strip, slugify),
-        vol.Optional("duration", default=5): fields.number("duration", 0, LONGEST_TRANSITION),
+        vol.Optional("duration", default=5): fields.number("duration", 0, MAX_TRANSITION),
     }
 )
 

@@ -7,44 +7,48 @@ from math import inf
 from typing import Any, override
 
 from ..render.load import Frame
-from ..render.long_fades import parked
-from ..render.scene import Cue, Scene
+from ..render.long_fades import freeze
+from ..render.scene import Renderer, ScheduledFrame
 from . import clock
 from .chips.i2c_chip import I2cChip
-from .controller import Controller, Ending
-from .errors import Cause, WireError
-from .wires.bridge import LONGEST_BATCH, PATIENCE, BridgeWire
+from .controller import CloseMode, Controller
+from .errors import ChipError, ErrorCause
+from .wires.bridge import BRIDGE_TIMEOUT, MAX_BATCH_FRAMES, BridgeI2cDevice
 
 # All in seconds.
 _AHEAD = 4  # as it doubles its waits, TCP takes up to 3.3 s to get over a break of 2 s
 _TOP_UP = 0.5
-_REST_AFTER = _TOP_UP + PATIENCE + 0.1  # until we have given up, a stall is no more than a pause
+_REST_AFTER = (
+    _TOP_UP + BRIDGE_TIMEOUT + 0.1
+)  # until we have given up, a stall is no more than a pause
 _FIRST_BATCH = 0.45  # a command waits for these frames to be worked out, and must arrive in them
 _SOON = 0.1
 
 
-def _cues(scene: Scene, now: float, shown: Frame) -> Iterator[Cue]:
+def _upcoming_frames(renderer: Renderer, now: float, shown: Frame) -> Iterator[ScheduledFrame]:
     """Yield the frames that differ, and None for a time up to which there is no other."""
     while True:
-        for time, cued in scene.cues(now, shown):
-            frame = cued or (scene.frame(time) if time < inf else shown)
+        for time, cued in renderer.upcoming_frames(now, shown):
+            frame = cued or (renderer.frame(time) if time < inf else shown)
             yield time, None if frame == shown else frame
             now, shown = time, frame
 
 
-class AheadController(Controller):
+class BridgeController(Controller):
     """The bridge's queue holds the frames up to some time, and then the one to rest on."""
 
     _chip: I2cChip[Any]
-    _coming: Iterator[Cue]
-    _unsent: Cue  # the first of them
+    _coming: Iterator[ScheduledFrame]
+    _unsent: ScheduledFrame  # the first of them
 
-    def __init__(self, chip: I2cChip[Any], wire: BridgeWire, report: Callable[[], None]) -> None:
+    def __init__(
+        self, chip: I2cChip[Any], wire: BridgeI2cDevice, report: Callable[[], None]
+    ) -> None:
         """Take over a chip in this process, and its wire."""
         super().__init__(chip, report, 0)
         self._wire = wire
         self._queued: deque[tuple[float, Frame]] = deque()
-        self._playing: Scene | None = None  # what the queue is known to hold
+        self._playing: Renderer | None = None  # what the queue is known to hold
         self._rests_at = inf
         self._closing = False
 
@@ -54,7 +58,7 @@ class AheadController(Controller):
         return 0  # waiting for the network takes nothing from the bus
 
     @override
-    def close(self, ending: Ending) -> None:
+    def close(self, ending: CloseMode) -> None:
         self._closing = True
         super().close(ending)
 
@@ -72,29 +76,29 @@ class AheadController(Controller):
         super()._step(now)
 
     @override
-    def _distrust(self, error: WireError) -> None:
+    def _distrust(self, error: ChipError) -> None:
         self._playing = None
         self._queued.clear()
         super()._distrust(error)
 
     @override
     def _send(
-        self, scene: Scene, now: float, cued: Frame | None = None, *, confirm: bool = False
+        self, renderer: Renderer, now: float, cued: Frame | None = None, *, confirm: bool = False
     ) -> None:
         chip = self._chip
         self._catch_up()
         awake = not chip.settings.idle_shutdown or self._needed_lately(
-            now < scene.moves_until or any(scene.frame(now)), now
+            now < renderer.moves_until or any(renderer.frame(now)), now
         )
         if not chip.is_set_up(awake=awake):
             self._halt()  # the queued frames may not suit the new controls
-            chip.show(scene.frame(clock.monotonic()), awake=awake)
+            chip.show(renderer.frame(clock.monotonic()), awake=awake)
         retries = self._wire.retries
-        if not (scene is self._playing and self._carry_on(scene)):
-            self._begin(scene)
+        if not (renderer is self._playing and self._carry_on(renderer)):
+            self._begin(renderer)
         if self._wire.retries != retries:
             chip.forget()
-        self._scene, self.served_at, self.failing = scene, now, False
+        self._renderer, self.served_at, self.failing = renderer, now, False
         self.due = min(self._frame_due, self._upkeep_due)
 
     def _catch_up(self) -> None:
@@ -107,21 +111,23 @@ class AheadController(Controller):
             self._shown = frame
             self._chip.note_played(frame)
 
-    def _begin(self, scene: Scene) -> None:
+    def _begin(self, renderer: Renderer) -> None:
         """Replace the queue. Frames that were held up on the way would be a step back."""
-        give_up = clock.monotonic() + PATIENCE
+        give_up = clock.monotonic() + BRIDGE_TIMEOUT
         while (now := clock.monotonic()) < give_up:
-            frame = scene.frame(now)
-            self._coming = iter([(inf, None)]) if self._closing else _cues(scene, now, frame)
+            frame = renderer.frame(now)
+            self._coming = (
+                iter([(inf, None)]) if self._closing else _upcoming_frames(renderer, now, frame)
+            )
             self._unsent = next(self._coming)
             self._queued.clear()
-            if self._top_up(scene, now, frame):
-                self._playing = scene
+            if self._top_up(renderer, now, frame):
+                self._playing = renderer
                 self._catch_up()
                 return
-        raise WireError(Cause.BRIDGE_OFFLINE, self._wire.bus.path)
+        raise ChipError(ErrorCause.BRIDGE_OFFLINE, self._wire.bus.path)
 
-    def _carry_on(self, scene: Scene) -> bool:
+    def _carry_on(self, renderer: Renderer) -> bool:
         """Do what the queue needs, and return False if it is too late for that."""
         now = clock.monotonic()
         if now >= min(self._unsent[0], self._rests_at):
@@ -131,14 +137,14 @@ class AheadController(Controller):
             if next_at > now + _SOON:
                 self._wire.write_before(next_at, self._chip.whole(self._shown, self._shown))
                 self._chip.note_played(self._shown)
-        return now < self._frame_due or self._top_up(scene, now)
+        return now < self._frame_due or self._top_up(renderer, now)
 
-    def _top_up(self, scene: Scene, now: float, first: Frame | None = None) -> bool:
+    def _top_up(self, renderer: Renderer, now: float, first: Frame | None = None) -> bool:
         """Send a batch, which replaces the queue if it has a first frame. Return if in time."""
         chip, wire, queued = self._chip, self._wire, self._queued
         room, until = wire.room - len(queued), now + (_FIRST_BATCH if first else _AHEAD)
         batch = [(now - 1, first)] if first else []  # due, whatever the two clocks say
-        while self._unsent[0] < until and len(batch) < min(room, LONGEST_BATCH):
+        while self._unsent[0] < until and len(batch) < min(room, MAX_BATCH_FRAMES):
             (time, frame), self._unsent = self._unsent, next(self._coming)
             if frame:
                 batch.append((time, frame))
@@ -146,7 +152,7 @@ class AheadController(Controller):
         queued += batch
         known_until, rests_at = self._unsent[0], now + _REST_AFTER
         at_rest = min(known_until, rests_at)
-        rest = scene.mapped(partial(parked, now=at_rest)).frame(at_rest)
+        rest = renderer.mapped(partial(freeze, now=at_rest)).frame(at_rest)
         if self._closing or rest == levels[-1]:
             rests_at = inf
 

@@ -10,15 +10,15 @@ from typing import Any
 
 from ..render.fixture import Fixture
 from ..render.load import Frame
-from ..render.long_fades import parked
+from ..render.long_fades import freeze
 from ..render.look import Command
-from ..render.motion import Motion, fitted
-from ..render.scene import FRAME_RATE, Cue, Marker, Scene
+from ..render.motion import Timeline, fitted
+from ..render.scene import FRAME_RATE, IdentifyBlink, Renderer, ScheduledFrame
 from . import clock
-from .chips.base import Chip, Steps, Verdict
-from .chips.settings import Settings
-from .errors import Cause, WireError
-from .staging import stage_of
+from .chips.base import Chip, FaultStatus, Steps
+from .chips.settings import ChipSettings
+from .errors import ChipError, ErrorCause
+from .staging import build_render_config
 
 # All in seconds.
 REFRESH_INTERVAL = 5
@@ -29,28 +29,28 @@ _LARGEST_DRIFT = 1  # a larger step of the lead is another clock, as after a boo
 _CLAIM_AFTER = 1  # without a frame; within a run of frames, the refresh does the asking
 
 
-class Ending(Enum):
+class CloseMode(Enum):
     """What a chip is left showing."""
 
     UNTOUCHED = auto()
-    LANDED = auto()
+    FREEZE = auto()
     OFF = auto()
 
 
 @dataclass(frozen=True, slots=True)
-class Status:
+class ChipStatus:
     """What is known of a chip, for other threads to read. Its frames follow from it."""
 
-    motions: Mapping[str, Motion] = field(default_factory=dict)
-    marker: Marker | None = None
-    verdicts: Mapping[int, Verdict] = field(default_factory=dict)
-    outage: WireError | None = None
+    timelines: Mapping[str, Timeline] = field(default_factory=dict)
+    identify_blink: IdentifyBlink | None = None
+    fault_statuses: Mapping[int, FaultStatus] = field(default_factory=dict)
+    outage: ChipError | None = None
 
 
 class Controller:
     """One chip and its lights. Its methods run on the bus's worker thread."""
 
-    def __init__(self, chip: Chip, report: Callable[[], None], lead: float) -> None:
+    def __init__(self, chip: Chip, report: Callable[[], None], clock_offset: float) -> None:
         """Take over a chip; `report` hears of every change of status.
 
         Scenes run on Home Assistant's clock, which leads this machine's by some seconds.
@@ -58,118 +58,124 @@ class Controller:
         self.due = inf  # when there is next something to do
         self.served_at = -inf
         self.failing = True  # until the chip has been checked
-        self.status = Status()
+        self.status = ChipStatus()
         self._chip = chip
         self._report = report
-        self._lead = lead
-        self._scene = Scene(stage_of(chip.model, chip.settings, {}), {})
+        self._clock_offset = clock_offset
+        self._renderer = Renderer(build_render_config(chip.model, chip.settings, {}), {})
         self._shown: Frame = ()
         self._frame_due = inf
-        self._cues: list[Cue] = []  # the next one last
+        self._upcoming_frames: list[ScheduledFrame] = []  # the next one last
         self._upkeep: Steps | None = None
         self._upkeep_due = inf
         self._running = False
         self._refreshed_at = -inf
         self._dark_since = inf
-        self._errors: Counter[Cause] = Counter()
+        self._errors: Counter[ErrorCause] = Counter()
         self._frame_times: deque[float] = deque(maxlen=4 * FRAME_RATE)
 
     def postpone(self, seconds: float) -> None:
         """Drop the running upkeep, and do nothing unasked for a while."""
-        self._upkeep, self._cues = None, []
+        self._upkeep, self._upcoming_frames = None, []
         later = clock.monotonic() + seconds if self._running else inf
         self.due = self._frame_due = self._upkeep_due = later
 
     def start(
         self,
-        settings: Settings,
+        settings: ChipSettings,
         fixtures: Mapping[str, Fixture],
-        saved: Mapping[str, Motion],
-        verdicts: Mapping[int, Verdict],
+        saved: Mapping[str, Timeline],
+        fault_statuses: Mapping[int, FaultStatus],
         *,
-        afresh: bool,
+        replace_state: bool,
     ) -> None:
         """Check the chip and show these lights. Those already playing carry on, unless afresh."""
         chip, now = self._chip, self._now()
-        known = saved if afresh else {**saved, **self._scene.motions}
-        motions = fitted(fixtures, known, now)
+        known = saved if replace_state else {**saved, **self._renderer.timelines}
+        timelines = fitted(fixtures, known, now)
         chip.configure(settings)
         self.failing, self._running = True, False
-        self._show(Scene(stage_of(chip.model, settings, fixtures), motions))
+        self._show(Renderer(build_render_config(chip.model, settings, fixtures), timelines))
         self._running = True
-        verdicts = {**verdicts, **self.status.verdicts}
-        self._update(verdicts={each: verdicts[each] for each in chip.used if each in verdicts})
+        fault_statuses = {**fault_statuses, **self.status.fault_statuses}
+        self._update(
+            fault_statuses={
+                each: fault_statuses[each] for each in chip.used if each in fault_statuses
+            }
+        )
 
     def command(self, batches: Sequence[tuple[Mapping[str, Sequence[Command]], float]]) -> None:
         """Show the first frame of some commands with their starts, or raise and forget them."""
         self._require_running()
-        scene, now = self._scene, self._now()
+        renderer, now = self._renderer, self._now()
         for commands, start in batches:
-            scene = scene.after(commands, start, now)
-        old = self._scene.motions
+            renderer = renderer.after(commands, start, now)
+        old = self._renderer.timelines
         changed = any(
-            each.look != old[key].look
-            for key, each in scene.motions.items()
+            each.state != old[key].state
+            for key, each in renderer.timelines.items()
             if each is not old[key]
         )
-        self._show(scene, confirm=changed)
+        self._show(renderer, confirm=changed)
         self._update()
 
     def adjust(self, currents: Mapping[str, int]) -> None:
         """Set the currents, or raise and keep the old."""
         self._require_running()
-        chip, scene = self._chip, self._scene
+        chip, renderer = self._chip, self._renderer
         previous = chip.settings
         chip.configure(replace(previous, currents=currents))
-        stage = stage_of(chip.model, chip.settings, scene.stage.fixtures)
+        render_config = build_render_config(
+            chip.model, chip.settings, renderer.render_config.fixtures
+        )
         try:
-            self._show(Scene(stage, scene.motions, scene.marker))
-        except WireError:
+            self._show(Renderer(render_config, renderer.timelines, renderer.identify_blink))
+        except ChipError:
             chip.configure(previous)
             raise
 
-    def mark(self, output: int | None) -> None:
+    def identify(self, output: int | None) -> None:
         """Blink one output for a moment, or stop doing so."""
         self._require_running()
-        marker = Marker(output, self._now()) if output else None
-        self._show(Scene(self._scene.stage, self._scene.motions, marker))
+        identify_blink = IdentifyBlink(output, self._now()) if output else None
+        self._show(Renderer(self._renderer.render_config, self._renderer.timelines, identify_blink))
         self._update()
 
-    def retime(self, lead: float) -> None:
+    def set_clock_offset(self, clock_offset: float) -> None:
         """Follow the drift of Home Assistant's clock, or carry on unchanged under a new one."""
-        step, self._lead = lead - self._lead, lead
+        step, self._clock_offset = clock_offset - self._clock_offset, clock_offset
         if abs(step) > _LARGEST_DRIFT:
-            self._scene = self._scene.mapped(lambda _, motion: motion.shifted(step))
+            self._renderer = self._renderer.mapped(lambda _, timeline: timeline.shifted(step))
             self._update()
 
     def test_leds(self) -> None:
         """Drive and judge every used output, then put the light back."""
         self._require_running()
-        self._show(self._scene, whole=True)
+        self._show(self._renderer, whole=True)
         try:
             self._halt()
-            verdicts = self._chip.test(self._shown)
-        except WireError as error:
+            fault_statuses = self._chip.test(self._shown)
+        except ChipError as error:
             self._distrust(error)
             raise
         finally:
-            self._show(self._scene)
-        self._update(verdicts={**self.status.verdicts, **verdicts})
+            self._show(self._renderer)
+        self._update(fault_statuses={**self.status.fault_statuses, **fault_statuses})
 
     def tick(self, now: float) -> float:
         """Do what is due, a frame and a step of the upkeep, and return the frame's seconds."""
         if now >= self._frame_due and (self.failing or now - self.served_at > _CLAIM_AFTER):
-            self._show(self._scene)
+            self._show(self._renderer)
         try:
             if now >= self._frame_due:
-                cues, frame = self._cues, None
-                while cues and cues[-1][0] <= now:  # a slow bus drops frames
-                    _, frame = cues.pop()
-                self._send(self._scene, now, frame)
+                upcoming_frames, frame = self._upcoming_frames, None
+                while upcoming_frames and upcoming_frames[-1][0] <= now:  # a slow bus drops frames
+                    _, frame = upcoming_frames.pop()
+                self._send(self._renderer, now, frame)
             seconds = clock.monotonic() - now
             if now >= self._upkeep_due:
                 self._step(now)
-        except WireError as error:
+        except ChipError as error:
             self._distrust(error)
             raise
         return seconds
@@ -185,31 +191,35 @@ class Controller:
     def _keep_up(self, started: float) -> Steps:
         """Send the whole state afresh, then judge the LEDs, with frames between the steps."""
         yield from self._chip.refresh()
-        self._send(self._scene, clock.monotonic())
+        self._send(self._renderer, clock.monotonic())
         self._refreshed_at = started
         self._update(outage=None)
-        if check := self._chip.judge(self._shown):
-            verdicts = yield from check
-            self._update(verdicts={**self.status.verdicts, **verdicts})
+        if check := self._chip.detect_faults(self._shown):
+            fault_statuses = yield from check
+            self._update(fault_statuses={**self.status.fault_statuses, **fault_statuses})
 
-    def notice_silence(self, error: WireError) -> None:
+    def notice_silence(self, error: ChipError) -> None:
         """Report an outage if the chip has been silent too long, as the bus fails."""
         outage = self.status.outage
         if outage:
-            if self.failing and error.place == self._chip.place and error.cause != outage.cause:
+            if (
+                self.failing
+                and error.location == self._chip.location
+                and error.cause != outage.cause
+            ):
                 self._update(outage=error)
         elif self._running and clock.monotonic() >= self._refreshed_at + _SILENCE_LIMIT:
             self._update(outage=error)
 
-    def close(self, ending: Ending) -> None:
+    def close(self, ending: CloseMode) -> None:
         """Let go of the chip."""
         try:
-            if ending is Ending.OFF:
+            if ending is CloseMode.OFF:
                 self._make_sure()
                 self._halt()
                 self._chip.switch_off()
-            elif ending is Ending.LANDED and self._running and not self.status.outage:
-                self._show(self._scene.mapped(partial(parked, now=self._now())))
+            elif ending is CloseMode.FREEZE and self._running and not self.status.outage:
+                self._show(self._renderer.mapped(partial(freeze, now=self._now())))
         finally:
             self._running = False
             self.postpone(inf)
@@ -226,11 +236,11 @@ class Controller:
         }
 
     def _now(self) -> float:
-        return clock.monotonic() + self._lead
+        return clock.monotonic() + self._clock_offset
 
     def _require_running(self) -> None:
         if not self._running:
-            raise WireError(Cause.STOPPED, self._chip.place)
+            raise ChipError(ErrorCause.STOPPED, self._chip.location)
 
     def _make_sure(self) -> None:
         if self.failing:
@@ -238,7 +248,7 @@ class Controller:
         else:
             self._chip.claim()
 
-    def _show(self, scene: Scene, *, whole: bool = False, confirm: bool = False) -> None:
+    def _show(self, renderer: Renderer, *, whole: bool = False, confirm: bool = False) -> None:
         """Make sure of the chip, and send a scene's present frame."""
         whole = whole or self.failing
         try:
@@ -247,8 +257,8 @@ class Controller:
             if whole:
                 self._chip.forget()
                 self._upkeep, self._upkeep_due = None, now + REFRESH_INTERVAL
-            self._send(scene, now, confirm=confirm)
-        except WireError as error:
+            self._send(renderer, now, confirm=confirm)
+        except ChipError as error:
             self._distrust(error)
             raise
         if whole:
@@ -257,21 +267,23 @@ class Controller:
                 self._update(outage=None)
 
     def _send(
-        self, scene: Scene, now: float, cued: Frame | None = None, *, confirm: bool = False
+        self, renderer: Renderer, now: float, cued: Frame | None = None, *, confirm: bool = False
     ) -> None:
         """Send a scene's present frame, and adopt the scene once that has worked."""
         chip = self._chip
-        frame = cued or scene.frame(now + self._lead)
+        frame = cued or renderer.frame(now + self._clock_offset)
         awake = not chip.settings.idle_shutdown or self._needed_lately(any(frame), now)
         chip.show(frame, awake=awake, confirm=confirm)
         if frame != self._shown:
             self._frame_times.append(now)
-        self._scene, self._shown, self.served_at, self.failing = scene, frame, now, False
-        if not (cued and self._cues):
-            cues = scene.cues(now + self._lead, frame)
-            chip.prepare([each for _, each in cues if each])
-            self._cues = [(time - self._lead, each) for time, each in reversed(cues)]
-        self._frame_due = self._cues[-1][0]
+        self._renderer, self._shown, self.served_at, self.failing = renderer, frame, now, False
+        if not (cued and self._upcoming_frames):
+            upcoming_frames = renderer.upcoming_frames(now + self._clock_offset, frame)
+            chip.prepare([each for _, each in upcoming_frames if each])
+            self._upcoming_frames = [
+                (time - self._clock_offset, each) for time, each in reversed(upcoming_frames)
+            ]
+        self._frame_due = self._upcoming_frames[-1][0]
         self.due = min(self._frame_due, self._upkeep_due)
 
     def _needed_lately(self, needed: bool, now: float) -> bool:
@@ -281,7 +293,7 @@ class Controller:
     def _halt(self) -> None:
         """Stop whatever plays on by itself, before the chip is driven directly."""
 
-    def _distrust(self, error: WireError) -> None:
+    def _distrust(self, error: ChipError) -> None:
         """After an error nothing is trusted: not the registers, nor who answers."""
         self.failing = True
         self._dark_since = inf
@@ -290,8 +302,13 @@ class Controller:
         self.postpone(REFRESH_INTERVAL if self.status.outage else _RETRY_INTERVAL)
 
     def _update(self, **changes: Any) -> None:
-        scene = self._scene
-        status = replace(self.status, motions=scene.motions, marker=scene.marker, **changes)
+        renderer = self._renderer
+        status = replace(
+            self.status,
+            timelines=renderer.timelines,
+            identify_blink=renderer.identify_blink,
+            **changes,
+        )
         if status != self.status:
             self.status = status
             self._report()

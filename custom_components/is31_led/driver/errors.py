@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 
-class Cause(StrEnum):
+class ErrorCause(StrEnum):
     """A cause that has a fix of its own. The values are translation keys."""
 
     NO_I2C = "no_i2c"
@@ -52,17 +52,17 @@ class Cause(StrEnum):
 
 
 # Here it is the driver that declines to write, so the user may overrule it.
-REFUSALS = frozenset({Cause.EEPROM, Cause.OTHER_DEVICE, Cause.PC_SMBUS})
+SAFETY_REFUSALS = frozenset({ErrorCause.EEPROM, ErrorCause.OTHER_DEVICE, ErrorCause.PC_SMBUS})
 
 
 @dataclass(unsafe_hash=True)
-class WireError(Exception):
+class ChipError(Exception):
     """A chip could not be reached, or must not be written to."""
 
-    cause: Cause
-    place: str
+    cause: ErrorCause
+    location: str
     detail: str = ""  # what the system said
 
     def __str__(self) -> str:
         """Return a line for the log."""
-        return f"{self.cause} at {self.place}" + (f": {self.detail}" if self.detail else "")
+        return f"{self.cause} at {self.location}" + (f": {self.detail}" if self.detail else "")

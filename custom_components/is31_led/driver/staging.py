@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from math import inf
 
 from ..render.fixture import Fixture
-from ..render.load import Load
-from ..render.scene import Stage
-from .chips.models import I2cModel, Model
-from .chips.settings import Settings
+from ..render.load import CurrentModel
+from ..render.scene import RenderConfig
+from .chips.models import ChipModel, I2cModel
+from .chips.settings import ChipSettings
 
 
-def load_of(model: Model, settings: Settings) -> Load | None:
+def build_current_model(model: ChipModel, settings: ChipSettings) -> CurrentModel | None:
     """Return a chip's load, if its resistor is known."""
     if not (isinstance(model, I2cModel) and model.resistor and settings.resistor):
         return None
@@ -20,9 +20,13 @@ def load_of(model: Model, settings: Settings) -> Load | None:
         0 if output in settings.dc_outputs else full * share / counts
         for output, share in enumerate(model.current_shares(settings), 1)
     )
-    return Load(per_count, settings.dc_outputs, full, settings.current_limit or inf)
+    return CurrentModel(per_count, settings.dc_outputs, full, settings.current_limit or inf)
 
 
-def stage_of(model: Model, settings: Settings, fixtures: Mapping[str, Fixture]) -> Stage:
+def build_render_config(
+    model: ChipModel, settings: ChipSettings, fixtures: Mapping[str, Fixture]
+) -> RenderConfig:
     """Return the stage of a chip's lights."""
-    return Stage(fixtures, model.channels, model.full_scale(settings), load_of(model, settings))
+    return RenderConfig(
+        fixtures, model.channels, model.full_scale(settings), build_current_model(model, settings)
+    )

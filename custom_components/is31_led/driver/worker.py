@@ -11,7 +11,7 @@ from threading import Lock, Thread
 from ..render.look import Command
 from . import clock
 from .controller import REFRESH_INTERVAL, Controller
-from .errors import WireError
+from .errors import ChipError
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -98,7 +98,7 @@ class Worker:
         try:
             job()
         except Exception as error:  # noqa: BLE001 - raised again where the future is awaited
-            if isinstance(error, WireError):
+            if isinstance(error, ChipError):
                 self._after_failure(error)
             done.set_exception(error)
         else:
@@ -115,7 +115,7 @@ class Worker:
             return pause
         try:
             busy = controller.tick(started)
-        except WireError as error:
+        except ChipError as error:
             self._after_failure(error)
         except Exception:
             _LOGGER.exception("Unexpected error on %s", self.bus)
@@ -131,7 +131,7 @@ class Worker:
         turn = max(due, self._failed_at) if controller.failing else due
         return turn, due, controller.served_at
 
-    def _after_failure(self, error: WireError) -> None:
+    def _after_failure(self, error: ChipError) -> None:
         _LOGGER.debug("%s", error)
         self._failed_at = clock.monotonic()
         for controller in self._controllers:

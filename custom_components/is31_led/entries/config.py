@@ -30,15 +30,15 @@ from ..const import (
     SUBENTRY_LIGHT,
     SUBENTRY_ROW,
 )
-from ..driver.chips.models import MODELS, I2cModel, Model
-from ..driver.chips.settings import Settings
-from ..driver.staging import stage_of
+from ..driver.chips.models import MODELS, ChipModel, I2cModel
+from ..driver.chips.settings import ChipSettings
+from ..driver.staging import build_render_config
 from ..driver.wires.gpio import Pin
 from ..render.fixture import Fixture
-from ..render.scene import Stage
+from ..render.scene import RenderConfig
 from ..station.connection import Connection
-from .connection import node_of, read_connection, split_node
-from .kinds import KINDS, Kind, build_fixture, outputs_of
+from .connection import read_connection, remote_of, split_node
+from .kinds import KINDS, LightKind, build_fixture, outputs_of
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class LightConfig:
     """One light. Its key ends its unique id and names its saved state."""
 
     key: str
-    kind: Kind
+    kind: LightKind
     fixture: Fixture
     output: int | None = None  # set on the light of a single output
     name: str | None = None  # set on a named light, whose key is its subentry's id
@@ -64,7 +64,7 @@ class LightConfig:
 
 
 @dataclass(frozen=True)
-class Member:
+class LightId:
     """A light in a row."""
 
     entry_id: str
@@ -82,7 +82,7 @@ class RowConfig:
 
     key: str
     name: str
-    members: tuple[Member, ...]
+    members: tuple[LightId, ...]
     step: float  # seconds
     hide_members: bool = False
 
@@ -91,20 +91,20 @@ class RowConfig:
         """Read a subentry. A flipped row's members come out last to first."""
         data = subentry.data
         stored = reversed(data[CONF_LIGHTS]) if data.get(CONF_FLIP) else data[CONF_LIGHTS]
-        members = (Member(each[CONF_CHIP] or entry.entry_id, each[CONF_LIGHT]) for each in stored)
+        members = (LightId(each[CONF_CHIP] or entry.entry_id, each[CONF_LIGHT]) for each in stored)
         hidden = data.get(CONF_HIDE_MEMBERS, False)
         return cls(subentry.subentry_id, subentry.title, tuple(members), data[CONF_STEP], hidden)
 
 
 @dataclass(frozen=True, kw_only=True)
-class DeviceConfig:
+class ChipConfig:
     """One chip, as the user has set it up."""
 
     name: str
-    model: Model
+    model: ChipModel
     node: str | None
     connection: Connection
-    settings: Settings
+    settings: ChipSettings
     lights: tuple[LightConfig, ...]
     rows: tuple[RowConfig, ...]
     power_on: str
@@ -114,7 +114,7 @@ class DeviceConfig:
     def from_entry(cls, entry: ConfigEntry) -> Self:
         """Read an entry."""
         model = MODELS[entry.data[CONF_CHIP]]
-        settings = read_settings(entry.options, node := node_of(entry.data))
+        settings = read_settings(entry.options, node := remote_of(entry.data))
         return cls(
             name=entry.title,
             model=model,
@@ -135,9 +135,9 @@ class DeviceConfig:
         """Return each light's fixture by its key."""
         return {light.key: light.fixture for light in self.lights}
 
-    def stage(self) -> Stage:
+    def render_config(self) -> RenderConfig:
         """Return what the chip's frames are worked out on."""
-        return stage_of(self.model, self.settings, self.fixtures)
+        return build_render_config(self.model, self.settings, self.fixtures)
 
     @property
     def used_outputs(self) -> list[int]:
@@ -158,10 +158,10 @@ def output_key(output: int) -> str:
     return f"output_{output}"
 
 
-def read_settings(options: Mapping[str, Any], node: str | None = None) -> Settings:
+def read_settings(options: Mapping[str, Any], node: str | None = None) -> ChipSettings:
     """Return the settings among an entry's options, for a chip on this host or on a node."""
     values = {
-        field.name: options[field.name] for field in fields(Settings) if field.name in options
+        field.name: options[field.name] for field in fields(ChipSettings) if field.name in options
     }
     for name in (CONF_UNUSED_OUTPUTS, CONF_DC_OUTPUTS):
         values[name] = frozenset(map(int, options.get(name, ())))
@@ -169,10 +169,12 @@ def read_settings(options: Mapping[str, Any], node: str | None = None) -> Settin
         its_node, path = split_node(options[CONF_SDB_CHIP])
         if its_node == node:  # else the chip has moved, and that line here is something else's
             values["sdb"] = Pin(path, int(options[CONF_SDB_LINE]))
-    return Settings(**values)
+    return ChipSettings(**values)
 
 
-def _read_lights(entry: ConfigEntry, model: Model, settings: Settings) -> Iterator[LightConfig]:
+def _read_lights(
+    entry: ConfigEntry, model: ChipModel, settings: ChipSettings
+) -> Iterator[LightConfig]:
     def light(key: str, data: Mapping[str, Any], **naming: Any) -> LightConfig:
         fixture = build_fixture(data, curve, settings.dc_outputs)
         return LightConfig(key, KINDS[data[CONF_KIND]], fixture, tint=data.get(CONF_TINT), **naming)

@@ -17,13 +17,13 @@ from ..const import (
     CONF_OVERRULED,
 )
 from ..driver.wires.adapters import Identity
-from ..protocol.messages import NAME
-from ..station.connection import BRIDGE, SIMULATED, Connection, Wire
+from ..protocol.messages import NODE_NAME
+from ..station.connection import BRIDGE, SIMULATED, Connection, Interface
 
 type ConnectionData = Mapping[str, Any]
 
-PATH_FIELDS = {Wire.I2C: CONF_BUS, Wire.SERIAL: CONF_PORT, Wire.GPIO: CONF_GPIO_CHIP}
-_ON_NODE = re.compile(rf"\s*({NAME.pattern})\s*:(?!//)\s*(.*)", re.IGNORECASE | re.DOTALL)
+PATH_FIELDS = {Interface.I2C: CONF_BUS, Interface.SERIAL: CONF_PORT, Interface.GPIO: CONF_GPIO_CHIP}
+_ON_NODE = re.compile(rf"\s*({NODE_NAME.pattern})\s*:(?!//)\s*(.*)", re.IGNORECASE | re.DOTALL)
 _ON_BRIDGE = re.compile(r"\s*esphome\s*:\s*//\s*(.*?)[/\s]*", re.IGNORECASE | re.DOTALL)
 
 
@@ -37,7 +37,7 @@ def on_node(node: str | None, path: str) -> str:
     return f"{node}:{path}" if node and not node.startswith(BRIDGE) else path
 
 
-def node_of(data: ConnectionData) -> str | None:
+def remote_of(data: ConnectionData) -> str | None:
     """Return the node or the bridge that a chip is on, or None for this host."""
     return _machine_and_path(data)[0]
 
@@ -57,37 +57,41 @@ def read_connection(data: ConnectionData) -> Connection:
     if CONF_BUS in data:
         return Connection(
             chip=chip,
-            wire=Wire.I2C,
+            interface=Interface.I2C,
             path=path,
-            position=int(data[CONF_ADDRESS], 16),
+            address=int(data[CONF_ADDRESS], 16),
             adapter=Identity(**data[CONF_ADAPTER]) if data.get(CONF_ADAPTER) else None,
             overruled=tuple(data.get(CONF_OVERRULED, ())),
         )
-    if data[CONF_CONNECTION] == Wire.GPIO:
+    if data[CONF_CONNECTION] == Interface.GPIO:
         line = int(data[CONF_GPIO_LINE])
-        return Connection(chip=chip, wire=Wire.GPIO, path=path, position=line)
-    return Connection(chip=chip, wire=Wire.SERIAL, path=path)
+        return Connection(chip=chip, interface=Interface.GPIO, path=path, address=line)
+    return Connection(chip=chip, interface=Interface.SERIAL, path=path)
 
 
 def connection_data(node: str | None, connection: Connection) -> dict[str, Any]:
     """Return a connection as it is stored."""
     data: dict[str, Any] = {CONF_CHIP: connection.chip}
-    path, position = on_node(node, connection.path), connection.position
-    if connection.wire is Wire.I2C:
+    path, address = on_node(node, connection.path), connection.address
+    if connection.interface is Interface.I2C:
         return data | {
             CONF_BUS: path,
-            CONF_ADDRESS: f"{position:#04x}",
+            CONF_ADDRESS: f"{address:#04x}",
             CONF_ADAPTER: connection.adapter and asdict(connection.adapter),
             CONF_OVERRULED: list(connection.overruled),
         }
     if path == SIMULATED:
         return data | {CONF_CONNECTION: SIMULATED}
-    if connection.wire is Wire.SERIAL:
-        return data | {CONF_CONNECTION: Wire.SERIAL.value, CONF_PORT: path}
-    return data | {CONF_CONNECTION: Wire.GPIO.value, CONF_GPIO_CHIP: path, CONF_GPIO_LINE: position}
+    if connection.interface is Interface.SERIAL:
+        return data | {CONF_CONNECTION: Interface.SERIAL.value, CONF_PORT: path}
+    return data | {
+        CONF_CONNECTION: Interface.GPIO.value,
+        CONF_GPIO_CHIP: path,
+        CONF_GPIO_LINE: address,
+    }
 
 
-def describe_place(data: ConnectionData) -> str:
+def describe_location(data: ConnectionData) -> str:
     """Return where a chip is, as the user chose it."""
     fields = (CONF_BUS, CONF_ADDRESS, CONF_PORT, CONF_GPIO_CHIP, CONF_GPIO_LINE)
     return ", ".join(str(data[field]) for field in fields if field in data) or SIMULATED

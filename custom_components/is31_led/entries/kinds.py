@@ -27,7 +27,7 @@ _TWO_KELVINS = {CONF_WARM_KELVIN: 2700, CONF_COLD_KELVIN: 6500}
 
 
 @dataclass(frozen=True)
-class Kind:
+class LightKind:
     """What lights of one kind have in common."""
 
     colors: tuple[str, ...]
@@ -41,11 +41,11 @@ class Kind:
 
 
 KINDS = {
-    SINGLE: Kind((CONF_OUTPUTS,), ColorMode.BRIGHTNESS, {}),
-    "tunable_white": Kind(_TWO_WHITES, ColorMode.COLOR_TEMP, _TWO_KELVINS),
-    "rgb": Kind(_RGB, ColorMode.RGB, {}),
-    "rgbw": Kind((*_RGB, "white"), ColorMode.RGBW, {CONF_WHITE_KELVIN: 4000}),
-    "rgbww": Kind((*_RGB, *_TWO_WHITES), ColorMode.RGBWW, _TWO_KELVINS),
+    SINGLE: LightKind((CONF_OUTPUTS,), ColorMode.BRIGHTNESS, {}),
+    "tunable_white": LightKind(_TWO_WHITES, ColorMode.COLOR_TEMP, _TWO_KELVINS),
+    "rgb": LightKind(_RGB, ColorMode.RGB, {}),
+    "rgbw": LightKind((*_RGB, "white"), ColorMode.RGBW, {CONF_WHITE_KELVIN: 4000}),
+    "rgbww": LightKind((*_RGB, *_TWO_WHITES), ColorMode.RGBWW, _TWO_KELVINS),
 }
 
 

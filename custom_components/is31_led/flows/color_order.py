@@ -12,15 +12,15 @@ import voluptuous as vol
 
 from ..const import DEFAULT_GAMMA, LOGGER
 from ..driver import clock
-from ..driver.chips.settings import Settings
-from ..driver.errors import WireError
-from ..entries.connection import ConnectionData, node_of, read_connection
+from ..driver.chips.settings import ChipSettings
+from ..driver.errors import ChipError
+from ..entries.connection import ConnectionData, read_connection, remote_of
 from ..entries.kinds import build_fixture
 from ..entries.layouts import LAYOUTS, SINGLE_LEDS
 from ..render.curves import MAX_BRIGHTNESS
 from ..render.look import Change, Color, Flash
-from ..runtime.lifecycle import async_get_lifecycle
-from ..station.requests import SetUp, Steer, SwitchOff
+from ..runtime.lifecycle import async_get_manager
+from ..station.requests import SendCommands, SetUp, SwitchOff
 from . import fields
 from .fields import FormError
 
@@ -46,8 +46,8 @@ class NewChipBlinker:
     def __init__(self, hass: HomeAssistant, chip_id: str, data: ConnectionData) -> None:
         """Take an id that no chip has, and a place that has been checked."""
         self._hass, self._chip_id, self._connection = hass, chip_id, read_connection(data)
-        self._lifecycle = async_get_lifecycle(hass)
-        self._link = self._lifecycle.links.get(node_of(data))
+        self._manager = async_get_manager(hass)
+        self._transport = self._manager.transports.get(remote_of(data))
         self._cancel_stop: CALLBACK_TYPE | None = None
 
     async def async_start(self, output: int) -> bool:
@@ -55,12 +55,16 @@ class NewChipBlinker:
         key, blink = str(output), Change(flash=Flash(_BLINK_SECONDS))
         fixture = build_fixture(SINGLE_LEDS.light(output - 1), DEFAULT_GAMMA, set())
         self._cancel_stop = async_call_later(self._hass, _BLINK_SECONDS, self.async_stop)
-        self._lifecycle.chips_in_forms.add(self._chip_id)
+        self._manager.chips_in_forms.add(self._chip_id)
         try:
-            await self._link.ask(SetUp(self._chip_id, self._connection, Settings(), {key: fixture}))
-            await self._link.ask(Steer(self._chip_id, {key: [blink]}, clock.monotonic()))
-        except WireError as error:
-            raise FormError.from_wire(error) from error
+            await self._transport.request(
+                SetUp(self._chip_id, self._connection, ChipSettings(), {key: fixture})
+            )
+            await self._transport.request(
+                SendCommands(self._chip_id, {key: [blink]}, clock.monotonic())
+            )
+        except ChipError as error:
+            raise FormError.from_chip_error(error) from error
         return True
 
     async def async_stop(self, _: datetime | None = None) -> None:
@@ -68,10 +72,10 @@ class NewChipBlinker:
         if cancel := self._cancel_stop:
             self._cancel_stop = None
             cancel()
-            self._lifecycle.chips_in_forms.discard(self._chip_id)
+            self._manager.chips_in_forms.discard(self._chip_id)
             try:
-                await self._link.ask(SwitchOff(self._chip_id))
-            except WireError as error:
+                await self._transport.request(SwitchOff(self._chip_id))
+            except ChipError as error:
                 LOGGER.warning("The last write after a blink did not arrive: %s", error)
 
 
@@ -80,21 +84,21 @@ class RunningChipBlinker:
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
         """Take the chip's entry id."""
-        self._lifecycle, self._entry_id = async_get_lifecycle(hass), entry_id
+        self._manager, self._entry_id = async_get_manager(hass), entry_id
         self._blinking: str | None = None
 
     async def async_start(self, output: int) -> bool:
         """Start blinking, return whether the output is in use, or raise FormError."""
-        if not (device := self._lifecycle.get(self._entry_id)):
+        if not (coordinator := self._manager.get(self._entry_id)):
             raise FormError("blink_failed")
-        for key, fixture in device.config.fixtures.items():
+        for key, fixture in coordinator.config.fixtures.items():
             if any(channels := [output in each for each in fixture.outputs]):
                 color: Color = tuple(255 * each for each in channels)
                 if len(channels) == 2:  # cold and warm, whose temperatures are listed warm first
                     color = fixture.kelvins[channels[0]]
                 flash = Flash(_BLINK_SECONDS, {"brightness": MAX_BRIGHTNESS, "color": color})
                 try:
-                    await device.async_command(key, Change(flash=flash))
+                    await coordinator.async_command(key, Change(flash=flash))
                 except HomeAssistantError as error:
                     raise FormError("blink_failed") from error
                 self._blinking = key
@@ -104,9 +108,9 @@ class RunningChipBlinker:
     async def async_stop(self) -> None:
         """End the flash."""
         key, self._blinking = self._blinking, None
-        if key and (device := self._lifecycle.get(self._entry_id)):
+        if key and (coordinator := self._manager.get(self._entry_id)):
             try:
-                await device.async_command(key, Change())
+                await coordinator.async_command(key, Change())
             except HomeAssistantError as error:
                 LOGGER.warning("The last write after a blink did not arrive: %s", error)
 

@@ -11,8 +11,8 @@ import voluptuous as vol
 from ..const import CONF_BUS, CONF_CONNECTION, CONF_GPIO_CHIP, CONF_GPIO_LINE
 from ..driver.chips.models import I2cModel
 from ..entries.connection import split_node
-from ..station.access import Inventory
-from ..station.connection import SIMULATED, Wire
+from ..station.access import DeviceFiles
+from ..station.connection import SIMULATED, Interface
 from . import fields
 
 type Values = Mapping[str, Any]
@@ -31,9 +31,11 @@ class Form(NamedTuple):
 class I2cForm:
     """The fields for a bus and an address, which suggest a place that is free."""
 
-    def __init__(self, model: I2cModel, inventory: Inventory, others: Sequence[Values]) -> None:
+    def __init__(
+        self, model: I2cModel, device_files: DeviceFiles, others: Sequence[Values]
+    ) -> None:
         """Take the data of the other entries, the newest last."""
-        self._inventory = inventory
+        self._device_files = device_files
         self._taken = [(each[CONF_BUS], each[CONF_ADDRESS]) for each in others if CONF_BUS in each]
         pins = [f" (AD → {pin})" for pin in _AD_WIRING] if len(model.addresses) > 1 else [""]
         self._addresses = {
@@ -51,7 +53,8 @@ class I2cForm:
         free = next(bus for bus in self._simulated if (bus, first) not in self._taken)
         buses = {bus: bus for bus in self._simulated}
         buses |= {
-            bus: f"{bus} ({name})" if name else bus for bus, name in self._inventory.buses.items()
+            bus: f"{bus} ({name})" if name else bus
+            for bus, name in self._device_files.buses.items()
         }
         addresses = SelectSelectorConfig(options=fields.labelled(self._addresses))
         return {
@@ -64,18 +67,18 @@ class I2cForm:
     @property
     def real_buses(self) -> list[str]:
         """Return the buses that are not simulated, on this host and on nodes."""
-        return [bus for bus in self._inventory.buses if split_node(bus)[1] != SIMULATED]
+        return [bus for bus in self._device_files.buses if split_node(bus)[1] != SIMULATED]
 
     def suggestion(self, node: str | None) -> dict[str, str]:
         """Return a free place: on a node, beside the newest chip, on the only bus, or simulated."""
-        labels = self._inventory.buses
+        labels = self._device_files.buses
         real = [bus for bus in self.real_buses if not labels[bus].startswith("SMBus")]
         buses = [bus for bus in labels if node and split_node(bus)[0] == node]
         buses += [bus for bus, _ in self._taken[-1:]] or (real if len(real) == 1 else [])
         bus, address = next(
-            place
-            for place in product([*buses, *self._simulated], self._addresses)
-            if place not in self._taken
+            location
+            for location in product([*buses, *self._simulated], self._addresses)
+            if location not in self._taken
         )
         return {CONF_BUS: bus, CONF_ADDRESS: address}
 
@@ -83,20 +86,24 @@ class I2cForm:
 def wire_fields(current: Values) -> dict[Any, Any]:
     """Return the field for what drives an IS31BL3228."""
     field = vol.Required(CONF_CONNECTION, default=current.get(CONF_CONNECTION, SIMULATED))
-    return {field: fields.choice((Wire.SERIAL.value, Wire.GPIO.value, SIMULATED), CONF_CONNECTION)}
+    return {
+        field: fields.choice(
+            (Interface.SERIAL.value, Interface.GPIO.value, SIMULATED), CONF_CONNECTION
+        )
+    }
 
 
-def serial_form(inventory: Inventory, current: Values) -> Form:
+def serial_form(device_files: DeviceFiles, current: Values) -> Form:
     """Return the form for a serial port. Home Assistant's picker knows only this host's."""
-    ports = {port: port for port in inventory.ports}
+    ports = {port: port for port in device_files.ports}
     on_nodes = any(split_node(port)[0] for port in ports)
     selector = fields.device_file(ports) if on_nodes else SerialPortSelector()
     return Form({vol.Required(CONF_PORT): selector}, current)
 
 
-def gpio_form(inventory: Inventory, current: Values) -> Form:
+def gpio_form(device_files: DeviceFiles, current: Values) -> Form:
     """Return the form for a GPIO line."""
-    chips = {chip: chip for chip in inventory.gpio_chips}
+    chips = {chip: chip for chip in device_files.gpio_chips}
     first = current.get(CONF_GPIO_CHIP, next(iter(chips), "/dev/gpiochip0"))
     schema = {
         vol.Required(CONF_GPIO_CHIP, default=first): fields.device_file(chips),

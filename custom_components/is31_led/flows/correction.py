@@ -21,7 +21,7 @@ from ..const import (
     SUBENTRY_LIGHT,
     SUBENTRY_ROW,
 )
-from ..entries.config import DeviceConfig, LightConfig, Member, output_key
+from ..entries.config import ChipConfig, LightConfig, LightId, output_key
 from ..entries.kinds import KINDS
 from ..entries.layouts import LAYOUTS, SINGLE_LEDS, nearest_run
 from ..upkeep import places
@@ -33,7 +33,7 @@ from .presets import COUNT, LAYOUT, read_run
 
 def current_values(entry: ConfigEntry) -> dict[str, Any]:
     """Return the layout and the count, each only if submitting it would change nothing."""
-    config = DeviceConfig.from_entry(entry)
+    config = ChipConfig.from_entry(entry)
     run = nearest_run(config.lights, config.model.outputs)
     lights = run.among(config.lights)
     if _is_bare(entry) or not lights or len(lights) != run.count:
@@ -46,13 +46,13 @@ def _is_bare(entry: ConfigEntry) -> bool:
     return not entry.subentries and not entry.options.get(CONF_UNUSED_OUTPUTS)
 
 
-class Correction:
+class LayoutChange:
     """What a layout and a count would change. A count alone spares the earlier lights."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, typed: Mapping[str, Any]) -> None:
         """Work it out from a form's input, or raise FormError. Nothing changes yet."""
         self._hass, self._entry = hass, entry
-        config = self._config = DeviceConfig.from_entry(entry)
+        config = self._config = ChipConfig.from_entry(entry)
         old = self._old = nearest_run(config.lights, config.model.outputs)
         layout = LAYOUTS.get(typed.get(LAYOUT, ""), old.layout)
         same_count = old.count if layout.width == old.layout.width else None
@@ -133,11 +133,11 @@ class Correction:
                     names.append(self._name(light))
         return names
 
-    def _rows(self) -> list[tuple[ConfigEntry, ConfigSubentry, list[Member]]]:
+    def _rows(self) -> list[tuple[ConfigEntry, ConfigSubentry, list[LightId]]]:
         """Return each row, after its entry, with the members that it would have."""
         layout, chip = self._new.layout, self._entry
         holders = {n: self._key(slot) for slot in self._slots for n in layout.outputs(slot)}
-        heirs = {
+        replacements = {
             light.key: list(
                 dict.fromkeys(holders[n] for n in sorted(light.outputs) if n in holders)
             )
@@ -145,22 +145,26 @@ class Correction:
         }
         own_row, rows = self._own_row(), []
         for owner, row in places.all_rows(self._hass):
-            members = places.with_heirs(places.listed_members(owner, row), chip, heirs)
+            members = places.with_replacements(
+                places.listed_members(owner, row), chip, replacements
+            )
             rows.append((owner, row, self._grown(members) if row is own_row else members))
         return rows
 
     def _own_row(self) -> ConfigSubentry | None:
         """Return the row that has the chip's name, or else the oldest that holds all its lights."""
         chip, rows = self._entry, self._entry.get_subentries_of_type(SUBENTRY_ROW)
-        lights = {Member(chip.entry_id, each.key) for each in self._old.among(self._config.lights)}
+        lights = {LightId(chip.entry_id, each.key) for each in self._old.among(self._config.lights)}
         named = [row for row in rows if row.title == chip.title]
         whole = [row for row in rows if lights.issubset(places.listed_members(chip, row))]
         return next(iter(named + whole), None)
 
-    def _grown(self, members: list[Member]) -> list[Member]:
+    def _grown(self, members: list[LightId]) -> list[LightId]:
         """Add the new lights beyond the chip's last one, whichever way the row lists them."""
         chip_id = self._entry.entry_id
-        fresh = (Member(chip_id, self._key(slot)) for slot in self._slots if slot not in self._kept)
+        fresh = (
+            LightId(chip_id, self._key(slot)) for slot in self._slots if slot not in self._kept
+        )
         added = [each for each in fresh if each not in members]
         own = [index for index, each in enumerate(members) if each.entry_id == chip_id]
         starts = {light.key: min(light.outputs) for light in self._config.lights}
@@ -194,6 +198,6 @@ class Correction:
 
     def _first_row(self) -> ConfigSubentry:
         """Return the row of all, which a chip gets as when it is added with a layout."""
-        members = [Member(self._entry.entry_id, self._key(n)) for n in range(self._new.count)]
+        members = [LightId(self._entry.entry_id, self._key(n)) for n in range(self._new.count)]
         data = {CONF_LIGHTS: places.as_stored(self._entry, members), CONF_STEP: 0}
         return self._new_subentry(SUBENTRY_ROW, "", data)

@@ -6,15 +6,15 @@ from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 
 from ..links.offers import async_withdraw
 from ..protocol.codec import MalformedError
-from ..protocol.messages import NAME, PROTOCOL, Presence, load
-from ..runtime.lifecycle import async_get_lifecycle
+from ..protocol.messages import NODE_NAME, PROTOCOL, Presence, load
+from ..runtime.lifecycle import async_get_manager
 
 __all__ = ["async_new_node", "async_withdraw"]
 
 
 async def async_new_node(hass: HomeAssistant, found: MqttServiceInfo) -> str:
     """Return the name of a node that has no chip yet, or raise AbortFlow."""
-    nodes, name = async_get_lifecycle(hass).links.nodes, found.topic.split("/")[1]
+    nodes, name = async_get_manager(hass).transports.nodes, found.topic.split("/")[1]
     await nodes.async_listen()
     try:
         presence = load(Presence, found.payload) if found.payload else None
@@ -22,6 +22,8 @@ async def async_new_node(hass: HomeAssistant, found: MqttServiceInfo) -> str:
         raise AbortFlow("no_new_node") from error
     if not (presence and presence.online):
         async_withdraw(hass, name)
-    elif NAME.fullmatch(name) and PROTOCOL in presence.protocols and nodes.async_may_offer(name):
+    elif (
+        NODE_NAME.fullmatch(name) and PROTOCOL in presence.protocols and nodes.async_may_offer(name)
+    ):
         return name
     raise AbortFlow("no_new_node")

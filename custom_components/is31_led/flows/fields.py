@@ -14,7 +14,7 @@ from homeassistant.helpers.selector import (
     SelectSelectorMode,
 )
 
-from ..driver.errors import WireError
+from ..driver.errors import ChipError
 from ..notices.errors import placeholders
 
 
@@ -28,7 +28,7 @@ class FormError(Exception):
         self.placeholders = values
 
     @classmethod
-    def from_wire(cls, error: WireError) -> FormError:
+    def from_chip_error(cls, error: ChipError) -> FormError:
         """Return the driver's error as a form's."""
         return cls(error.cause.value, **placeholders(error))
 

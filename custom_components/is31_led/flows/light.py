@@ -21,12 +21,12 @@ from ..const import (
 )
 from ..driver.chips.models import MODELS
 from ..entries.config import read_settings
-from ..entries.kinds import KINDS, Kind, LightData, outputs_of
-from ..runtime.lifecycle import async_get_lifecycle
-from ..station.requests import Mark
+from ..entries.kinds import KINDS, LightData, LightKind, outputs_of
+from ..runtime.lifecycle import async_get_manager
+from ..station.requests import Identify
 from . import fields, wiring
 from .fields import FormError
-from .losses import Consent, missed_lights
+from .losses import Confirmation, missed_lights
 from .outputs_field import OutputsSelector, read_outputs
 from .subentry import SubentryFlow
 
@@ -34,7 +34,7 @@ _BLINK = "blink"
 _TUNING = "tuning"
 
 
-def _tuning_fields(kind: Kind) -> dict[str, tuple[float, Any]]:
+def _tuning_fields(kind: LightKind) -> dict[str, tuple[float, Any]]:
     """Return each optional field's default and selector."""
     kelvin = fields.number(1000, 12000, UnitOfTemperature.KELVIN)
     share = fields.number(0.1, 100, PERCENTAGE, 0.1)
@@ -63,7 +63,7 @@ class LightFlow(SubentryFlow):
 
     def __init__(self) -> None:
         """Start with no question asked."""
-        self._consent = Consent()
+        self._confirmation = Confirmation()
 
     @property
     def _stored(self) -> LightData:
@@ -133,7 +133,7 @@ class LightFlow(SubentryFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
         """Go ahead, now that the user has seen which lights go."""
-        self._consent.take(user_input)
+        self._confirmation.take(user_input)
         return await self.async_step_outputs(self._typed)
 
     def _ask_or_finish(self, typed: dict[str, Any]) -> SubentryFlowResult:
@@ -141,7 +141,7 @@ class LightFlow(SubentryFlow):
         outputs = set(outputs_of(data))
         inherits = len(outputs) == 1 and not self._edited  # that output's entity lives on in it
         removed = [] if inherits else missed_lights(self.hass, self._get_entry(), outputs)
-        if question := self._consent.missing_for(removed=removed):
+        if question := self._confirmation.missing_for(removed=removed):
             self._typed = typed
             return self.async_show_form(step_id="confirm", description_placeholders=question)
         return self._finish(self._name, data)
@@ -161,10 +161,10 @@ class LightFlow(SubentryFlow):
         return dict(zip((color for color in colors if color not in stored), free, strict=False))
 
     async def _async_blink(self, output: int) -> None:
-        if not (device := async_get_lifecycle(self.hass).get(self._get_entry().entry_id)):
+        if not (coordinator := async_get_manager(self.hass).get(self._get_entry().entry_id)):
             raise FormError("blink_failed")
         try:
-            await device.async_ask(Mark(device.id, output))
+            await coordinator.async_request(Identify(coordinator.id, output))
         except HomeAssistantError as error:
             raise FormError("blink_failed") from error
 

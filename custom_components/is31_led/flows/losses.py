@@ -7,14 +7,14 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
-from ..entries.config import DeviceConfig, LightConfig, Member
+from ..entries.config import ChipConfig, LightConfig, LightId
 from ..lights.members import entity_id_of
-from ..notices.words import say_outputs
+from ..notices.words import describe_outputs
 from ..upkeep.edits import is_edited_or_used
 from . import fields
 
 
-class Consent:
+class Confirmation:
     """Holds for the losses that the user has seen, so an edit made meanwhile is asked about too."""
 
     def __init__(self) -> None:
@@ -37,8 +37,8 @@ class Consent:
 
 def name_of(hass: HomeAssistant, entry: ConfigEntry, light: LightConfig) -> str:
     """Return the name by which the user knows a light."""
-    state = hass.states.get(entity_id_of(hass, Member(entry.entry_id, light.key)) or "")
-    return state.name if state else light.name or say_outputs(hass, light.outputs)
+    state = hass.states.get(entity_id_of(hass, LightId(entry.entry_id, light.key)) or "")
+    return state.name if state else light.name or describe_outputs(hass, light.outputs)
 
 
 def missed_lights(hass: HomeAssistant, entry: ConfigEntry, outputs: Collection[int]) -> list[str]:
@@ -46,8 +46,8 @@ def missed_lights(hass: HomeAssistant, entry: ConfigEntry, outputs: Collection[i
     registry = er.async_get(hass)
     return [
         name_of(hass, entry, light)
-        for light in DeviceConfig.from_entry(entry).lights
+        for light in ChipConfig.from_entry(entry).lights
         if light.output in outputs
-        and (entity_id := entity_id_of(hass, Member(entry.entry_id, light.key)))
+        and (entity_id := entity_id_of(hass, LightId(entry.entry_id, light.key)))
         and is_edited_or_used(hass, light.key, registry.entities[entity_id])
     ]

@@ -13,16 +13,16 @@ from ..const import (
     SUBENTRY_LIGHT,
 )
 from ..driver.chips.models import MODELS
-from ..driver.chips.settings import Settings
-from ..driver.errors import WireError
+from ..driver.chips.settings import ChipSettings
+from ..driver.errors import ChipError
 from ..driver.wires.gpio import Pin
 from ..entries.config import read_settings
-from ..entries.connection import node_of, on_node, read_connection, split_node
-from ..runtime.lifecycle import async_get_lifecycle
-from ..station.requests import TryLine
+from ..entries.connection import on_node, read_connection, remote_of, split_node
+from ..runtime.lifecycle import async_get_manager
+from ..station.requests import CheckGpioLine
 from . import wiring
 from .fields import FormError
-from .losses import Consent, missed_lights
+from .losses import Confirmation, missed_lights
 from .options_form import OptionsForm
 from .outputs_field import read_outputs
 
@@ -34,15 +34,19 @@ class Is31OptionsFlow(OptionsFlow):
 
     def __init__(self) -> None:
         """Start with no question asked."""
-        self._consent = Consent()
+        self._confirmation = Confirmation()
 
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show all the options."""
         entry, gpio_chips, refusal = self.config_entry, None, None
         connection = read_connection(entry.data)
         if has_gpio := not (connection.simulated or connection.on_bridge):
-            everywhere = (await async_get_lifecycle(self.hass).links.async_survey()).gpio_chips
-            gpio_chips = [each for each in everywhere if split_node(each)[0] == node_of(entry.data)]
+            everywhere = (
+                await async_get_manager(self.hass).transports.async_list_device_files()
+            ).gpio_chips
+            gpio_chips = [
+                each for each in everywhere if split_node(each)[0] == remote_of(entry.data)
+            ]
         form = OptionsForm(entry, gpio_chips)
         options = dict(entry.options) if user_input is None else form.merge(user_input)
         typed = dict(options)  # checking completes paths and spells out ranges
@@ -69,13 +73,13 @@ class Is31OptionsFlow(OptionsFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Go ahead, now that the user has seen which lights go."""
-        self._consent.take(user_input)
+        self._confirmation.take(user_input)
         return await self.async_step_init(self._typed)
 
-    def _ask_or_finish(self, options: dict[str, Any], settings: Settings) -> ConfigFlowResult:
+    def _ask_or_finish(self, options: dict[str, Any], settings: ChipSettings) -> ConfigFlowResult:
         entry = self.config_entry
         removed = missed_lights(self.hass, entry, settings.unused_outputs)
-        if question := self._consent.missing_for(removed=removed):
+        if question := self._confirmation.missing_for(removed=removed):
             return self.async_show_form(step_id="confirm", description_placeholders=question)
         if not entry.update_listeners:  # its setup failed, perhaps for an option
             self.hass.config_entries.async_update_entry(entry, options=options)
@@ -88,7 +92,7 @@ class Is31OptionsFlow(OptionsFlow):
             if name in options:
                 options[name] = list(dict.fromkeys(read_outputs(options[name], count, field)))
 
-    def _check_outputs(self, settings: Settings) -> None:
+    def _check_outputs(self, settings: ChipSettings) -> None:
         holders = wiring.holders(self.config_entry)
         if taken := min(settings.unused_outputs & holders.keys(), default=None):
             raise FormError(
@@ -106,13 +110,13 @@ class Is31OptionsFlow(OptionsFlow):
         entry, (typed_node, path) = self.config_entry, split_node(options[CONF_SDB_CHIP])
         # A bare path means the chip's own machine, unless it is from before the chip moved.
         stored = options[CONF_SDB_CHIP] == entry.options.get(CONF_SDB_CHIP)
-        if typed_node != (node := node_of(entry.data)) and (typed_node or stored):
+        if typed_node != (node := remote_of(entry.data)) and (typed_node or stored):
             raise FormError("sdb_elsewhere")
-        request = TryLine(
+        request = CheckGpioLine(
             Pin(path, int(options[CONF_SDB_LINE])), read_settings(entry.options, node).sdb
         )
         try:
-            link = await async_get_lifecycle(self.hass).links.async_ready(node)
-            options[CONF_SDB_CHIP] = on_node(node, (await link.ask(request)).chip)
-        except WireError as error:
-            raise FormError.from_wire(error) from error
+            transport = await async_get_manager(self.hass).transports.async_ready(node)
+            options[CONF_SDB_CHIP] = on_node(node, (await transport.request(request)).chip)
+        except ChipError as error:
+            raise FormError.from_chip_error(error) from error

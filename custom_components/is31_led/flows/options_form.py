@@ -23,13 +23,13 @@ from ..const import (
     CONF_SDB_LINE,
     CONF_UNUSED_OUTPUTS,
     DEFAULT_GAMMA,
-    LONGEST_TRANSITION,
+    MAX_TRANSITION,
     RESTORE,
 )
 from ..driver.chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model
-from ..driver.chips.settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, Settings
-from ..render.curves import CURVES
-from ..station.connection import Wire
+from ..driver.chips.settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, ChipSettings
+from ..render.curves import GAMMA_CURVES
+from ..station.connection import Interface
 from . import fields, wiring
 from .outputs_field import OutputsSelector
 
@@ -44,7 +44,7 @@ class OptionsForm:
         """Take the host's GPIO chips, or None where the chip has no SDB pin to wire."""
         self._stored = entry.options
         self._defaults: dict[str, Any] = {
-            **asdict(Settings()),
+            **asdict(ChipSettings()),
             CONF_GAMMA: DEFAULT_GAMMA,
             CONF_POWER_ON: RESTORE,
             CONF_DEFAULT_TRANSITION: 0,
@@ -53,9 +53,9 @@ class OptionsForm:
         }
         self._main: dict[str, Any] = {
             CONF_POWER_ON: fields.choice((RESTORE, STATE_OFF, STATE_ON), CONF_POWER_ON),
-            CONF_DEFAULT_TRANSITION: fields.number(0, LONGEST_TRANSITION, UnitOfTime.SECONDS, 0.1),
+            CONF_DEFAULT_TRANSITION: fields.number(0, MAX_TRANSITION, UnitOfTime.SECONDS, 0.1),
         }
-        if entry.data.get(CONF_CONNECTION) == Wire.GPIO:
+        if entry.data.get(CONF_CONNECTION) == Interface.GPIO:
             self._main["resend"] = BooleanSelector()
         self._sections: dict[str, dict[str, Any]] = {}
         if isinstance(model := MODELS[entry.data[CONF_CHIP]], I2cModel):
@@ -69,7 +69,7 @@ class OptionsForm:
     def _add_i2c_fields(self, model: I2cModel, entry: ConfigEntry) -> None:
         switch = BooleanSelector()
         self._main |= {
-            CONF_GAMMA: fields.choice(CURVES, CONF_GAMMA),
+            CONF_GAMMA: fields.choice(GAMMA_CURVES, CONF_GAMMA),
             CONF_UNUSED_OUTPUTS: OutputsSelector(wiring.free_outputs(entry), typed=True),
         }
         power: dict[str, Any] = {"idle_shutdown": switch}

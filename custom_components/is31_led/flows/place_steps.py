@@ -13,25 +13,25 @@ import voluptuous as vol
 from ..const import CONF_CHIP, CONF_CONNECTION
 from ..driver.chips.models import MODELS, I2cModel
 from ..entries.connection import ConnectionData
-from ..station.access import Inventory
-from ..station.connection import SIMULATED, Wire
+from ..station.access import DeviceFiles
+from ..station.connection import SIMULATED, Interface
 from . import connection_form, fields, presets
 from .color_order import ColorOrder, NewChipBlinker, RunningChipBlinker
 from .connection_form import Form, I2cForm
 from .correction import current_values
 from .fields import FormError
-from .placement import Placement
+from .placement import ConnectionChecker
 
 _OVERRULE = "overrule"
 
 type Input = dict[str, Any] | None
 
 
-class PlaceSteps(ConfigFlow, ABC):
+class ConnectionSteps(ConfigFlow, ABC):
     """Asks until the place has passed its check. It stores nothing."""
 
     _chip: str
-    _placement: Placement
+    _checker: ConnectionChecker
     _moving: ConfigEntry | None = None
     _node: str | None = None  # the one that was discovered
     _typed: Mapping[str, Any]  # into the form for the place, while a further question is open
@@ -47,7 +47,7 @@ class PlaceSteps(ConfigFlow, ABC):
         return self._moving.data if self._moving else {}
 
     async def _async_ask_where(self) -> ConfigFlowResult:
-        self._placement = Placement(self.hass, self._moving)
+        self._checker = ConnectionChecker(self.hass, self._moving)
         if isinstance(MODELS[self._chip], I2cModel):
             return await self.async_step_i2c()
         return await self.async_step_connection()
@@ -58,17 +58,17 @@ class PlaceSteps(ConfigFlow, ABC):
             model = MODELS[self._chip]
             assert isinstance(model, I2cModel)
             user_input.setdefault(CONF_ADDRESS, f"{model.addresses[0]:#04x}")  # it was not asked
-        return await self._async_wire_step(Wire.I2C, user_input, self._i2c_form)
+        return await self._async_wire_step(Interface.I2C, user_input, self._i2c_form)
 
-    def _i2c_form(self, inventory: Inventory, current: ConnectionData) -> Form:
+    def _i2c_form(self, device_files: DeviceFiles, current: ConnectionData) -> Form:
         model = MODELS[self._chip]
         assert isinstance(model, I2cModel)
-        buses = I2cForm(model, inventory, [entry.data for entry in self._placement.others])
+        buses = I2cForm(model, device_files, [entry.data for entry in self._checker.others])
         schema = {
             fields.shown_if(marker != CONF_ADDRESS or len(model.addresses) > 1, marker): selector
             for marker, selector in buses.schema(current).items()
         }
-        if self._placement.refused:
+        if self._checker.refused:
             schema[vol.Optional(_OVERRULE, default=False)] = BooleanSelector()
         schema |= (presets.layout_fields if current else presets.preset_fields)(self._chip)
         notice = None if buses.real_buses or self._node else FormError("only_simulated")
@@ -81,31 +81,36 @@ class PlaceSteps(ConfigFlow, ABC):
         if user_input is None:
             schema = vol.Schema(connection_form.wire_fields(self._current))
             return self.async_show_form(step_id="connection", data_schema=schema)
-        if user_input[CONF_CONNECTION] == Wire.SERIAL:
+        if user_input[CONF_CONNECTION] == Interface.SERIAL:
             return await self.async_step_serial()
-        if user_input[CONF_CONNECTION] == Wire.GPIO:
+        if user_input[CONF_CONNECTION] == Interface.GPIO:
             return await self.async_step_gpio()
         self._typed, self._checked = {}, {CONF_CHIP: self._chip, CONF_CONNECTION: SIMULATED}
         return self._finish()
 
     async def async_step_serial(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask for the serial port."""
-        return await self._async_wire_step(Wire.SERIAL, user_input, connection_form.serial_form)
+        return await self._async_wire_step(
+            Interface.SERIAL, user_input, connection_form.serial_form
+        )
 
     async def async_step_gpio(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask for the GPIO line."""
-        return await self._async_wire_step(Wire.GPIO, user_input, connection_form.gpio_form)
+        return await self._async_wire_step(Interface.GPIO, user_input, connection_form.gpio_form)
 
     async def _async_wire_step(
-        self, wire: Wire, user_input: Input, build: Callable[[Inventory, ConnectionData], Form]
+        self,
+        wire: Interface,
+        user_input: Input,
+        build: Callable[[DeviceFiles, ConnectionData], Form],
     ) -> ConfigFlowResult:
         """Finish with a form's input, or show the form, with the reason if that was refused."""
         if user_input is None:
             return await self._async_show_wire(wire, build)
         overrule, self._typed = user_input.pop(_OVERRULE, False), user_input
-        place = {CONF_CHIP: self._chip, CONF_CONNECTION: wire, **user_input}
+        location = {CONF_CHIP: self._chip, CONF_CONNECTION: wire, **user_input}
         try:
-            self._checked = await self._placement.async_check(place, overrule=overrule)
+            self._checked = await self._checker.async_check(location, overrule=overrule)
             if user_input.get(presets.LAYOUT) == presets.UNKNOWN_ORDER:
                 return await self.async_step_color()
             return self._finish()
@@ -114,12 +119,12 @@ class PlaceSteps(ConfigFlow, ABC):
 
     async def _async_show_wire(
         self,
-        wire: Wire,
-        build: Callable[[Inventory, ConnectionData], Form],
+        wire: Interface,
+        build: Callable[[DeviceFiles, ConnectionData], Form],
         typed: Mapping[str, Any] | None = None,
         refusal: FormError | None = None,
     ) -> ConfigFlowResult:
-        form = build(await self._placement.async_survey(), self._current)
+        form = build(await self._checker.async_list_device_files(), self._current)
         refusal = refusal or form.notice
         return self.async_show_form(
             step_id=wire.value,
@@ -133,7 +138,7 @@ class PlaceSteps(ConfigFlow, ABC):
     async def _async_back_to_i2c(
         self, typed: Mapping[str, Any], refusal: FormError | None = None
     ) -> ConfigFlowResult:
-        return await self._async_show_wire(Wire.I2C, self._i2c_form, typed, refusal)
+        return await self._async_show_wire(Interface.I2C, self._i2c_form, typed, refusal)
 
     async def async_step_color(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask which colour blinks, and in the end go back with the layout filled in."""

@@ -8,31 +8,31 @@ from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import AbortFlow
 
 from ..const import DOMAIN
-from ..driver.errors import REFUSALS, Cause, WireError
+from ..driver.errors import SAFETY_REFUSALS, ChipError, ErrorCause
 from ..entries.connection import (
     PATH_FIELDS,
     ConnectionData,
     connection_data,
-    node_of,
     read_connection,
+    remote_of,
 )
-from ..runtime.lifecycle import async_get_lifecycle
-from ..station.access import Inventory
-from ..station.connection import Connection, Spot, Wire
-from ..station.requests import Locate, Probe, Resolve
+from ..runtime.lifecycle import async_get_manager
+from ..station.access import DeviceFiles
+from ..station.connection import BusAddress, Connection, Interface
+from ..station.requests import Locate, Probe, ResolvePath
 from .fields import FormError, as_markdown
 
-type _Where = tuple[str | None, Spot]  # with the node
+type _Where = tuple[str | None, BusAddress]  # with the node
 
 
-class Placement:
+class ConnectionChecker:
     """Remembers what was refused and overruled. An overruling holds for one spot only."""
 
     def __init__(self, hass: HomeAssistant, moving: ConfigEntry | None = None) -> None:
         """Take the entry whose chip is being moved, if it is not a new one."""
-        self.refused: tuple[_Where, Cause] | None = None
+        self.refused: tuple[_Where, ErrorCause] | None = None
         self._hass = hass
-        self._links = async_get_lifecycle(hass).links
+        self._transports = async_get_manager(hass).transports
         self._moving = moving
         self._overruled: dict[_Where, tuple[str, ...]] = {}
 
@@ -42,35 +42,39 @@ class Placement:
         entries = self._hass.config_entries.async_entries(DOMAIN, include_ignore=False)
         return [entry for entry in entries if entry is not self._moving]
 
-    async def async_survey(self) -> Inventory:
+    async def async_list_device_files(self) -> DeviceFiles:
         """Return the device files that a chip can be on."""
-        return await self._links.async_survey()
+        return await self._transports.async_list_device_files()
 
     async def async_check(self, typed: ConnectionData, *, overrule: bool) -> dict[str, Any]:
         """Return the data to store for a form's input, or raise FormError or AbortFlow."""
-        node, connection = node_of(typed), read_connection(typed)
+        node, connection = remote_of(typed), read_connection(typed)
         path, field = (
             "".join(filter(str.isprintable, connection.path)).strip(),
-            PATH_FIELDS[connection.wire],
+            PATH_FIELDS[connection.interface],
         )
         if not path:
             raise FormError("path_missing", field)
-        if "://" in path and connection.wire is Wire.SERIAL:
+        if "://" in path and connection.interface is Interface.SERIAL:
             raise FormError("port_remote", field)
         try:
-            link = await self._links.async_ready(node)
-            resolved = await link.ask(Resolve(replace(connection, path=path)))
+            transport = await self._transports.async_ready(node)
+            resolved = await transport.request(ResolvePath(replace(connection, path=path)))
             return connection_data(node, await self._async_probe(node, resolved, overrule))
-        except WireError as error:
-            raise FormError.from_wire(error) from error
+        except ChipError as error:
+            raise FormError.from_chip_error(error) from error
 
     async def _async_probe(
         self, node: str | None, connection: Connection, overrule: bool
     ) -> Connection:
-        link, moving = self._links.get(node), self._moving
-        where = node, await link.ask(Locate(connection))
+        transport, moving = self._transports.get(node), self._moving
+        where = node, await transport.request(Locate(connection))
         # Any number of simulated pulse chips can be added.
-        rivals = self.others if connection.wire is Wire.I2C or not connection.simulated else None
+        rivals = (
+            self.others
+            if connection.interface is Interface.I2C or not connection.simulated
+            else None
+        )
         await self._async_require_free(where, rivals or [])
         if moving and await self._async_is_at(moving, where):
             self._overruled.setdefault(where, read_connection(moving.data).overruled)
@@ -80,9 +84,9 @@ class Placement:
             overruled += (refused[1].value,)
         connection = replace(connection, overruled=overruled)
         try:
-            await link.ask(Probe(connection, moving.entry_id if moving else None))
-        except WireError as error:
-            if error.cause in REFUSALS:
+            await transport.request(Probe(connection, moving.entry_id if moving else None))
+        except ChipError as error:
+            if error.cause in SAFETY_REFUSALS:
                 self.refused, self._overruled[where] = (where, error.cause), overruled
             raise
         if rivals is not None:  # another flow may have finished meanwhile
@@ -97,6 +101,9 @@ class Placement:
                 raise AbortFlow("already_configured", {"name": as_markdown(entry.title)})
 
     async def _async_is_at(self, entry: ConfigEntry, where: _Where) -> bool:
-        node, spot = where
+        node, bus_address = where
         request = Locate(read_connection(entry.data), entry.entry_id)
-        return node_of(entry.data) == node and await self._links.get(node).ask(request) == spot
+        return (
+            remote_of(entry.data) == node
+            and await self._transports.get(node).request(request) == bus_address
+        )

@@ -15,7 +15,7 @@ from homeassistant.helpers.selector import (
 import voluptuous as vol
 
 from ..const import CONF_FLIP, CONF_HIDE_MEMBERS, CONF_LIGHTS, CONF_STEP, DOMAIN, SUBENTRY_ROW
-from ..entries.config import DeviceConfig, Member
+from ..entries.config import ChipConfig, LightId
 from ..lights.members import entity_id_of
 from ..upkeep import places
 from . import fields
@@ -69,7 +69,7 @@ class RowFlow(SubentryFlow):
 
     def _schema(self) -> vol.Schema:
         name, stored = (edited.title, edited.data) if (edited := self._edited) else ("", {})
-        rows = (Member(chip.entry_id, row.subentry_id) for chip, row in places.all_rows(self.hass))
+        rows = (LightId(chip.entry_id, row.subentry_id) for chip, row in places.all_rows(self.hass))
         step = fields.number(0, 60, UnitOfTime.SECONDS, 0.01)
         return vol.Schema(
             {
@@ -85,18 +85,18 @@ class RowFlow(SubentryFlow):
             }
         )
 
-    def _members(self) -> list[Member]:
+    def _members(self) -> list[LightId]:
         """Return those of the row that is being edited, or the chip's lights by their outputs."""
         entry = self._get_entry()
         if edited := self._edited:
             return places.listed_members(entry, edited)
-        lights = sorted(DeviceConfig.from_entry(entry).lights, key=lambda light: min(light.outputs))
-        return [Member(entry.entry_id, light.key) for light in lights]
+        lights = sorted(ChipConfig.from_entry(entry).lights, key=lambda light: min(light.outputs))
+        return [LightId(entry.entry_id, light.key) for light in lights]
 
-    def _entity_ids(self, members: Iterable[Member]) -> list[str]:
+    def _entity_ids(self, members: Iterable[LightId]) -> list[str]:
         return [found for each in members if (found := entity_id_of(self.hass, each))]
 
-    def _read_lights(self, entity_ids: Iterable[str]) -> list[Member]:
+    def _read_lights(self, entity_ids: Iterable[str]) -> list[LightId]:
         lights = []
         for entity_id in entity_ids:
             if (light := self._read_light(entity_id)) in lights:
@@ -106,7 +106,7 @@ class RowFlow(SubentryFlow):
             raise FormError("lights_missing", CONF_LIGHTS)
         return lights
 
-    def _read_light(self, entity_id: str) -> Member:
+    def _read_light(self, entity_id: str) -> LightId:
         found = er.async_get(self.hass).async_get(entity_id)
         if not found or (found.platform, found.domain) != (DOMAIN, Platform.LIGHT):
             raise FormError("light_foreign", CONF_LIGHTS, entity_id=entity_id)
@@ -115,4 +115,4 @@ class RowFlow(SubentryFlow):
         key = found.unique_id.removeprefix(f"{entry.entry_id}_")
         if key in entry.subentries and entry.subentries[key].subentry_type == SUBENTRY_ROW:
             raise FormError("light_is_row", CONF_LIGHTS, entity_id=entity_id)
-        return Member(entry.entry_id, key)
+        return LightId(entry.entry_id, key)

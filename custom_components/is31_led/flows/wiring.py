@@ -6,10 +6,10 @@ from math import ceil
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
 from ..const import CONF_CHIP, CONF_KIND, SINGLE, SUBENTRY_LIGHT
-from ..driver.chips.models import MODELS, Model
-from ..driver.chips.settings import Settings
-from ..driver.staging import load_of
-from ..entries.config import DeviceConfig
+from ..driver.chips.models import MODELS, ChipModel
+from ..driver.chips.settings import ChipSettings
+from ..driver.staging import build_current_model
+from ..entries.config import ChipConfig
 from ..entries.kinds import LightData, outputs_of
 from .fields import FormError
 
@@ -24,7 +24,7 @@ def holders(entry: ConfigEntry, *, but: ConfigSubentry | None = None) -> dict[in
     }
 
 
-def misplaced_dc_output(light: LightData, settings: Settings) -> int | None:
+def misplaced_dc_output(light: LightData, settings: ChipSettings) -> int | None:
     """Return an output in DC mode that a light would need to dim."""
     outputs = set(outputs_of(light))
     if light[CONF_KIND] == SINGLE and outputs <= settings.dc_outputs:
@@ -40,15 +40,15 @@ def free_outputs(entry: ConfigEntry, *, but: ConfigSubentry | None = None) -> li
 
 def single_color_outputs(entry: ConfigEntry) -> list[int]:
     """Return the used outputs that are no colour of a light, and so can do without dimming."""
-    lights = DeviceConfig.from_entry(entry).lights
+    lights = ChipConfig.from_entry(entry).lights
     return sorted(n for light in lights if light.fixture.kind == SINGLE for n in light.outputs)
 
 
-def check_limit(model: Model, settings: Settings) -> None:
+def check_limit(model: ChipModel, settings: ChipSettings) -> None:
     """Refuse a limit that all outputs would exceed at their dimmest, under any currents."""
     if not settings.current_limit:
         return
-    if not (load := load_of(model, replace(settings, currents={}))):
+    if not (load := build_current_model(model, replace(settings, currents={}))):
         raise FormError("limit_needs_resistor")
     dimmest = [int(n not in settings.unused_outputs) for n in range(1, model.outputs + 1)]
     if (least := load.milliamps(dimmest)) > settings.current_limit:

@@ -8,30 +8,30 @@ from typing import Any
 from homeassistant.core import Context
 
 from ..notices.refusals import refusal
-from ..render.look import ALONE
-from ..runtime.gatherer import Rank
+from ..render.look import SINGLE_LIGHT
+from ..runtime.gatherer import Priority
 from . import plans
-from .base import LookLight
+from .base import BaseLight
 from .courier import pack
 from .members import Members
 from .orders import Order
 from .row import RowLight
-from .wired import Is31Light
+from .wired import OutputLight
 
-type Plan = Callable[[LookLight, Members, dict[str, Any]], Order]
+type Plan = Callable[[BaseLight, Members, dict[str, Any]], Order]
 
 
-def _members(light: LookLight) -> Members:
+def _members(light: BaseLight) -> Members:
     if isinstance(light, RowLight):
         return light.members
-    assert isinstance(light, Is31Light)
-    return {ALONE: light}
+    assert isinstance(light, OutputLight)
+    return {SINGLE_LIGHT: light}
 
 
-def _targets(plan: Plan, lights: list[LookLight], named: Collection[str]) -> list[LookLight]:
+def _targets(plan: Plan, lights: list[BaseLight], named: Collection[str]) -> list[BaseLight]:
     """Return the lights to act on. In an area or a device, rows speak for their lights."""
     rows = [each for each in lights if isinstance(each, RowLight)]
-    singles = [each for each in lights if isinstance(each, Is31Light)]
+    singles = [each for each in lights if isinstance(each, OutputLight)]
     if plan is plans.show_level:
         for light in (each for each in singles if each.entity_id in named):
             raise refusal("not_a_row", entity_id=light.entity_id)
@@ -44,7 +44,7 @@ def _targets(plan: Plan, lights: list[LookLight], named: Collection[str]) -> lis
 
 async def async_act(
     plan: Plan,
-    lights: list[LookLight],
+    lights: list[BaseLight],
     params: dict[str, Any],
     context: Context | None,
     named: Collection[str] = (),
@@ -62,8 +62,8 @@ async def async_act(
         if isinstance(light, RowLight):
             waiting.append(light.courier.async_deliver(order, members, parcels))
         else:
-            rank = order.rank(Rank.DIRECT)
-            waiting += [each.light.async_command_alone(each.command, rank) for each in parcels]
+            priority = order.priority(Priority.DIRECT)
+            waiting += [each.light.async_command_alone(each.command, priority) for each in parcels]
     for result in await asyncio.gather(*waiting, return_exceptions=True):
         if result:
             raise result

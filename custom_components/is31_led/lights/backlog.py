@@ -11,12 +11,12 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.json import json_loads
 import voluptuous as vol
 
-from ..const import LONGEST_TRANSITION
+from ..const import MAX_TRANSITION
 from ..driver import clock
 from ..protocol.codec import decode
-from ..protocol.light_vetting import vet_command
-from ..render.layers import FOREVER, LONGEST_LAYER
-from ..render.look import Alert, Change, Changes, Manner
+from ..protocol.light_vetting import validate_command
+from ..render.layers import FOREVER, MAX_LAYER_SECONDS
+from ..render.look import Alert, Change, ChangeMode, Changes
 from .orders import Order, Verb
 from .timing import TURNS
 
@@ -25,12 +25,12 @@ _MOST_ORDERS = 32
 
 def _effect_settings(stored: Any) -> Changes:
     settings: Changes = decode(Changes, stored)
-    vet_command(Change(settings))
+    validate_command(Change(settings))
     return settings
 
 
 def _alert_id(stored: str) -> str:
-    vet_command(Alert(stored, 0))
+    validate_command(Alert(stored, 0))
     return stored
 
 
@@ -38,13 +38,13 @@ def _number(highest: float) -> Any:
     return vol.All(vol.Any(int, float), vol.Range(0, highest))
 
 
-_CASCADE = {"origin": vol.In(list(TURNS)), "step": _number(LONGEST_TRANSITION)}
+_CASCADE = {"origin": vol.In(list(TURNS)), "step": _number(MAX_TRANSITION)}
 _DETAILS: dict[Verb, dict[str, Any]] = {
-    Verb.SWITCH: {"on": bool, "manner": vol.Coerce(Manner), **_CASCADE},
-    Verb.HOLD: {"seconds": _number(LONGEST_LAYER), **_CASCADE},
+    Verb.SWITCH: {"on": bool, "manner": vol.Coerce(ChangeMode), **_CASCADE},
+    Verb.HOLD: {"seconds": _number(MAX_LAYER_SECONDS), **_CASCADE},
     Verb.LEVEL: {"level": _number(100), "style": str, "length": _number(inf)},
     Verb.ADJUST: {},
-    Verb.DIM: {"up": bool, "duration": _number(LONGEST_TRANSITION), "only_lit": bool},
+    Verb.DIM: {"up": bool, "duration": _number(MAX_TRANSITION), "only_lit": bool},
     Verb.STOP: {},
     Verb.ALERT: {
         "id": vol.All(str, _alert_id),
@@ -120,11 +120,11 @@ class Backlog:
 
     def as_list(self) -> list[dict[str, Any]]:
         """Return it as it is stored, in Unix time."""
-        lead = dt_util.utcnow().timestamp() - clock.monotonic()
+        clock_offset = dt_util.utcnow().timestamp() - clock.monotonic()
         parts = ("verb", "details", "params", "named", "tuning")
         return [
             {name: getattr(each.order, name) for name in parts}
-            | {"given_at": each.given_at + lead, "lights": sorted(each.lights)}
+            | {"given_at": each.given_at + clock_offset, "lights": sorted(each.lights)}
             for each in self._missed
             if each.lights
         ]

@@ -29,8 +29,8 @@ from ..entries.config import LightConfig
 from ..notices.refusals import find_name, refusal
 from ..render.effects import EFFECTS
 from ..render.gamuts import Whites
-from ..render.look import Look, Manner
-from ..render.motion import State
+from ..render.look import ChangeMode, LightState
+from ..render.motion import EntityState
 
 CHANNEL_COLORS = (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR)
 COLOR_FIELDS = (ATTR_COLOR_TEMP_KELVIN, ATTR_HS_COLOR, ATTR_XY_COLOR, *CHANNEL_COLORS)
@@ -55,7 +55,7 @@ def is_black(params: dict[str, Any]) -> bool:
     return any(not any(params[each]) for each in CHANNEL_COLORS if each in params)
 
 
-class LookLight(Is31Entity, LightEntity):
+class BaseLight(Is31Entity, LightEntity):
     """Shows what was asked for, never a level passed on the way there."""
 
     step: float = 0  # seconds from one of its lights to the next
@@ -64,23 +64,27 @@ class LookLight(Is31Entity, LightEntity):
 
     @property
     @abstractmethod
-    def stated(self) -> State:
+    def entity_state(self) -> EntityState:
         """Return the light's look, and what is said of the layers over it."""
 
     @property
-    def look(self) -> Look:
+    def light_state(self) -> LightState:
         """Return what the light was asked to show."""
-        return self.stated.look
+        return self.entity_state.state
 
     @property
-    def retouching(self) -> Manner:
+    def retouching(self) -> ChangeMode:
         """Return the manner of a new brightness, colour or effect. It must not outlast a hold."""
-        return Manner.RETOUCH if self.stated.held_until is None else Manner.IF_LIT
+        return (
+            ChangeMode.KEEP_TIMING
+            if self.entity_state.held_until is None
+            else ChangeMode.ONLY_IF_ON
+        )
 
     @property
     def _was_disabled_or_deleted(self) -> bool:
         """Return whether the entity is being removed while its chip keeps running."""
-        entry = self._device.entry
+        entry = self._coordinator.entry
         if entry.state is not ConfigEntryState.LOADED or entry.disabled_by:
             return False
         return self.registry_entry is None or self.registry_entry.disabled
@@ -114,7 +118,7 @@ class LookLight(Is31Entity, LightEntity):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        _, held_until, alert = self.stated
+        _, held_until, alert = self.entity_state
         attributes: dict[str, Any] = {"alert": alert.id} if alert else {}
         if held_until is not None:
             until = dt_util.utcnow() + timedelta(seconds=held_until - clock.monotonic())
@@ -124,23 +128,23 @@ class LookLight(Is31Entity, LightEntity):
     @property
     @override
     def is_on(self) -> bool:
-        return self.look.on
+        return self.light_state.on
 
     @property
     @override
     def brightness(self) -> int:
-        return self.look.shown_brightness
+        return self.light_state.shown_brightness
 
     @property
     @override
     def effect(self) -> str:
-        return self.look.effect or EFFECT_OFF
+        return self.light_state.effect or EFFECT_OFF
 
     @property
     @override
     def color_mode(self) -> ColorMode:
         assert self.supported_color_modes
-        if (color := self.look.color) is not None:
+        if (color := self.light_state.color) is not None:
             mode = _CHANNEL_MODES[len(color)] if isinstance(color, tuple) else ColorMode.COLOR_TEMP
             # A row stops offering a deleted member's colours before that member's entity is gone.
             if mode in self.supported_color_modes:
@@ -150,7 +154,7 @@ class LookLight(Is31Entity, LightEntity):
     @property
     @override
     def color_temp_kelvin(self) -> int | None:
-        return color if isinstance(color := self.look.color, int) else None
+        return color if isinstance(color := self.light_state.color, int) else None
 
     @property
     @override
@@ -168,7 +172,7 @@ class LookLight(Is31Entity, LightEntity):
         return cast("tuple[int, int, int, int, int] | None", self._channels(ColorMode.RGBWW))
 
     def _channels(self, mode: ColorMode) -> object:
-        return self.look.color if self.color_mode is mode else None
+        return self.light_state.color if self.color_mode is mode else None
 
     def known_effect(self, typed: str, unlisted: Iterable[str] = ()) -> str | None:
         """Return the effect that was meant, None for none, or raise a translated error."""

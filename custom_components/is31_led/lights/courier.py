@@ -15,12 +15,12 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN, LOGGER
 from ..driver import clock
 from ..entries.config import RowConfig
-from ..render.look import Command, Look, Place
-from ..runtime.gatherer import Rank
+from ..render.look import Command, LightState, RowPosition
+from ..runtime.gatherer import Priority
 from .backlog import Backlog, Missed
 from .members import Members, add_up, present_members
 from .orders import Order, Verb, overdue
-from .wired import Is31Light
+from .wired import OutputLight
 
 _RETRY_SECONDS = 2  # a chip that fails for a moment never turns unavailable, and never returns
 
@@ -28,17 +28,17 @@ _RETRY_SECONDS = 2  # a chip that fails for a moment never turns unavailable, an
 class Parcel(NamedTuple):
     """One light's part of an order."""
 
-    place: Place
-    light: Is31Light
+    position: RowPosition
+    light: OutputLight
     command: Command
 
 
 def pack(order: Order, members: Members) -> list[Parcel]:
     """Return each light's command, or raise a translated error if one cannot take its own."""
     parcels = [
-        Parcel(place, light, command)
-        for place, light in members.items()
-        if (command := order.command(place, light))
+        Parcel(position, light, command)
+        for position, light in members.items()
+        if (command := order.command(position, light))
     ]
     for parcel in parcels:
         parcel.light.require(parcel.command)
@@ -63,17 +63,19 @@ class Courier:
         if context := order.context:
             for parcel in parcels:
                 parcel.light.async_set_context(context)
-        sent = [each.light.async_command(each.command, order.rank(Rank.ROW)) for each in parcels]
+        sent = [
+            each.light.async_command(each.command, order.priority(Priority.ROW)) for each in parcels
+        ]
         results = await asyncio.gather(*sent, return_exceptions=True)
         failed = {
-            parcel.place: error for parcel, error in zip(parcels, results, strict=True) if error
+            parcel.position: error for parcel, error in zip(parcels, results, strict=True) if error
         }
         for parcel in parcels:
-            if order.switches and parcel.place not in failed:
+            if order.switches and parcel.position not in failed:
                 parcel.light.commanded_at = max(parcel.light.commanded_at, given_at)
         # An order that failed everywhere changes nothing, unless it is what ends something.
         if not failed or len(failed) < len(parcels) or order.verb in (Verb.HOLD, Verb.CLEAR_ALERT):
-            reached = {place.index for place in members.keys() - failed.keys()}
+            reached = {position.index for position in members.keys() - failed.keys()}
             missed = (each for index, each in enumerate(self._row.members) if index not in reached)
             self._async_note(order, given_at, [each.unique_id for each in missed], bool(failed))
             if not failed:
@@ -110,10 +112,10 @@ class Courier:
             return []
         members = present_members(self._hass, self._row)
         abreast = add_up({at: each for at, each in members.items() if each.unique_id not in behind})
-        brightness = (abreast.look if abreast else Look()).brightness
+        brightness = (abreast.state if abreast else LightState()).brightness
         return [
-            (missed.given_at, partial(self._async_send_late, missed, {place: light}, brightness))
-            for place, light in members.items()
+            (missed.given_at, partial(self._async_send_late, missed, {position: light}, brightness))
+            for position, light in members.items()
             for missed in self.backlog.take(light.unique_id or "")
             if not (missed.order.switches and light.commanded_at > missed.given_at)
         ]
@@ -128,10 +130,12 @@ class Courier:
             LOGGER.warning("A light cannot catch up with the row %r: %s", self._row.name, error)
             return
         for _, light, command in parcels:
-            sent = light.async_command(command, Rank.ASIDE)
+            sent = light.async_command(command, Priority.INDEPENDENT)
             self._hass.async_create_task(self._async_confirm(sent, missed, light))
 
-    async def _async_confirm(self, sent: Awaitable[None], missed: Missed, light: Is31Light) -> None:
+    async def _async_confirm(
+        self, sent: Awaitable[None], missed: Missed, light: OutputLight
+    ) -> None:
         try:
             await sent
         except HomeAssistantError as error:  # if it lasts, the chip's outage is reported

@@ -10,11 +10,11 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.util.color import COLORS
 import voluptuous as vol
 
-from ..const import LONGEST_TRANSITION
+from ..const import MAX_TRANSITION
 from ..notices.refusals import find_name, refusal
 from ..render.curves import MAX_BRIGHTNESS
-from ..render.layers import LONGEST_ALERT_ID
-from ..render.palettes import MOST_SWATCHES, Swatch, Swatches
+from ..render.layers import MAX_ALERT_ID_LENGTH
+from ..render.palettes import MAX_PALETTE_COLORS, Palette, PaletteColor
 
 type Check = Callable[[Any], Any]
 
@@ -82,15 +82,15 @@ def color_name(value: Any) -> str:
     return name
 
 
-def swatches(value: Any) -> Swatches:
+def palette_colors(value: Any) -> Palette:
     """Return a palette's colours. A text may hold several names."""
     colors = value.split(",") if isinstance(value, str) else value
-    if not isinstance(colors, list | tuple) or not 0 < len(colors) <= MOST_SWATCHES:
-        raise refusal("bad_colors", most=MOST_SWATCHES)
+    if not isinstance(colors, list | tuple) or not 0 < len(colors) <= MAX_PALETTE_COLORS:
+        raise refusal("bad_colors", most=MAX_PALETTE_COLORS)
     return tuple(map(_swatch, colors))
 
 
-def _swatch(value: Any) -> Swatch:
+def _swatch(value: Any) -> PaletteColor:
     _, rgb = _CORES[light.ATTR_RGB_COLOR]
     red, green, blue = (
         COLORS[choice("colors", COLORS)(value)]
@@ -103,12 +103,12 @@ def _swatch(value: Any) -> Swatch:
 def alert_id(value: Any) -> str:
     """Return an alert's id, with single spaces."""
     text = " ".join(str(value).split()) if isinstance(value, str | int) else ""
-    if not (text.isprintable() and 0 < len(text) <= LONGEST_ALERT_ID):
-        raise refusal("bad_alert_id", most=LONGEST_ALERT_ID)
+    if not (text.isprintable() and 0 < len(text) <= MAX_ALERT_ID_LENGTH):
+        raise refusal("bad_alert_id", most=MAX_ALERT_ID_LENGTH)
     return text
 
 
-def look(*, clamped: bool = False) -> dict[Any, Any]:
+def light_fields(*, clamped: bool = False) -> dict[Any, Any]:
     """Return the brightness and colour fields of `light.turn_on`, which clamps a brightness."""
     checks = {
         light.ATTR_COLOR_NAME: color_name,
@@ -123,5 +123,5 @@ def look(*, clamped: bool = False) -> dict[Any, Any]:
 def transition(*, clamped: bool = False) -> dict[Any, Any]:
     """Return the field for the seconds of a fade."""
     name = light.ATTR_TRANSITION
-    lenient = _checked(name, _CORES[name][1], f"0\N{EN DASH}{LONGEST_TRANSITION}")
-    return {name: lenient if clamped else number(name, 0, LONGEST_TRANSITION)}
+    lenient = _checked(name, _CORES[name][1], f"0\N{EN DASH}{MAX_TRANSITION}")
+    return {name: lenient if clamped else number(name, 0, MAX_TRANSITION)}

@@ -15,23 +15,23 @@ from homeassistant.components.light import (
 from homeassistant.core import Context
 
 from ..render.effects import ROW_EFFECTS
-from ..render.layers import LONGEST_LAYER
+from ..render.layers import MAX_LAYER_SECONDS
 from ..render.look import (
     Alert,
     Change,
+    ChangeMode,
     Changes,
     ClearAlert,
     Command,
     Dim,
     Hold,
-    Manner,
-    Place,
+    RowPosition,
     Stop,
 )
-from ..runtime.gatherer import Rank
+from ..runtime.gatherer import Priority
 from .base import has_color, means_off
 from .timing import TURNS, crossing
-from .wired import Is31Light
+from .wired import OutputLight
 
 
 class Verb(StrEnum):
@@ -55,7 +55,9 @@ class Order:
     details: dict[str, Any] = field(default_factory=dict)
     params: dict[str, Any] = field(default_factory=dict)  # as in `light.turn_on`
     named: dict[str, Any] = field(default_factory=dict)  # an effect and settings, for every light
-    tuning: dict[str, Any] = field(default_factory=dict)  # the row's, for lights that have another
+    effect_settings: dict[str, Any] = field(
+        default_factory=dict
+    )  # the row's, for lights that have another
     late: bool = False
     context: Context | None = None
 
@@ -64,67 +66,67 @@ class Order:
         """Return whether it gives way to what the lights are told by themselves."""
         return self.verb not in (Verb.ADJUST, Verb.ALERT, Verb.CLEAR_ALERT)
 
-    def rank(self, switching: Rank) -> Rank:
+    def priority(self, switching: Priority) -> Priority:
         """Return the rank of its commands."""
-        return switching if self.switches else Rank.ASIDE
+        return switching if self.switches else Priority.INDEPENDENT
 
-    def command(self, place: Place, light: Is31Light) -> Command | None:
+    def command(self, position: RowPosition, light: OutputLight) -> Command | None:
         """Return what a light is to do, if anything."""
-        return _COMMANDS[self.verb](self, place, light)
+        return _COMMANDS[self.verb](self, position, light)
 
 
-def _turning_on(order: Order, place: Place, light: Is31Light) -> Change:
+def _turning_on(order: Order, position: RowPosition, light: OutputLight) -> Change:
     """Return a light's change, with the colour converted as in an action of its own."""
     own = filter_turn_on_params(light, process_turn_on_params(light.hass, light, order.params))
-    change = replace(light.turning_on(own, order.context), place=place)
+    change = replace(light.turning_on(own, order.context), position=position)
     if not change.changes:
         return change
-    look, changes = light.look, dict(change.changes)
+    state, changes = light.light_state, dict(change.changes)
     if has_color(order.params):  # without a colour, it would be a bare turn_on
         changes = {"color": None, **light.giving_way_to_a_color(order.context), **changes}
-    tuned = order.tuning | order.named
+    tuned = order.effect_settings | order.named
     if "colors" in tuned:
         tuned["colors"] = tuple(map(tuple, tuned["colors"]))
     for name, value in tuned.items():
-        moved = name == "palette" and value and not place.matches(look.place)
-        if name in order.named or moved or getattr(look.tuning, name) != value:
+        moved = name == "palette" and value and not position.matches(state.position)
+        if name in order.named or moved or getattr(state.effect_settings, name) != value:
             changes[name] = value
     return replace(change, changes=cast("Changes", changes))
 
 
-def _in_turn(order: Order, place: Place) -> tuple[float, float]:
+def _in_turn(order: Order, position: RowPosition) -> tuple[float, float]:
     """Return the seconds until a light's turn, and until the row's last one."""
     turn, step = TURNS[order.details["origin"]], order.details["step"]
-    last = max(turn(index, place.count) for index in (0, place.count - 1))
-    return step * turn(place.index, place.count), step * last
+    last = max(turn(index, position.count) for index in (0, position.count - 1))
+    return step * turn(position.index, position.count), step * last
 
 
-def _switch(order: Order, place: Place, light: Is31Light) -> Change:
+def _switch(order: Order, position: RowPosition, light: OutputLight) -> Change:
     if not order.details["on"] or means_off(order.params):
-        change = replace(light.turning_off(order.params), place=place)
-    elif (change := _turning_on(order, place, light)).changes:
+        change = replace(light.turning_off(order.params), position=position)
+    elif (change := _turning_on(order, position, light)).changes:
         change = replace(change, changes=change.changes | {"fill": 1})
-    delay = 0 if order.late else _in_turn(order, place)[0]
-    return replace(change, delay=delay, manner=Manner(order.details["manner"]))
+    delay = 0 if order.late else _in_turn(order, position)[0]
+    return replace(change, delay=delay, mode=ChangeMode(order.details["manner"]))
 
 
-def _hold(order: Order, place: Place, light: Is31Light) -> Hold:
-    seconds, (lag, span) = order.details["seconds"], _in_turn(order, place)
-    on = {"on": True, "manner": Manner.CASCADE}
-    change = _switch(replace(order, details=order.details | on), place, light)
-    return Hold(change, seconds, lag, span)
+def _hold(order: Order, position: RowPosition, light: OutputLight) -> Hold:
+    seconds, (return_delay, row_return_delay) = order.details["seconds"], _in_turn(order, position)
+    on = {"on": True, "manner": ChangeMode.CASCADE}
+    change = _switch(replace(order, details=order.details | on), position, light)
+    return Hold(change, seconds, return_delay, row_return_delay)
 
 
-def _level(order: Order, place: Place, light: Is31Light) -> Change:
+def _level(order: Order, position: RowPosition, light: OutputLight) -> Change:
     level, seconds = order.details["level"], light.transition(order.params)
-    length = 0 if means_off(order.params) else level / 100 * place.count
+    length = 0 if means_off(order.params) else level / 100 * position.count
     if order.details["style"] == "dot":
-        fill, delay = float(place.index == ceil(round(length, 6)) - 1), 0.0
+        fill, delay = float(position.index == ceil(round(length, 6)) - 1), 0.0
     else:
-        fill, delay, seconds = crossing(place.index, order.details["length"], length, seconds)
-        if not (light.position or delay) and place.index + 1 <= order.details["length"]:
+        fill, delay, seconds = crossing(position.index, order.details["length"], length, seconds)
+        if not (light.intensity or delay) and position.index + 1 <= order.details["length"]:
             seconds = 0  # a gap in what was on show
-    lit = _turning_on(order, place, light).changes
+    lit = _turning_on(order, position, light).changes
     changes: Changes = {"level": level}
     if fill >= 0.5 or (fill and light.fixture.dimmable):
         changes |= lit | {"fill": fill}
@@ -132,45 +134,49 @@ def _level(order: Order, place: Place, light: Is31Light) -> Change:
         unseen = ("brightness", "color")
         changes |= cast("Changes", {name: each for name, each in lit.items() if name not in unseen})
         changes["on"] = False
-    if light.look.effect in ROW_EFFECTS:  # it would hide the bar
+    if light.light_state.effect in ROW_EFFECTS:  # it would hide the bar
         changes["effect"] = None
-    return Change(changes, seconds, delay=delay, place=place, manner=Manner.BAR)
+    return Change(changes, seconds, delay=delay, position=position, mode=ChangeMode.LEVEL_BAR)
 
 
-def _adjust(order: Order, place: Place, light: Is31Light) -> Change | None:
-    change = _turning_on(order, place, light)
+def _adjust(order: Order, position: RowPosition, light: OutputLight) -> Change | None:
+    change = _turning_on(order, position, light)
     change.changes.pop("on", None)
-    return replace(change, manner=Manner.RETOUCH) if change.changes else None
+    return replace(change, mode=ChangeMode.KEEP_TIMING) if change.changes else None
 
 
-def _dim(order: Order, place: Place, light: Is31Light) -> Dim | Change | None:
+def _dim(order: Order, position: RowPosition, light: OutputLight) -> Dim | Change | None:
     only_lit = order.details["only_lit"]
     if order.late:
         changes: Changes = {"on": True, "brightness": order.params[ATTR_BRIGHTNESS]}
-        return Change(changes, place=place, manner=Manner.IF_LIT if only_lit else Manner.PLAIN)
+        return Change(
+            changes,
+            position=position,
+            mode=ChangeMode.ONLY_IF_ON if only_lit else ChangeMode.NORMAL,
+        )
     if only_lit and not light.is_on:
         return None
-    return Dim(order.details["up"], order.details["duration"], place)
+    return Dim(order.details["up"], order.details["duration"], position)
 
 
-def _alert(order: Order, place: Place, light: Is31Light) -> Alert | ClearAlert:
-    details, changes = order.details, _turning_on(order, place, light).changes
+def _alert(order: Order, position: RowPosition, light: OutputLight) -> Alert | ClearAlert:
+    details, changes = order.details, _turning_on(order, position, light).changes
     if details["seconds"] <= 0:
         return ClearAlert(details["id"])  # it has run out, and so has the one that it replaced
     if changes.get("color") is None:
         changes.pop("color", None)
-    return Alert(details["id"], details["seconds"], changes, details["priority"], place)
+    return Alert(details["id"], details["seconds"], changes, details["priority"], position)
 
 
-_COMMANDS: dict[Verb, Callable[[Order, Place, Is31Light], Command | None]] = {
+_COMMANDS: dict[Verb, Callable[[Order, RowPosition, OutputLight], Command | None]] = {
     Verb.SWITCH: _switch,
     Verb.HOLD: _hold,
     Verb.LEVEL: _level,
     Verb.ADJUST: _adjust,
     Verb.DIM: _dim,
-    Verb.STOP: lambda order, place, light: None if order.late else Stop(),
+    Verb.STOP: lambda order, position, light: None if order.late else Stop(),
     Verb.ALERT: _alert,
-    Verb.CLEAR_ALERT: lambda order, place, light: ClearAlert(order.details["id"]),
+    Verb.CLEAR_ALERT: lambda order, position, light: ClearAlert(order.details["id"]),
 }
 
 
@@ -178,7 +184,7 @@ def overdue(order: Order, seconds: float, row_brightness: int) -> Order:
     """Return an order for a light that gets it late: it lands at once, and ends on time."""
     details, params = dict(order.details), order.params | {ATTR_TRANSITION: 0}
     if "seconds" in details:
-        details["seconds"] = max(-LONGEST_LAYER, details["seconds"] - seconds)
+        details["seconds"] = max(-MAX_LAYER_SECONDS, details["seconds"] - seconds)
     if order.verb is Verb.DIM:
         params[ATTR_BRIGHTNESS] = row_brightness
     return replace(order, details=details, params=params, late=True, context=None)

@@ -8,12 +8,12 @@ from homeassistant.const import STATE_ON
 
 from ..driver import clock
 from ..notices.refusals import refusal
-from ..render.effects import ROW_EFFECTS, carried_on, rate_of
+from ..render.effects import ROW_EFFECTS, origin_after_speed_change, playback_rate
 from ..render.layers import FOREVER
-from ..render.look import TUNED, Look, Manner
+from ..render.look import EFFECT_SETTING_KEYS, ChangeMode, LightState
 from ..render.palettes import CUSTOM, PALETTES
 from . import fields
-from .base import LookLight, has_color, means_off
+from .base import BaseLight, has_color, means_off
 from .members import Members, lit_or_all
 from .orders import Order, Verb
 
@@ -25,36 +25,38 @@ _DEFAULT_STEP = 0.2  # seconds, for a cascade on a row without a step of its own
 type Params = dict[str, Any]
 
 
-def switch(light: LookLight, params: Params, *, on: bool, step: float, manner: Manner) -> Order:
+def switch(light: BaseLight, params: Params, *, on: bool, step: float, mode: ChangeMode) -> Order:
     """Plan turning on or off from the start, with any effect and settings among the fields."""
     named = _settings(light, params)
     if ATTR_EFFECT in params:
         named[ATTR_EFFECT] = light.known_effect(params.pop(ATTR_EFFECT))
-    details = {"on": on, "step": step, "origin": "start", "manner": manner}
+    details = {"on": on, "step": step, "origin": "start", "manner": mode}
     return Order(Verb.SWITCH, details, params, named, _tuning(light, params) if named else {})
 
 
-def cascade(light: LookLight, members: Members, params: Params) -> Order:
+def cascade(light: BaseLight, members: Members, params: Params) -> Order:
     """Plan switching the lights one after another, for good or for a while."""
     on, hold = params.pop("state") == STATE_ON, params.pop("hold", None)
     step = params.pop("step", light.step or _DEFAULT_STEP)
     details = {"origin": params.pop("origin"), "step": step}
     if hold is None:
-        return Order(Verb.SWITCH, details | {"on": on, "manner": Manner.CASCADE}, params)
+        return Order(Verb.SWITCH, details | {"on": on, "manner": ChangeMode.CASCADE}, params)
     if not on or means_off(params):
         raise refusal("hold_with_off")
     return Order(Verb.HOLD, details | {"seconds": hold}, params)
 
 
-def show_level(light: LookLight, members: Members, params: Params) -> Order:
+def show_level(light: BaseLight, members: Members, params: Params) -> Order:
     """Plan a bar or a dot, which moves from the one on show."""
-    looks = [each.look for each in members.values() if each.fixture.dimmable] or [Look()]
-    params.setdefault(ATTR_BRIGHTNESS, max(each.brightness for each in lit_or_all(looks)))
-    full = Look(on=True, brightness=params[ATTR_BRIGHTNESS])
+    states = [each.light_state for each in members.values() if each.fixture.dimmable] or [
+        LightState()
+    ]
+    params.setdefault(ATTR_BRIGHTNESS, max(each.brightness for each in lit_or_all(states)))
+    full = LightState(on=True, brightness=params[ATTR_BRIGHTNESS])
     lit_ends = [
-        place.index + min(1, position / member.fixture.position(full))
-        for place, member in members.items()
-        if (position := member.position)
+        position.index + min(1, intensity / member.fixture.intensity(full))
+        for position, member in members.items()
+        if (intensity := member.intensity)
     ]
     length = max(lit_ends, default=0)
     details = {"level": _percent(params), "style": params.pop("style"), "length": length}
@@ -72,17 +74,17 @@ def _percent(params: Params) -> float:
     return float(min(100, max(0, 100 * (level - empty) / (full - empty))))
 
 
-def play(light: LookLight, members: Members, params: Params) -> Order:
+def play(light: BaseLight, members: Members, params: Params) -> Order:
     """Plan an effect with its settings. The one that is running is not started again."""
     effect = light.known_effect(params[ATTR_EFFECT]) if ATTR_EFFECT in params else None
     able = [each for each in members.values() if effect in each.fixture.effects]
-    running = all(each.is_on and each.look.effect == effect for each in able)
+    running = all(each.is_on and each.light_state.effect == effect for each in able)
     if effect and effect not in ROW_EFFECTS and running:
         del params[ATTR_EFFECT]
-    return switch(light, params, on=True, step=0, manner=light.retouching)
+    return switch(light, params, on=True, step=0, mode=light.retouching)
 
 
-def adjust(light: LookLight, members: Members, params: Params) -> Order:
+def adjust(light: BaseLight, members: Members, params: Params) -> Order:
     """Plan a brightness, a colour or settings that switch nothing."""
     if means_off(params):
         raise refusal("black")
@@ -90,7 +92,7 @@ def adjust(light: LookLight, members: Members, params: Params) -> Order:
     return Order(Verb.ADJUST, {}, params, named, _tuning(light, params) if named else {})
 
 
-def alert(light: LookLight, members: Members, params: Params) -> Order:
+def alert(light: BaseLight, members: Members, params: Params) -> Order:
     """Plan an alert."""
     if means_off(params):
         raise refusal("black")
@@ -101,31 +103,38 @@ def alert(light: LookLight, members: Members, params: Params) -> Order:
     )
 
 
-def clear_alert(light: LookLight, members: Members, params: Params) -> Order:
+def clear_alert(light: BaseLight, members: Members, params: Params) -> Order:
     """Plan the end of one alert, or of all."""
     return Order(Verb.CLEAR_ALERT, {"id": params.get("id")})
 
 
-def _settings(light: LookLight, params: Params) -> Params:
+def _settings(light: BaseLight, params: Params) -> Params:
     """Take an effect's settings out of an action's fields, with what lets its pattern carry on."""
-    look = light.look
-    named = {name: params.pop(name) for name in TUNED if name in params}
+    state = light.light_state
+    named = {name: params.pop(name) for name in EFFECT_SETTING_KEYS if name in params}
     if "colors" in named and named.setdefault("palette", CUSTOM) != CUSTOM:
         raise refusal("palette_and_colors")
     if named.get("palette") == NO_PALETTE:
         named["palette"] = None
-    tuning = replace(look.tuning, **named)
-    if tuning.palette and not tuning.swatches:
+    effect_settings = replace(state.effect_settings, **named)
+    if effect_settings.palette and not effect_settings.palette_colors:
         raise refusal("no_custom_colors", entity_id=light.entity_id)
-    if look.effect in ROW_EFFECTS and named.keys() & {"speed", "reverse"}:
-        rates = rate_of(look.effect, look.tuning), rate_of(look.effect, tuning)
-        named["origin"] = carried_on(tuning.origin, *rates, clock.monotonic())
+    if state.effect in ROW_EFFECTS and named.keys() & {"speed", "reverse"}:
+        rates = (
+            playback_rate(state.effect, state.effect_settings),
+            playback_rate(state.effect, effect_settings),
+        )
+        named["origin"] = origin_after_speed_change(
+            effect_settings.origin, *rates, clock.monotonic()
+        )
     return named
 
 
-def _tuning(light: LookLight, params: Params) -> Params:
+def _tuning(light: BaseLight, params: Params) -> Params:
     """Return the row's settings, without a palette that a colour among the fields ends."""
-    tuning = asdict(light.look.tuning)
+    effect_settings = asdict(light.light_state.effect_settings)
     return {
-        name: each for name, each in tuning.items() if name != "palette" or not has_color(params)
+        name: each
+        for name, each in effect_settings.items()
+        if name != "palette" or not has_color(params)
     }

@@ -17,35 +17,35 @@ from ..driver import clock
 from ..entries.config import RowConfig
 from ..notices import issues
 from ..render.effects import ROW_EFFECTS
-from ..render.look import UNTUNED, Look, Manner, Place
-from ..render.motion import State
-from ..runtime.device import AVAILABILITY, MEMBERS, MOTIONS, Device, async_listen
+from ..render.look import DEFAULT_EFFECT_SETTINGS, ChangeMode, LightState, RowPosition
+from ..render.motion import EntityState
+from ..runtime.device import AVAILABILITY, MEMBERS, TIMELINES, Coordinator, async_listen
 from . import plans
-from .base import LookLight
+from .base import BaseLight
 from .courier import Courier, pack
 from .members import Members, add_up, member_configs, present_members
 from .orders import Order, Verb
 from .scenes import async_named_by_scene
 
 
-class RowLight(LookLight, RestoreEntity):
+class RowLight(BaseLight, RestoreEntity):
     """On if any member is. A member that is missing or unavailable keeps its place empty."""
 
     _attr_name = None
     _attr_translation_key = "row"
 
-    def __init__(self, device: Device, row: RowConfig) -> None:
+    def __init__(self, coordinator: Coordinator, row: RowConfig) -> None:
         """Take the chip that the row was added to, which its members need not be on."""
-        super().__init__(device, row.key, row)
+        super().__init__(coordinator, row.key, row)
         self.row = row
         self.step = row.step
-        self.courier = Courier(device.hass, row)
+        self.courier = Courier(coordinator.hass, row)
         self._order = [each.unique_id for each in row.members]
         self._former_order: list[str] = []  # before an edit, until the lights have their places
         self.group = IntegrationSpecificGroup(self, self._order)
-        self._sum: State | None = None
-        self._parts: dict[str, State] = {}  # by entity id
-        self._offer(list(filter(None, member_configs(device.hass, row))))
+        self._sum: EntityState | None = None
+        self._parts: dict[str, EntityState] = {}  # by entity id
+        self._offer(list(filter(None, member_configs(coordinator.hass, row))))
 
     @property
     def members(self) -> Members:
@@ -59,7 +59,7 @@ class RowLight(LookLight, RestoreEntity):
         if not was_renamed and (stored := await self.async_get_last_extra_data()):
             self._restore(stored.as_dict())
         for entry_id in {member.entry_id for member in self.row.members}:
-            for topic in (AVAILABILITY, MEMBERS, MOTIONS):
+            for topic in (AVAILABILITY, MEMBERS, TIMELINES):
                 self.async_on_remove(async_listen(self.hass, entry_id, topic, self._async_changed))
             for topic in (AVAILABILITY, MEMBERS):
                 self.async_on_remove(
@@ -72,7 +72,7 @@ class RowLight(LookLight, RestoreEntity):
         )
         self.async_on_remove(self.courier.async_start())
         self._async_look_at_members()
-        self._device.async_announce(self.row.key)
+        self._coordinator.async_notify(self.row.key)
 
     def _restore(self, stored: dict[str, Any]) -> None:
         try:
@@ -91,10 +91,10 @@ class RowLight(LookLight, RestoreEntity):
 
     @override
     async def async_will_remove_from_hass(self) -> None:
-        if self.row.key not in self._device.entry.subentries:
+        if self.row.key not in self._coordinator.entry.subentries:
             issues.async_report_row(self.hass, self.row, [])
         if self._was_disabled_or_deleted:
-            self._device.async_announce(self.row.key)  # the row's settings become unavailable
+            self._coordinator.async_notify(self.row.key)  # the row's settings become unavailable
 
     @callback
     def _async_entry_changed(self, _: ConfigEntryChange, entry: ConfigEntry) -> None:
@@ -106,7 +106,7 @@ class RowLight(LookLight, RestoreEntity):
     def _async_look_at_members(self) -> None:
         configs = member_configs(self.hass, self.row)
         self._offer(list(filter(None, configs)))
-        deleted = [place for place, config in enumerate(configs, 1) if not config]
+        deleted = [position for position, config in enumerate(configs, 1) if not config]
         issues.async_report_row(self.hass, self.row, deleted)
         if self._former_order and self.members:
             self._async_take_new_places()
@@ -119,17 +119,22 @@ class RowLight(LookLight, RestoreEntity):
         former, self._former_order = self._former_order, []
         before = add_up(
             {
-                Place(former.index(light.unique_id), len(former), self.row.key): light
+                RowPosition(former.index(light.unique_id), len(former), self.row.key): light
                 for light in self.members.values()
                 if light.unique_id in former
             }
         )
-        look = before.look if before else Look()
-        named = asdict(look.tuning) if look.tuning != UNTUNED else {}
-        if look.effect in ROW_EFFECTS:
-            params = {ATTR_EFFECT: look.effect}
+        state = before.state if before else LightState()
+        named = (
+            asdict(state.effect_settings)
+            if state.effect_settings != DEFAULT_EFFECT_SETTINGS
+            else {}
+        )
+        if state.effect in ROW_EFFECTS:
+            params = {ATTR_EFFECT: state.effect}
             effect = replace(
-                plans.switch(self, params, on=True, step=0, manner=Manner.IF_LIT), tuning={}
+                plans.switch(self, params, on=True, step=0, mode=ChangeMode.ONLY_IF_ON),
+                effect_settings={},
             )
             self.courier.backlog.add(effect, clock.monotonic(), self._order)
         if named:
@@ -142,14 +147,16 @@ class RowLight(LookLight, RestoreEntity):
         """Take the members' states, and return whether the row's has changed."""
         members, before, parts = self.members, self._sum, self._parts
         self._sum = add_up(members)
-        self._parts = {each.entity_id: each.stated for each in members.values()}
+        self._parts = {each.entity_id: each.entity_state for each in members.values()}
         if self._sum == before:
             return False
         changed = (name for name, part in self._parts.items() if part != parts.get(name, part))
         if cause := self.hass.states.get(next(changed, "")):
             self.async_set_context(cause.context)
-        if not (before and self._sum and before.look.tuning == self._sum.look.tuning):
-            self._device.async_announce(self.row.key)
+        if not (
+            before and self._sum and before.state.effect_settings == self._sum.state.effect_settings
+        ):
+            self._coordinator.async_notify(self.row.key)
         return True
 
     @callback
@@ -165,14 +172,14 @@ class RowLight(LookLight, RestoreEntity):
 
     @property
     @override
-    def stated(self) -> State:
-        return self._sum or State(Look())
+    def entity_state(self) -> EntityState:
+        return self._sum or EntityState(LightState())
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
         assert self.group
-        level = {} if self.look.level is None else {"level": self.look.level}
+        level = {} if self.light_state.bar_level is None else {"level": self.light_state.bar_level}
         members = {ATTR_ENTITY_ID: list(self.group.member_entity_ids)}
         return members | level | super().extra_state_attributes
 
@@ -180,15 +187,17 @@ class RowLight(LookLight, RestoreEntity):
     async def async_turn_on(self, **kwargs: Any) -> None:
         bare = kwargs.keys() <= {ATTR_TRANSITION}
         if (bare or not self.is_on) and kwargs.keys().isdisjoint((ATTR_EFFECT, ATTR_FLASH)):
-            step, manner = self.step, Manner.CASCADE if self.step else Manner.PLAIN
+            step, mode = self.step, ChangeMode.CASCADE if self.step else ChangeMode.NORMAL
         else:
-            step, manner = 0, self.retouching
-        await self.async_order(plans.switch(self, kwargs, on=True, step=step, manner=manner))
+            step, mode = 0, self.retouching
+        await self.async_order(plans.switch(self, kwargs, on=True, step=step, mode=mode))
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
         step = 0 if ATTR_FLASH in kwargs else self.step
-        await self.async_order(plans.switch(self, kwargs, on=False, step=step, manner=Manner.PLAIN))
+        await self.async_order(
+            plans.switch(self, kwargs, on=False, step=step, mode=ChangeMode.NORMAL)
+        )
 
     @override
     async def async_dim(self, direction: str, duration: float) -> None:

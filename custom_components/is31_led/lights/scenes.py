@@ -24,7 +24,7 @@ from homeassistant.helpers.target import TargetSelection, async_extract_referenc
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
-from ..entries.config import Member, RowConfig
+from ..entries.config import LightId, RowConfig
 from ..upkeep import internals
 
 _LONGEST_APPLYING = 2  # seconds
@@ -91,7 +91,7 @@ def async_named_by_scene(hass: HomeAssistant, context: Context | None, row: str)
 
 
 @callback
-def async_scene_sets_palette(hass: HomeAssistant, context: Context | None, light: Member) -> bool:
+def async_scene_sets_palette(hass: HomeAssistant, context: Context | None, light: LightId) -> bool:
     """Return whether a command is part of a scene that holds the palette of a light's row."""
     for entity_id in async_applied_scene(hass, context):
         select = er.async_get(hass).async_get(entity_id)

@@ -9,9 +9,9 @@ from homeassistant.components.switch import SwitchEntity
 from homeassistant.const import PERCENTAGE, EntityCategory
 
 from ..entity import Is31Entity
-from ..entries.config import LightConfig, Member, RowConfig
-from ..render.look import FASTEST, SLOWEST, UNTUNED, Tuning
-from ..runtime.device import Device
+from ..entries.config import LightConfig, LightId, RowConfig
+from ..render.look import DEFAULT_EFFECT_SETTINGS, MAX_SPEED, MIN_SPEED, EffectSettings
+from ..runtime.device import Coordinator
 from . import plans
 from .actions import async_act
 from .members import light_of
@@ -22,10 +22,10 @@ class RowSetting(Is31Entity):
 
     _attr_entity_category = EntityCategory.CONFIG
 
-    def __init__(self, device: Device, row: RowConfig) -> None:
+    def __init__(self, coordinator: Coordinator, row: RowConfig) -> None:
         """Take the row."""
-        super().__init__(device, f"{row.key}_{self._attr_translation_key}", row)
-        self._row = Member(device.id, row.key)
+        super().__init__(coordinator, f"{row.key}_{self._attr_translation_key}", row)
+        self._row = LightId(coordinator.id, row.key)
         self._topics = (row.key,)
 
     @property
@@ -34,8 +34,12 @@ class RowSetting(Is31Entity):
         return bool((row := light_of(self.hass, self._row)) and row.available)
 
     @property
-    def _tuning(self) -> Tuning:
-        return row.look.tuning if (row := light_of(self.hass, self._row)) else UNTUNED
+    def _tuning(self) -> EffectSettings:
+        return (
+            row.light_state.effect_settings
+            if (row := light_of(self.hass, self._row))
+            else DEFAULT_EFFECT_SETTINGS
+        )
 
     async def _async_set(self, **settings: Any) -> None:
         rows = filter(None, [light_of(self.hass, self._row)])
@@ -46,8 +50,8 @@ class EffectSpeed(RowSetting, NumberEntity):
     """In percent of an effect's own pace."""
 
     _attr_mode = NumberMode.SLIDER
-    _attr_native_min_value = SLOWEST
-    _attr_native_max_value = FASTEST
+    _attr_native_min_value = MIN_SPEED
+    _attr_native_max_value = MAX_SPEED
     _attr_native_step = 5
     _attr_native_unit_of_measurement = PERCENTAGE
     _attr_translation_key = "effect_speed"
@@ -81,7 +85,7 @@ class Reverse(RowSetting, SwitchEntity):
         await self._async_set(reverse=False)
 
 
-class Palette(RowSetting, SelectEntity):
+class PaletteSelect(RowSetting, SelectEntity):
     """The colours along the row."""
 
     _attr_options = list(plans.PALETTE_NAMES)  # noqa: RUF012
@@ -103,13 +107,17 @@ class ClearAlerts(Is31Entity, ButtonEntity):
     _attr_entity_category = EntityCategory.CONFIG
     _attr_translation_key = "clear_alerts"
 
-    def __init__(self, device: Device, light: LightConfig | RowConfig | None = None) -> None:
+    def __init__(
+        self, coordinator: Coordinator, light: LightConfig | RowConfig | None = None
+    ) -> None:
         """Take the light or the row, or none for the chip."""
-        super().__init__(device, f"{light.key}_clear_alerts" if light else "clear_alerts", light)
-        self._keys = [light.key] if light else list(device.config.fixtures)
+        super().__init__(
+            coordinator, f"{light.key}_clear_alerts" if light else "clear_alerts", light
+        )
+        self._keys = [light.key] if light else list(coordinator.config.fixtures)
 
     @override
     async def async_press(self) -> None:
-        lights = (light_of(self.hass, Member(self._device.id, key)) for key in self._keys)
-        alerted = [light for light in lights if light and light.stated.alert]
+        lights = (light_of(self.hass, LightId(self._coordinator.id, key)) for key in self._keys)
+        alerted = [light for light in lights if light and light.entity_state.alert]
         await async_act(plans.clear_alert, alerted, {}, self._context)

@@ -17,26 +17,37 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import Context, callback
 
 from ..driver import clock
-from ..entries.config import LightConfig, Member
+from ..entries.config import LightConfig, LightId
 from ..notices.refusals import refusal
 from ..render.effects import ONLY_IN_ROWS, ROW_EFFECTS
-from ..render.layers import MOST_ALERTS
-from ..render.look import ALONE, Alert, Change, Changes, Command, Dim, Flash, Look, Manner, Stop
-from ..render.motion import Motion, State
-from ..runtime.device import MEMBERS, Device
-from ..runtime.gatherer import Rank
-from .base import CHANNEL_COLORS, LookLight, is_black
+from ..render.layers import MAX_ALERTS
+from ..render.look import (
+    SINGLE_LIGHT,
+    Alert,
+    Change,
+    ChangeMode,
+    Changes,
+    Command,
+    Dim,
+    Flash,
+    LightState,
+    Stop,
+)
+from ..render.motion import EntityState, Timeline
+from ..runtime.device import MEMBERS, Coordinator
+from ..runtime.gatherer import Priority
+from .base import CHANNEL_COLORS, BaseLight, is_black
 from .scenes import async_applied_scene, async_scene_sets_palette
 
 _FLASH_SECONDS = {FLASH_SHORT: 1, FLASH_LONG: 5}
 
 
-class Is31Light(LookLight):
+class OutputLight(BaseLight):
     """Turns actions into commands."""
 
-    def __init__(self, device: Device, light: LightConfig) -> None:
+    def __init__(self, coordinator: Coordinator, light: LightConfig) -> None:
         """Describe the light."""
-        super().__init__(device, light.key, light)
+        super().__init__(coordinator, light.key, light)
         self.fixture = light.fixture
         self.commanded_at = -inf  # which overrules all that it missed before
         self._key = light.key
@@ -51,39 +62,39 @@ class Is31Light(LookLight):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        if self._device.entry.state is ConfigEntryState.LOADED:  # it is back under a new id
-            self._device.async_announce(MEMBERS)
+        if self._coordinator.entry.state is ConfigEntryState.LOADED:  # it is back under a new id
+            self._coordinator.async_notify(MEMBERS)
 
     @override
     async def async_will_remove_from_hass(self) -> None:
         if self._was_disabled_or_deleted:
-            self._device.async_announce(MEMBERS)
+            self._coordinator.async_notify(MEMBERS)
 
     @property
-    def motion(self) -> Motion:
+    def timeline(self) -> Timeline:
         """Return all that is known of the light."""
-        return self._device.status.motions[self._key]
+        return self._coordinator.status.timelines[self._key]
 
     @property
     @override
-    def stated(self) -> State:
-        return self.motion.state(clock.monotonic())
+    def entity_state(self) -> EntityState:
+        return self.timeline.entity_state(clock.monotonic())
 
     @property
     @override
-    def look(self) -> Look:
-        return self.motion.stated(clock.monotonic()).look
+    def light_state(self) -> LightState:
+        return self.timeline.reported_animation(clock.monotonic()).state
 
     @property
     @override
-    def retouching(self) -> Manner:
-        return super().retouching if self.motion.hold else Manner.RETOUCH
+    def retouching(self) -> ChangeMode:
+        return super().retouching if self.timeline.hold else ChangeMode.KEEP_TIMING
 
     @property
-    def position(self) -> float:
+    def intensity(self) -> float:
         """Return where on its curve the light is now, from 0 to 1."""
         now = clock.monotonic()
-        return self.motion.stated(now).level(self.fixture, now)
+        return self.timeline.reported_animation(now).intensity_at(self.fixture, now)
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
@@ -103,25 +114,27 @@ class Is31Light(LookLight):
 
     def require(self, command: Command) -> None:
         """Raise a translated error if the light cannot take a command."""
-        self._device.require(command)
+        self._coordinator.require(command)
         if isinstance(command, Alert):
-            alerts = self.motion.alerting(clock.monotonic())
-            if len(alerts) >= MOST_ALERTS and not any(each.has_id(command.id) for each in alerts):
+            alerts = self.timeline.active_alerts(clock.monotonic())
+            if len(alerts) >= MAX_ALERTS and not any(each.has_id(command.id) for each in alerts):
                 ids = ", ".join(repr(each.id) for each in alerts)
-                raise refusal(
-                    "too_many_alerts", entity_id=self.entity_id, most=MOST_ALERTS, ids=ids
-                )
+                raise refusal("too_many_alerts", entity_id=self.entity_id, most=MAX_ALERTS, ids=ids)
 
     @callback
-    def async_command(self, command: Command, rank: Rank = Rank.DIRECT) -> asyncio.Future[None]:
+    def async_command(
+        self, command: Command, priority: Priority = Priority.DIRECT
+    ) -> asyncio.Future[None]:
         """Command the light, and return a future for the chip's acknowledge."""
-        return self._device.async_command(self._key, command, rank)
+        return self._coordinator.async_command(self._key, command, priority)
 
-    async def async_command_alone(self, command: Command, rank: Rank = Rank.DIRECT) -> None:
+    async def async_command_alone(
+        self, command: Command, priority: Priority = Priority.DIRECT
+    ) -> None:
         """Command the light as an action that names it does."""
         self.require(command)
-        await self.async_command(command, rank)
-        if rank is Rank.DIRECT:
+        await self.async_command(command, priority)
+        if priority is Priority.DIRECT:
             self.commanded_at = clock.monotonic()
 
     def turning_on(self, params: dict[str, Any], context: Context | None) -> Change:
@@ -129,13 +142,15 @@ class Is31Light(LookLight):
         changes = self._changes(params, context)
         if seconds := _FLASH_SECONDS.get(params.get(ATTR_FLASH, "")):
             return Change(flash=Flash(seconds, changes))
-        place = None
+        position = None
         if (effect := changes.get("effect")) in ROW_EFFECTS:
             # A scene that was taken while a row played brings the light back to its place.
             returns = effect in ONLY_IN_ROWS or async_applied_scene(self.hass, context)
-            place = self.look.place if returns and self.look.place else ALONE
-        manner = self.retouching if len(changes) > 1 else Manner.PLAIN
-        return Change(changes, self.transition(params), place=place, manner=manner)
+            position = (
+                self.light_state.position if returns and self.light_state.position else SINGLE_LIGHT
+            )
+        mode = self.retouching if len(changes) > 1 else ChangeMode.NORMAL
+        return Change(changes, self.transition(params), position=position, mode=mode)
 
     def turning_off(self, params: dict[str, Any]) -> Change:
         """Return the command for `light.turn_off`."""
@@ -145,7 +160,7 @@ class Is31Light(LookLight):
 
     def transition(self, params: dict[str, Any]) -> float:
         """Return the seconds that a change is to take."""
-        seconds: float = params.get(ATTR_TRANSITION, self._device.config.default_transition)
+        seconds: float = params.get(ATTR_TRANSITION, self._coordinator.config.default_transition)
         return seconds
 
     def _changes(self, params: dict[str, Any], context: Context | None) -> Changes:
@@ -161,13 +176,15 @@ class Is31Light(LookLight):
         if "color" in changes:
             changes |= self.giving_way_to_a_color(context)
         if ATTR_EFFECT in params:
-            unlisted = ROW_EFFECTS if self.look.place else ()
+            unlisted = ROW_EFFECTS if self.light_state.position else ()
             changes["effect"] = self.known_effect(params[ATTR_EFFECT], unlisted)
         return changes
 
     def giving_way_to_a_color(self, context: Context | None) -> Changes:
         """Return what ends the light's palette, unless a scene is setting that too."""
-        member = Member(self._device.id, self._key)
-        if self.look.tuning.palette and not async_scene_sets_palette(self.hass, context, member):
+        member = LightId(self._coordinator.id, self._key)
+        if self.light_state.effect_settings.palette and not async_scene_sets_palette(
+            self.hass, context, member
+        ):
             return {"palette": None}
         return {}

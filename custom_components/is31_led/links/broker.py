@@ -11,8 +11,8 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 
 from ..const import LOGGER
-from ..driver.errors import Cause, WireError
-from ..notices.errors import translated
+from ..driver.errors import ChipError, ErrorCause
+from ..notices.errors import to_home_assistant_error
 from ..protocol.messages import PROTOCOL, REQUEST, Envelope, Ping, dump, topic
 
 if TYPE_CHECKING:
@@ -46,26 +46,28 @@ class Broker:
 
         return mqtt.is_connected(self._hass)
 
-    def outage(self, node: str) -> WireError:
+    def outage(self, node: str) -> ChipError:
         """Return the error for a node that is cut off at this end."""
         for entry in self._hass.config_entries.async_loaded_entries(MQTT):
-            place = f"{entry.data.get('broker')}:{entry.data.get(CONF_PORT, _DEFAULT_PORT)}"
-            return WireError(Cause.NO_BROKER, place)
-        return WireError(Cause.NO_MQTT, node)
+            location = f"{entry.data.get('broker')}:{entry.data.get(CONF_PORT, _DEFAULT_PORT)}"
+            return ChipError(ErrorCause.NO_BROKER, location)
+        return ChipError(ErrorCause.NO_MQTT, node)
 
     @callback
-    def async_log_loss(self, error: WireError) -> None:
+    def async_log_loss(self, error: ChipError) -> None:
         """Say that lights are unavailable for want of the broker, unless that has been said."""
-        if error.cause is Cause.NO_BROKER and not self._missed:
+        if error.cause is ErrorCause.NO_BROKER and not self._missed:
             self._missed = True
-            LOGGER.warning("The lights on nodes are unavailable. %s", translated(error))
+            LOGGER.warning(
+                "The lights on nodes are unavailable. %s", to_home_assistant_error(error)
+            )
 
     @callback
     def async_log_return(self) -> None:
         """Say that the broker is back, if it was missed."""
         if self._missed:
             self._missed = False
-            LOGGER.info("The MQTT broker at %s is back", self.outage("").place)
+            LOGGER.info("The MQTT broker at %s is back", self.outage("").location)
 
     async def async_publish(self, node: str, to: str, payload: bytes, *, confirm: bool) -> None:
         """Send a message, perhaps until the broker has confirmed it, or raise WireError."""

@@ -12,9 +12,9 @@ import voluptuous as vol
 
 from ..const import DOMAIN, LOGGER
 from ..driver import clock
-from ..driver.errors import Cause
-from ..entries.connection import node_of
-from ..protocol.messages import LEASE, Claim, Stance
+from ..driver.errors import ErrorCause
+from ..entries.connection import remote_of
+from ..protocol.messages import LEASE_SECONDS, Claim, ClaimMode
 from ..upkeep.stores import DamagedStoreError, async_get_store
 
 # All in seconds.
@@ -69,7 +69,7 @@ class Session:
         self._hass.async_create_task(self._store.async_save(data))
 
 
-class Claimant:
+class OwnershipTracker:
     """What this Home Assistant wants of one node, and whether it has it."""
 
     def __init__(self, hass: HomeAssistant, name: str, session: Session) -> None:
@@ -91,7 +91,7 @@ class Claimant:
         entries = self._hass.config_entries.async_entries(
             DOMAIN, include_ignore=False, include_disabled=False
         )
-        return tuple(each.entry_id for each in entries if node_of(each.data) == self._name)
+        return tuple(each.entry_id for each in entries if remote_of(each.data) == self._name)
 
     @property
     def wants(self) -> bool:
@@ -105,16 +105,14 @@ class Claimant:
 
     def for_request(self) -> Claim:
         """Return the claim that goes with a request."""
-        stance = Stance.DEFERS if self.defers else Stance.USES
-        return Claim(self._session.id, stance, self._session.follows)
+        mode = ClaimMode.STANDBY if self.defers else ClaimMode.USE
+        return Claim(self._session.id, mode, self._session.follows)
 
-    def for_ping(self, stance: Stance | None = None) -> Claim:
+    def for_ping(self, mode: ClaimMode | None = None) -> Claim:
         """Return the claim that goes with a ping."""
-        usual = self.for_request().stance if self.wants else Stance.WATCHES
+        usual = self.for_request().mode if self.wants else ClaimMode.OBSERVE
         tenure = max(0, round(clock.monotonic() - self._held_since, 1)) if self._held else 0
-        return Claim(
-            self._session.id, stance or usual, self._session.follows, self.chip_ids, tenure
-        )
+        return Claim(self._session.id, mode or usual, self._session.follows, self.chip_ids, tenure)
 
     @property
     def _held(self) -> bool:
@@ -127,7 +125,7 @@ class Claimant:
         self._refused_since = min(self._refused_since, now) if taken and wants else inf
         self._held_since = min(self._held_since, now) if wants and not taken else inf
         # Until then the owner may be this very Home Assistant, as it was before a crash.
-        if now - self._refused_since > LEASE:
+        if now - self._refused_since > LEASE_SECONDS:
             self._session.async_defer(self._name, defers=True)
         elif now - self._held_since > _STANDING_IN:
             self._session.async_defer(self._name, defers=False)
@@ -149,12 +147,12 @@ class Claimant:
     def async_take(self) -> None:
         """Outrank whoever has the node, as a user asks."""
         rival, self._rival, self._refused_since = self._rival, None, inf
-        self._held_since = clock.monotonic() - (rival[0].tenure if rival else 0) - 2 * LEASE
+        self._held_since = clock.monotonic() - (rival[0].tenure if rival else 0) - 2 * LEASE_SECONDS
         self._session.async_defer(self._name, defers=False)
 
     @callback
     def _async_report(self, *, present: bool) -> None:
-        issue_id = f"{Cause.NODE_TAKEN}_{self._name}"
+        issue_id = f"{ErrorCause.NODE_TAKEN}_{self._name}"
         if not present:
             ir.async_delete_issue(self._hass, DOMAIN, issue_id)
             return
@@ -167,7 +165,7 @@ class Claimant:
             data={"node": self._name},
             is_fixable=True,
             severity=ir.IssueSeverity.ERROR,
-            translation_key=Cause.NODE_TAKEN.value,
+            translation_key=ErrorCause.NODE_TAKEN.value,
             translation_placeholders={"name": self._name},
         )
 
@@ -186,16 +184,16 @@ class Claimant:
     def outranked(self, running: tuple[str, ...]) -> bool:
         """Return what a node that knows its owner would say, given the chips that it runs."""
         foreign = bool(running) and set(running).isdisjoint(self.chip_ids)
-        if self._rival and clock.monotonic() - self._rival[1] <= LEASE:
+        if self._rival and clock.monotonic() - self._rival[1] <= LEASE_SECONDS:
             return True
         return foreign and not (self._held or self.owns)
 
 
 def _outranks(other: Claim, own: Claim) -> bool:
-    if Stance.WATCHES in (other.stance, own.stance):
-        return other.stance is not Stance.WATCHES
-    if (other.stance is Stance.DEFERS) != (own.stance is Stance.DEFERS):
-        return own.stance is Stance.DEFERS
+    if ClaimMode.OBSERVE in (other.mode, own.mode):
+        return other.mode is not ClaimMode.OBSERVE
+    if (other.mode is ClaimMode.STANDBY) != (own.mode is ClaimMode.STANDBY):
+        return own.mode is ClaimMode.STANDBY
     if abs(other.tenure - own.tenure) > _TIE or not (other.tenure and own.tenure):
         return (other.tenure, other.session) > (own.tenure, own.session)
     return other.session > own.session

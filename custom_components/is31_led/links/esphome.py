@@ -16,8 +16,8 @@ from homeassistant.config_entries import (
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ..driver.errors import Cause, WireError
-from ..driver.wires.bridge import PATIENCE
+from ..driver.errors import ChipError, ErrorCause
+from ..driver.wires.bridge import BRIDGE_TIMEOUT
 from ..station.connection import BRIDGE
 
 _ESPHOME = "esphome"
@@ -68,11 +68,11 @@ class EsphomeDevices:
             if offered(f"{entry.data.get(_DEVICE_NAME)}_{_ACTION}".replace("-", "_"))
         }
 
-    def problem(self, bus: str) -> WireError | None:
+    def problem(self, bus: str) -> ChipError | None:
         """Return why a bridge cannot be sent anything, if so."""
         try:
             self._find(bus)
-        except WireError as error:
+        except ChipError as error:
             return error
         return None
 
@@ -81,15 +81,15 @@ class EsphomeDevices:
         entry = self._find(bus)
         action = _action(entry)
         if [each.name for each in action.args] != [_ARGUMENT]:
-            raise WireError(Cause.BRIDGE_INCOMPATIBLE, bus)
+            raise ChipError(ErrorCause.BRIDGE_INCOMPATIBLE, bus)
         try:
             response = await entry.runtime_data.client.execute_service(
-                action, {_ARGUMENT: message}, return_response=False, timeout=PATIENCE
+                action, {_ARGUMENT: message}, return_response=False, timeout=BRIDGE_TIMEOUT
             )
         except (
             Exception
         ) as error:  # the library's own errors can be named only where it is installed
-            raise WireError(Cause.BRIDGE_OFFLINE, bus, str(error)) from error
+            raise ChipError(ErrorCause.BRIDGE_OFFLINE, bus, str(error)) from error
         return str(response.error_message)
 
     def _entries(self) -> list[ConfigEntry]:
@@ -100,12 +100,12 @@ class EsphomeDevices:
     def _find(self, bus: str) -> ConfigEntry:
         entries = [entry for entry in self._entries() if _bus(entry) == bus]
         if len(entries) != 1:
-            raise WireError(Cause.BRIDGE_UNKNOWN, bus)
+            raise ChipError(ErrorCause.BRIDGE_UNKNOWN, bus)
         (entry,) = entries
         if entry.state is not ConfigEntryState.LOADED or not entry.runtime_data.available:
-            raise WireError(Cause.BRIDGE_OFFLINE, bus)
+            raise ChipError(ErrorCause.BRIDGE_OFFLINE, bus)
         if not _action(entry):
-            raise WireError(Cause.BRIDGE_MISSING, bus)
+            raise ChipError(ErrorCause.BRIDGE_MISSING, bus)
         return entry
 
 

@@ -9,19 +9,19 @@ import secrets
 from typing import Any
 
 from ..driver import clock
-from ..driver.errors import Cause, WireError
+from ..driver.errors import ChipError, ErrorCause
 from ..protocol.codec import MalformedError, decode
 from ..protocol.messages import PROTOCOL, REQUEST, Claim, Envelope, Report, answer_type, dump, topic
-from ..protocol.report_vetting import vet_answer
+from ..protocol.report_vetting import validate_answer
 from ..station.requests import Request, SetUp
 from .broker import Broker
 
-PATIENCE = 4.5  # seconds until an action gives up
+REQUEST_TIMEOUT = 4.5  # seconds until an action gives up
 _LIFE = 4  # seconds until the node passes over a request
 _MOST_UNANSWERED = 500
 
 
-class Exchange:
+class RequestTracker:
     """Pairs answers with their requests."""
 
     def __init__(self, name: str, broker: Broker) -> None:
@@ -41,11 +41,11 @@ class Exchange:
             del self._inboxes[request_id]
 
     def envelope(
-        self, request_id: str, request: Any, run: str, lead: float, claim: Claim
+        self, request_id: str, request: Any, run: str, clock_offset: float, claim: Claim
     ) -> Envelope:
         """Return a request as it is to be sent now."""
-        expires = clock.monotonic() - lead + _LIFE
-        return Envelope(PROTOCOL, request_id, request, run, expires, lead, claim)
+        expires = clock.monotonic() - clock_offset + _LIFE
+        return Envelope(PROTOCOL, request_id, request, run, expires, clock_offset, claim)
 
     async def send(self, envelope: Envelope, *, confirm: bool = False) -> None:
         """Publish a request, or raise WireError."""
@@ -71,16 +71,18 @@ class Exchange:
             raise placed(self._name, report.error)
         try:
             answer: T = decode(answer_type(request), report.answer)
-            vet_answer(request, answer, chips)
+            validate_answer(request, answer, chips)
         except MalformedError as error:
-            raise WireError(Cause.NODE_REFUSED, self._name, _plain(str(error))) from error
+            raise ChipError(ErrorCause.NODE_REFUSED, self._name, _plain(str(error))) from error
         return answer
 
 
-def placed(node: str, error: WireError) -> WireError:
+def placed(node: str, error: ChipError) -> ChipError:
     """Return a node's error with the node in its place, and fit for a log, a form or a repair."""
-    place = _plain(error.place)
-    return replace(error, place=f"{node}:{place}" if place else node, detail=_plain(error.detail))
+    location = _plain(error.location)
+    return replace(
+        error, location=f"{node}:{location}" if location else node, detail=_plain(error.detail)
+    )
 
 
 def _plain(text: str) -> str:

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Collection
 from typing import Protocol
 
-from ..driver.controller import Status
-from ..driver.errors import WireError
-from ..protocol.revisions import NEWEST
+from ..driver.controller import ChipStatus
+from ..driver.errors import ChipError
+from ..protocol.revisions import NEWEST_REVISION
 from ..station.requests import Release, Request
-from ..station.station import Station
+from ..station.station import Hub
 
-type Report = Callable[[str, Status], None]
+type Report = Callable[[str, ChipStatus], None]
 
 
-class Link(Protocol):
+class Transport(Protocol):
     """A way to a station."""
 
     @property
@@ -22,43 +22,45 @@ class Link(Protocol):
     def require(self, revision: int) -> None:
         """Raise WireError if the station is too old for something, which is then not sent."""
 
-    async def ask[T](self, request: Request[T]) -> T:
+    async def request[T](self, request: Request[T]) -> T:
         """Return the answer to a request, or raise WireError."""
 
     async def leave(self, chip_id: str) -> bool:
         """Leave a chip as Home Assistant stops, and return whether it now holds still."""
 
 
-class Listener(Protocol):
+class TransportListener(Protocol):
     """Whoever keeps the chips."""
 
-    def async_report(self, link: Link, chip_id: str, status: Status) -> None:
+    def async_report(self, transport: Transport, chip_id: str, status: ChipStatus) -> None:
         """Take a chip's new status."""
 
-    def async_lost(self, link: Link, error: WireError) -> None:
+    def async_lost(self, transport: Transport, error: ChipError) -> None:
         """Hear that a station cannot be reached."""
 
-    def async_reconcile(self, link: Link, running: Collection[str], *, in_doubt: bool) -> None:
+    def async_reconcile(
+        self, transport: Transport, running: Collection[str], *, in_doubt: bool
+    ) -> None:
         """Hear which chips a station runs, and whether a message may have been lost."""
 
 
-class LocalLink:
+class LocalTransport:
     """A station in this process: the host's, or a bridge's."""
 
-    revision = NEWEST
+    revision = NEWEST_REVISION
 
-    def __init__(self, listener: Listener, build: Callable[[Report], Station]) -> None:
+    def __init__(self, listener: TransportListener, build: Callable[[Report], Hub]) -> None:
         """Start a station, whose reports go to the listener."""
-        self._station = build(lambda *report: listener.async_report(self, *report))
+        self._hub = build(lambda *report: listener.async_report(self, *report))
 
     def require(self, revision: int) -> None:
         """Accept all, as the station is of this release."""
 
-    async def ask[T](self, request: Request[T]) -> T:
+    async def request[T](self, request: Request[T]) -> T:
         """Return the answer to a request, or raise WireError."""
-        return await self._station.ask(request)
+        return await self._hub.request(request)
 
     async def leave(self, chip_id: str) -> bool:
         """Bring a chip's lights to rest, as nothing will move them."""
-        await self.ask(Release(chip_id))
+        await self.request(Release(chip_id))
         return True

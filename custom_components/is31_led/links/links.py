@@ -5,46 +5,46 @@ import asyncio
 from homeassistant.core import HomeAssistant
 
 from ..const import LOGGER
-from ..driver.errors import Cause, WireError
+from ..driver.errors import ChipError, ErrorCause
 from ..entries.connection import on_node
-from ..station.access import Access, Inventory
+from ..station.access import DeviceAccess, DeviceFiles
 from ..station.connection import BRIDGE, SIMULATED
-from ..station.requests import Survey
-from ..station.station import Station
+from ..station.requests import ListBuses
+from ..station.station import Hub
 from .bridge import Bridges
-from .link import Link, Listener, LocalLink
+from .link import LocalTransport, Transport, TransportListener
 from .nodes import Nodes
 
 
-class Links:
+class Transports:
     """Finds the way to a chip."""
 
-    def __init__(self, hass: HomeAssistant, listener: Listener) -> None:
+    def __init__(self, hass: HomeAssistant, listener: TransportListener) -> None:
         """Start with the host's link."""
         self.nodes = Nodes(hass, listener)
         self._bridges = Bridges(hass, listener)
-        self._host = LocalLink(listener, lambda report: Station(report, Access()))
+        self._host = LocalTransport(listener, lambda report: Hub(report, DeviceAccess()))
 
-    def get(self, node: str | None) -> Link:
+    def get(self, node: str | None) -> Transport:
         """Return the link to a node, to a bridge, or to this host."""
         if node is None:
             return self._host
         return self._bridges.get(node) if node.startswith(BRIDGE) else self.nodes.get(node)
 
-    async def async_ready(self, node: str | None) -> Link:
+    async def async_ready(self, node: str | None) -> Transport:
         """Return a link that has had the time to hear of its node, or raise WireError."""
         if node and not node.startswith(BRIDGE) and not await self.nodes.async_listen():
-            raise WireError(Cause.NO_MQTT, node)
+            raise ChipError(ErrorCause.NO_MQTT, node)
         return self.get(node)
 
-    async def async_survey(self) -> Inventory:
+    async def async_list_device_files(self) -> DeviceFiles:
         """Return the device files of this host and of each node that answers, and the bridges."""
         online = await self.nodes.async_online()
-        found = await self._host.ask(Survey())
+        found = await self._host.request(ListBuses())
         buses, ports, gpio_chips = dict(found.buses), list(found.ports), list(found.gpio_chips)
         names = sorted(online)
         surveys = await asyncio.gather(
-            *(online[name].ask(Survey()) for name in names), return_exceptions=True
+            *(online[name].request(ListBuses()) for name in names), return_exceptions=True
         )
         for name, its in zip(names, surveys, strict=True):
             if isinstance(its, BaseException):
@@ -56,4 +56,4 @@ class Links:
             ports += [on_node(name, path) for path in its.ports]
             gpio_chips += [on_node(name, path) for path in its.gpio_chips]
         buses |= self._bridges.devices.bridges()
-        return Inventory(buses=buses, ports=tuple(ports), gpio_chips=tuple(gpio_chips))
+        return DeviceFiles(buses=buses, ports=tuple(ports), gpio_chips=tuple(gpio_chips))

@@ -8,30 +8,30 @@ from typing import Any, NamedTuple
 from homeassistant.core import HomeAssistant, callback
 
 from ..driver import clock
-from ..driver.errors import Cause, WireError
+from ..driver.errors import ChipError, ErrorCause
 from ..notices import issues
 from ..protocol.messages import (
     CLAIM,
-    LOOKS,
     PROTOCOL,
+    READ_ONLY_REQUESTS,
     Claim,
+    ClaimMode,
     Envelope,
     Ping,
     Pong,
     Presence,
     Report,
-    Stance,
     dump,
     topic,
 )
-from ..protocol.revisions import FIRST, NEWEST
+from ..protocol.revisions import NEWEST_REVISION, REVISION_0_2_0
 from ..station.requests import ChipRequest, Probe, Release, Request, SetUp
 from .broker import Broker
-from .claims import Claimant, Session
-from .exchange import PATIENCE, Exchange
-from .link import Listener
+from .claims import OwnershipTracker, Session
+from .exchange import REQUEST_TIMEOUT, RequestTracker
+from .link import TransportListener
 from .node_clock import NodeClock
-from .statuses import Statuses
+from .statuses import StatusTracker
 
 _MISSES = 3  # pings in a row, until a silent node counts as gone
 _MISSES_BEFORE_SUCCESSOR = 2  # one late answer must not hand the chips to a twin
@@ -46,24 +46,29 @@ class _Heard(NamedTuple):
     received: float
 
 
-class NodeLink:
+class NodeTransport:
     """Bound to one run of a node, so that no request reaches another machine of its name."""
 
     def __init__(
-        self, hass: HomeAssistant, name: str, broker: Broker, session: Session, listener: Listener
+        self,
+        hass: HomeAssistant,
+        name: str,
+        broker: Broker,
+        session: Session,
+        listener: TransportListener,
     ) -> None:
         """Start out of contact."""
         self.name = name
         self.presence: Presence | None = None
-        self.revision = NEWEST  # as last heard; a node is not called too old unheard
+        self.revision = NEWEST_REVISION  # as last heard; a node is not called too old unheard
         self._hass = hass
         self._broker = broker
         self._listener = listener
-        self._exchange = Exchange(name, broker)
-        self._statuses = Statuses(name)
-        self._claimant = Claimant(hass, name, session)
+        self._requests = RequestTracker(name, broker)
+        self._statuses = StatusTracker(name)
+        self._ownership = OwnershipTracker(hass, name, session)
         self._clock = NodeClock()
-        self._problem: WireError | None = WireError(Cause.NODE_OFFLINE, name)
+        self._problem: ChipError | None = ChipError(ErrorCause.NODE_OFFLINE, name)
         self._run = ""
         self._pong = Pong(0, 0, ())  # the last one
         self._twins: set[str] = set()  # the runs that turned up beside the bound one
@@ -90,25 +95,27 @@ class NodeLink:
     def require(self, revision: int) -> None:
         """Raise WireError if the node is too old for something, and say how to update it."""
         if revision > self.revision:
-            issues.async_report_node(self._hass, self.name, Cause.NODE_OUTDATED, present=True)
-            raise WireError(Cause.NODE_OUTDATED, self.name)
+            issues.async_report_node(self._hass, self.name, ErrorCause.NODE_OUTDATED, present=True)
+            raise ChipError(ErrorCause.NODE_OUTDATED, self.name)
 
-    async def ask[T](self, request: Request[T]) -> T:
+    async def request[T](self, request: Request[T]) -> T:
         """Return the answer to a request, or raise WireError within 5 s."""
-        claim = self._claimant.for_request()
+        claim = self._ownership.for_request()
         report = await self._async_round_trip(request, claim)
-        refused = report.error and report.error.cause is Cause.NODE_REFUSED and not report.taken
+        refused = (
+            report.error and report.error.cause is ErrorCause.NODE_REFUSED and not report.taken
+        )
         if isinstance(request, SetUp) and refused:  # another kind of chip may have its id
             await self._async_round_trip(Release(request.chip_id), claim)
             report = await self._async_round_trip(request, claim)
         elif isinstance(request, Probe):
-            self._claimant.async_see_form(taken=report.taken)
-        elif isinstance(request, SetUp) and self.revision == FIRST:
+            self._ownership.async_see_form(taken=report.taken)
+        elif isinstance(request, SetUp) and self.revision == REVISION_0_2_0:
             await self._async_tell_claim()
         if report.taken:
             self._statuses.in_doubt = True
-            raise WireError(Cause.NODE_TAKEN, self.name)
-        return self._exchange.answer(request, report, self._statuses.chips)
+            raise ChipError(ErrorCause.NODE_TAKEN, self.name)
+        return self._requests.answer(request, report, self._statuses.chips)
 
     async def leave(self, chip_id: str) -> bool:
         """Leave a chip to the node, where its fades go on."""
@@ -116,27 +123,27 @@ class NodeLink:
 
     async def async_take_over(self) -> None:
         """Make the node this Home Assistant's, or raise WireError."""
-        await self._async_round_trip(Ping(), self._claimant.for_ping(Stance.TAKES))
-        self._claimant.async_take()
+        await self._async_round_trip(Ping(), self._ownership.for_ping(ClaimMode.TAKE_OVER))
+        self._ownership.async_take()
         self.async_ping()
 
     async def _async_round_trip(self, request: Request[Any], claim: Claim) -> Report:
         try:
-            async with asyncio.timeout(PATIENCE):
+            async with asyncio.timeout(REQUEST_TIMEOUT):
                 await self._async_require_contact()
-                taken = self._claimant.taken or self._outranked(self._pong)
-                if taken and not isinstance(request, (Ping, *LOOKS)):
+                taken = self._ownership.taken or self._outranked(self._pong)
+                if taken and not isinstance(request, (Ping, *READ_ONLY_REQUESTS)):
                     return Report(self._run, 0, taken=True)
                 if isinstance(request, SetUp):
                     request = self._statuses.expect(request)
-                with self._exchange.inbox() as (request_id, inbox):
-                    await self._exchange.send(self._envelope(request_id, request, claim))
+                with self._requests.inbox() as (request_id, inbox):
+                    await self._requests.send(self._envelope(request_id, request, claim))
                     return await inbox.get()
         except TimeoutError:
             self._statuses.in_doubt = True  # it may yet be carried out
-            raise replace(self._problem or WireError(Cause.NODE_TIMEOUT, self.name)) from None
-        except WireError as error:
-            self._statuses.in_doubt |= error.cause in (Cause.NO_MQTT, Cause.NO_BROKER)
+            raise replace(self._problem or ChipError(ErrorCause.NODE_TIMEOUT, self.name)) from None
+        except ChipError as error:
+            self._statuses.in_doubt |= error.cause in (ErrorCause.NO_MQTT, ErrorCause.NO_BROKER)
             if isinstance(request, SetUp):  # its chip is unavailable now
                 self._broker.async_log_loss(error)
             raise
@@ -152,17 +159,19 @@ class NodeLink:
             raise TimeoutError
 
     def _envelope(self, request_id: str, request: Request[Any], claim: Claim) -> Envelope:
-        envelope = self._exchange.envelope(request_id, request, self._run, self._clock.lead, claim)
-        if isinstance(request, ChipRequest) or claim.stance is Stance.TAKES:
+        envelope = self._requests.envelope(
+            request_id, request, self._run, self._clock.clock_offset, claim
+        )
+        if isinstance(request, ChipRequest) or claim.mode is ClaimMode.TAKE_OVER:
             return envelope
-        if self._claimant.wants and not self._claimant.taken:
+        if self._ownership.wants and not self._ownership.taken:
             return envelope
         # A node of the first revision follows the clock of every request that names its run.
         run = "" if isinstance(request, Ping) else self._run
-        return replace(envelope, run=run, lead=self._pong.lead)
+        return replace(envelope, run=run, clock_offset=self._pong.clock_offset)
 
     def _outranked(self, pong: Pong) -> bool:
-        return pong.revision == FIRST and self._claimant.outranked(pong.chip_ids)
+        return pong.revision == REVISION_0_2_0 and self._ownership.outranked(pong.chip_ids)
 
     @callback
     def async_see_connection(self) -> None:
@@ -181,13 +190,15 @@ class NodeLink:
         if presence and self._problem:  # else it may be a twin's, and the next pong tells
             self._async_see_revision(presence.revision)
         foreign = presence is not None and presence.online and PROTOCOL not in presence.protocols
-        issues.async_report_node(self._hass, self.name, Cause.NODE_INCOMPATIBLE, present=foreign)
+        issues.async_report_node(
+            self._hass, self.name, ErrorCause.NODE_INCOMPATIBLE, present=foreign
+        )
         if presence and not presence.online and presence.run == self._run:
-            self._problem = WireError(Cause.NODE_OFFLINE, self.name)
+            self._problem = ChipError(ErrorCause.NODE_OFFLINE, self.name)
             self._async_drop_ping()  # its answer is older than the will
             self._hass.async_create_background_task(self._async_weigh_will(), "is31_led will")
         elif foreign:
-            self._async_lose(WireError(Cause.NODE_INCOMPATIBLE, self.name))
+            self._async_lose(ChipError(ErrorCause.NODE_INCOMPATIBLE, self.name))
         elif presence and presence.online:
             if self._problem:
                 self._misses = 0
@@ -195,7 +206,7 @@ class NodeLink:
 
     async def _async_weigh_will(self) -> None:
         """Tell whose end it is: a broker that stops in good order first sends everyone's will."""
-        with suppress(TimeoutError, WireError):
+        with suppress(TimeoutError, ChipError):
             async with asyncio.timeout(_WILL_WAIT):
                 await self._broker.async_knock(self.name, confirm=True)
         if self._problem:
@@ -203,14 +214,14 @@ class NodeLink:
 
     @callback
     def _async_see_revision(self, revision: int) -> None:
-        if revision > self.revision or not self._claimant.chip_ids:
-            issues.async_report_node(self._hass, self.name, Cause.NODE_OUTDATED, present=False)
-        self.revision = min(max(revision, FIRST), NEWEST)
+        if revision > self.revision or not self._ownership.chip_ids:
+            issues.async_report_node(self._hass, self.name, ErrorCause.NODE_OUTDATED, present=False)
+        self.revision = min(max(revision, REVISION_0_2_0), NEWEST_REVISION)
 
     @callback
     def async_see_claim(self, claim: Claim) -> None:
         """Take what another Home Assistant wants of a node that knows no owner."""
-        if self._claimant.overhear(claim):
+        if self._ownership.overhear(claim):
             self._hass.async_create_background_task(self._async_tell_claim(), "is31_led claim")
 
     @callback
@@ -218,12 +229,12 @@ class NodeLink:
         """Take a report, or raise MalformedError. One that comes again changes nothing."""
         if report.run == self._run and self._statuses.is_news(report) and not self._problem:
             self._async_see_news(report)
-        self._exchange.deliver(report)
+        self._requests.deliver(report)
 
     @callback
     def _async_see_news(self, report: Report) -> None:
-        asked = self._exchange.awaits(report)
-        if self._claimant.taken and not asked:
+        asked = self._requests.awaits(report)
+        if self._ownership.taken and not asked:
             return
         if report.id and not asked and self._statuses.is_meddling(report, self.revision):
             self._statuses.disown(report)
@@ -254,7 +265,7 @@ class NodeLink:
     def async_forget(self) -> None:
         """Leave nothing behind of a node that makes room for another."""
         self._async_drop_ping()
-        for cause in (Cause.NODE_INCOMPATIBLE, Cause.NODE_TWINS):
+        for cause in (ErrorCause.NODE_INCOMPATIBLE, ErrorCause.NODE_TWINS):
             issues.async_report_node(self._hass, self.name, cause, present=False)
 
     async def _async_ping(self) -> None:
@@ -268,58 +279,58 @@ class NodeLink:
         known = pongs.keys() - self._twins
         if pongs:
             twins = len(pongs) > 1 or not known
-            issues.async_report_node(self._hass, self.name, Cause.NODE_TWINS, present=twins)
+            issues.async_report_node(self._hass, self.name, ErrorCause.NODE_TWINS, present=twins)
         if not (self._run in pongs or self._problem) and self._misses < (
             _MISSES_BEFORE_SUCCESSOR if pongs else _MISSES
         ):
             return
         if len(known) == 1:
             heard = pongs[known.pop()]
-            if heard.pong.revision == FIRST:
+            if heard.pong.revision == REVISION_0_2_0:
                 await self._async_tell_claim()
                 await asyncio.sleep(_TWIN_WAIT if self._problem else 0)
             self._async_bind(heard)
         elif pongs:
-            self._async_lose(WireError(Cause.NODE_TWINS, self.name))
-        elif not self._problem or self._cut_off != (self._problem.cause is Cause.NO_BROKER):
+            self._async_lose(ChipError(ErrorCause.NODE_TWINS, self.name))
+        elif not self._problem or self._cut_off != (self._problem.cause is ErrorCause.NO_BROKER):
             self._async_lose(self._silence(cut_off=self._cut_off))
 
-    def _silence(self, *, cut_off: bool) -> WireError:
+    def _silence(self, *, cut_off: bool) -> ChipError:
         if cut_off:
             return self._broker.outage(self.name)
-        return WireError(Cause.NODE_OFFLINE, self.name)
+        return ChipError(ErrorCause.NODE_OFFLINE, self.name)
 
     async def _async_collect_pongs(self) -> dict[str, _Heard]:
         """Return each run's answer, with the times at which the ping left and it arrived."""
         pongs: dict[str, _Heard] = {}
         # No answer is an answer here, and the outage that it leads to is reported.
-        with self._exchange.inbox() as (ping_id, inbox), suppress(TimeoutError, WireError):
-            async with asyncio.timeout(PATIENCE) as waiting:
+        with self._requests.inbox() as (ping_id, inbox), suppress(TimeoutError, ChipError):
+            async with asyncio.timeout(REQUEST_TIMEOUT) as waiting:
                 sent, self._cut_off = clock.monotonic(), True
-                envelope = self._envelope(ping_id, Ping(), self._claimant.for_ping())
+                envelope = self._envelope(ping_id, Ping(), self._ownership.for_ping())
                 # A broker that has lost its power looks connected for a minute or two.
-                await self._exchange.send(envelope, confirm=self._misses > 0)
+                await self._requests.send(envelope, confirm=self._misses > 0)
                 self._cut_off = False
                 self._broker.async_log_return()
                 while report := await inbox.get():
-                    pong = self._exchange.answer(Ping(), report, {})
+                    pong = self._requests.answer(Ping(), report, {})
                     pongs.setdefault(report.run, _Heard(report, pong, sent, clock.monotonic()))
                     if len(pongs) == 1:
                         waiting.reschedule(self._hass.loop.time() + _TWIN_WAIT)
         return pongs
 
     async def _async_tell_claim(self) -> None:
-        payload = dump(self._claimant.for_ping())
-        with suppress(WireError):  # the next ping reports it
+        payload = dump(self._ownership.for_ping())
+        with suppress(ChipError):  # the next ping reports it
             await self._broker.async_publish(
                 self.name, topic(self.name, CLAIM), payload, confirm=False
             )
 
     @callback
     def _async_bind(self, heard: _Heard) -> None:
-        (report, pong, sent, received), statuses, claimant = heard, self._statuses, self._claimant
+        (report, pong, sent, received), statuses, ownership = heard, self._statuses, self._ownership
         anew = report.run != self._run
-        in_doubt = statuses.in_doubt or anew or self._problem is not None or claimant.taken
+        in_doubt = statuses.in_doubt or anew or self._problem is not None or ownership.taken
         if anew:
             statuses.serial = report.serial
         self._run, self._pong, self._problem = report.run, pong, None
@@ -327,18 +338,22 @@ class NodeLink:
         self._async_see_revision(pong.revision)
         self._clock.measure(sent, pong, received)
         self._heard.set()
-        claimant.async_settle(taken=report.taken or self._outranked(pong), busy=bool(pong.chip_ids))
-        if claimant.taken:
-            self._listener.async_lost(self, WireError(Cause.NODE_TAKEN, self.name))
+        ownership.async_settle(
+            taken=report.taken or self._outranked(pong), busy=bool(pong.chip_ids)
+        )
+        if ownership.taken:
+            self._listener.async_lost(self, ChipError(ErrorCause.NODE_TAKEN, self.name))
             return
         # Unknown chips are ours to end only if the node is: not if we watch it, or stand in.
         entries = self._hass.config_entries
-        running = [each for each in pong.chip_ids if claimant.owns or entries.async_get_entry(each)]
+        running = [
+            each for each in pong.chip_ids if ownership.owns or entries.async_get_entry(each)
+        ]
         self._listener.async_reconcile(self, running, in_doubt=in_doubt)
 
     @callback
-    def _async_lose(self, error: WireError) -> None:
+    def _async_lose(self, error: ChipError) -> None:
         self._problem = error
-        if self._claimant.chip_ids:
+        if self._ownership.chip_ids:
             self._broker.async_log_loss(error)
         self._listener.async_lost(self, error)

@@ -9,7 +9,7 @@ _DRIFT = 2e-4  # seconds a second, at most, between two crystals
 
 
 class _Sample(NamedTuple):
-    lead: float
+    clock_offset: float
     doubt: float  # half the round trip
     taken: float
 
@@ -19,7 +19,7 @@ class NodeClock:
 
     def __init__(self) -> None:
         """Start knowing nothing."""
-        self.lead = 0.0
+        self.clock_offset = 0.0
         self._samples: deque[_Sample] = deque(maxlen=12)
 
     def measure(self, sent: float, pong: Pong, received: float) -> None:
@@ -30,8 +30,14 @@ class NodeClock:
             return sample.doubt + _DRIFT * (received - sample.taken)
 
         agreeing = (
-            each for each in self._samples if abs(each.lead - new.lead) <= doubt(each) + new.doubt
+            each
+            for each in self._samples
+            if abs(each.clock_offset - new.clock_offset) <= doubt(each) + new.doubt
         )
         self._samples = deque([*agreeing, new], self._samples.maxlen)
         best = min(self._samples, key=doubt)
-        self.lead = pong.lead if abs(best.lead - pong.lead) <= doubt(best) else best.lead
+        self.clock_offset = (
+            pong.clock_offset
+            if abs(best.clock_offset - pong.clock_offset) <= doubt(best)
+            else best.clock_offset
+        )

@@ -10,12 +10,12 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.event import async_track_time_interval
 
 from ..const import DOMAIN, LOGGER
-from ..driver.errors import WireError
-from ..entries.connection import node_of
+from ..driver.errors import ChipError
+from ..entries.connection import remote_of
 from ..protocol.codec import MalformedError
 from ..protocol.messages import (
     CLAIM,
-    NAME,
+    NODE_NAME,
     PRESENCE,
     PROTOCOL,
     REPORT,
@@ -25,12 +25,12 @@ from ..protocol.messages import (
     load,
     topic,
 )
-from ..protocol.sparing_log import SparingLog
+from ..protocol.sparing_log import RateLimitedLogger
 from . import offers
 from .broker import Broker
 from .claims import Session
-from .link import Link, Listener
-from .node import NodeLink
+from .link import Transport, TransportListener
+from .node import NodeTransport
 
 if TYPE_CHECKING:
     from homeassistant.components.mqtt import ReceiveMessage
@@ -43,18 +43,18 @@ _MOST_UNUSED = 20  # nodes without a chip
 class Nodes:
     """Listens for nodes from the first time that one matters, if MQTT is set up."""
 
-    def __init__(self, hass: HomeAssistant, listener: Listener) -> None:
+    def __init__(self, hass: HomeAssistant, listener: TransportListener) -> None:
         """Start with none."""
         self._hass = hass
         self._listener = listener
         self._broker = Broker(hass)
         self._session = Session(hass)
-        self._nodes: dict[str, NodeLink] = {}
+        self._nodes: dict[str, NodeTransport] = {}
         self._discovering = False  # MQTT's discovery is on
         self._unoffered: set[str] = set()  # to be offered once they answer
         self._listening: asyncio.Task[bool] | None = None
         self._watching = False
-        self._log = SparingLog(LOGGER)
+        self._log = RateLimitedLogger(LOGGER)
 
     async def async_listen(self) -> bool:
         """Listen for nodes, and return whether that is possible."""
@@ -67,15 +67,15 @@ class Nodes:
             self._listening = None  # the next caller tries again
         return subscribed
 
-    async def async_online(self) -> dict[str, Link]:
+    async def async_online(self) -> dict[str, Transport]:
         """Return the nodes that answer, or have only just said that they are there, by name."""
         await self.async_listen()
         return {name: node for name, node in self._nodes.items() if node.promising}
 
-    def get(self, name: str) -> NodeLink:
+    def get(self, name: str) -> NodeTransport:
         """Return the link to a node, whether or not it has been heard of."""
         if name not in self._nodes:
-            self._nodes[name] = NodeLink(
+            self._nodes[name] = NodeTransport(
                 self._hass, name, self._broker, self._session, self._listener
             )
         return self._nodes[name]
@@ -89,9 +89,9 @@ class Nodes:
 
     def _used(self) -> set[str | None]:
         entries = self._hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-        return {node_of(entry.data) for entry in entries}
+        return {remote_of(entry.data) for entry in entries}
 
-    def _admit(self, name: str, *, has_spoken: bool = False) -> NodeLink | None:
+    def _admit(self, name: str, *, has_spoken: bool = False) -> NodeTransport | None:
         """Return a node's link, if there is room. Any that only say they are there can lose it."""
         if name in self._nodes or name in (used := self._used()):
             return self.get(name)
@@ -151,7 +151,7 @@ class Nodes:
     def _async_receive(self, message: ReceiveMessage) -> None:
         (_, name, kind), payload = message.topic.split("/"), message.payload
         try:
-            if not NAME.fullmatch(name):
+            if not NODE_NAME.fullmatch(name):
                 return
             if kind == PRESENCE:
                 self._async_see_presence(name, load(Presence, payload) if payload else None)
@@ -174,7 +174,7 @@ class Nodes:
 
     async def _async_knock(self, name: str) -> None:
         """Give a node for which there is no room one chance to show that it is real."""
-        with suppress(WireError):  # it announces itself again on the next connection
+        with suppress(ChipError):  # it announces itself again on the next connection
             await self._broker.async_knock(name, confirm=False)
 
     @callback

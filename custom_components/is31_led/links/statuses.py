@@ -5,17 +5,17 @@ from dataclasses import replace
 from math import inf
 
 from ..driver import clock
-from ..driver.controller import Status
-from ..protocol.messages import LEASE, Report
-from ..protocol.report_vetting import vet_status
-from ..protocol.revisions import FIRST
+from ..driver.controller import ChipStatus
+from ..protocol.messages import LEASE_SECONDS, Report
+from ..protocol.report_vetting import validate_status
+from ..protocol.revisions import REVISION_0_2_0
 from ..station.requests import SetUp
 from .exchange import placed
 
 _MOST_RECENT = 16  # reports that are recognised when they come again
 
 
-class Statuses:
+class StatusTracker:
     """Follows one run's reports. Whatever is odd about them casts doubt, which a set-up ends."""
 
     def __init__(self, name: str) -> None:
@@ -34,7 +34,7 @@ class Statuses:
         if request.chip_id not in self._meddled:
             return request
         self._meddled.remove(request.chip_id)
-        return replace(request, afresh=True)
+        return replace(request, replace_state=True)
 
     def is_news(self, report: Report) -> bool:
         """Count a report, and return whether it is later than all before it."""
@@ -53,23 +53,23 @@ class Statuses:
             self._company_at = now
             return False
         # An old node cannot keep out an old integration, and undoing its commands helps nobody.
-        return revision > FIRST or now - self._company_at > LEASE
+        return revision > REVISION_0_2_0 or now - self._company_at > LEASE_SECONDS
 
     def disown(self, report: Report) -> None:
         """Note that a report tells what somebody else has made the node do."""
         self.in_doubt = True
         self._meddled |= report.statuses.keys() & self.chips.keys()
 
-    def read(self, report: Report, *, asked: bool) -> dict[str, Status]:
+    def read(self, report: Report, *, asked: bool) -> dict[str, ChipStatus]:
         """Return a report's statuses of our chips, or raise MalformedError."""
         statuses = {}
         for chip_id, status in report.statuses.items():
             if chip_id in self.chips and (asked or chip_id not in self._meddled):
                 chip = self.chips[chip_id]
-                if status.motions.keys() != chip.fixtures.keys():
+                if status.timelines.keys() != chip.fixtures.keys():
                     self.in_doubt = True  # it may only have crossed a change of the lights
                     continue
-                vet_status(status, chip)
+                validate_status(status, chip)
                 outage = status.outage and placed(self._name, status.outage)
                 statuses[chip_id] = replace(status, outage=outage)
         return statuses

@@ -10,8 +10,8 @@ import ssl
 from urllib.parse import unquote, urlsplit
 
 from ..driver.wires.adapters import device_path
-from ..protocol.messages import NAME
-from ..station.connection import PREFIXES, Wire
+from ..protocol.messages import NODE_NAME
+from ..station.connection import PREFIXES, Interface
 from .broker import Address
 
 PASSWORD_VARIABLE = "IS31_LED_NODE_PASSWORD"
@@ -60,7 +60,7 @@ def _device(typed: str) -> str:
     if typed.startswith("."):
         return os.path.abspath(typed)
     named = (each for each in PREFIXES.values() if each.lower() in typed.lower())
-    return device_path(typed, next(named, PREFIXES[Wire.I2C]))
+    return device_path(typed, next(named, PREFIXES[Interface.I2C]))
 
 
 def refuse_unknown(words: list[str]) -> None:
@@ -78,7 +78,7 @@ def refuse_unknown(words: list[str]) -> None:
 def read_name(typed: str | None) -> str:
     """Return the node's name."""
     name = (socket.gethostname().partition(".")[0] if typed is None else typed).strip().lower()
-    if not NAME.fullmatch(name):
+    if not NODE_NAME.fullmatch(name):
         raise UsageError(
             f"{name!r} cannot name a node. Give --name with up to 63 of a-z, 0-9, - and _."
         )

@@ -17,8 +17,8 @@ from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
-from ..protocol.messages import LARGEST_MESSAGE, PRESENCE, REQUEST, topic
-from ..protocol.sparing_log import SparingLog
+from ..protocol.messages import MAX_MESSAGE_BYTES, PRESENCE, REQUEST, topic
+from ..protocol.sparing_log import RateLimitedLogger
 from .server import Server
 
 _LOGGER = logging.getLogger(__name__)
@@ -82,7 +82,7 @@ class Broker:
         self._address = address
         self._loop = asyncio.get_running_loop()
         self._first: asyncio.Future[str | None] = self._loop.create_future()
-        self._log = SparingLog(_LOGGER)
+        self._log = RateLimitedLogger(_LOGGER)
         self._room = Semaphore(_MOST_UNREAD)
         # Its own id, so that two nodes of one name do not throw each other off the broker.
         self._client = _Client(
@@ -129,7 +129,7 @@ class Broker:
 
     async def _open_socket(self) -> None:
         address, properties = self._address, Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
-        properties.MaximumPacketSize = 8 * LARGEST_MESSAGE  # the broker drops what is larger
+        properties.MaximumPacketSize = 8 * MAX_MESSAGE_BYTES  # the broker drops what is larger
         for tries_left in reversed(range(_FIRST_TRIES)):
             try:
                 await asyncio.to_thread(

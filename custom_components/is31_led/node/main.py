@@ -7,7 +7,7 @@ import os
 import signal
 import sys
 
-from ..station.access import Access, GivenAccess
+from ..station.access import AllowList, DeviceAccess
 from . import VERSION, systemd
 from .arguments import UsageError, parser, read_address, read_name, refuse_unknown
 from .broker import Address, Broker, BrokerError
@@ -41,7 +41,7 @@ def main() -> None:
 def _tell_of_devices(given: list[str]) -> None:
     if not given:
         found = (
-            "".join(f"\n  --device {path}" for path in Access().paths())
+            "".join(f"\n  --device {path}" for path in DeviceAccess().paths())
             or " none. Is I2C turned on?"
         )
         sys.stdout.write(
@@ -60,7 +60,7 @@ def _tell_of_devices(given: list[str]) -> None:
 async def _serve(arguments: argparse.Namespace, name: str, address: Address) -> None:
     stopping = asyncio.Event()
     broker = Broker(address, stopping.set)
-    access = GivenAccess(arguments.device)
+    access = AllowList(arguments.device)
     server = Server(name, VERSION, access, broker.publish, may_overrule=arguments.allow_overrule)
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stopping.set)

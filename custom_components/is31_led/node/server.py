@@ -9,33 +9,33 @@ import secrets
 from typing import Any
 
 from ..driver import clock
-from ..driver.chips.models import MODELS, Model
-from ..driver.controller import Status
-from ..driver.errors import Cause, WireError
+from ..driver.chips.models import MODELS, ChipModel
+from ..driver.controller import ChipStatus
+from ..driver.errors import ChipError, ErrorCause
 from ..protocol.checks import require
 from ..protocol.codec import MalformedError, encode
 from ..protocol.messages import (
-    LOOKS,
     PRESENCE,
     PROTOCOL,
+    READ_ONLY_REQUESTS,
     REPORT,
+    ClaimMode,
     Envelope,
     Ping,
     Pong,
     Presence,
     Report,
-    Stance,
     answer_type,
     dump,
     load,
     topic,
 )
-from ..protocol.revisions import NEWEST
-from ..protocol.sparing_log import SparingLog
-from ..protocol.vetting import vet_request
+from ..protocol.revisions import NEWEST_REVISION
+from ..protocol.sparing_log import RateLimitedLogger
+from ..protocol.vetting import validate_request
 from ..station import requests
-from ..station.access import Access
-from ..station.station import Station
+from ..station.access import DeviceAccess
+from ..station.station import Hub
 from .ownership import NAMELESS, Ownership
 
 _LOGGER = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ _PATIENCE_AT_STOP = 2  # seconds
 _LARGEST_DRIFT = 1  # seconds
 
 # With a cause that release 0.2.0 knows.
-_TAKEN = WireError(Cause.NODE_REFUSED, "", "another Home Assistant uses this node")
+_TAKEN = ChipError(ErrorCause.NODE_REFUSED, "", "another Home Assistant uses this node")
 
 type Publish = Callable[[str, bytes, bool], None]  # takes a topic, a payload, and whether to retain
 
@@ -57,26 +57,26 @@ class Server:
     """Runs on an event loop. Whatever a message holds, it goes on."""
 
     def __init__(
-        self, name: str, version: str, access: Access, publish: Publish, *, may_overrule: bool
+        self, name: str, version: str, access: DeviceAccess, publish: Publish, *, may_overrule: bool
     ) -> None:
         """Start with no chip."""
         self.name = name
         self._presence = Presence(
-            (PROTOCOL,), version, secrets.token_hex(8), online=True, revision=NEWEST
+            (PROTOCOL,), version, secrets.token_hex(8), online=True, revision=NEWEST_REVISION
         )
         self.will = dump(replace(self._presence, online=False))
         self._publish = publish
         self._may_overrule = may_overrule
-        self._station = Station(self._take_status, access)
-        self._log = SparingLog(_LOGGER)
+        self._hub = Hub(self._take_status, access)
+        self._log = RateLimitedLogger(_LOGGER)
         self._ownership = Ownership()
         self._serial = 0
         self._stopping = False
-        self._models: dict[str, Model] = {}
+        self._models: dict[str, ChipModel] = {}
         self._expiries: dict[str, float] = {}  # of the requests that were taken, by id
         self._tasks: set[asyncio.Task[None]] = set()
         self._waiting: Counter[str] = Counter()  # requests, by chip
-        self._untold: dict[str, Status] = {}
+        self._untold: dict[str, ChipStatus] = {}
 
     def announce(self) -> None:
         """Say that this node is there."""
@@ -86,7 +86,7 @@ class Server:
         """Say goodbye, and leave all lights at rest."""
         self._stopping = True
         self._publish(topic(self.name, PRESENCE), self.will, True)
-        releases = [self._station.ask(requests.Release(each)) for each in self._station.chip_ids]
+        releases = [self._hub.request(requests.Release(each)) for each in self._hub.chip_ids]
         try:
             async with asyncio.timeout(_PATIENCE_AT_STOP):
                 errors = await asyncio.gather(*releases, return_exceptions=True)
@@ -130,10 +130,10 @@ class Server:
             self._expiries[envelope.id] = envelope.expires
         if isinstance(request, Ping):
             taken = not self._take_ping(envelope, fresh=fresh)
-            chip_ids = () if taken else tuple(self._station.chip_ids)
-            pong = Pong(now, self._station.lead, chip_ids, NEWEST)
+            chip_ids = () if taken else tuple(self._hub.chip_ids)
+            pong = Pong(now, self._hub.clock_offset, chip_ids, NEWEST_REVISION)
             self._send(envelope.id, encode(Pong, pong), taken=taken)
-        elif fresh and (isinstance(request, LOOKS) or self._take_claim(envelope)):
+        elif fresh and (isinstance(request, READ_ONLY_REQUESTS) or self._take_claim(envelope)):
             task = asyncio.Task(
                 self._answer(envelope.id, request),
                 loop=asyncio.get_running_loop(),
@@ -147,19 +147,19 @@ class Server:
     def _take_ping(self, envelope: Envelope, *, fresh: bool) -> bool:
         """Follow the owner's clock and no other. Return whether the asker may use the node."""
         claim, ownership = envelope.claim or NAMELESS, self._ownership
-        if claim.stance is Stance.TAKES and not fresh:
-            claim = replace(claim, stance=Stance.USES)
-        if not ownership.allows(claim, self._station.chip_ids):
+        if claim.mode is ClaimMode.TAKE_OVER and not fresh:
+            claim = replace(claim, mode=ClaimMode.USE)
+        if not ownership.allows(claim, self._hub.chip_ids):
             return False
         if claim.session:
-            wanted = claim.stance is not Stance.WATCHES
+            wanted = claim.mode is not ClaimMode.OBSERVE
         else:  # these all ping alike, and only its clock tells the one that set the chips up
-            near = abs(envelope.lead - self._station.lead) <= _LARGEST_DRIFT
+            near = abs(envelope.clock_offset - self._hub.clock_offset) <= _LARGEST_DRIFT
             wanted = fresh and near and bool(ownership.owner and not ownership.owner.session)
         if wanted:
             ownership.grant(claim)
             if fresh:
-                self._station.set_lead(envelope.lead)
+                self._hub.set_clock_offset(envelope.clock_offset)
         return True
 
     def _take_claim(self, envelope: Envelope) -> bool:
@@ -167,9 +167,9 @@ class Server:
         claim, request = envelope.claim or NAMELESS, envelope.request
         if isinstance(request, requests.ChipRequest):
             claim = replace(claim, chip_ids=(request.chip_id,))
-        if allowed := self._ownership.allows(claim, self._station.chip_ids):
+        if allowed := self._ownership.allows(claim, self._hub.chip_ids):
             self._ownership.grant(claim)
-            self._station.set_lead(envelope.lead)
+            self._hub.set_clock_offset(envelope.clock_offset)
         return allowed
 
     async def _answer(self, request_id: str, request: requests.Request[Any]) -> None:
@@ -178,30 +178,30 @@ class Server:
         self._waiting[chip_id] += 1
         try:
             self._admit(request, chip_id)
-            answer = encode(answer_type(request), await self._station.ask(request))
-        except WireError as failure:
+            answer = encode(answer_type(request), await self._hub.request(request))
+        except ChipError as failure:
             error = failure
         except Exception as failure:  # noqa: BLE001 - the asker is told, and the node lives on
             self._log.warn(f"Refused a request: {failure!r}")
-            error = WireError(Cause.NODE_REFUSED, "", repr(failure)[:200])
+            error = ChipError(ErrorCause.NODE_REFUSED, "", repr(failure)[:200])
         self._waiting -= Counter([chip_id])
-        if chip_id not in self._waiting and chip_id not in self._station.chip_ids:
+        if chip_id not in self._waiting and chip_id not in self._hub.chip_ids:
             self._models.pop(chip_id, None)
         self._send(request_id, answer, error)
 
     def _admit(self, request: requests.Request[Any], chip_id: str) -> None:
-        vet_request(request, self._models.get(chip_id))
+        validate_request(request, self._models.get(chip_id))
         if isinstance(request, requests.Probe | requests.SetUp | requests.SwitchOff) and (
             connection := request.connection
         ):
             if connection.overruled and not self._may_overrule:
-                raise WireError(Cause.OVERRULE_FORBIDDEN, connection.path)
-            if len({*self._station.chip_ids, *self._waiting}) > _MOST_CHIPS:
+                raise ChipError(ErrorCause.OVERRULE_FORBIDDEN, connection.path)
+            if len({*self._hub.chip_ids, *self._waiting}) > _MOST_CHIPS:
                 raise MalformedError(f"over {_MOST_CHIPS} chips")
             if chip_id:
                 self._models.setdefault(chip_id, MODELS[connection.chip])
 
-    def _take_status(self, chip_id: str, status: Status) -> None:
+    def _take_status(self, chip_id: str, status: ChipStatus) -> None:
         self._untold[chip_id] = status
         if chip_id not in self._waiting:  # else it goes with the answer
             self._send()
@@ -210,7 +210,7 @@ class Server:
         self,
         request_id: str = "",
         answer: Any = None,
-        error: WireError | None = None,
+        error: ChipError | None = None,
         *,
         taken: bool = False,
     ) -> None:

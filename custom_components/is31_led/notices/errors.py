@@ -7,16 +7,16 @@ from typing import Any
 from homeassistant.exceptions import HomeAssistantError
 
 from ..const import DOMAIN
-from ..driver.errors import WireError
+from ..driver.errors import ChipError
 
 
-def placeholders(error: WireError) -> dict[str, str]:
+def placeholders(error: ChipError) -> dict[str, str]:
     """Return what the translation of an error's cause refers to."""
-    return {"place": error.place, "detail": error.detail}
+    return {"place": error.location, "detail": error.detail}
 
 
-def translated(
-    error: WireError, kind: type[HomeAssistantError] = HomeAssistantError
+def to_home_assistant_error(
+    error: ChipError, kind: type[HomeAssistantError] = HomeAssistantError
 ) -> HomeAssistantError:
     """Return an exception that names the cause and the fix in the user's language."""
     return kind(
@@ -35,7 +35,7 @@ def translate_errors[**P, T](
     async def translating(*args: P.args, **kwargs: P.kwargs) -> T:
         try:
             return await request(*args, **kwargs)
-        except WireError as error:
-            raise translated(error) from error
+        except ChipError as error:
+            raise to_home_assistant_error(error) from error
 
     return translating

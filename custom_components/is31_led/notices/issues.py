@@ -6,42 +6,42 @@ from homeassistant.helpers import issue_registry as ir
 
 from ..const import DOMAIN
 from ..driver.chips.models import I2cModel
-from ..driver.errors import REFUSALS, Cause, WireError
-from ..entries.config import DeviceConfig, RowConfig
+from ..driver.errors import SAFETY_REFUSALS, ChipError, ErrorCause
+from ..entries.config import ChipConfig, RowConfig
 
 _CONNECTION = "connection"
 _RESISTOR = "resistor"
 _ROW = "row"
 _ISSUES = {
-    Cause.NO_I2C: "bus_vanished",
-    Cause.NO_SUCH_BUS: "bus_vanished",
-    Cause.ADAPTER_UNCERTAIN: "adapter_uncertain",
-    Cause.ADDRESS_BUSY: "address_claimed",
-    Cause.NOT_SHARED: "not_shared",
-    Cause.PORT_MISSING: "wire_vanished",
-    Cause.GPIO_CHIP_MISSING: "wire_vanished",
-    Cause.BRIDGE_UNKNOWN: "bridge_unknown",
-    Cause.BRIDGE_MISSING: "bridge_missing",
-    Cause.BRIDGE_INCOMPATIBLE: "bridge_incompatible",
-    Cause.BRIDGE_FORBIDDEN: "bridge_forbidden",
-    **dict.fromkeys(REFUSALS, "foreign_device"),
+    ErrorCause.NO_I2C: "bus_vanished",
+    ErrorCause.NO_SUCH_BUS: "bus_vanished",
+    ErrorCause.ADAPTER_UNCERTAIN: "adapter_uncertain",
+    ErrorCause.ADDRESS_BUSY: "address_claimed",
+    ErrorCause.NOT_SHARED: "not_shared",
+    ErrorCause.PORT_MISSING: "wire_vanished",
+    ErrorCause.GPIO_CHIP_MISSING: "wire_vanished",
+    ErrorCause.BRIDGE_UNKNOWN: "bridge_unknown",
+    ErrorCause.BRIDGE_MISSING: "bridge_missing",
+    ErrorCause.BRIDGE_INCOMPATIBLE: "bridge_incompatible",
+    ErrorCause.BRIDGE_FORBIDDEN: "bridge_forbidden",
+    **dict.fromkeys(SAFETY_REFUSALS, "foreign_device"),
 }
 
 
 @callback
 def async_report_connection(
-    hass: HomeAssistant, entry: ConfigEntry, error: WireError | None
+    hass: HomeAssistant, entry: ConfigEntry, error: ChipError | None
 ) -> None:
     """Raise or clear the issue about where a chip is."""
     issue_id = f"{_CONNECTION}_{entry.entry_id}"
     if error and error.cause in _ISSUES:
-        _async_raise(hass, issue_id, _ISSUES[error.cause], name=entry.title, place=error.place)
+        _async_raise(hass, issue_id, _ISSUES[error.cause], name=entry.title, place=error.location)
     else:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
 
 
 @callback
-def async_report_resistor(hass: HomeAssistant, entry: ConfigEntry, config: DeviceConfig) -> None:
+def async_report_resistor(hass: HomeAssistant, entry: ConfigEntry, config: ChipConfig) -> None:
     """Raise or clear the issue about a resistor that sets too high a current."""
     issue_id, ohms = f"{_RESISTOR}_{entry.entry_id}", config.settings.resistor
     limits = config.model.resistor if isinstance(config.model, I2cModel) else None
@@ -72,7 +72,7 @@ def async_report_row(hass: HomeAssistant, row: RowConfig, deleted: list[int]) ->
 
 
 @callback
-def async_report_node(hass: HomeAssistant, name: str, cause: Cause, *, present: bool) -> None:
+def async_report_node(hass: HomeAssistant, name: str, cause: ErrorCause, *, present: bool) -> None:
     """Raise or clear an issue about a node, whether or not it has chips."""
     if present:
         _async_raise(hass, f"{cause}_{name}", cause.value, name=name)

@@ -5,7 +5,7 @@ from html import escape
 from textwrap import wrap
 from typing import NamedTuple
 
-from ..entries.config import DeviceConfig
+from ..entries.config import ChipConfig
 from ..simulator import Fault
 from ..station.requests import Inspection
 from .colors import PLAIN, Led, screen_color, tints_of
@@ -25,7 +25,7 @@ class _Cell(NamedTuple):
     failed: bool = False
 
 
-def draw(chip: Inspection, config: DeviceConfig, name: Callable[[int], str]) -> str:
+def draw(chip: Inspection, config: ChipConfig, name: Callable[[int], str]) -> str:
     """Return a picture of every output, and below it of every named light."""
     tints = {output: tint for light in config.lights for output, tint in tints_of(light)}
     leds = [Led(tints.get(n, PLAIN), share) for n, share in enumerate(chip.emitted, 1)]

@@ -8,12 +8,12 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..const import DOMAIN
 from ..driver.chips.models import I2cModel
-from ..entries.config import LightConfig, Member
+from ..entries.config import LightConfig, LightId
 from ..lights.faults import fault_text
 from ..lights.members import entity_id_of
-from ..notices.words import say_outputs
-from ..runtime.device import Device
-from ..runtime.lifecycle import async_get_lifecycle
+from ..notices.words import describe_outputs
+from ..runtime.device import Coordinator
+from ..runtime.lifecycle import async_get_manager
 from .colors import Led, screen_color, tints_of
 from .shapes import board_of, shape_of
 
@@ -25,16 +25,16 @@ _PULSED_STEP = 10 ** (-1.6 / 20)  # an IS31BL3228's currents span 21 dB in 13 st
 class _Dot:
     """A colour light, or one LED of a single-colour light."""
 
-    device: Device
+    coordinator: Coordinator
     light: LightConfig
     outputs: tuple[int, ...]
 
 
-def _dots(device: Device, light: LightConfig, *, whole: bool = False) -> list[_Dot]:
+def _dots(coordinator: Coordinator, light: LightConfig, *, whole: bool = False) -> list[_Dot]:
     if whole or len(light.kind.colors) > 1:
-        return [_Dot(device, light, tuple(light.outputs))]
-    model = device.config.model
-    return [_Dot(device, light, (output,)) for output in light.outputs] * (
+        return [_Dot(coordinator, light, tuple(light.outputs))]
+    model = coordinator.config.model
+    return [_Dot(coordinator, light, (output,)) for output in light.outputs] * (
         model.outputs // model.channels
     )
 
@@ -45,20 +45,20 @@ class View:
     def __init__(self, hass: HomeAssistant, entity: er.RegistryEntry) -> None:
         """Look at the chips as they are set up now."""
         self._hass = hass
-        self._lifecycle = async_get_lifecycle(hass)
+        self._manager = async_get_manager(hass)
         self._chips = {entity.config_entry_id or ""}
         self._title, self._is_row = "", False
         self._board: str | None = None
         self._dots: list[_Dot | None] = []
-        if device := self._lifecycle.get(entity.config_entry_id or ""):
-            self._look_at(device, entity.config_subentry_id)
+        if coordinator := self._manager.get(entity.config_entry_id or ""):
+            self._look_at(coordinator, entity.config_subentry_id)
         self._seen = self._present()
 
-    def _look_at(self, device: Device, subentry_id: str | None) -> None:
-        config = device.config
+    def _look_at(self, coordinator: Coordinator, subentry_id: str | None) -> None:
+        config = coordinator.config
         row = next((each for each in config.rows if each.key == subentry_id), None)
         self._title, self._board = (row or config).name, board_of(config.lights)
-        own = {Member(device.id, light.key) for light in config.lights}
+        own = {LightId(coordinator.id, light.key) for light in config.lights}
         if row and not (self._board and set(row.members) == own):
             self._board, self._is_row = None, True
             self._chips.update(member.entry_id for member in row.members)
@@ -69,23 +69,23 @@ class View:
             if self._board
             else sorted(config.lights, key=lambda each: min(each.outputs))
         )
-        self._dots = [dot for light in lights for dot in _dots(device, light)]
+        self._dots = [dot for light in lights for dot in _dots(coordinator, light)]
 
-    def _dot_of(self, member: Member) -> _Dot | None:
-        device = self._lifecycle.get(member.entry_id)
-        lights = device.config.lights if device else ()
+    def _dot_of(self, member: LightId) -> _Dot | None:
+        coordinator = self._manager.get(member.entry_id)
+        lights = coordinator.config.lights if coordinator else ()
         found = (
-            _dots(device, each, whole=True)[0]
+            _dots(coordinator, each, whole=True)[0]
             for each in lights
-            if device and each.key == member.key
+            if coordinator and each.key == member.key
         )
         return next(found, None)
 
     def _present(self) -> list[object]:
-        devices = map(self._lifecycle.get, sorted(self._chips))
+        coordinators = map(self._manager.get, sorted(self._chips))
         return [
-            each and (each.config, each.entry.state, each.status.verdicts, each.status.outage)
-            for each in devices
+            each and (each.config, each.entry.state, each.status.fault_statuses, each.status.outage)
+            for each in coordinators
         ]
 
     @property
@@ -106,7 +106,9 @@ class View:
             entry.title
             for entry in self._hass.config_entries.async_entries(DOMAIN)
             if entry.entry_id in self._chips
-            and (not (device := self._lifecycle.get(entry.entry_id)) or device.status.outage)
+            and (
+                not (coordinator := self._manager.get(entry.entry_id)) or coordinator.status.outage
+            )
         ]
         return {
             "title": self._title,
@@ -117,16 +119,26 @@ class View:
         }
 
     def _describe(self, dot: _Dot) -> dict[str, Any]:
-        device, light, verdicts = dot.device, dot.light, dot.device.status.verdicts
-        numbered = say_outputs(self._hass, dot.outputs) if light.output else device.config.name
-        failed = (
-            output for output in dot.outputs if output in verdicts and verdicts[output].failed
+        coordinator, light, fault_statuses = (
+            dot.coordinator,
+            dot.light,
+            dot.coordinator.status.fault_statuses,
         )
-        entity_id = entity_id_of(self._hass, Member(device.id, light.key))
+        numbered = (
+            describe_outputs(self._hass, dot.outputs) if light.output else coordinator.config.name
+        )
+        failed = (
+            output
+            for output in dot.outputs
+            if output in fault_statuses and fault_statuses[output].failed
+        )
+        entity_id = entity_id_of(self._hass, LightId(coordinator.id, light.key))
         return {
             "name": self._given_name(entity_id, light) or light.name or numbered,
             "entity_id": entity_id,
-            "faults": [fault_text(device, output, verdicts[output]) for output in failed],
+            "faults": [
+                fault_text(coordinator, output, fault_statuses[output]) for output in failed
+            ],
         }
 
     def _given_name(self, entity_id: str | None, light: LightConfig) -> str | None:
@@ -139,21 +151,24 @@ class View:
     def colors(self, now: float) -> list[str]:
         """Return each LED's colour, with its strength as the opacity."""
         shares = {
-            device: _shares(device, now) for device in {dot.device for dot in self._dots if dot}
+            coordinator: _shares(coordinator, now)
+            for coordinator in {dot.coordinator for dot in self._dots if dot}
         }
-        return [_color(dot, shares[dot.device]) if dot else _DARK for dot in self._dots]
+        return [_color(dot, shares[dot.coordinator]) if dot else _DARK for dot in self._dots]
 
 
-def _shares(device: Device, now: float) -> list[float]:
+def _shares(coordinator: Coordinator, now: float) -> list[float]:
     """Return the light of each output, as a share of the most."""
-    scene, model, status = device.scene, device.config.model, device.status
-    frame, full_scale = scene.frame(now), scene.stage.full_scale
+    renderer, model, status = coordinator.renderer, coordinator.config.model, coordinator.status
+    frame, full_scale = renderer.frame(now), renderer.render_config.full_scale
     if status.outage:
         return [0] * len(frame)
     if not isinstance(model, I2cModel):
         return [level and _PULSED_STEP ** (full_scale - level) for level in frame]
-    failed = {output for output, verdict in status.verdicts.items() if verdict.failed}
-    currents = enumerate(model.current_shares(device.config.settings), 1)
+    failed = {
+        output for output, fault_status in status.fault_statuses.items() if fault_status.failed
+    }
+    currents = enumerate(model.current_shares(coordinator.config.settings), 1)
     return [0 if n in failed else frame[n - 1] / full_scale * current for n, current in currents]
 
 

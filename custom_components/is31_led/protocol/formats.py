@@ -7,37 +7,48 @@ Python names may change freely. A new field needs a key here and a default value
 Enum values, and the keys of the `Changes` dictionary, are written as their definitions spell them.
 """
 
-from ..driver.chips.base import Verdict
-from ..driver.chips.settings import Settings
-from ..driver.controller import Status
-from ..driver.errors import WireError
+from ..driver.chips.base import FaultStatus
+from ..driver.chips.settings import ChipSettings
+from ..driver.controller import ChipStatus
+from ..driver.errors import ChipError
 from ..driver.wires.adapters import Identity
 from ..driver.wires.gpio import Pin
 from ..render.fixture import Fixture
-from ..render.layers import Alerting, Flashing, Holding
-from ..render.long_fades import Remainder
-from ..render.look import Alert, Change, ClearAlert, Dim, Flash, Hold, Look, Place, Stop, Tuning
-from ..render.motion import Motion
-from ..render.scene import Marker
-from ..render.track import Easing, Playing, Track
-from ..station.access import Inventory
-from ..station.connection import Connection, Spot
+from ..render.layers import ActiveAlert, ActiveFlash, ActiveHold
+from ..render.long_fades import SavedFade
+from ..render.look import (
+    Alert,
+    Change,
+    ClearAlert,
+    Dim,
+    EffectSettings,
+    Flash,
+    Hold,
+    LightState,
+    RowPosition,
+    Stop,
+)
+from ..render.motion import Timeline
+from ..render.scene import IdentifyBlink
+from ..render.track import ActiveEffect, Animation, Crossfade
+from ..station.access import DeviceFiles
+from ..station.connection import BusAddress, Connection
 from ..station.requests import (
-    Adjust,
+    CheckGpioLine,
+    DetectFaults,
+    Identify,
     Inspect,
     Inspection,
-    JudgeLeds,
+    ListBuses,
     Locate,
-    Mark,
     Probe,
     Release,
-    Resolve,
+    ResolvePath,
+    SendCommands,
+    SetCurrents,
     SetUp,
     SimulateFault,
-    Steer,
-    Survey,
     SwitchOff,
-    TryLine,
 )
 from .codec import define_format
 from .messages import Claim, Envelope, Ping, Pong, Presence, Report
@@ -60,7 +71,7 @@ define_format(
     request="request",
     run="run",
     expires="expires",
-    lead="lead",
+    clock_offset="lead",
     claim="claim",
 )
 define_format(Ping, "ping")
@@ -68,7 +79,7 @@ define_format(
     Claim,
     "claim",
     session="session",
-    stance="stance",
+    mode="stance",
     follows="follows",
     chip_ids="chip_ids",
     tenure="tenure",
@@ -84,24 +95,26 @@ define_format(
     statuses="statuses",
     taken="taken",
 )
-define_format(Pong, "pong", time="time", lead="lead", chip_ids="chip_ids", revision="revision")
+define_format(
+    Pong, "pong", time="time", clock_offset="lead", chip_ids="chip_ids", revision="revision"
+)
 
 # Requests to a hub, and their answers.
-define_format(Survey, "survey")
-define_format(Resolve, "resolve", connection="connection")
+define_format(ListBuses, "survey")
+define_format(ResolvePath, "resolve", connection="connection")
 define_format(
     Connection,
     "connection",
     chip="chip",
-    wire="wire",
+    interface="wire",
     path="path",
-    position="position",
+    address="position",
     adapter="adapter",
     overruled="overruled",
 )
 define_format(Locate, "locate", connection="connection", chip_id="chip_id")
 define_format(Probe, "probe", connection="connection", chip_id="chip_id")
-define_format(TryLine, "try_line", pin="pin", held="held")
+define_format(CheckGpioLine, "try_line", pin="pin", held="held")
 define_format(
     SetUp,
     "set_up",
@@ -109,22 +122,22 @@ define_format(
     connection="connection",
     settings="settings",
     fixtures="fixtures",
-    motions="motions",
-    verdicts="verdicts",
-    afresh="afresh",
+    timelines="motions",
+    fault_statuses="verdicts",
+    replace_state="afresh",
 )
-define_format(Steer, "steer", chip_id="chip_id", commands="commands", start="start")
-define_format(Adjust, "adjust", chip_id="chip_id", currents="currents")
-define_format(Mark, "mark", chip_id="chip_id", output="output")
-define_format(JudgeLeds, "judge_leds", chip_id="chip_id")
+define_format(SendCommands, "steer", chip_id="chip_id", commands="commands", start="start")
+define_format(SetCurrents, "adjust", chip_id="chip_id", currents="currents")
+define_format(Identify, "mark", chip_id="chip_id", output="output")
+define_format(DetectFaults, "judge_leds", chip_id="chip_id")
 define_format(SimulateFault, "simulate_fault", chip_id="chip_id", output="output", fault="fault")
 define_format(Inspect, "inspect", chip_id="chip_id")
 define_format(Release, "release", chip_id="chip_id")
 define_format(
     SwitchOff, "switch_off", chip_id="chip_id", connection="connection", settings="settings"
 )
-define_format(Inventory, "inventory", buses="buses", ports="ports", gpio_chips="gpio_chips")
-define_format(Spot, "spot", bus="bus", position="position")
+define_format(DeviceFiles, "inventory", buses="buses", ports="ports", gpio_chips="gpio_chips")
+define_format(BusAddress, "spot", bus="bus", address="position")
 define_format(
     Inspection, "inspection", diagnostics="diagnostics", emitted="emitted", faults="faults"
 )
@@ -133,7 +146,7 @@ define_format(
 define_format(Identity, "identity", name="name", location="location")
 define_format(Pin, "pin", chip="chip", line="line")
 define_format(
-    Settings,
+    ChipSettings,
     "settings",
     unused_outputs="unused_outputs",
     currents="currents",
@@ -153,10 +166,15 @@ define_format(
     spread_cycle="spread_cycle",
     spread_sync="spread_sync",
 )
-define_format(Verdict, "verdict", open="open", short="short")
-define_format(WireError, "wire_error", cause="cause", place="place", detail="detail")
+define_format(FaultStatus, "verdict", open="open", short="short")
+define_format(ChipError, "wire_error", cause="cause", location="place", detail="detail")
 define_format(
-    Status, "status", motions="motions", marker="marker", verdicts="verdicts", outage="outage"
+    ChipStatus,
+    "status",
+    timelines="motions",
+    identify_blink="marker",
+    fault_statuses="verdicts",
+    outage="outage",
 )
 
 # Lights and their commands. The saved state of a chip uses these records too.
@@ -173,33 +191,33 @@ define_format(
     dimmable="dimmable",
 )
 define_format(
-    Motion,
+    Timeline,
     "motion",
-    look="look",
-    levels="levels",
-    colors="colors",
-    playing="playing",
-    easing="easing",
-    turn="turn",
-    flashing="flashing",
+    state="look",
+    intensity_keyframes="levels",
+    color_keyframes="colors",
+    active_effect="playing",
+    crossfade="easing",
+    cascade_arrival="turn",
+    active_flash="flashing",
     hold="hold",
     alerts="alerts",
 )
 define_format(
-    Look,
+    LightState,
     "look",
     on="on",
     brightness="brightness",
     color="color",
     effect="effect",
     fill="fill",
-    place="place",
-    tuning="tuning",
-    level="level",
+    position="place",
+    effect_settings="tuning",
+    bar_level="level",
 )
-define_format(Place, "place", index="index", count="count", row="row")
+define_format(RowPosition, "place", index="index", count="count", row="row")
 define_format(
-    Tuning,
+    EffectSettings,
     "tuning",
     speed="speed",
     reverse="reverse",
@@ -208,38 +226,40 @@ define_format(
     origin="origin",
 )
 define_format(
-    Playing,
+    ActiveEffect,
     "playing",
     effect="effect",
     start="start",
-    place="place",
+    position="place",
     rate="rate",
     reverse="reverse",
 )
-define_format(Easing, "easing", gain="gain", mix="mix", start="start", end="end")
-define_format(Flashing, "flashing", phases="phases", start="start", end="end")
+define_format(Crossfade, "easing", gain="gain", mix="mix", start="start", end="end")
+define_format(ActiveFlash, "flashing", phases="phases", start="start", end="end")
 define_format(
-    Holding,
+    ActiveHold,
     "holding",
-    track="track",
+    animation="track",
     until="until",
-    lag="lag",
-    span="span",
+    return_delay="lag",
+    row_return_delay="span",
     transition="transition",
-    retouched="retouched",
-    place="place",
+    brightness_overridden="retouched",
+    position="place",
 )
 define_format(
-    Track,
+    Animation,
     "track",
-    look="look",
-    levels="levels",
-    colors="colors",
-    playing="playing",
-    easing="easing",
-    turn="turn",
+    state="look",
+    intensity_keyframes="levels",
+    color_keyframes="colors",
+    active_effect="playing",
+    crossfade="easing",
+    cascade_arrival="turn",
 )
-define_format(Alerting, "alerting", track="track", until="until", id="id", priority="priority")
+define_format(
+    ActiveAlert, "alerting", animation="track", until="until", id="id", priority="priority"
+)
 define_format(
     Change,
     "change",
@@ -247,13 +267,15 @@ define_format(
     transition="transition",
     flash="flash",
     delay="delay",
-    place="place",
-    manner="manner",
+    position="place",
+    mode="manner",
 )
 define_format(Flash, "flash", seconds="seconds", changes="changes")
-define_format(Dim, "dim", up="up", duration="duration", place="place")
+define_format(Dim, "dim", up="up", duration="duration", position="place")
 define_format(Stop, "stop")
-define_format(Hold, "hold", change="change", seconds="seconds", lag="lag", span="span")
+define_format(
+    Hold, "hold", change="change", seconds="seconds", return_delay="lag", row_return_delay="span"
+)
 define_format(
     Alert,
     "alert",
@@ -261,8 +283,8 @@ define_format(
     seconds="seconds",
     changes="changes",
     priority="priority",
-    place="place",
+    position="place",
 )
 define_format(ClearAlert, "clear_alert", id="id")
-define_format(Marker, "marker", output="output", start="start")
-define_format(Remainder, "remainder", levels="levels", colors="colors")
+define_format(IdentifyBlink, "marker", output="output", start="start")
+define_format(SavedFade, "remainder", intensity_keyframes="levels", color_keyframes="colors")

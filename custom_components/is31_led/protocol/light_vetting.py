@@ -5,12 +5,12 @@ from itertools import pairwise
 
 from ..render.curves import MAX_BRIGHTNESS
 from ..render.effects import EFFECTS
-from ..render.gamuts import Mix
-from ..render.layers import FOREVER, LONGEST_ALERT_ID, MOST_ALERTS
+from ..render.gamuts import ColorMix
+from ..render.layers import FOREVER, MAX_ALERT_ID_LENGTH, MAX_ALERTS
 from ..render.look import (
-    FASTEST,
+    MAX_SPEED,
+    MIN_SPEED,
     NORMAL_SPEED,
-    SLOWEST,
     Alert,
     Change,
     Changes,
@@ -18,12 +18,12 @@ from ..render.look import (
     Command,
     Dim,
     Hold,
-    Look,
-    Place,
+    LightState,
+    RowPosition,
 )
-from ..render.motion import Motion
-from ..render.palettes import CUSTOM, MOST_SWATCHES, PALETTES
-from ..render.track import Track
+from ..render.motion import Timeline
+from ..render.palettes import CUSTOM, MAX_PALETTE_COLORS, PALETTES
+from ..render.track import Animation
 from .checks import require, within
 
 _LONGEST = 1e7  # seconds
@@ -35,90 +35,103 @@ def _color(color: Color) -> None:
         within(color, 0, 255, "colour")
 
 
-def _place(place: Place | None) -> None:
-    require(not place or 0 <= place.index < place.count, "place")
+def _position(position: RowPosition | None) -> None:
+    require(not position or 0 <= position.index < position.count, "place")
 
 
 def _changes(changes: Changes) -> None:
     within([changes.get("brightness", 1)], 1, MAX_BRIGHTNESS, "brightness")
     within([changes.get("fill", 1)], 0, 1, "fill")
     within([changes.get("level", 0)], 0, 100, "level")
-    within([changes.get("speed", NORMAL_SPEED)], SLOWEST, FASTEST, "speed")
+    within([changes.get("speed", NORMAL_SPEED)], MIN_SPEED, MAX_SPEED, "speed")
     require(changes.get("palette") in (None, CUSTOM, *PALETTES), "palette")
-    require(len(swatches := changes.get("colors", ())) <= MOST_SWATCHES, "palette")
-    for color in (changes.get("color"), *swatches):
+    require(len(palette_colors := changes.get("colors", ())) <= MAX_PALETTE_COLORS, "palette")
+    for color in (changes.get("color"), *palette_colors):
         _color(color)
 
 
 def _alert_id(alert_id: str) -> None:
-    require(alert_id.isprintable() and 0 < len(alert_id) <= LONGEST_ALERT_ID, "alert")
+    require(alert_id.isprintable() and 0 < len(alert_id) <= MAX_ALERT_ID_LENGTH, "alert")
 
 
-def vet_command(command: Command) -> None:
+def validate_command(command: Command) -> None:
     """Raise MalformedError for a command that no action could give."""
     match command:
         case Change():
             _changes(command.changes)
-            _place(command.place)
+            _position(command.position)
             within((command.transition, command.delay), 0, _LONGEST, "time")
             if command.flash:
                 _changes(command.flash.changes)
         case Dim():
-            _place(command.place)
+            _position(command.position)
             within([command.duration], 0, _LONGEST, "time")
         case Hold():
-            vet_command(command.change)
+            validate_command(command.change)
             require(command.change.changes.get("on"), "hold")
-            within((abs(command.seconds), command.lag, command.span), 0, _LONGEST, "time")
+            within(
+                (abs(command.seconds), command.return_delay, command.row_return_delay),
+                0,
+                _LONGEST,
+                "time",
+            )
         case Alert():
             _alert_id(command.id)
             _changes(command.changes)
-            _place(command.place)
+            _position(command.position)
             within([command.seconds], 0, FOREVER, "time")
 
 
-def _mix(mix: Mix) -> None:
+def _mix(mix: ColorMix) -> None:
     within(mix, -_SLACK, 1 + _SLACK, "mix")
     require(max(mix, default=0) > 0, "mix")
 
 
-def _look(look: Look) -> None:
-    tuning = look.tuning
-    _changes({"brightness": look.brightness, "fill": look.fill, "color": look.color})
-    _changes({"speed": tuning.speed, "palette": tuning.palette, "colors": tuning.colors})
-    within([look.level or 0], 0, 100, "level")
-    require(look.effect is None or look.effect in EFFECTS, "effect")
-    _place(look.place)
+def _look(state: LightState) -> None:
+    effect_settings = state.effect_settings
+    _changes({"brightness": state.brightness, "fill": state.fill, "color": state.color})
+    _changes(
+        {
+            "speed": effect_settings.speed,
+            "palette": effect_settings.palette,
+            "colors": effect_settings.colors,
+        }
+    )
+    within([state.bar_level or 0], 0, 100, "level")
+    require(state.effect is None or state.effect in EFFECTS, "effect")
+    _position(state.position)
 
 
-def _track(track: Track) -> None:
-    _look(track.look)
-    for path in (track.levels, track.colors):
+def _animation(animation: Animation) -> None:
+    _look(animation.state)
+    for path in (animation.intensity_keyframes, animation.color_keyframes):
         require(all(early[0] <= late[0] for early, late in pairwise(path)), "order of times")
-    within((level for _, level in track.levels), -_SLACK, 1 + _SLACK, "level")
-    for _, color in track.colors:
+    within((level for _, level in animation.intensity_keyframes), -_SLACK, 1 + _SLACK, "level")
+    for _, color in animation.color_keyframes:
         _color(color)
-    if playing := track.playing:
-        require(playing.effect in EFFECTS, "effect")
-        within([abs(playing.rate)], SLOWEST / NORMAL_SPEED, FASTEST / NORMAL_SPEED, "speed")
-        _place(playing.place)
-    if easing := track.easing:
-        within([easing.gain], -_SLACK, 1 + _SLACK, "gain")
-        _mix((1,) if easing.mix is None else easing.mix)
+    if active_effect := animation.active_effect:
+        require(active_effect.effect in EFFECTS, "effect")
+        within(
+            [abs(active_effect.rate)], MIN_SPEED / NORMAL_SPEED, MAX_SPEED / NORMAL_SPEED, "speed"
+        )
+        _position(active_effect.position)
+    if crossfade := animation.crossfade:
+        within([crossfade.gain], -_SLACK, 1 + _SLACK, "gain")
+        _mix((1,) if crossfade.mix is None else crossfade.mix)
 
 
-def vet_motions(motions: Mapping[str, Motion]) -> None:
+def validate_timelines(timelines: Mapping[str, Timeline]) -> None:
     """Raise MalformedError unless frames can be worked out from these."""
-    for motion in motions.values():
-        _track(motion)
-        for position, mix in motion.flashing.phases if motion.flashing else ():
-            within([position], 0, 1, "level")
+    for timeline in timelines.values():
+        _animation(timeline)
+        for intensity, mix in timeline.active_flash.phases if timeline.active_flash else ():
+            within([intensity], 0, 1, "level")
             _mix(mix)
-        if hold := motion.hold:
-            _track(hold.track)
-            _place(hold.place)
-            within((hold.lag, hold.span, hold.transition), 0, _LONGEST, "time")
-        require(len(motion.alerts) <= MOST_ALERTS, "number of alerts")
-        for alert in motion.alerts:
+        if hold := timeline.hold:
+            _animation(hold.animation)
+            _position(hold.position)
+            within((hold.return_delay, hold.row_return_delay, hold.transition), 0, _LONGEST, "time")
+        require(len(timeline.alerts) <= MAX_ALERTS, "number of alerts")
+        for alert in timeline.alerts:
             _alert_id(alert.id)
-            _track(alert.track)
+            _animation(alert.animation)

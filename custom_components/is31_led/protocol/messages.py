@@ -7,16 +7,16 @@ import re
 from types import get_original_bases
 from typing import Any, get_args
 
-from ..driver.controller import Status
-from ..driver.errors import WireError
+from ..driver.controller import ChipStatus
+from ..driver.errors import ChipError
 from ..station import requests
 from .codec import MalformedError, decode, encode
-from .revisions import FIRST
+from .revisions import REVISION_0_2_0
 
 PROTOCOL = 1
-LARGEST_MESSAGE = 128 * 1024  # bytes
-LEASE = 12  # seconds of silence after which a node's owner counts as away; over two pings
-NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,62}")
+MAX_MESSAGE_BYTES = 128 * 1024  # bytes
+LEASE_SECONDS = 12  # seconds of silence after which a node's owner counts as away; over two pings
+NODE_NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,62}")
 
 # The last level of each topic.
 PRESENCE, REQUEST, REPORT, CLAIM = "presence", "request", "report", "claim"
@@ -35,7 +35,7 @@ class Presence:
     version: str
     run: str  # made up at each start
     online: bool
-    revision: int = FIRST
+    revision: int = REVISION_0_2_0
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,9 @@ class Pong:
     """Who is there."""
 
     time: float  # the node's monotonic seconds
-    lead: float
+    clock_offset: float
     chip_ids: tuple[str, ...]
-    revision: int = FIRST
+    revision: int = REVISION_0_2_0
 
 
 @dataclass(frozen=True)
@@ -55,16 +55,16 @@ class Ping(requests.Request[Pong]):
 
 type AnyRequest = (
     Ping
-    | requests.Survey
-    | requests.Resolve
+    | requests.ListBuses
+    | requests.ResolvePath
     | requests.Locate
     | requests.Probe
-    | requests.TryLine
+    | requests.CheckGpioLine
     | requests.SetUp
-    | requests.Steer
-    | requests.Adjust
-    | requests.Mark
-    | requests.JudgeLeds
+    | requests.SendCommands
+    | requests.SetCurrents
+    | requests.Identify
+    | requests.DetectFaults
     | requests.SimulateFault
     | requests.Inspect
     | requests.Release
@@ -73,16 +73,16 @@ type AnyRequest = (
 
 
 # These only read, so any Home Assistant may ask them of any node.
-LOOKS = (requests.Survey, requests.Resolve, requests.Locate)
+READ_ONLY_REQUESTS = (requests.ListBuses, requests.ResolvePath, requests.Locate)
 
 
-class Stance(StrEnum):
+class ClaimMode(StrEnum):
     """What a Home Assistant wants of a node."""
 
-    WATCHES = "watches"
-    DEFERS = "defers"  # it has met the owner, and only stands in while that is away
-    USES = "uses"
-    TAKES = "takes"  # its user says so
+    OBSERVE = "watches"
+    STANDBY = "defers"  # it has met the owner, and only stands in while that is away
+    USE = "uses"
+    TAKE_OVER = "takes"  # its user says so
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class Claim:
     """Who is asking. A restored copy has all that its original stored, so no stored id will do."""
 
     session: str  # made up at each start
-    stance: Stance = Stance.USES
+    mode: ClaimMode = ClaimMode.USE
     follows: str | None = None  # the session that last stopped in good order
     chip_ids: tuple[str, ...] = ()  # its chips on this node, which a copy shares with its original
     tenure: float = 0  # seconds for which it has had a node that knows no owner
@@ -105,7 +105,9 @@ class Envelope:
     request: AnyRequest
     run: str = ""
     expires: float = 0  # the node's monotonic seconds
-    lead: float = 0  # seconds by which Home Assistant's monotonic clock is ahead of the node's
+    clock_offset: float = (
+        0  # seconds by which Home Assistant's monotonic clock is ahead of the node's
+    )
     claim: Claim | None = None  # release 0.2.0 makes none
 
 
@@ -117,8 +119,8 @@ class Report:
     serial: int  # counts a run's reports, so that a lost or repeated one shows
     id: str = ""
     answer: Any = None
-    error: WireError | None = None
-    statuses: dict[str, Status] = field(default_factory=dict)
+    error: ChipError | None = None
+    statuses: dict[str, ChipStatus] = field(default_factory=dict)
     taken: bool = False  # the node is not the asker's to use
 
 
@@ -136,8 +138,8 @@ def load[T: (Presence, Envelope, Report, Claim)](
     kind: type[T], payload: str | bytes | bytearray
 ) -> T:
     """Return the message in a payload, or raise MalformedError."""
-    if len(payload) > LARGEST_MESSAGE:
-        raise MalformedError(f"over {LARGEST_MESSAGE} bytes")
+    if len(payload) > MAX_MESSAGE_BYTES:
+        raise MalformedError(f"over {MAX_MESSAGE_BYTES} bytes")
     try:
         data = json.loads(payload)
     except (ValueError, RecursionError) as error:

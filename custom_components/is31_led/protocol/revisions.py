@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ..render.look import TUNED, Change, Command, Dim, Stop
-from ..render.motion import Motion
+from ..render.look import EFFECT_SETTING_KEYS, Change, Command, Dim, Stop
+from ..render.motion import Timeline
 
-FIRST = 1  # release 0.2.0, which names none
-LAYERS = 2  # holds, alerts, and effects that can be tuned
-NEWEST = LAYERS
+REVISION_0_2_0 = 1  # release 0.2.0, which names none
+REVISION_0_3_0 = 2  # holds, alerts, and effects that can be tuned
+NEWEST_REVISION = REVISION_0_3_0
 
-_EFFECTS_SINCE = dict.fromkeys(("flow", "fire", "wipe", "heartbeat"), LAYERS)
+_EFFECTS_SINCE = dict.fromkeys(("flow", "fire", "wipe", "heartbeat"), REVISION_0_3_0)
 
 
 def needed_by(command: Command) -> int:
@@ -19,14 +19,19 @@ def needed_by(command: Command) -> int:
     """
     match command:
         case Dim() | Stop():
-            return FIRST
-        case Change(changes) if not changes or ("on" in changes and TUNED.isdisjoint(changes)):
-            return _EFFECTS_SINCE.get(changes.get("effect") or "", FIRST)
-    return LAYERS
+            return REVISION_0_2_0
+        case Change(changes) if not changes or (
+            "on" in changes and EFFECT_SETTING_KEYS.isdisjoint(changes)
+        ):
+            return _EFFECTS_SINCE.get(changes.get("effect") or "", REVISION_0_2_0)
+    return REVISION_0_3_0
 
 
-def within(revision: int, motion: Motion) -> Motion:
+def within(revision: int, timeline: Timeline) -> Timeline:
     """Return a light as a station can take it. One that is older would refuse all for an effect."""
-    if motion.playing and _EFFECTS_SINCE.get(motion.playing.effect, FIRST) > revision:
-        return replace(motion, look=replace(motion.look, effect=None), playing=None)
-    return motion
+    if (
+        timeline.active_effect
+        and _EFFECTS_SINCE.get(timeline.active_effect.effect, REVISION_0_2_0) > revision
+    ):
+        return replace(timeline, state=replace(timeline.state, effect=None), active_effect=None)
+    return timeline

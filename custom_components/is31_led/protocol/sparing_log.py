@@ -8,7 +8,7 @@ from ..driver import clock
 _QUIET_SECONDS = 60
 
 
-class SparingLog:
+class RateLimitedLogger:
     """Warns at most once a minute, and says how much it kept to itself."""
 
     def __init__(self, logger: Logger) -> None:

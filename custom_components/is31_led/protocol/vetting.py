@@ -6,25 +6,31 @@ No value of the right type must make the driver write anywhere but to its chip's
 from collections.abc import Mapping
 from itertools import pairwise
 
-from ..driver.chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model, Model
-from ..driver.chips.settings import FULL_CURRENT, PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, Settings
-from ..render.curves import CURVES
+from ..driver.chips.models import MODELS, ChipModel, EightBitModel, I2cModel, Is31fl3018Model
+from ..driver.chips.settings import (
+    FULL_CURRENT,
+    PWM_MODES,
+    SPREAD_CYCLES,
+    SPREAD_RANGES,
+    ChipSettings,
+)
+from ..render.curves import GAMMA_CURVES
 from ..render.fixture import Fixture
 from ..station import requests
-from ..station.connection import Connection, Wire
+from ..station.connection import Connection, Interface
 from .checks import require, within
-from .light_vetting import vet_command, vet_motions
+from .light_vetting import validate_command, validate_timelines
 
 # By kind of light: how many colours, and how many of them are whites with a temperature.
 _KINDS = {"single": (1, 0), "tunable_white": (2, 2), "rgb": (3, 0), "rgbw": (4, 1), "rgbww": (5, 2)}
 
 
-def vet_path(path: str) -> None:
+def validate_path(path: str) -> None:
     """Raise MalformedError for a path that no form would take."""
     require(path.isprintable() and path.strip(), "path")
 
 
-def vet_request(request: object, running: Model | None) -> None:
+def validate_request(request: object, running: ChipModel | None) -> None:
     """Raise MalformedError for a request, given the model of its chip if that is running."""
     connection: Connection | None = getattr(request, "connection", None)
     if connection:
@@ -36,42 +42,44 @@ def vet_request(request: object, running: Model | None) -> None:
             _settings(model, request.settings)
             for fixture in request.fixtures.values():
                 _fixture(model, fixture)
-            vet_motions(request.motions)
+            validate_timelines(request.timelines)
         case requests.SwitchOff() if connection:
             _settings(MODELS[connection.chip], request.settings)
-        case requests.Steer():
+        case requests.SendCommands():
             for command in (each for commands in request.commands.values() for each in commands):
-                vet_command(command)
-        case requests.Adjust() if running:
+                validate_command(command)
+        case requests.SetCurrents() if running:
             _currents(running, request.currents)
-        case requests.SimulateFault() | requests.Mark() if running and request.output is not None:
+        case requests.SimulateFault() | requests.Identify() if (
+            running and request.output is not None
+        ):
             within([request.output], 1, running.outputs, "output")
-        case requests.TryLine():
+        case requests.CheckGpioLine():
             _line(request.pin.chip, request.pin.line)
 
 
 def _line(path: str, line: int | None) -> None:
-    vet_path(path)
+    validate_path(path)
     require(line in range(0x10000), "line")
 
 
 def _connection(connection: Connection) -> None:
     require(connection.chip in MODELS, "chip")
-    vet_path(connection.path)
+    validate_path(connection.path)
     model = MODELS[connection.chip]
-    require(isinstance(model, I2cModel) == (connection.wire is Wire.I2C), "wire")
+    require(isinstance(model, I2cModel) == (connection.interface is Interface.I2C), "wire")
     if isinstance(model, I2cModel):
-        require(connection.position in model.addresses, "address")
-    elif connection.wire is Wire.GPIO:
-        _line(connection.path, connection.position)
+        require(connection.address in model.addresses, "address")
+    elif connection.interface is Interface.GPIO:
+        _line(connection.path, connection.address)
 
 
-def _currents(model: Model, currents: Mapping[str, int]) -> None:
+def _currents(model: ChipModel, currents: Mapping[str, int]) -> None:
     steps = model.current_steps if isinstance(model, EightBitModel) else range(1, FULL_CURRENT + 1)
     require(all(percent in steps for percent in currents.values()), "current")
 
 
-def _settings(model: Model, settings: Settings) -> None:
+def _settings(model: ChipModel, settings: ChipSettings) -> None:
     _currents(model, settings.currents)
     within(settings.unused_outputs | settings.dc_outputs, 1, model.outputs, "output")
     require(isinstance(model, Is31fl3018Model) or not settings.dc_outputs, "DC output")
@@ -86,10 +94,10 @@ def _settings(model: Model, settings: Settings) -> None:
         _line(settings.sdb.chip, settings.sdb.line)
 
 
-def _fixture(model: Model, fixture: Fixture) -> None:
+def _fixture(model: ChipModel, fixture: Fixture) -> None:
     colors = len(fixture.outputs)
     require(_KINDS.get(fixture.kind) == (colors, len(fixture.kelvins)), "kind")
-    require(fixture.curve in CURVES and (fixture.dimmable or colors == 1), "curve")
+    require(fixture.curve in GAMMA_CURVES and (fixture.dimmable or colors == 1), "curve")
     within((output for each in fixture.outputs for output in each), 1, model.channels, "output")
     within(fixture.kelvins, 1000, 12000, "kelvin")
     require(all(warm < cold for warm, cold in pairwise(fixture.kelvins)), "kelvin")

@@ -20,39 +20,39 @@ _TABLE_64 = (
 
 
 @dataclass(frozen=True, slots=True)
-class Curve:
+class GammaCurve:
     """A table of 8-bit PWM values that look evenly spaced."""
 
     table: tuple[int, ...]
     stepped: bool
 
-    def position(self, brightness: int) -> float:
+    def intensity(self, brightness: int) -> float:
         """Return where a light of this brightness comes to rest, from 0 to 1."""
         if not self.stepped:
             return brightness / MAX_BRIGHTNESS
         last = len(self.table) - 1
         return max(1, round(brightness * last / MAX_BRIGHTNESS)) / last
 
-    def duty(self, position: float) -> float:
+    def duty(self, intensity: float) -> float:
         """Return the duty, from 0 to 1, at a position on or between the steps."""
-        if position >= 1:
+        if intensity >= 1:
             return 1.0
         table = self.table
-        exact = position * (len(table) - 1)
+        exact = intensity * (len(table) - 1)
         step = int(exact)
         below = table[step]
         return (below + (table[step + 1] - below) * (exact - step)) / 255
 
-    def position_of(self, duty: float) -> float:
+    def intensity_of(self, duty: float) -> float:
         """Return the position at which the curve has a duty."""
         table, value = self.table, duty * 255
         step = min(bisect_right(table, value), len(table) - 1) - 1
         return (step + (value - table[step]) / (table[step + 1] - table[step])) / (len(table) - 1)
 
 
-CURVES = {
-    "steps_64": Curve(_TABLE_64, stepped=True),
-    "steps_32": Curve(_TABLE_32, stepped=True),
-    "smooth": Curve(_TABLE_64, stepped=False),
-    "linear": Curve((0, 255), stepped=False),
+GAMMA_CURVES = {
+    "steps_64": GammaCurve(_TABLE_64, stepped=True),
+    "steps_32": GammaCurve(_TABLE_32, stepped=True),
+    "smooth": GammaCurve(_TABLE_64, stepped=False),
+    "linear": GammaCurve((0, 255), stepped=False),
 }

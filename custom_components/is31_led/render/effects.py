@@ -6,8 +6,8 @@ from math import cos, exp, sin, tau
 from random import Random
 from typing import NamedTuple
 
-from .look import NORMAL_SPEED, Place, Tuning
-from .palettes import PALETTES, Swatches
+from .look import NORMAL_SPEED, EffectSettings, RowPosition
+from .palettes import PALETTES, Palette
 
 BLINK = "blink"
 
@@ -21,7 +21,7 @@ _FAINTEST = 1e-6  # a gain that still lights an LED
 _NOISE = tuple(Random(seed).random() for seed in range(251))
 
 type Times = Sequence[float]
-type Pattern = Callable[[Times, Place, bool], list[float]]  # takes `reverse`; gives 0 to 1
+type Pattern = Callable[[Times, RowPosition, bool], list[float]]  # takes `reverse`; gives 0 to 1
 
 
 class Effect(NamedTuple):
@@ -29,7 +29,7 @@ class Effect(NamedTuple):
 
     gains: Pattern | None = None
     hues: Pattern | None = None  # round the colour wheel, or through a palette and back
-    palette: Swatches = ()  # until the user chooses one
+    palette: Palette = ()  # until the user chooses one
     glows: bool = False  # the brighter a light, the further along the palette
     rewinds: bool = False  # in reverse, its time runs backwards
 
@@ -71,32 +71,32 @@ def _colorloop(times: Times, *_: object) -> list[float]:
     return [time / _COLORLOOP_SECONDS % 1 for time in times]
 
 
-def _chase(times: Times, place: Place, reverse: bool) -> list[float]:
+def _chase(times: Times, position: RowPosition, reverse: bool) -> list[float]:
     """Run a comet from the start to the end, and round again. Distances are in lights."""
-    lap = max(place.count, 4)
+    lap = max(position.count, 4)
     speed, tail = lap / (1 + lap / 12), max(2.5, lap / 4)
     way = -1 if reverse else 1
-    behind = [(way * (time * speed - place.index) + 1) % lap for time in times]
+    behind = [(way * (time * speed - position.index) + 1) % lap for time in times]
     return [each if each < 1 else max(0, 1 - (each - 1) / tail) for each in behind]
 
 
-def _scanner(times: Times, place: Place, _: bool) -> list[float]:
+def _scanner(times: Times, position: RowPosition, _: bool) -> list[float]:
     """Swing an eye from end to end, slowing as it turns."""
-    pace = tau / (1.6 + place.count / 12)
-    middle, radius = (place.count - 1) / 2, max(1.8, place.count / 7)
-    offsets = [abs(middle * (1 - cos(time * pace)) - place.index) / radius for time in times]
+    pace = tau / (1.6 + position.count / 12)
+    middle, radius = (position.count - 1) / 2, max(1.8, position.count / 7)
+    offsets = [abs(middle * (1 - cos(time * pace)) - position.index) / radius for time in times]
     return [_ease(1 - each) if each < 1 else 0 for each in offsets]
 
 
-def _wave(times: Times, place: Place, _: bool) -> list[float]:
+def _wave(times: Times, position: RowPosition, _: bool) -> list[float]:
     """Roll swells along the row, which never goes dark."""
-    pace, lag = tau / _WAVE_SECONDS, tau * place.index / min(max(place.count, 4), 18)
+    pace, lag = tau / _WAVE_SECONDS, tau * position.index / min(max(position.count, 4), 18)
     return [0.54 + 0.46 * cos(time * pace - lag) for time in times]
 
 
-def _twinkle(times: Times, place: Place, _: bool) -> list[float]:
+def _twinkle(times: Times, position: RowPosition, _: bool) -> list[float]:
     """Let each light glow, and sparkle now and then at a pace of its own."""
-    seed = place.index * 37
+    seed = position.index * 37
     period = 1.3 + 1.1 * _NOISE[seed % len(_NOISE)]
     phase = _NOISE[(seed + 1) % len(_NOISE)]
 
@@ -109,22 +109,22 @@ def _twinkle(times: Times, place: Place, _: bool) -> list[float]:
     return [gain(time) for time in times]
 
 
-def _rainbow(times: Times, place: Place, _: bool) -> list[float]:
-    return [(time / _RAINBOW_SECONDS - place.index / place.count) % 1 for time in times]
+def _rainbow(times: Times, position: RowPosition, _: bool) -> list[float]:
+    return [(time / _RAINBOW_SECONDS - position.index / position.count) % 1 for time in times]
 
 
-def _flow(times: Times, place: Place, _: bool) -> list[float]:
+def _flow(times: Times, position: RowPosition, _: bool) -> list[float]:
     """Move the palette along. The row shows all of it once, as when it stands still."""
-    offset = place.along / 2
+    offset = position.along / 2
     return [(offset - time / _FLOW_SECONDS) % 1 for time in times]
 
 
-def _fire(times: Times, place: Place, reverse: bool) -> list[float]:
+def _fire(times: Times, position: RowPosition, reverse: bool) -> list[float]:
     """Send tongues of flame from the start, which cool on their way."""
-    index = place.count - 1 - place.index if reverse else place.index
-    height = index / (place.count - 1) if place.count > 1 else 0.3
+    index = position.count - 1 - position.index if reverse else position.index
+    height = index / (position.count - 1) if position.count > 1 else 0.3
     mean, sway = 0.84 - 0.54 * height, 0.16 + 0.2 * height
-    lag, own = height * (3 + place.count / 9), 7 * _NOISE[index % len(_NOISE)]
+    lag, own = height * (3 + position.count / 9), 7 * _NOISE[index % len(_NOISE)]
     # One wave bends the other's phase, so that no two tongues are alike.
     heats = [
         mean
@@ -135,12 +135,12 @@ def _fire(times: Times, place: Place, reverse: bool) -> list[float]:
     return [1 if heat > 1 else max(0, heat) for heat in heats]
 
 
-def _wipe(times: Times, place: Place, _: bool) -> list[float]:
+def _wipe(times: Times, position: RowPosition, _: bool) -> list[float]:
     """Fill the row from the start, rest, and empty it from the start. Distances are in lights."""
-    edge = max(1.0, place.count / 10)
-    lap = 1.25 * (place.count + edge)
-    speed = lap / (1.5 + place.count / 18)
-    passed = [(time * speed - place.index) % (2 * lap) for time in times]
+    edge = max(1.0, position.count / 10)
+    lap = 1.25 * (position.count + edge)
+    speed = lap / (1.5 + position.count / 18)
+    passed = [(time * speed - position.index) % (2 * lap) for time in times]
     return [
         min(1, each / edge) if each < lap else max(0, 1 - (each - lap) / edge) for each in passed
     ]
@@ -180,11 +180,15 @@ EFFECTS = {
 }
 
 
-def rate_of(effect: str, tuning: Tuning) -> float:
+def playback_rate(effect: str, effect_settings: EffectSettings) -> float:
     """Return the seconds of an effect that are played in a second."""
-    return (-1 if tuning.reverse and EFFECTS[effect].rewinds else 1) * tuning.speed / NORMAL_SPEED
+    return (
+        (-1 if effect_settings.reverse and EFFECTS[effect].rewinds else 1)
+        * effect_settings.speed
+        / NORMAL_SPEED
+    )
 
 
-def carried_on(origin: float, rate: float, new_rate: float, now: float) -> float:
+def origin_after_speed_change(origin: float, rate: float, new_rate: float, now: float) -> float:
     """Return the origin from which a new rate has just got to where an effect is."""
     return origin if rate == new_rate else now - (now - origin) * rate / new_rate

@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
-from .curves import CURVES, MAX_BRIGHTNESS
+from .curves import GAMMA_CURVES, MAX_BRIGHTNESS
 from .effects import BLINK, EFFECTS, ROW_EFFECTS
-from .gamuts import GAMUTS, Gamut, Mix, Rgb, Rgbww, TunableWhite
-from .look import ALONE, Look
-from .tones import tone
+from .gamuts import GAMUTS, ColorMix, Gamut, Rgb, Rgbww, TunableWhite
+from .look import SINGLE_LIGHT, LightState
+from .tones import sample_palette
 
 # A position on the gamma curve, and a mix. Position 0 alone is dark.
-type Shade = tuple[float, Mix]
+type Sample = tuple[float, ColorMix]
 
 
 @lru_cache(maxsize=64)
 def _segments(curve: str, lowest: float, highest: float) -> tuple[list[float], list[float]]:
     """Return each step's intercept and slope, for a curve scaled to span two levels."""
-    levels = [lowest + (highest - lowest) * value / 255 for value in CURVES[curve].table]
+    levels = [lowest + (highest - lowest) * value / 255 for value in GAMMA_CURVES[curve].table]
     rises = [above - below for below, above in pairwise(levels)] + [0.0]
     intercepts = [level - rises[step] * step for step, level in enumerate(levels)]
     return intercepts, [rise * (len(levels) - 1) for rise in rises]
@@ -32,7 +32,7 @@ class Fixture:
     outputs: tuple[tuple[int, ...], ...]  # numbered from 1
     curve: str
     kelvins: tuple[int, ...] = ()  # of its white LEDs
-    balance: Mix = ()
+    balance: ColorMix = ()
     lowest: float = 0  # duty
     highest: float = 1  # duty
     dimmable: bool = True
@@ -40,7 +40,7 @@ class Fixture:
     @cached_property
     def gamut(self) -> Gamut:
         """Return the colours that it can show."""
-        return GAMUTS[self.kind](CURVES[self.curve], *self.kelvins)
+        return GAMUTS[self.kind](GAMMA_CURVES[self.curve], *self.kelvins)
 
     @cached_property
     def effects(self) -> tuple[str, ...]:
@@ -53,57 +53,65 @@ class Fixture:
             and (not effect.recolors or colored or (effect.palette and self.dimmable))
         )
 
-    def fit(self, look: Look) -> Look:
+    def fit(self, state: LightState) -> LightState:
         """Return the nearest look that this light can show."""
-        playable = look.effect in self.effects and (look.place or look.effect not in ROW_EFFECTS)
-        color, effect = self.gamut.fit(look.color), look.effect if playable else None
+        playable = state.effect in self.effects and (
+            state.position or state.effect not in ROW_EFFECTS
+        )
+        color, effect = self.gamut.fit(state.color), state.effect if playable else None
         if not self.dimmable:
-            return replace(look, brightness=MAX_BRIGHTNESS, color=color, effect=effect, fill=1)
-        fits = (color, effect) == (look.color, look.effect)
-        return look if fits else replace(look, color=color, effect=effect)
+            return replace(state, brightness=MAX_BRIGHTNESS, color=color, effect=effect, fill=1)
+        fits = (color, effect) == (state.color, state.effect)
+        return state if fits else replace(state, color=color, effect=effect)
 
-    def position(self, look: Look) -> float:
+    def intensity(self, state: LightState) -> float:
         """Return the position at which a look rests."""
-        return CURVES[self.curve].position(look.shown_brightness) if look.on else 0
+        return GAMMA_CURVES[self.curve].intensity(state.shown_brightness) if state.on else 0
 
-    def shade(self, look: Look) -> Shade:
+    def sample(self, state: LightState) -> Sample:
         """Return the shade at which a look rests."""
-        gain, mix = self.tone(look)
-        return self.position(look) * gain, mix
+        gain, mix = self.sample_palette(state)
+        return self.intensity(state) * gain, mix
 
-    def tone(self, look: Look) -> tuple[float, Mix]:
+    def sample_palette(self, state: LightState) -> tuple[float, ColorMix]:
         """Return the gain and the mix of a look's palette at its place, or else of its colour."""
-        if self.dimmable and look.tuning.palette and (swatches := look.tuning.swatches):
-            return tone(self.gamut, swatches, (look.place or ALONE).along)
-        return 1, self.gamut.mix(look.color)
+        if (
+            self.dimmable
+            and state.effect_settings.palette
+            and (palette_colors := state.effect_settings.palette_colors)
+        ):
+            return sample_palette(
+                self.gamut, palette_colors, (state.position or SINGLE_LIGHT).along
+            )
+        return 1, self.gamut.mix(state.color)
 
-    def levels(
-        self, positions: Sequence[float], mixes: Sequence[Mix], full_scale: int
+    def output_levels(
+        self, intensities: Sequence[float], mixes: Sequence[ColorMix], full_scale: int
     ) -> Sequence[Sequence[int]]:
         """Return each colour's level in each of some shades. Only here are levels rounded."""
         if not self.dimmable:
-            return [[full_scale if position >= 0.5 else 0 for position in positions]]
+            return [[full_scale if intensity >= 0.5 else 0 for intensity in intensities]]
         base, slope = _segments(self.curve, self.lowest * full_scale, self.highest * full_scale)
         last = len(base) - 1
         if len(self.outputs) == 1:
             return [
                 [
-                    round(base[step := int(position * last)] + slope[step] * position) or 1
-                    if position
+                    round(base[step := int(intensity * last)] + slope[step] * intensity) or 1
+                    if intensity
                     else 0
-                    for position in positions
+                    for intensity in intensities
                 ]
             ]
         dark = [0] * len(self.outputs)
         by_shade = [
-            self._split(base[step := int(position * last)] + slope[step] * position, mix)
-            if position
+            self._split(base[step := int(intensity * last)] + slope[step] * intensity, mix)
+            if intensity
             else dark
-            for position, mix in zip(positions, mixes, strict=True)
+            for intensity, mix in zip(intensities, mixes, strict=True)
         ]
         return list(zip(*by_shade, strict=True))
 
-    def _split(self, exact: float, mix: Mix) -> list[int]:
+    def _split(self, exact: float, mix: ColorMix) -> list[int]:
         parts = [share * gain for share, gain in zip(mix, self.balance, strict=True)]
         if tunable := isinstance(self.gamut, TunableWhite | Rgbww):
             # Rounding the whites as one keeps their total level across the range.

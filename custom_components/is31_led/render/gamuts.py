@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from math import ceil, log
 from typing import ClassVar, override
 
-from .curves import Curve
+from .curves import GammaCurve
 from .look import Color
 from .palettes import Tint
 
 # Each colour's share of the light's duty, from 0 to 1.
-type Mix = tuple[float, ...]
+type ColorMix = tuple[float, ...]
 
 _NEUTRAL_KELVIN = 4000
 _MIXED_KELVINS = (2000, 6500)  # the range of whites mixed from red, green and blue
 
 
-def lerp(first: Mix, last: Mix, progress: float) -> Mix:
+def lerp(first: ColorMix, last: ColorMix, progress: float) -> ColorMix:
     """Return the mix some way from one to another."""
     return tuple([old + (new - old) * progress for old, new in zip(first, last, strict=True)])
 
@@ -42,11 +42,11 @@ class Gamut:
         """Return the nearest colour that the light has."""
         return None
 
-    def mix(self, color: Color) -> Mix:
+    def mix(self, color: Color) -> ColorMix:
         """Return the mix for a colour that fits."""
         return (1,)
 
-    def mixes_between(self, first: Color, last: Color, progress: Iterable[float]) -> list[Mix]:
+    def mixes_between(self, first: Color, last: Color, progress: Iterable[float]) -> list[ColorMix]:
         """Return the mixes at points on the way from one colour to another."""
         origin, target = self.mix(first), self.mix(last)
         return [lerp(origin, target, each) for each in progress]
@@ -55,11 +55,11 @@ class Gamut:
         """Return the colour at a point on that way."""
         return None
 
-    def color_of(self, mix: Mix) -> Color:
+    def color_of(self, mix: ColorMix) -> Color:
         """Return the colour that gives a mix, if the light can mix freely."""
         return None
 
-    def nearest(self, tint: Tint) -> Mix:
+    def nearest(self, tint: Tint) -> ColorMix:
         """Return the mix that is most like a palette's tint."""
         return (1,)
 
@@ -82,12 +82,12 @@ class Whites(Gamut, ABC):
         return min(max(kelvin, self.warmest), self.coldest)
 
     @override
-    def mix(self, color: Color) -> Mix:
+    def mix(self, color: Color) -> ColorMix:
         assert isinstance(color, int)
         return self._white(color)
 
     @override
-    def mixes_between(self, first: Color, last: Color, progress: Iterable[float]) -> list[Mix]:
+    def mixes_between(self, first: Color, last: Color, progress: Iterable[float]) -> list[ColorMix]:
         if isinstance(first, int) and isinstance(last, int):
             return [self._white(_kelvin_between(first, last, each)) for each in progress]
         return super().mixes_between(first, last, progress)
@@ -99,10 +99,10 @@ class Whites(Gamut, ABC):
         return round(_kelvin_between(first, last, progress))
 
     @abstractmethod
-    def _white(self, kelvin: float) -> Mix:
+    def _white(self, kelvin: float) -> ColorMix:
         """Return the mix for a colour temperature."""
 
-    def _cold_and_warm(self, kelvin: float) -> Mix:
+    def _cold_and_warm(self, kelvin: float) -> ColorMix:
         """Share the duty between two whites, which blend evenly in reciprocal kelvin."""
         warm = (1 / kelvin - 1 / self.coldest) / (1 / self.warmest - 1 / self.coldest)
         return 1 - warm, warm
@@ -113,13 +113,13 @@ class TunableWhite(Whites):
     """A cold and a warm white."""
 
     @override
-    def nearest(self, tint: Tint) -> Mix:
+    def nearest(self, tint: Tint) -> ColorMix:
         red, _, blue = tint
         warm = (1 + red - blue) / 2
         return 1 - warm, warm
 
     @override
-    def _white(self, kelvin: float) -> Mix:
+    def _white(self, kelvin: float) -> ColorMix:
         return self._cold_and_warm(kelvin)
 
 
@@ -127,7 +127,7 @@ class TunableWhite(Whites):
 class Rgb(Whites):
     """Red, green and blue. Colour values are perceptual, so they go through the curve."""
 
-    curve: Curve
+    curve: GammaCurve
     plain_white: ClassVar[Color] = (255, 255, 255)
     channels: ClassVar[int] = 3
 
@@ -139,7 +139,7 @@ class Rgb(Whites):
         return fitted if any(fitted) else self.plain_white or super().fit(None)
 
     @override
-    def mix(self, color: Color) -> Mix:
+    def mix(self, color: Color) -> ColorMix:
         return self._duties(color) if isinstance(color, tuple) else super().mix(color)
 
     @override
@@ -149,19 +149,19 @@ class Rgb(Whites):
         return self.color_of(lerp(self.mix(first), self.mix(last), progress))
 
     @override
-    def color_of(self, mix: Mix) -> Color:
+    def color_of(self, mix: ColorMix) -> Color:
         # Rounded up, so that a colour on the way is never black.
-        return tuple(ceil(255 * self.curve.position_of(share) - 1e-6) for share in mix)
+        return tuple(ceil(255 * self.curve.intensity_of(share) - 1e-6) for share in mix)
 
     @override
-    def nearest(self, tint: Tint) -> Mix:
+    def nearest(self, tint: Tint) -> ColorMix:
         return (*map(self.curve.duty, tint), *[0.0] * (self.channels - len(tint)))
 
     @override
-    def _white(self, kelvin: float) -> Mix:
+    def _white(self, kelvin: float) -> ColorMix:
         return self._duties(_black_body(kelvin))
 
-    def _duties(self, values: Iterable[float]) -> Mix:
+    def _duties(self, values: Iterable[float]) -> ColorMix:
         return tuple(self.curve.duty(value / 255) for value in values)
 
 
@@ -174,7 +174,7 @@ class Rgbw(Rgb):
     channels = 4
 
     @override
-    def _white(self, kelvin: float) -> Mix:
+    def _white(self, kelvin: float) -> ColorMix:
         pairs = list(zip(super()._white(kelvin), super()._white(self.white_kelvin), strict=True))
         white = min(wanted / given for wanted, given in pairs if given)
         mix = (*(max(0, wanted - white * given) for wanted, given in pairs), white)
@@ -189,7 +189,7 @@ class Rgbww(Rgb):
     channels = 5
 
     @override
-    def _white(self, kelvin: float) -> Mix:
+    def _white(self, kelvin: float) -> ColorMix:
         return 0, 0, 0, *self._cold_and_warm(kelvin)
 
 

@@ -4,90 +4,125 @@ from dataclasses import replace
 
 from . import paths
 from .fixture import Fixture
-from .layers import Holding
-from .look import ALONE, Change, Dim, Hold, Stop
-from .motion import Motion
-from .paths import LevelPath
-from .track import Track
-from .tracking import follow, next_look, with_next_look
+from .layers import ActiveHold
+from .look import SINGLE_LIGHT, Change, Dim, Hold, Stop
+from .motion import Timeline
+from .paths import IntensityKeyframes
+from .track import Animation
+from .tracking import apply_to_animation, next_state, with_next_state
 
 
-def begin(fixture: Fixture, motion: Motion, hold: Hold, start: float, now: float) -> Holding | None:
+def begin(
+    fixture: Fixture, timeline: Timeline, hold: Hold, start: float, now: float
+) -> ActiveHold | None:
     """Return a light's hold after a call with one, or None if the light needs none."""
-    change, until, earlier = hold.change, start + hold.seconds, motion.hold
+    change, until, earlier = hold.change, start + hold.seconds, timeline.hold
     transition = change.transition if fixture.dimmable else 0
-    shown = earlier.track if earlier else motion.track
-    wanted = fixture.position(next_look(fixture, shown.look, change))
-    place = change.place or ALONE
+    shown = earlier.animation if earlier else timeline.animation
+    wanted = fixture.intensity(next_state(fixture, shown.state, change))
+    position = change.position or SINGLE_LIGHT
     if not earlier:
-        if hold.seconds + hold.lag < 0:
+        if hold.seconds + hold.return_delay < 0:
             return None
-        if min(fixture.position(shown.look), shown.level(fixture, now)) >= wanted:
+        if min(fixture.intensity(shown.state), shown.intensity_at(fixture, now)) >= wanted:
             return None
-        track = follow(fixture, shown, change, start, now)
-        return Holding(track, until, hold.lag, hold.span, transition, place=place)
+        animation = apply_to_animation(fixture, shown, change, start, now)
+        return ActiveHold(
+            animation,
+            until,
+            hold.return_delay,
+            hold.row_return_delay,
+            transition,
+            position=position,
+        )
 
-    retouched = earlier.retouched and now < earlier.back
-    if retouched or wanted < fixture.position(shown.look):
-        change = replace(change, changes={"on": True, "brightness": shown.look.brightness})
-    if now >= earlier.back:
-        color = _going_back(fixture, motion.track, earlier, now).color(fixture, now)
-        colors = ((now, color), (now + transition, shown.look.color))
-        shown = replace(shown, levels=_way_back(fixture, motion, earlier, now), colors=colors)
-    track = follow(fixture, shown, change, start, now)
-    return Holding(track, until, earlier.lag, earlier.span, transition, retouched, place)
+    brightness_overridden = earlier.brightness_overridden and now < earlier.return_start
+    if brightness_overridden or wanted < fixture.intensity(shown.state):
+        change = replace(change, changes={"on": True, "brightness": shown.state.brightness})
+    if now >= earlier.return_start:
+        color = _going_back(fixture, timeline.animation, earlier, now).color_at(fixture, now)
+        colors = ((now, color), (now + transition, shown.state.color))
+        shown = replace(
+            shown,
+            intensity_keyframes=_way_back(fixture, timeline, earlier, now),
+            color_keyframes=colors,
+        )
+    animation = apply_to_animation(fixture, shown, change, start, now)
+    return ActiveHold(
+        animation,
+        until,
+        earlier.return_delay,
+        earlier.row_return_delay,
+        transition,
+        brightness_overridden,
+        position,
+    )
 
 
 def pass_on(
     fixture: Fixture,
-    beneath: Track,
-    hold: Holding,
+    beneath: Animation,
+    hold: ActiveHold,
     command: Change | Dim | Stop,
     start: float,
     now: float,
-) -> tuple[Track, Holding | None]:
+) -> tuple[Animation, ActiveHold | None]:
     """Return what lies beneath a hold, and what is left of that, after another command."""
 
-    def followed(track: Track) -> Track:
-        return follow(fixture, track, command, start, now)
+    def followed(animation: Animation) -> Animation:
+        return apply_to_animation(fixture, animation, command, start, now)
 
     if isinstance(command, Change) and "on" not in command.changes:
-        return followed(beneath), replace(_retouched(hold, command), track=followed(hold.track))
+        return followed(beneath), replace(
+            _note_override(hold, command), animation=followed(hold.animation)
+        )
     if now >= hold.until and isinstance(command, Stop):  # it must not leave the light on
         return followed(beneath), hold
     if now >= hold.until:
         return followed(_going_back(fixture, beneath, hold, now)), None
-    held = followed(hold.track)
-    if not held.look.on:
-        return with_next_look(fixture, held, replace(beneath.look, on=False, level=None), now), None
-    if isinstance(command, Change) and not command.manner.retouches:
+    held = followed(hold.animation)
+    if not held.state.on:
+        return with_next_state(
+            fixture, held, replace(beneath.state, on=False, bar_level=None), now
+        ), None
+    if isinstance(command, Change) and not command.mode.keeps_timing:
         return held, None
-    return beneath, replace(_retouched(hold, command), track=held)
+    return beneath, replace(_note_override(hold, command), animation=held)
 
 
-def _retouched(hold: Holding, command: Change | Dim | Stop) -> Holding:
+def _note_override(hold: ActiveHold, command: Change | Dim | Stop) -> ActiveHold:
     moves = not isinstance(command, Change) or not command.changes.keys() <= {"on", "fill", "color"}
-    return replace(hold, retouched=True) if moves else hold
+    return replace(hold, brightness_overridden=True) if moves else hold
 
 
-def _way_back(fixture: Fixture, beneath: Track, hold: Holding, now: float) -> LevelPath:
+def _way_back(
+    fixture: Fixture, beneath: Animation, hold: ActiveHold, now: float
+) -> IntensityKeyframes:
     """Return the level from now on, as the light waits for its turn and goes back."""
-    back, end, held = hold.back, hold.end, hold.track
+    return_start, end, held = hold.return_start, hold.end, hold.animation
     if now >= end:
-        return ((now, beneath.level(fixture, now)), *paths.after(beneath.levels, now))
+        return (
+            (now, beneath.intensity_at(fixture, now)),
+            *paths.after(beneath.intensity_keyframes, now),
+        )
     return (
-        *(each for each in held.levels if each[0] <= back),
-        (back, held.level(fixture, back)),
-        (end, beneath.level(fixture, end)),
-        *paths.after(beneath.levels, end),
+        *(each for each in held.intensity_keyframes if each[0] <= return_start),
+        (return_start, held.intensity_at(fixture, return_start)),
+        (end, beneath.intensity_at(fixture, end)),
+        *paths.after(beneath.intensity_keyframes, end),
     )
 
 
-def _going_back(fixture: Fixture, beneath: Track, hold: Holding, now: float) -> Track:
+def _going_back(fixture: Fixture, beneath: Animation, hold: ActiveHold, now: float) -> Animation:
     """Return a hold that is ending as a plain fade, for a command to take over from."""
     if now >= hold.end:
         return beneath
-    color = hold.track.color(fixture, now)
-    turning = hold.back if beneath.look.on else hold.end
-    colors = ((turning, color), (hold.end, beneath.look.color))
-    return replace(beneath, levels=_way_back(fixture, beneath, hold, now), colors=colors, turn=None)
+    color = hold.animation.color_at(fixture, now)
+    turning = hold.return_start if beneath.state.on else hold.end
+    colors = ((turning, color), (hold.end, beneath.state.color))
+    return replace(
+        beneath,
+        intensity_keyframes=_way_back(fixture, beneath, hold, now),
+        color_keyframes=colors,
+        cascade_arrival=None,
+    )

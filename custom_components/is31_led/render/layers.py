@@ -8,14 +8,14 @@ from typing import Protocol, Self
 
 from . import paths
 from .effects import Times
-from .fixture import Fixture, Shade
+from .fixture import Fixture, Sample
 from .gamuts import lerp
-from .look import ALONE, Place
-from .track import Shades, Track
+from .look import SINGLE_LIGHT, RowPosition
+from .track import Animation, Samples
 
-MOST_ALERTS = 8  # on one light
-LONGEST_ALERT_ID = 100  # characters
-LONGEST_LAYER = 86400  # seconds that an action can ask for
+MAX_ALERTS = 8  # on one light
+MAX_ALERT_ID_LENGTH = 100  # characters
+MAX_LAYER_SECONDS = 86400  # seconds that an action can ask for
 FOREVER = 1e11  # seconds; JSON has no infinity
 
 _FLASH_PHASE = 0.25  # seconds lit, and as long dark
@@ -28,16 +28,16 @@ class Layer(Protocol):
     def end(self) -> float:
         """Return when it gives way."""
 
-    def corners(self) -> list[float]:
+    def keyframe_times(self) -> list[float]:
         """Return the times at which it, or a fade in it, begins or ends."""
 
-    def repeats_until(self, beneath: Track) -> float:
+    def repeats_until(self, beneath: Animation) -> float:
         """Return until when the light may leave a level and come back to it."""
 
-    def shades(self, fixture: Fixture, times: Times, beneath: Track) -> Shades:
+    def samples(self, fixture: Fixture, times: Times, beneath: Animation) -> Samples:
         """Return what is on show at some ascending times before its end."""
 
-    def on_fixture(self, fixture: Fixture, now: float) -> Self | None:
+    def fitted_to(self, fixture: Fixture, now: float) -> Self | None:
         """Return it as a fixture can show it."""
 
     def shifted(self, seconds: float) -> Self:
@@ -45,24 +45,24 @@ class Layer(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
-class Flashing:
+class ActiveFlash:
     """Two shades in turn."""
 
-    phases: tuple[Shade, Shade]
+    phases: tuple[Sample, Sample]
     start: float
     end: float
 
-    def corners(self) -> list[float]:
+    def keyframe_times(self) -> list[float]:
         return [self.end]
 
-    def repeats_until(self, beneath: Track) -> float:
+    def repeats_until(self, beneath: Animation) -> float:
         return self.end
 
-    def shades(self, fixture: Fixture, times: Times, beneath: Track) -> Shades:
+    def samples(self, fixture: Fixture, times: Times, beneath: Animation) -> Samples:
         shown = [self.phases[int((time - self.start) / _FLASH_PHASE) % 2] for time in times]
-        return [position for position, _ in shown], [mix for _, mix in shown]
+        return [intensity for intensity, _ in shown], [mix for _, mix in shown]
 
-    def on_fixture(self, fixture: Fixture, now: float) -> Self | None:
+    def fitted_to(self, fixture: Fixture, now: float) -> Self | None:
         return self if all(len(mix) == len(fixture.outputs) for _, mix in self.phases) else None
 
     def shifted(self, seconds: float) -> Self:
@@ -70,21 +70,21 @@ class Flashing:
 
 
 @dataclass(frozen=True, slots=True)
-class _Cover:
+class _AnimatedLayer:
     """A layer with a look of its own."""
 
-    track: Track
+    animation: Animation
     until: float  # when it leaves the entity's state
 
-    def on_fixture(self, fixture: Fixture, now: float) -> Self:
-        return replace(self, track=self.track.on_fixture(fixture, now))
+    def fitted_to(self, fixture: Fixture, now: float) -> Self:
+        return replace(self, animation=self.animation.fitted_to(fixture, now))
 
     def shifted(self, seconds: float) -> Self:
-        return replace(self, track=self.track.shifted(seconds), until=self.until + seconds)
+        return replace(self, animation=self.animation.shifted(seconds), until=self.until + seconds)
 
 
 @dataclass(frozen=True, slots=True)
-class Alerting(_Cover):
+class ActiveAlert(_AnimatedLayer):
     """An alert under way."""
 
     id: str
@@ -98,57 +98,67 @@ class Alerting(_Cover):
     def end(self) -> float:
         return self.until
 
-    def corners(self) -> list[float]:
+    def keyframe_times(self) -> list[float]:
         return [self.until]
 
-    def repeats_until(self, beneath: Track) -> float:
-        return min(self.until, self.track.repeats_until())
+    def repeats_until(self, beneath: Animation) -> float:
+        return min(self.until, self.animation.repeats_until())
 
-    def shades(self, fixture: Fixture, times: Times, beneath: Track) -> Shades:
-        return self.track.shades(fixture, times)
+    def samples(self, fixture: Fixture, times: Times, beneath: Animation) -> Samples:
+        return self.animation.samples(fixture, times)
 
 
 @dataclass(frozen=True, slots=True)
-class Holding(_Cover):
+class ActiveHold(_AnimatedLayer):
     """A hold under way. Its row starts to go back at `until`."""
 
-    lag: float = 0  # seconds from then until this light does
-    span: float = 0  # and until the row's last one does
+    return_delay: float = 0  # seconds from then until this light does
+    row_return_delay: float = 0  # and until the row's last one does
     transition: float = 0  # seconds for the way back
-    retouched: bool = False  # a command has set its brightness, which now rules
-    place: Place = ALONE  # in the row that it came through
+    brightness_overridden: bool = False  # a command has set its brightness, which now rules
+    position: RowPosition = SINGLE_LIGHT  # in the row that it came through
 
     @property
-    def back(self) -> float:
+    def return_start(self) -> float:
         """Return when the light starts to go back, which is not before it has come on."""
-        return max(self.until + self.lag, self.track.turn or -inf)
+        return max(self.until + self.return_delay, self.animation.cascade_arrival or -inf)
 
     @property
     def end(self) -> float:
-        return self.back + self.transition
+        return self.return_start + self.transition
 
     @property
     def row_end(self) -> float:
         """Return until when a further hold keeps this one's order."""
-        return max(self.end, self.until + self.span + self.transition)
+        return max(self.end, self.until + self.row_return_delay + self.transition)
 
-    def corners(self) -> list[float]:
+    def keyframe_times(self) -> list[float]:
         end = self.end
-        return [*(time for time in self.track.corners() if time < end), self.back, end]
+        return [
+            *(time for time in self.animation.keyframe_times() if time < end),
+            self.return_start,
+            end,
+        ]
 
-    def repeats_until(self, beneath: Track) -> float:
-        crossing = beneath.levels[-1][0] if beneath.levels else -inf
-        return min(self.end, max(self.track.repeats_until(), crossing))
+    def repeats_until(self, beneath: Animation) -> float:
+        crossing = beneath.intensity_keyframes[-1][0] if beneath.intensity_keyframes else -inf
+        return min(self.end, max(self.animation.repeats_until(), crossing))
 
-    def shades(self, fixture: Fixture, times: Times, beneath: Track) -> Shades:
-        positions, mixes = self.track.shades(fixture, times)
-        going = times[-1] > self.back
-        if not going and (self.retouched or not (beneath.look.on or beneath.levels)):
-            return positions, mixes
-        under, under_mixes = beneath.shades(fixture, times)
-        for index, part in enumerate(paths.progress(self.back, self.end, times)):
-            held = positions[index] if self.retouched else max(positions[index], under[index])
-            positions[index] = held + (under[index] - held) * part
+    def samples(self, fixture: Fixture, times: Times, beneath: Animation) -> Samples:
+        intensities, mixes = self.animation.samples(fixture, times)
+        going = times[-1] > self.return_start
+        if not going and (
+            self.brightness_overridden or not (beneath.state.on or beneath.intensity_keyframes)
+        ):
+            return intensities, mixes
+        under, under_mixes = beneath.samples(fixture, times)
+        for index, part in enumerate(paths.progress(self.return_start, self.end, times)):
+            held = (
+                intensities[index]
+                if self.brightness_overridden
+                else max(intensities[index], under[index])
+            )
+            intensities[index] = held + (under[index] - held) * part
             if under[index] and part:  # a light that goes dark keeps its colour on the way
                 mixes[index] = lerp(mixes[index], under_mixes[index], part)
-        return positions, mixes
+        return intensities, mixes

@@ -8,7 +8,7 @@ type Frame = Sequence[int]  # each output's level
 
 
 @dataclass(frozen=True)
-class Load:
+class CurrentModel:
     """Mean currents in mA, as the resistor and the current settings give them."""
 
     per_count: tuple[float, ...]  # by output; 0 for one in DC mode

@@ -7,21 +7,21 @@ from enum import StrEnum
 from typing import TypedDict
 
 from .curves import MAX_BRIGHTNESS
-from .palettes import CUSTOM, PALETTES, Swatches
+from .palettes import CUSTOM, PALETTES, Palette
 
 # Kelvin, or 0-255 for each of a light's colours; None on a single-colour light.
 type Color = int | tuple[int, ...] | None
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class RowPosition:
     """Where a light stands in a row."""
 
     index: int  # from 0
     count: int
     row: str | None = None  # the row's key; releases up to 0.3.0 neither store nor send it
 
-    def matches(self, other: Place | None) -> bool:
+    def matches(self, other: RowPosition | None) -> bool:
         """Return whether both are the same place in the same row, as far as the rows are known."""
         if other is None or (self.index, self.count) != (other.index, other.count):
             return False
@@ -33,33 +33,33 @@ class Place:
         return self.index / max(1, self.count - 1)
 
 
-ALONE = Place(0, 1)
+SINGLE_LIGHT = RowPosition(0, 1)
 
 NORMAL_SPEED = 100  # percent
-SLOWEST, FASTEST = 10, 1000
+MIN_SPEED, MAX_SPEED = 10, 1000
 
 
 @dataclass(frozen=True, slots=True)
-class Tuning:
+class EffectSettings:
     """How a light plays its effects, and which colours it takes by its place."""
 
     speed: int = NORMAL_SPEED
     reverse: bool = False
     palette: str | None = None
-    colors: Swatches = ()  # of the custom palette
+    colors: Palette = ()  # of the custom palette
     origin: float = 0  # the time from which a row's effects count, the same for all its lights
 
     @property
-    def swatches(self) -> Swatches:
+    def palette_colors(self) -> Palette:
         """Return the palette's colours, or none."""
         return self.colors if self.palette == CUSTOM else PALETTES.get(self.palette or "", ())
 
 
-UNTUNED = Tuning()
+DEFAULT_EFFECT_SETTINGS = EffectSettings()
 
 
 @dataclass(frozen=True, slots=True)
-class Look:
+class LightState:
     """What a light was asked to show. All of it is kept while the light is off."""
 
     on: bool = False
@@ -67,9 +67,9 @@ class Look:
     color: Color = None
     effect: str | None = None
     fill: float = 1  # the share of its brightness that it shows, as the last LED of a bar
-    place: Place | None = None  # in the row whose effect, tuning or level it last took
-    tuning: Tuning = UNTUNED
-    level: float | None = None  # in percent, while it is part of a bar
+    position: RowPosition | None = None  # in the row whose effect, tuning or level it last took
+    effect_settings: EffectSettings = DEFAULT_EFFECT_SETTINGS
+    bar_level: float | None = None  # in percent, while it is part of a bar
 
     @property
     def shown_brightness(self) -> int:
@@ -89,11 +89,11 @@ class Changes(TypedDict, total=False):
     speed: int
     reverse: bool
     palette: str | None
-    colors: Swatches
+    colors: Palette
     origin: float
 
 
-TUNED = frozenset(Tuning.__match_args__)
+EFFECT_SETTING_KEYS = frozenset(EffectSettings.__match_args__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,19 +104,19 @@ class Flash:
     changes: Changes = field(default_factory=Changes)
 
 
-class Manner(StrEnum):
+class ChangeMode(StrEnum):
     """How a change meets what is under way."""
 
-    PLAIN = "plain"
+    NORMAL = "plain"
     CASCADE = "cascade"  # its delay and its fade are the light's turn
-    RETOUCH = "retouch"  # a turn or a hold keeps its time
-    IF_LIT = "if_lit"  # the same, and it passes over a light that has gone out by then
-    BAR = "bar"  # the light stands still until the bar's edge reaches it
+    KEEP_TIMING = "retouch"  # a turn or a hold keeps its time
+    ONLY_IF_ON = "if_lit"  # the same, and it passes over a light that has gone out by then
+    LEVEL_BAR = "bar"  # the light stands still until the bar's edge reaches it
 
     @property
-    def retouches(self) -> bool:
+    def keeps_timing(self) -> bool:
         """Return whether a turn or a hold keeps its time."""
-        return self in (Manner.RETOUCH, Manner.IF_LIT)
+        return self in (ChangeMode.KEEP_TIMING, ChangeMode.ONLY_IF_ON)
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,8 +127,8 @@ class Change:
     transition: float = 0  # seconds
     flash: Flash | None = None
     delay: float = 0  # seconds
-    place: Place | None = None  # set if it comes through a row
-    manner: Manner = Manner.PLAIN
+    position: RowPosition | None = None  # set if it comes through a row
+    mode: ChangeMode = ChangeMode.NORMAL
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,7 +137,7 @@ class Dim:
 
     up: bool
     duration: float  # seconds for the whole range
-    place: Place | None = None
+    position: RowPosition | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,8 +151,8 @@ class Hold:
 
     change: Change
     seconds: float  # until the row starts to go back; below 0 for a light that catches up
-    lag: float = 0  # from then until this light does
-    span: float = 0  # and until the row's last one does
+    return_delay: float = 0  # from then until this light does
+    row_return_delay: float = 0  # and until the row's last one does
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,7 +163,7 @@ class Alert:
     seconds: float
     changes: Changes = field(default_factory=Changes)
     priority: int = 0
-    place: Place | None = None
+    position: RowPosition | None = None
 
 
 @dataclass(frozen=True, slots=True)

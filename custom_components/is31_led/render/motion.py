@@ -9,112 +9,132 @@ from typing import NamedTuple, Self, override
 
 from .effects import Times
 from .fixture import Fixture
-from .layers import Alerting, Flashing, Holding, Layer
-from .look import Look
-from .track import Shades, Track
+from .layers import ActiveAlert, ActiveFlash, ActiveHold, Layer
+from .look import LightState
+from .track import Animation, Samples
 
 
-class State(NamedTuple):
+class EntityState(NamedTuple):
     """What a light's entity says of it."""
 
-    look: Look
+    state: LightState
     held_until: float | None = None
-    alert: Alerting | None = None  # the one on show
+    alert: ActiveAlert | None = None  # the one on show
 
 
 @dataclass(frozen=True, slots=True)
-class Motion(Track):
+class Timeline(Animation):
     """All that is known of a light. Its own look lies beneath the layers."""
 
-    flashing: Flashing | None = None
-    hold: Holding | None = None
-    alerts: tuple[Alerting, ...] = ()  # the top one first
+    active_flash: ActiveFlash | None = None
+    hold: ActiveHold | None = None
+    alerts: tuple[ActiveAlert, ...] = ()  # the top one first
 
     @property
     def layers(self) -> list[Layer]:
         """Return the layers from the top, also those that have ended."""
-        if not (self.alerts or self.flashing or self.hold):
+        if not (self.alerts or self.active_flash or self.hold):
             return []
-        return [each for each in (*self.alerts, self.flashing, self.hold) if each]
+        return [each for each in (*self.alerts, self.active_flash, self.hold) if each]
 
     @property
-    def track(self) -> Track:
+    def animation(self) -> Animation:
         """Return the light without its layers."""
-        return Track(self.look, self.levels, self.colors, self.playing, self.easing, self.turn)
+        return Animation(
+            self.state,
+            self.intensity_keyframes,
+            self.color_keyframes,
+            self.active_effect,
+            self.crossfade,
+            self.cascade_arrival,
+        )
 
-    def over(self, track: Track, hold: Holding | None, flashing: Flashing | None) -> Motion:
+    def with_animation(
+        self, animation: Animation, hold: ActiveHold | None, active_flash: ActiveFlash | None
+    ) -> Timeline:
         """Return these alerts over something else."""
-        parts = track.look, track.levels, track.colors, track.playing, track.easing, track.turn
-        return Motion(*parts, flashing, hold, self.alerts)
+        parts = (
+            animation.state,
+            animation.intensity_keyframes,
+            animation.color_keyframes,
+            animation.active_effect,
+            animation.crossfade,
+            animation.cascade_arrival,
+        )
+        return Timeline(*parts, active_flash, hold, self.alerts)
 
-    def held(self, now: float) -> Holding | None:
+    def active_hold(self, now: float) -> ActiveHold | None:
         """Return the hold, unless its row has started to go back."""
         return self.hold if self.hold and now < self.hold.until else None
 
-    def stated(self, now: float) -> Track:
+    def reported_animation(self, now: float) -> Animation:
         """Return the track whose look is the entity's state."""
-        return hold.track if (hold := self.held(now)) else self
+        return hold.animation if (hold := self.active_hold(now)) else self
 
-    def state(self, now: float) -> State:
+    def entity_state(self, now: float) -> EntityState:
         """Return what the light's entity says at a time."""
-        hold, alerts = self.held(now), self.alerting(now)
-        return State(
-            self.stated(now).look, hold.until if hold else None, alerts[0] if alerts else None
+        hold, alerts = self.active_hold(now), self.active_alerts(now)
+        return EntityState(
+            self.reported_animation(now).state,
+            hold.until if hold else None,
+            alerts[0] if alerts else None,
         )
 
-    def alerting(self, now: float) -> tuple[Alerting, ...]:
+    def active_alerts(self, now: float) -> tuple[ActiveAlert, ...]:
         """Return the alerts that have not ended, the one on show first."""
         return self.alerts and tuple(each for each in self.alerts if now < each.end)
 
     @override
-    def corners(self) -> list[float]:
-        corners = Track.corners(self)
+    def keyframe_times(self) -> list[float]:
+        keyframe_times = Animation.keyframe_times(self)
         for layer in self.layers:
-            corners += layer.corners()
-        return corners
+            keyframe_times += layer.keyframe_times()
+        return keyframe_times
 
     @override
     def repeats_until(self) -> float:
-        until = Track.repeats_until(self)
+        until = Animation.repeats_until(self)
         for layer in self.layers:
-            until = max(until, layer.repeats_until(self.track))
+            until = max(until, layer.repeats_until(self.animation))
         return until
 
     @override
-    def shades(self, fixture: Fixture, times: Times) -> Shades:
+    def samples(self, fixture: Fixture, times: Times) -> Samples:
         if not (layers := self.layers):
-            return Track.shades(self, fixture, times)
-        shades: Shades = [], []
+            return Animation.samples(self, fixture, times)
+        samples: Samples = [], []
         for layer in layers:
             if count := bisect_left(times, layer.end):
-                positions, mixes = layer.shades(fixture, times[:count], self.track)
-                shades, times = (shades[0] + positions, shades[1] + mixes), times[count:]
+                intensities, mixes = layer.samples(fixture, times[:count], self.animation)
+                samples, times = (samples[0] + intensities, samples[1] + mixes), times[count:]
         if not times:
-            return shades
-        positions, mixes = Track.shades(self, fixture, times)
-        return shades[0] + positions, shades[1] + mixes
+            return samples
+        intensities, mixes = Animation.samples(self, fixture, times)
+        return samples[0] + intensities, samples[1] + mixes
 
     @override
-    def on_fixture(self, fixture: Fixture, now: float) -> Self:
+    def fitted_to(self, fixture: Fixture, now: float) -> Self:
         return replace(
-            Track.on_fixture(self, fixture, now),
-            flashing=self.flashing and self.flashing.on_fixture(fixture, now),
-            hold=self.hold and self.hold.on_fixture(fixture, now),
-            alerts=tuple(each.on_fixture(fixture, now) for each in self.alerts),
+            Animation.fitted_to(self, fixture, now),
+            active_flash=self.active_flash and self.active_flash.fitted_to(fixture, now),
+            hold=self.hold and self.hold.fitted_to(fixture, now),
+            alerts=tuple(each.fitted_to(fixture, now) for each in self.alerts),
         )
 
     @override
     def shifted(self, seconds: float) -> Self:
         return replace(
-            Track.shifted(self, seconds),
-            flashing=self.flashing and self.flashing.shifted(seconds),
+            Animation.shifted(self, seconds),
+            active_flash=self.active_flash and self.active_flash.shifted(seconds),
             hold=self.hold and self.hold.shifted(seconds),
             alerts=tuple(each.shifted(seconds) for each in self.alerts),
         )
 
 
 def fitted(
-    fixtures: Mapping[str, Fixture], motions: Mapping[str, Motion], now: float
-) -> dict[str, Motion]:
+    fixtures: Mapping[str, Fixture], timelines: Mapping[str, Timeline], now: float
+) -> dict[str, Timeline]:
     """Return a motion for each fixture: the one that is known, as far as it fits, or a dark one."""
-    return {key: motions.get(key, Motion()).on_fixture(each, now) for key, each in fixtures.items()}
+    return {
+        key: timelines.get(key, Timeline()).fitted_to(each, now) for key, each in fixtures.items()
+    }

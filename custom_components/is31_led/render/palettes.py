@@ -3,14 +3,14 @@
 from colorsys import hsv_to_rgb, rgb_to_hsv
 from math import sqrt, sumprod
 
-type Swatch = tuple[int, int, int]  # red, green and blue, from 0 to 255
-type Swatches = tuple[Swatch, ...]
+type PaletteColor = tuple[int, int, int]  # red, green and blue, from 0 to 255
+type Palette = tuple[PaletteColor, ...]
 type Tint = tuple[float, float, float]  # the same from 0 to 1, with the strongest at 1
 
 CUSTOM = "custom"
-MOST_SWATCHES = 16
+MAX_PALETTE_COLORS = 16
 
-PALETTES: dict[str, Swatches] = {
+PALETTES: dict[str, Palette] = {
     "ember": ((255, 16, 0), (255, 64, 0), (255, 120, 0), (255, 184, 32)),
     "sunset": ((255, 170, 20), (255, 80, 10), (255, 20, 70), (150, 20, 255)),
     "ocean": ((0, 24, 255), (0, 110, 255), (0, 225, 255), (0, 255, 150)),
@@ -24,14 +24,14 @@ PALETTES: dict[str, Swatches] = {
 _LUMINANCE = (0.2126, 0.7152, 0.0722)  # of red, green and blue
 
 
-def blend(swatches: Swatches, along: float) -> tuple[float, Tint]:
+def blend(palette_colors: Palette, along: float) -> tuple[float, Tint]:
     """Return the strength and the tint some way, from 0 to 1, from the first colour to the last.
 
     It goes the short way round the hues, as the straight way leads through grey.
     """
-    exact = along * (len(swatches) - 1)
+    exact = along * (len(palette_colors) - 1)
     index = int(exact)
-    pair = swatches[index], swatches[min(index + 1, len(swatches) - 1)]
+    pair = palette_colors[index], palette_colors[min(index + 1, len(palette_colors) - 1)]
     (hue, saturation, value), (next_hue, next_saturation, next_value) = (
         rgb_to_hsv(*(part / 255 for part in each)) for each in pair
     )

@@ -4,12 +4,12 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from operator import itemgetter
 
-from .gamuts import Gamut, Mix
+from .gamuts import ColorMix, Gamut
 from .look import Color
 
 # Times ascend, and may repeat for a jump. Before the first and after the last, a path rests.
-type LevelPath = tuple[tuple[float, float], ...]
-type ColorPath = tuple[tuple[float, Color], ...]
+type IntensityKeyframes = tuple[tuple[float, float], ...]
+type ColorKeyframes = tuple[tuple[float, Color], ...]
 
 _TIME = itemgetter(0)
 
@@ -31,7 +31,7 @@ def _legs[T](
     return legs
 
 
-def levels_at(path: LevelPath, times: Sequence[float]) -> list[float]:
+def levels_at(path: IntensityKeyframes, times: Sequence[float]) -> list[float]:
     """Return the positions at some ascending times."""
     after = bisect_right(path, times[0], key=_TIME)
     if 0 < after < len(path) and times[-1] < path[after][0]:  # mostly, they lie on one leg
@@ -48,7 +48,7 @@ def progress(start: float, end: float, times: Sequence[float]) -> list[float]:
     return levels_at(((start, 0), (end, 1)), times)
 
 
-def mixes_at(path: ColorPath, gamut: Gamut, times: Sequence[float]) -> list[Mix]:
+def mixes_at(path: ColorKeyframes, gamut: Gamut, times: Sequence[float]) -> list[ColorMix]:
     """Return the mixes at some ascending times."""
     return [
         mix
@@ -61,12 +61,12 @@ def mixes_at(path: ColorPath, gamut: Gamut, times: Sequence[float]) -> list[Mix]
     ]
 
 
-def level_at(path: LevelPath, time: float) -> float:
+def level_at(path: IntensityKeyframes, time: float) -> float:
     """Return the position at a time."""
     return levels_at(path, (time,))[0]
 
 
-def color_at(path: ColorPath, gamut: Gamut, time: float) -> Color:
+def color_at(path: ColorKeyframes, gamut: Gamut, time: float) -> Color:
     """Return the colour at a time."""
     ((first, last, (part,)),) = _legs(path, (time,))
     return first if first == last or not part else gamut.color_between(first, last, part)

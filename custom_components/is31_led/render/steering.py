@@ -5,60 +5,70 @@ from dataclasses import replace
 from . import holds
 from .curves import MAX_BRIGHTNESS
 from .fixture import Fixture
-from .layers import MOST_ALERTS, Alerting, Flashing
-from .look import Alert, Change, ClearAlert, Command, Flash, Hold, Look, Manner
-from .motion import Motion
-from .track import Playing, Track
-from .tracking import follow, next_look
+from .layers import MAX_ALERTS, ActiveAlert, ActiveFlash
+from .look import Alert, Change, ChangeMode, ClearAlert, Command, Flash, Hold, LightState
+from .motion import Timeline
+from .track import ActiveEffect, Animation
+from .tracking import apply_to_animation, next_state
 
 
-def steer(fixture: Fixture, motion: Motion, command: Command, start: float, now: float) -> Motion:
+def apply_command(
+    fixture: Fixture, timeline: Timeline, command: Command, start: float, now: float
+) -> Timeline:
     """Return a light once a command given at `start` has taken over."""
-    if motion.hold or motion.alerts:
-        hold = motion.hold if motion.hold and now < motion.hold.row_end else None
-        motion = replace(motion, hold=hold, alerts=motion.alerting(now))
-    flashing = motion.flashing
+    if timeline.hold or timeline.alerts:
+        hold = timeline.hold if timeline.hold and now < timeline.hold.row_end else None
+        timeline = replace(timeline, hold=hold, alerts=timeline.active_alerts(now))
+    active_flash = timeline.active_flash
     match command:
         case Alert():
-            return replace(motion, alerts=_alerts_with(fixture, motion, command, start, now))
+            return replace(timeline, alerts=_alerts_with(fixture, timeline, command, start, now))
         case ClearAlert(alert_id):
-            kept = (each for each in motion.alerts if alert_id and not each.has_id(alert_id))
-            return replace(motion, alerts=tuple(kept))
+            kept = (each for each in timeline.alerts if alert_id and not each.has_id(alert_id))
+            return replace(timeline, alerts=tuple(kept))
         case Hold():
-            return replace(motion, hold=holds.begin(fixture, motion, command, start, now))
-        case Change(manner=Manner.IF_LIT) if not motion.stated(now).look.on:
-            return motion
+            return replace(timeline, hold=holds.begin(fixture, timeline, command, start, now))
+        case Change(mode=ChangeMode.ONLY_IF_ON) if not timeline.reported_animation(now).state.on:
+            return timeline
         case Change(changes, flash=flash):
-            flashing = _flashing(fixture, motion, flash, start, now) if flash else None
+            active_flash = _flashing(fixture, timeline, flash, start, now) if flash else None
             if not changes:
-                return replace(motion, flashing=flashing)
-    if motion.hold:
-        track, hold = holds.pass_on(fixture, motion.track, motion.hold, command, start, now)
-        return motion.over(track, hold, flashing)
-    return motion.over(follow(fixture, motion, command, start, now), None, flashing)
+                return replace(timeline, active_flash=active_flash)
+    if timeline.hold:
+        animation, hold = holds.pass_on(
+            fixture, timeline.animation, timeline.hold, command, start, now
+        )
+        return timeline.with_animation(animation, hold, active_flash)
+    return timeline.with_animation(
+        apply_to_animation(fixture, timeline, command, start, now), None, active_flash
+    )
 
 
-def powered_on(fixture: Fixture, motion: Motion, *, on: bool) -> Motion:
+def power_on_timeline(fixture: Fixture, timeline: Timeline, *, on: bool) -> Timeline:
     """Return a light that is switched as Home Assistant starts, with only its alerts left."""
-    return Motion(next_look(fixture, motion.look, Change({"on": on})), alerts=motion.alerts)
+    return Timeline(next_state(fixture, timeline.state, Change({"on": on})), alerts=timeline.alerts)
 
 
-def _flashing(fixture: Fixture, motion: Motion, flash: Flash, start: float, now: float) -> Flashing:
+def _flashing(
+    fixture: Fixture, timeline: Timeline, flash: Flash, start: float, now: float
+) -> ActiveFlash:
     change = Change(flash.changes | {"on": True, "fill": 1})
-    lit = fixture.shade(next_look(fixture, motion.stated(now).look, change))
+    lit = fixture.sample(next_state(fixture, timeline.reported_animation(now).state, change))
     dark = (0, lit[1])
-    (position,), _ = replace(motion, alerts=()).shades(fixture, (now,))
-    return Flashing((dark, lit) if position else (lit, dark), start, start + flash.seconds)
+    (intensity,), _ = replace(timeline, alerts=()).samples(fixture, (now,))
+    return ActiveFlash((dark, lit) if intensity else (lit, dark), start, start + flash.seconds)
 
 
 def _alerts_with(
-    fixture: Fixture, motion: Motion, alert: Alert, start: float, now: float
-) -> tuple[Alerting, ...]:
-    others = [each for each in motion.alerts if not each.has_id(alert.id)]
-    if len(others) >= MOST_ALERTS:  # Home Assistant refuses it, unless two calls crossed
-        return motion.alerts
-    plain = Look(on=True, brightness=MAX_BRIGHTNESS, color=motion.stated(now).look.color)
-    look = next_look(fixture, plain, Change(alert.changes, place=alert.place))
-    track = Track(look, playing=Playing.of(look, start))
-    newest = Alerting(track, start + alert.seconds, alert.id, alert.priority)
+    fixture: Fixture, timeline: Timeline, alert: Alert, start: float, now: float
+) -> tuple[ActiveAlert, ...]:
+    others = [each for each in timeline.alerts if not each.has_id(alert.id)]
+    if len(others) >= MAX_ALERTS:  # Home Assistant refuses it, unless two calls crossed
+        return timeline.alerts
+    plain = LightState(
+        on=True, brightness=MAX_BRIGHTNESS, color=timeline.reported_animation(now).state.color
+    )
+    state = next_state(fixture, plain, Change(alert.changes, position=alert.position))
+    animation = Animation(state, active_effect=ActiveEffect.of(state, start))
+    newest = ActiveAlert(animation, start + alert.seconds, alert.id, alert.priority)
     return tuple(sorted([newest, *others], key=lambda each: -each.priority))

@@ -9,155 +9,184 @@ from operator import mul
 from typing import Self
 
 from . import paths
-from .effects import EFFECTS, ROW_EFFECTS, Times, rate_of
+from .effects import EFFECTS, ROW_EFFECTS, Times, playback_rate
 from .fixture import Fixture
-from .gamuts import Mix, lerp
-from .look import ALONE, Color, Look, Place
-from .paths import ColorPath, LevelPath
-from .tones import STRIP_LENGTH, strip
+from .gamuts import ColorMix, lerp
+from .look import SINGLE_LIGHT, Color, LightState, RowPosition
+from .paths import ColorKeyframes, IntensityKeyframes
+from .tones import PALETTE_TABLE_LENGTH, palette_table
 
-FAINTEST = 1e-9  # a position that still lights an LED
+MIN_INTENSITY = 1e-9  # a position that still lights an LED
 
-type Shades = tuple[list[float], list[Mix]]  # positions and mixes, at some times
+type Samples = tuple[list[float], list[ColorMix]]  # positions and mixes, at some times
 type Gains = list[float] | None  # what positions are multiplied by, if anything
 
 
 @dataclass(frozen=True, slots=True)
-class Playing:
+class ActiveEffect:
     """An effect under way. It plays on while its light fades out."""
 
     effect: str
     start: float = 0
-    place: Place = ALONE
+    position: RowPosition = SINGLE_LIGHT
     rate: float = 1
     reverse: bool = False
 
     @classmethod
-    def of(cls, look: Look, start: float) -> Playing | None:
+    def of(cls, state: LightState, start: float) -> ActiveEffect | None:
         """Return a look's effect, begun at a time."""
-        if not look.effect:
+        if not state.effect:
             return None
-        tuning = look.tuning
-        rate = rate_of(look.effect, tuning)
-        if look.effect in ROW_EFFECTS and look.place:
-            return cls(look.effect, tuning.origin, look.place, rate, tuning.reverse)
-        return cls(look.effect, start, rate=rate)
+        effect_settings = state.effect_settings
+        rate = playback_rate(state.effect, effect_settings)
+        if state.effect in ROW_EFFECTS and state.position:
+            return cls(
+                state.effect, effect_settings.origin, state.position, rate, effect_settings.reverse
+            )
+        return cls(state.effect, start, rate=rate)
 
     def patterns(self, times: Times) -> tuple[Gains, list[float] | None]:
         """Return the effect's gains and hues, as far as it has them."""
         effect, start, rate = EFFECTS[self.effect], self.start, self.rate
         played = [(time - start) * rate for time in times] if start or rate != 1 else times
-        gains = effect.gains(played, self.place, self.reverse) if effect.gains else None
+        gains = effect.gains(played, self.position, self.reverse) if effect.gains else None
         if gains and effect.glows:
             return gains, [gain * gain / 2 for gain in gains]
-        return gains, effect.hues(played, self.place, self.reverse) if effect.hues else None
+        return gains, effect.hues(played, self.position, self.reverse) if effect.hues else None
 
 
 @dataclass(frozen=True, slots=True)
-class Easing:
+class Crossfade:
     """The way from what an effect or a palette was showing to what follows it."""
 
     gain: float
-    mix: Mix | None
+    mix: ColorMix | None
     start: float
     end: float
 
 
 @dataclass(frozen=True, slots=True)
-class Track:
+class Animation:
     """Plain data, from which a light's shade follows for any time, in monotonic seconds.
 
     Level, colour and effect move independently. A path ends on the look; without one, that
     part is at rest.
     """
 
-    look: Look = field(default_factory=Look)
-    levels: LevelPath = ()
-    colors: ColorPath = ()
-    playing: Playing | None = None
-    easing: Easing | None = None
-    turn: float | None = None  # when a cascade has brought the light on
+    state: LightState = field(default_factory=LightState)
+    intensity_keyframes: IntensityKeyframes = ()
+    color_keyframes: ColorKeyframes = ()
+    active_effect: ActiveEffect | None = None
+    crossfade: Crossfade | None = None
+    cascade_arrival: float | None = None  # when a cascade has brought the light on
 
-    def corners(self) -> list[float]:
+    def keyframe_times(self) -> list[float]:
         """Return the times at which a fade begins or ends."""
-        times = [time for time, _ in (*self.levels, *self.colors)]
-        return [*times, self.easing.end] if self.easing else times
+        times = [time for time, _ in (*self.intensity_keyframes, *self.color_keyframes)]
+        return [*times, self.crossfade.end] if self.crossfade else times
 
     def repeats_until(self) -> float:
         """Return until when the light may leave a level and come back to it."""
-        if self.playing and self.look.on:
+        if self.active_effect and self.state.on:
             return inf
-        return self.levels[-1][0] if self.playing and self.levels else -inf
+        return (
+            self.intensity_keyframes[-1][0]
+            if self.active_effect and self.intensity_keyframes
+            else -inf
+        )
 
-    def level(self, fixture: Fixture, now: float) -> float:
+    def intensity_at(self, fixture: Fixture, now: float) -> float:
         """Return the position that an effect would play around."""
-        return paths.level_at(self.levels, now) if self.levels else fixture.position(self.look)
+        return (
+            paths.level_at(self.intensity_keyframes, now)
+            if self.intensity_keyframes
+            else fixture.intensity(self.state)
+        )
 
-    def color(self, fixture: Fixture, now: float) -> Color:
+    def color_at(self, fixture: Fixture, now: float) -> Color:
         """Return the colour, without any effect's or palette's."""
-        return paths.color_at(self.colors, fixture.gamut, now) if self.colors else self.look.color
+        return (
+            paths.color_at(self.color_keyframes, fixture.gamut, now)
+            if self.color_keyframes
+            else self.state.color
+        )
 
-    def tones(self, fixture: Fixture, times: Times) -> tuple[Gains, list[Mix]]:
+    def tones(self, fixture: Fixture, times: Times) -> tuple[Gains, list[ColorMix]]:
         """Return the gains and the mixes, with those of any effect and palette."""
-        gains, hues = self.playing.patterns(times) if self.playing else (None, None)
+        gains, hues = self.active_effect.patterns(times) if self.active_effect else (None, None)
         shading, mixes = self._moving_tones(fixture, hues) if hues else self._tones(fixture, times)
         gains = list(map(mul, gains, shading)) if gains and shading else gains or shading
-        if (easing := self.easing) and times[0] < easing.end:
-            progress = paths.progress(easing.start, easing.end, times)
+        if (crossfade := self.crossfade) and times[0] < crossfade.end:
+            progress = paths.progress(crossfade.start, crossfade.end, times)
             pairs = zip(gains or [1] * len(times), progress, strict=True)
-            gains = [easing.gain + (gain - easing.gain) * each for gain, each in pairs]
-            if easing.mix:
-                mixes = [lerp(easing.mix, *each) for each in zip(mixes, progress, strict=True)]
+            gains = [crossfade.gain + (gain - crossfade.gain) * each for gain, each in pairs]
+            if crossfade.mix:
+                mixes = [lerp(crossfade.mix, *each) for each in zip(mixes, progress, strict=True)]
         return gains, mixes
 
-    def _tones(self, fixture: Fixture, times: Times) -> tuple[Gains, list[Mix]]:
-        if self.colors and not self.look.tuning.palette:
-            return None, paths.mixes_at(self.colors, fixture.gamut, times)
-        gain, mix = fixture.tone(self.look)
+    def _tones(self, fixture: Fixture, times: Times) -> tuple[Gains, list[ColorMix]]:
+        if self.color_keyframes and not self.state.effect_settings.palette:
+            return None, paths.mixes_at(self.color_keyframes, fixture.gamut, times)
+        gain, mix = fixture.sample_palette(self.state)
         return [gain] * len(times) if gain < 1 else None, [mix] * len(times)
 
-    def _moving_tones(self, fixture: Fixture, hues: list[float]) -> tuple[Gains, list[Mix]]:
-        assert self.playing
-        if swatches := self.look.tuning.swatches or EFFECTS[self.playing.effect].palette:
-            gains, mixes = strip(fixture.gamut, swatches)
-            steps = [int(hue * STRIP_LENGTH) for hue in hues]
+    def _moving_tones(self, fixture: Fixture, hues: list[float]) -> tuple[Gains, list[ColorMix]]:
+        assert self.active_effect
+        if (
+            palette_colors := self.state.effect_settings.palette_colors
+            or EFFECTS[self.active_effect.effect].palette
+        ):
+            gains, mixes = palette_table(fixture.gamut, palette_colors)
+            steps = [int(hue * PALETTE_TABLE_LENGTH) for hue in hues]
             return gains and [gains[step] for step in steps], [mixes[step] for step in steps]
         whites = (0.0,) * (len(fixture.outputs) - 3)
         return None, [hsv_to_rgb(hue, 1, 1) + whites for hue in hues]
 
-    def shades(self, fixture: Fixture, times: Times) -> Shades:
+    def samples(self, fixture: Fixture, times: Times) -> Samples:
         """Return the positions and the mixes on show at some ascending times."""
-        if self.levels and times[0] < self.levels[-1][0]:
-            positions = paths.levels_at(self.levels, times)
+        if self.intensity_keyframes and times[0] < self.intensity_keyframes[-1][0]:
+            intensities = paths.levels_at(self.intensity_keyframes, times)
         else:
-            positions = [fixture.position(self.look)] * len(times)
+            intensities = [fixture.intensity(self.state)] * len(times)
         gains, mixes = self.tones(fixture, times)
-        return list(map(mul, positions, gains)) if gains else positions, mixes
+        return list(map(mul, intensities, gains)) if gains else intensities, mixes
 
-    def on_fixture(self, fixture: Fixture, now: float) -> Self:
+    def fitted_to(self, fixture: Fixture, now: float) -> Self:
         """Return this light as a fixture can show it, still under way as far as that fits."""
-        look = fixture.fit(self.look)
-        levels, playing, easing = self.levels, self.playing, self.easing
+        state = fixture.fit(self.state)
+        levels, active_effect, crossfade = (
+            self.intensity_keyframes,
+            self.active_effect,
+            self.crossfade,
+        )
         if levels:
-            levels = (*levels[:-1], (levels[-1][0], fixture.position(look)))
-        if not playing or playing.effect != look.effect:
-            playing = Playing.of(look, now)
-        colors = tuple((time, fixture.gamut.fit(color)) for time, color in self.colors)
-        if easing and easing.mix and len(easing.mix) != len(fixture.outputs):
-            easing = None
+            levels = (*levels[:-1], (levels[-1][0], fixture.intensity(state)))
+        if not active_effect or active_effect.effect != state.effect:
+            active_effect = ActiveEffect.of(state, now)
+        colors = tuple((time, fixture.gamut.fit(color)) for time, color in self.color_keyframes)
+        if crossfade and crossfade.mix and len(crossfade.mix) != len(fixture.outputs):
+            crossfade = None
         return replace(
-            self, look=look, levels=levels, colors=colors, playing=playing, easing=easing
+            self,
+            state=state,
+            intensity_keyframes=levels,
+            color_keyframes=colors,
+            active_effect=active_effect,
+            crossfade=crossfade,
         )
 
     def shifted(self, seconds: float) -> Self:
         """Return this light on a clock that reads more."""
-        easing = self.easing
+        crossfade = self.crossfade
         return replace(
             self,
-            levels=paths.shifted(self.levels, seconds),
-            colors=paths.shifted(self.colors, seconds),
-            playing=self.playing and Playing.of(self.look, self.playing.start + seconds),
-            easing=easing
-            and replace(easing, start=easing.start + seconds, end=easing.end + seconds),
-            turn=None if self.turn is None else self.turn + seconds,
+            intensity_keyframes=paths.shifted(self.intensity_keyframes, seconds),
+            color_keyframes=paths.shifted(self.color_keyframes, seconds),
+            active_effect=self.active_effect
+            and ActiveEffect.of(self.state, self.active_effect.start + seconds),
+            crossfade=crossfade
+            and replace(crossfade, start=crossfade.start + seconds, end=crossfade.end + seconds),
+            cascade_arrival=None
+            if self.cascade_arrival is None
+            else self.cascade_arrival + seconds,
         )

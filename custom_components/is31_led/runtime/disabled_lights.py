@@ -12,7 +12,7 @@ from homeassistant.helpers.event import async_call_later
 from ..const import LOGGER
 from ..driver import clock
 from ..render.look import Change, ClearAlert, Command
-from .device import AVAILABILITY, MOTIONS, Device, async_listen
+from .device import AVAILABILITY, TIMELINES, Coordinator, async_listen
 
 _RETRY_SECONDS = 2
 
@@ -34,10 +34,10 @@ def async_disabled_light_keys(hass: HomeAssistant, entry_id: str) -> set[str]:
 class DisabledLightWatcher:
     """Turns off the disabled lights of one chip, now or when the chip answers again."""
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, coordinator: Coordinator) -> None:
         """Initialize the watcher."""
-        self._hass = device.hass
-        self._device = device
+        self._hass = coordinator.hass
+        self._coordinator = coordinator
         self._disabled_keys: set[str] = set()
         self._sending = False
         self._cancel_retry: CALLBACK_TYPE | None = None
@@ -45,13 +45,13 @@ class DisabledLightWatcher:
     @callback
     def async_start(self) -> None:
         """Watch the lights until the chip's config entry is unloaded."""
-        hass, entry = self._hass, self._device.entry
+        hass, entry = self._hass, self._coordinator.entry
         entry.async_on_unload(
             hass.bus.async_listen(
                 er.EVENT_ENTITY_REGISTRY_UPDATED, self._async_read_registry, _changes_disabled_by
             )
         )
-        for topic in (AVAILABILITY, MOTIONS):
+        for topic in (AVAILABILITY, TIMELINES):
             entry.async_on_unload(async_listen(hass, entry.entry_id, topic, self._async_check))
         entry.async_on_unload(self._async_stop)
         self._async_read_registry()
@@ -60,37 +60,39 @@ class DisabledLightWatcher:
     def _async_read_registry(
         self, _: Event[er.EventEntityRegistryUpdatedData] | None = None
     ) -> None:
-        self._disabled_keys = async_disabled_light_keys(self._hass, self._device.id)
+        self._disabled_keys = async_disabled_light_keys(self._hass, self._coordinator.id)
         self._async_check()
 
     @callback
     def _async_check(self, _: datetime | None = None) -> None:
-        if not self._disabled_keys or self._sending or self._device.status.outage:
+        if not self._disabled_keys or self._sending or self._coordinator.status.outage:
             return
         self._async_cancel_retry()
         commands = [
             (key, command)
-            for key in self._disabled_keys & self._device.config.fixtures.keys()
+            for key in self._disabled_keys & self._coordinator.config.fixtures.keys()
             for command in self._commands_to_darken(key)
         ]
         if commands:
             self._sending = True
-            self._device.entry.async_create_task(self._hass, self._async_send(commands))
+            self._coordinator.entry.async_create_task(self._hass, self._async_send(commands))
 
     def _commands_to_darken(self, key: str) -> list[Command]:
-        motion, now = self._device.status.motions[key], clock.monotonic()
+        timeline, now = self._coordinator.status.timelines[key], clock.monotonic()
         commands: list[Command] = []
-        is_lit = motion.level(self._device.config.fixtures[key], now) > 0
-        if is_lit or motion.look.on or motion.held(now):
+        is_lit = timeline.intensity_at(self._coordinator.config.fixtures[key], now) > 0
+        if is_lit or timeline.state.on or timeline.active_hold(now):
             commands.append(Change({"on": False}))
-        if motion.alerting(now):
+        if timeline.active_alerts(now):
             commands.append(ClearAlert())
         return commands
 
     async def _async_send(self, commands: list[tuple[str, Command]]) -> None:
         disabled_before = self._disabled_keys
         try:
-            await asyncio.gather(*(self._device.async_command(*command) for command in commands))
+            await asyncio.gather(
+                *(self._coordinator.async_command(*command) for command in commands)
+            )
         except HomeAssistantError as error:  # an error that lasts is reported as the chip's outage
             LOGGER.debug("A disabled light could not be turned off yet: %s", error)
             if self._disabled_keys:

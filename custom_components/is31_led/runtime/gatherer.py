@@ -14,17 +14,17 @@ from ..render.look import Command
 type Send = Callable[[dict[str, list[Command]], float], Coroutine[Any, Any, None]]
 
 
-class Rank(Enum):
+class Priority(Enum):
     """How a command gets on with others for its light in the same turn."""
 
     ROW = auto()
     DIRECT = auto()  # it overrules those of rows
-    ASIDE = auto()  # it switches nothing, so it goes with either
+    INDEPENDENT = auto()  # it switches nothing, so it goes with either
 
 
 @dataclass
 class _Batch:
-    ranked: dict[str, list[tuple[Rank, Command]]] = field(default_factory=dict)
+    ranked: dict[str, list[tuple[Priority, Command]]] = field(default_factory=dict)
     waiters: list[asyncio.Future[None]] = field(default_factory=list)
 
     @property
@@ -32,12 +32,12 @@ class _Batch:
         return {key: _prevailing(ranked) for key, ranked in self.ranked.items()}
 
 
-def _prevailing(ranked: list[tuple[Rank, Command]]) -> list[Command]:
-    direct = any(rank is Rank.DIRECT for rank, _ in ranked)
-    return [command for rank, command in ranked if not (direct and rank is Rank.ROW)]
+def _prevailing(ranked: list[tuple[Priority, Command]]) -> list[Command]:
+    direct = any(priority is Priority.DIRECT for priority, _ in ranked)
+    return [command for priority, command in ranked if not (direct and priority is Priority.ROW)]
 
 
-class Gatherer:
+class CommandBatcher:
     """Keeps a batch for each chip, which is known by its way to send one."""
 
     def __init__(self, hass: HomeAssistant) -> None:
@@ -46,12 +46,14 @@ class Gatherer:
         self._batches: dict[Send, _Batch] = {}
 
     @callback
-    def async_add(self, send: Send, key: str, command: Command, rank: Rank) -> asyncio.Future[None]:
+    def async_add(
+        self, send: Send, key: str, command: Command, priority: Priority
+    ) -> asyncio.Future[None]:
         """Return a future for a command's first frame."""
         if not self._batches:
             self._hass.loop.call_soon(self._async_send_all)
         batch = self._batches.setdefault(send, _Batch())
-        batch.ranked.setdefault(key, []).append((rank, command))
+        batch.ranked.setdefault(key, []).append((priority, command))
         batch.waiters.append(waiter := self._hass.loop.create_future())
         return waiter
 

@@ -13,17 +13,17 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.singleton import singleton
 
 from ..const import DOMAIN, LOGGER, RESTORE
-from ..driver.controller import Status
-from ..driver.errors import REFUSALS, WireError
-from ..entries.connection import node_of
-from ..links.link import Link
-from ..links.links import Links
-from ..render.motion import Motion
-from ..render.steering import powered_on
+from ..driver.controller import ChipStatus
+from ..driver.errors import SAFETY_REFUSALS, ChipError
+from ..entries.connection import remote_of
+from ..links.link import Transport
+from ..links.links import Transports
+from ..render.motion import Timeline
+from ..render.steering import power_on_timeline
 from ..station.requests import ChipRequest, Release, SwitchOff
-from .device import Device, Is31ConfigEntry
+from .device import Coordinator, Is31ConfigEntry
 from .disabled_lights import async_disabled_light_keys
-from .gatherer import Gatherer
+from .gatherer import CommandBatcher
 
 # Seconds to wait for a bus that may be stuck.
 _PATIENCE = 10
@@ -32,87 +32,89 @@ _PATIENCE_AT_STOP = 0.5
 _RETRY_INTERVAL = timedelta(seconds=5)
 
 
-class Lifecycle:
+class DeviceManager:
     """Starts, keeps and ends all the chips of one Home Assistant."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Start with no chip."""
-        self.links = Links(hass, self)
+        self.transports = Transports(hass, self)
         self.chips_in_forms: set[str] = set()  # chips that a form blinks before they have an entry
         self._hass = hass
-        self._gatherer = Gatherer(hass)
-        self._running: dict[str, Device] = {}
+        self._batcher = CommandBatcher(hass)
+        self._running: dict[str, Coordinator] = {}
         self._powered_on: set[str] = set()
-        self._next_tries: dict[Device, CALLBACK_TYPE] = {}  # of awaited chips
+        self._next_tries: dict[Coordinator, CALLBACK_TYPE] = {}  # of awaited chips
 
-    def get(self, entry_id: str) -> Device | None:
+    def get(self, entry_id: str) -> Coordinator | None:
         """Return an entry's device, if it is running."""
         return self._running.get(entry_id)
 
-    async def async_start(self, entry: Is31ConfigEntry) -> Device:
+    async def async_start(self, entry: Is31ConfigEntry) -> Coordinator:
         """Return an entry's device, showing its lights, or raise WireError.
 
         An entry whose rows reach other chips starts without its own, so that they work.
         """
         try:
-            device = await self._async_start_chip(entry)
-        except WireError as error:
-            device = self._new_device(entry)
-            chips = {member.entry_id for row in device.config.rows for member in row.members}
-            if error.cause in REFUSALS or chips <= {device.id}:
+            coordinator = await self._async_start_chip(entry)
+        except ChipError as error:
+            coordinator = self._new_coordinator(entry)
+            chips = {member.entry_id for row in coordinator.config.rows for member in row.members}
+            if error.cause in SAFETY_REFUSALS or chips <= {coordinator.id}:
                 raise
-            known, afresh = await self._async_first_status(device)
-            self._running[device.id] = device
-            device.async_start_without_chip(known, error, afresh=afresh)
-            self._async_try_later(device)
-        self._powered_on.add(device.id)
-        return device
+            known, replace_state = await self._async_first_status(coordinator)
+            self._running[coordinator.id] = coordinator
+            coordinator.async_start_without_chip(known, error, replace_state=replace_state)
+            self._async_try_later(coordinator)
+        self._powered_on.add(coordinator.id)
+        return coordinator
 
-    async def _async_start_chip(self, entry: Is31ConfigEntry) -> Device:
-        device, node = self.get(entry.entry_id), node_of(entry.data)
-        link = self.links.get(node)
+    async def _async_start_chip(self, entry: Is31ConfigEntry) -> Coordinator:
+        coordinator, node = self.get(entry.entry_id), remote_of(entry.data)
+        transport = self.transports.get(node)
         try:
-            if device and device.link is not link:
-                await _async_last(device, _switch_off(device), _PATIENCE)
-                device.link = link
-            await self.links.async_ready(node)
-            if device:
-                await device.async_start(device.status)
+            if coordinator and coordinator.transport is not transport:
+                await _async_last(coordinator, _switch_off(coordinator), _PATIENCE)
+                coordinator.transport = transport
+            await self.transports.async_ready(node)
+            if coordinator:
+                await coordinator.async_start(coordinator.status)
             else:
-                device = self._running[entry.entry_id] = self._new_device(entry)
-                known, afresh = await self._async_first_status(device)
-                await device.async_start(known, afresh=afresh)
+                coordinator = self._running[entry.entry_id] = self._new_coordinator(entry)
+                known, replace_state = await self._async_first_status(coordinator)
+                await coordinator.async_start(known, replace_state=replace_state)
         except BaseException:
-            if device := self._running.pop(entry.entry_id, None):
-                await device.async_end()
+            if coordinator := self._running.pop(entry.entry_id, None):
+                await coordinator.async_end()
             raise
-        return device
+        return coordinator
 
     @callback
-    def _async_try_later(self, device: Device) -> None:
-        job = HassJob(partial(self._async_try_now, device), cancel_on_shutdown=True)
-        self._next_tries[device] = async_call_later(self._hass, _RETRY_INTERVAL, job)
+    def _async_try_later(self, coordinator: Coordinator) -> None:
+        job = HassJob(partial(self._async_try_now, coordinator), cancel_on_shutdown=True)
+        self._next_tries[coordinator] = async_call_later(self._hass, _RETRY_INTERVAL, job)
 
     @callback
-    def _async_try_now(self, device: Device, _: datetime | None = None) -> None:
+    def _async_try_now(self, coordinator: Coordinator, _: datetime | None = None) -> None:
         """Look for an awaited chip, unless that is under way, and again later until it answers."""
 
         async def try_again() -> None:
             try:
-                await self.links.async_ready(device.config.node)
-            except WireError as error:
-                device.async_lose(error)
+                await self.transports.async_ready(coordinator.config.node)
+            except ChipError as error:
+                coordinator.async_set_outage(error)
             else:
-                await device.async_resume(forgotten=True)
-            if device.awaited:
-                self._async_try_later(device)
+                await coordinator.async_resume(forgotten=True)
+            if coordinator.waiting_for_chip:
+                self._async_try_later(coordinator)
 
-        if self._async_cancel_try(device):
-            device.entry.async_create_background_task(self._hass, try_again(), "is31_led retry")
+        if self._async_cancel_try(coordinator):
+            coordinator.entry.async_create_background_task(
+                self._hass, try_again(), "is31_led retry"
+            )
 
     @callback
-    def _async_cancel_try(self, device: Device) -> bool:
-        if cancel := self._next_tries.pop(device, None):
+    def _async_cancel_try(self, coordinator: Coordinator) -> bool:
+        if cancel := self._next_tries.pop(coordinator, None):
             cancel()
         return cancel is not None
 
@@ -124,127 +126,148 @@ class Lifecycle:
         async def close_unless_loaded() -> None:
             async with entry.setup_lock:  # a reload holds it from start to end
                 if entry.state is not ConfigEntryState.LOADED and (
-                    device := self._running.pop(entry.entry_id, None)
+                    coordinator := self._running.pop(entry.entry_id, None)
                 ):
-                    await _async_close(device, device.link.ask(Release(device.id)), _PATIENCE)
+                    await _async_close(
+                        coordinator,
+                        coordinator.transport.request(Release(coordinator.id)),
+                        _PATIENCE,
+                    )
 
         self._hass.async_create_task(close_unless_loaded(), eager_start=False)
 
     async def async_remove(self, entry: Is31ConfigEntry) -> None:
         """Turn an entry's chip off, and forget it."""
-        device = self._running.pop(entry.entry_id, None) or self._new_device(entry)
-        await _async_close(device, _switch_off(device), _PATIENCE)
-        await device.store.async_remove()
+        coordinator = self._running.pop(entry.entry_id, None) or self._new_coordinator(entry)
+        await _async_close(coordinator, _switch_off(coordinator), _PATIENCE)
+        await coordinator.store.async_remove()
         self._powered_on.discard(entry.entry_id)
 
     async def async_stop(self, _: Event) -> None:
         """Leave every chip as Home Assistant stops."""
-        devices, self._running = self._running.values(), {}
-        for device in devices:
-            self._async_cancel_try(device)
+        coordinators, self._running = self._running.values(), {}
+        for coordinator in coordinators:
+            self._async_cancel_try(coordinator)
         await asyncio.gather(
-            *(_async_close(each, each.link.leave(each.id), _PATIENCE_AT_STOP) for each in devices)
+            *(
+                _async_close(each, each.transport.leave(each.id), _PATIENCE_AT_STOP)
+                for each in coordinators
+            )
         )
 
-    def _new_device(self, entry: Is31ConfigEntry) -> Device:
-        return Device(self._hass, entry, self.links.get(node_of(entry.data)), self._gatherer)
+    def _new_coordinator(self, entry: Is31ConfigEntry) -> Coordinator:
+        return Coordinator(
+            self._hass, entry, self.transports.get(remote_of(entry.data)), self._batcher
+        )
 
-    async def _async_first_status(self, device: Device) -> tuple[Status, bool]:
+    async def _async_first_status(self, coordinator: Coordinator) -> tuple[ChipStatus, bool]:
         """Return what a new device is to show, and whether that overrules what a node plays."""
-        config = device.config
-        saved = await device.store.async_load(config.fixtures)
-        motions = dict(saved.motions)
-        afresh = config.power_on != RESTORE and device.id not in self._powered_on
-        if afresh:
+        config = coordinator.config
+        saved = await coordinator.store.async_load(config.fixtures)
+        timelines = dict(saved.timelines)
+        replace_state = config.power_on != RESTORE and coordinator.id not in self._powered_on
+        if replace_state:
             on = config.power_on == STATE_ON
-            motions = {
-                key: powered_on(fixture, motions.get(key, Motion()), on=on)
+            timelines = {
+                key: power_on_timeline(fixture, timelines.get(key, Timeline()), on=on)
                 for key, fixture in config.fixtures.items()
             }
-        for key in async_disabled_light_keys(self._hass, device.id) & motions.keys():
-            motions[key] = Motion(replace(motions[key].look, on=False, level=None))
-        return replace(saved, motions=motions), afresh
+        for key in async_disabled_light_keys(self._hass, coordinator.id) & timelines.keys():
+            timelines[key] = Timeline(replace(timelines[key].state, on=False, bar_level=None))
+        return replace(saved, timelines=timelines), replace_state
 
     @callback
-    def async_report(self, link: Link, chip_id: str, status: Status) -> None:
+    def async_report(self, transport: Transport, chip_id: str, status: ChipStatus) -> None:
         """Take a chip's new status."""
-        if (device := self.get(chip_id)) and device.link is link:
-            device.async_take_status(status)
+        if (coordinator := self.get(chip_id)) and coordinator.transport is transport:
+            coordinator.async_set_status(status)
 
     @callback
-    def async_lost(self, link: Link, error: WireError) -> None:
+    def async_lost(self, transport: Transport, error: ChipError) -> None:
         """Show that a station's chips cannot be reached."""
-        for device in self._running.values():
-            if device.link is link:
-                device.async_lose(error)
+        for coordinator in self._running.values():
+            if coordinator.transport is transport:
+                coordinator.async_set_outage(error)
 
     @callback
-    def async_reconcile(self, link: Link, running: Collection[str], *, in_doubt: bool) -> None:
+    def async_reconcile(
+        self, transport: Transport, running: Collection[str], *, in_doubt: bool
+    ) -> None:
         """Make a station run the chips that it should, and no others."""
         entries, left = self._hass.config_entries, set(running) - self.chips_in_forms
         steps: list[Callable[[], Awaitable[None]]] = []
         for entry in entries.async_entries(DOMAIN, include_ignore=False):
-            if self.links.get(node_of(entry.data)) is not link:
+            if self.transports.get(remote_of(entry.data)) is not transport:
                 continue
-            runs, device = entry.entry_id in running, self.get(entry.entry_id)
+            runs, coordinator = entry.entry_id in running, self.get(entry.entry_id)
             left.discard(entry.entry_id)
             if entry.disabled_by and runs:
-                steps.append(partial(_async_tidy, link, Release(entry.entry_id)))
-            elif entry.state is ConfigEntryState.LOADED and device and not device.awaited:
+                steps.append(partial(_async_tidy, transport, Release(entry.entry_id)))
+            elif (
+                entry.state is ConfigEntryState.LOADED
+                and coordinator
+                and not coordinator.waiting_for_chip
+            ):
                 if in_doubt or not runs:
-                    steps.append(partial(device.async_resume, forgotten=not runs))
+                    steps.append(partial(coordinator.async_resume, forgotten=not runs))
             elif in_doubt:
                 steps.append(partial(self._async_hasten, entry))
         if steps or left:
             self._hass.async_create_background_task(
-                _async_tidy_then(link, left, steps), "is31_led reconcile"
+                _async_tidy_then(transport, left, steps), "is31_led reconcile"
             )
 
     async def _async_hasten(self, entry: Is31ConfigEntry) -> None:
         """Bring forward the next try of a chip that has not started."""
         if entry.state is ConfigEntryState.SETUP_RETRY:
             self._hass.config_entries.async_schedule_reload(entry.entry_id)
-        elif device := self.get(entry.entry_id):
-            self._async_try_now(device)
+        elif coordinator := self.get(entry.entry_id):
+            self._async_try_now(coordinator)
 
 
-def _switch_off(device: Device) -> Awaitable[None]:
-    return device.link.ask(SwitchOff(device.id, device.config.connection, device.config.settings))
+def _switch_off(coordinator: Coordinator) -> Awaitable[None]:
+    return coordinator.transport.request(
+        SwitchOff(coordinator.id, coordinator.config.connection, coordinator.config.settings)
+    )
 
 
-async def _async_last(device: Device, last: Awaitable[bool | None], patience: float) -> bool:
+async def _async_last(
+    coordinator: Coordinator, last: Awaitable[bool | None], patience: float
+) -> bool:
     """Await a chip's last request for some seconds, and return whether the chip holds still."""
     try:
         async with asyncio.timeout(patience):
-            return await last is not False and not device.status.outage
-    except (TimeoutError, WireError) as error:
-        LOGGER.warning("The last write to %r did not arrive: %r", device.entry.title, error)
+            return await last is not False and not coordinator.status.outage
+    except (TimeoutError, ChipError) as error:
+        LOGGER.warning("The last write to %r did not arrive: %r", coordinator.entry.title, error)
         return False
 
 
-async def _async_close(device: Device, last: Awaitable[bool | None], patience: float) -> None:
-    await device.async_end(held=await _async_last(device, last, patience))
+async def _async_close(
+    coordinator: Coordinator, last: Awaitable[bool | None], patience: float
+) -> None:
+    await coordinator.async_end(held=await _async_last(coordinator, last, patience))
 
 
 async def _async_tidy_then(
-    link: Link, left: Collection[str], steps: Collection[Callable[[], Awaitable[None]]]
+    transport: Transport, left: Collection[str], steps: Collection[Callable[[], Awaitable[None]]]
 ) -> None:
     """End the chips that are left over first, as one may be where another is to be."""
     if left:
-        await asyncio.gather(*(_async_tidy(link, SwitchOff(chip_id)) for chip_id in left))
+        await asyncio.gather(*(_async_tidy(transport, SwitchOff(chip_id)) for chip_id in left))
     await asyncio.gather(*(step() for step in steps))
 
 
-async def _async_tidy(link: Link, request: ChipRequest[None]) -> None:
+async def _async_tidy(transport: Transport, request: ChipRequest[None]) -> None:
     """End a chip that was deleted, moved or disabled while its node was out of reach."""
     try:
-        await link.ask(request)
-    except WireError as error:
+        await transport.request(request)
+    except ChipError as error:
         LOGGER.warning("The last write to a chip that is no longer used did not arrive: %s", error)
 
 
 @callback
 @singleton(DOMAIN)
-def async_get_lifecycle(hass: HomeAssistant) -> Lifecycle:
+def async_get_manager(hass: HomeAssistant) -> DeviceManager:
     """Return the one lifecycle. The first config flow needs it before any setup has run."""
-    return Lifecycle(hass)
+    return DeviceManager(hass)

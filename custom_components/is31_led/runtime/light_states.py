@@ -8,7 +8,7 @@ from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
 from homeassistant.helpers.event import async_call_later
 
 from ..driver import clock
-from ..render.motion import Motion, State
+from ..render.motion import EntityState, Timeline
 
 
 class LightStates:
@@ -18,26 +18,26 @@ class LightStates:
         """Take what to call when a state may have changed by itself."""
         self._hass = hass
         self._ran_out = ran_out
-        self._motions: Mapping[str, Motion] = {}
-        self._states: dict[str, State] = {}
+        self._timelines: Mapping[str, Timeline] = {}
+        self._states: dict[str, EntityState] = {}
         self._ends: dict[str, float] = {}  # of the layers in the states
         self._cancel_timer: CALLBACK_TYPE | None = None
 
     @callback
-    def async_update(self, motions: Mapping[str, Motion]) -> list[str]:
+    def async_update(self, timelines: Mapping[str, Timeline]) -> list[str]:
         """Return the keys of the lights whose state differs from the last time."""
         now, changed, ends = clock.monotonic(), [], {}
-        for key, motion in motions.items():
-            if motion is self._motions.get(key) and key not in self._ends:
+        for key, timeline in timelines.items():
+            if timeline is self._timelines.get(key) and key not in self._ends:
                 continue
-            state = motion.state(now)
+            state = timeline.entity_state(now)
             if state != self._states.get(key):
                 self._states[key] = state
                 changed.append(key)
             end = min(state.held_until or inf, state.alert.end if state.alert else inf)
             if end < inf:
                 ends[key] = end
-        self._motions, self._ends = motions, ends
+        self._timelines, self._ends = timelines, ends
         self.async_stop()
         if ends:
             job = HassJob(self._async_ring, cancel_on_shutdown=True)

@@ -24,15 +24,21 @@ from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
 from ..driver import clock
-from ..driver.chips.base import Verdict
-from ..driver.controller import Status
+from ..driver.chips.base import FaultStatus
+from ..driver.controller import ChipStatus
 from ..protocol.codec import MalformedError, decode, define_format, encode
-from ..protocol.light_vetting import vet_motions
+from ..protocol.light_vetting import validate_timelines
 from ..render.effects import EFFECTS
 from ..render.fixture import Fixture
-from ..render.long_fades import LONG_FADE, Found, Remainder, rejoined, remainder
-from ..render.look import Look
-from ..render.motion import Motion
+from ..render.long_fades import (
+    LONG_FADE_SECONDS,
+    ChipCondition,
+    SavedFade,
+    remaining_fade,
+    resume_fade,
+)
+from ..render.look import LightState
+from ..render.motion import Timeline
 from ..upkeep.stores import DamagedStoreError, async_get_store, async_remove_store
 
 _SAVE_DELAY = 5  # seconds
@@ -40,7 +46,7 @@ _MAX_CLOCK_JUMP = 2  # seconds that the wall clock may jump before the file is w
 
 # Later releases added these keys to a light's state. They are written only if they are in use.
 _OPTIONAL_KEYS = ("fill", "place", "tuning", "level")
-_DEFAULT_STATE_DATA = encode(Look, Look(), keep_defaults=True)
+_DEFAULT_STATE_DATA = encode(LightState, LightState(), keep_defaults=True)
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class _SavedFades:
 
     saved_at: float  # Unix time
     frozen_at_uptime: float | None  # set if the chip was left showing the fades as they stood
-    lights: dict[str, Remainder]
+    lights: dict[str, SavedFade]
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,7 @@ class _SavedLayers:
     """The holds and alerts of a chip. Their times count from `saved_at`."""
 
     saved_at: float  # Unix time
-    lights: dict[str, Motion]
+    lights: dict[str, Timeline]
 
 
 define_format(
@@ -76,7 +82,7 @@ class StateStore:
         self,
         hass: HomeAssistant,
         entry: ConfigEntry,
-        get_current: Callable[[], tuple[Mapping[str, Fixture], Status]],
+        get_current: Callable[[], tuple[Mapping[str, Fixture], ChipStatus]],
     ) -> None:
         """Initialize the store. `get_current` returns the chip's lights and their status."""
         self._hass = hass
@@ -88,23 +94,23 @@ class StateStore:
         self._has_changed = False
         self._cancel_timer: CALLBACK_TYPE | None = None
 
-    async def async_load(self, fixtures: Mapping[str, Fixture]) -> Status:
+    async def async_load(self, fixtures: Mapping[str, Fixture]) -> ChipStatus:
         """Return all that can be read. Fades, holds and alerts have moved on by the time passed."""
         data = await self._async_read_file()
-        motions: dict[str, Motion] = {}
-        verdicts: dict[int, Verdict] = {}
+        timelines: dict[str, Timeline] = {}
+        fault_statuses: dict[int, FaultStatus] = {}
         for key, state_data in data.get("lights", {}).items():
             with self._skip_if_damaged(f"is damaged at {key!r}"):
-                motions[key] = _read_light(state_data)
+                timelines[key] = _read_light(state_data)
         if "fades" in data:
             with self._skip_if_damaged("has damaged fades"):
-                motions |= _resume_fades(decode(_SavedFades, data["fades"]), fixtures, motions)
+                timelines |= _resume_fades(decode(_SavedFades, data["fades"]), fixtures, timelines)
         if "layers" in data:
             with self._skip_if_damaged("has damaged holds or alerts"):
-                motions |= _resume_layers(decode(_SavedLayers, data["layers"]), motions)
+                timelines |= _resume_layers(decode(_SavedLayers, data["layers"]), timelines)
         with self._skip_if_damaged("has damaged faults"):
-            verdicts = decode(dict[int, Verdict], data.get("faults", {}))
-        return Status(motions, verdicts=verdicts)
+            fault_statuses = decode(dict[int, FaultStatus], data.get("faults", {}))
+        return ChipStatus(timelines, fault_statuses=fault_statuses)
 
     async def _async_read_file(self) -> dict[str, Any]:
         try:
@@ -169,14 +175,14 @@ class StateStore:
         if self._has_changed or has_fades or clock_jumped:
             await self._async_save()
         else:
-            self._async_set_timer(LONG_FADE)
+            self._async_set_timer(LONG_FADE_SECONDS)
 
     async def _async_save(self, *, fades_frozen: bool = False) -> None:
         data = _file_data(*self._get_current(), fades_frozen=fades_frozen)
         self._has_changed = False
         self._boot_time_at_save = _boot_time()
         depends_on_wall_clock = "fades" in data or "layers" in data
-        self._async_set_timer(LONG_FADE if depends_on_wall_clock else None)
+        self._async_set_timer(LONG_FADE_SECONDS if depends_on_wall_clock else None)
         if data != self._saved_data:
             self._saved_data = data
             await self._store.async_save(data)
@@ -192,22 +198,26 @@ def _seconds_since(unix_time: float) -> float:
 
 
 def _file_data(
-    fixtures: Mapping[str, Fixture], status: Status, *, fades_frozen: bool
+    fixtures: Mapping[str, Fixture], status: ChipStatus, *, fades_frozen: bool
 ) -> dict[str, Any]:
     """Return the content of a chip's file. Sections that would be empty are left out."""
     now, saved_at = clock.monotonic(), dt_util.utcnow().timestamp()
-    fades: dict[str, Remainder] = {}
-    layers: dict[str, Motion] = {}
-    for key, motion in status.motions.items():
-        if key in fixtures and (fade := remainder(fixtures[key], motion, now)):
+    fades: dict[str, SavedFade] = {}
+    layers: dict[str, Timeline] = {}
+    for key, timeline in status.timelines.items():
+        if key in fixtures and (fade := remaining_fade(fixtures[key], timeline, now)):
             fades[key] = fade
-        hold, alerts = motion.held(now), motion.alerting(now)
+        hold, alerts = timeline.active_hold(now), timeline.active_alerts(now)
         if hold or alerts:
-            layers[key] = Motion(hold=hold, alerts=alerts).shifted(-now)
-    faults = {output: verdict for output, verdict in status.verdicts.items() if verdict.failed}
+            layers[key] = Timeline(hold=hold, alerts=alerts).shifted(-now)
+    faults = {
+        output: fault_status
+        for output, fault_status in status.fault_statuses.items()
+        if fault_status.failed
+    }
 
     data: dict[str, Any] = {
-        "lights": {key: _state_data(motion.look) for key, motion in status.motions.items()}
+        "lights": {key: _state_data(timeline.state) for key, timeline in status.timelines.items()}
     }
     if fades:
         saved_fades = _SavedFades(saved_at, now if fades_frozen else None, fades)
@@ -215,54 +225,57 @@ def _file_data(
     if layers:
         data["layers"] = encode(_SavedLayers, _SavedLayers(saved_at, layers))
     if faults:
-        data["faults"] = encode(dict[int, Verdict], faults)
+        data["faults"] = encode(dict[int, FaultStatus], faults)
     return data
 
 
-def _state_data(look: Look) -> dict[str, Any]:
+def _state_data(state: LightState) -> dict[str, Any]:
     return {
         key: value
-        for key, value in encode(Look, look, keep_defaults=True).items()
+        for key, value in encode(LightState, state, keep_defaults=True).items()
         if key not in _OPTIONAL_KEYS or value != _DEFAULT_STATE_DATA[key]
     }
 
 
-def _read_light(data: Any) -> Motion:
+def _read_light(data: Any) -> Timeline:
     """Return a light at rest in its saved state, or raise MalformedError."""
-    look: Look = decode(Look, data)
-    if look.effect not in EFFECTS:  # the rest of the state is still worth keeping
-        look = replace(look, effect=None)
-    vet_motions({"light": Motion(look)})
-    return Motion(look)
+    state: LightState = decode(LightState, data)
+    if state.effect not in EFFECTS:  # the rest of the state is still worth keeping
+        state = replace(state, effect=None)
+    validate_timelines({"light": Timeline(state)})
+    return Timeline(state)
 
 
 def _resume_fades(
-    saved: _SavedFades, fixtures: Mapping[str, Fixture], motions: Mapping[str, Motion]
-) -> dict[str, Motion]:
+    saved: _SavedFades, fixtures: Mapping[str, Fixture], timelines: Mapping[str, Timeline]
+) -> dict[str, Timeline]:
     """Return the lights that had a long fade, going on from where the fade would be now."""
-    vet_motions(
-        {key: Motion(Look(), fade.levels, fade.colors) for key, fade in saved.lights.items()}
+    validate_timelines(
+        {
+            key: Timeline(LightState(), fade.intensity_keyframes, fade.color_keyframes)
+            for key, fade in saved.lights.items()
+        }
     )
     now, elapsed = clock.monotonic(), _seconds_since(saved.saved_at)
     if saved.frozen_at_uptime is None:
-        condition = Found.UNKNOWN
+        condition = ChipCondition.UNKNOWN
     elif now >= saved.frozen_at_uptime:
-        condition = Found.HELD
+        condition = ChipCondition.FROZEN
     else:  # the machine has rebooted, so the chip may have lost its power
-        condition = Found.HELD_OR_DARK
+        condition = ChipCondition.FROZEN_OR_DARK
     return {
-        key: rejoined(fixtures[key], motions[key], fade, elapsed, condition, now)
+        key: resume_fade(fixtures[key], timelines[key], fade, elapsed, condition, now)
         for key, fade in saved.lights.items()
-        if key in motions and key in fixtures
+        if key in timelines and key in fixtures
     }
 
 
-def _resume_layers(saved: _SavedLayers, motions: Mapping[str, Motion]) -> dict[str, Motion]:
+def _resume_layers(saved: _SavedLayers, timelines: Mapping[str, Timeline]) -> dict[str, Timeline]:
     """Return the lights that had a hold or alerts, with what is left of them."""
-    vet_motions(saved.lights)
+    validate_timelines(saved.lights)
     saved_at_uptime = clock.monotonic() - _seconds_since(saved.saved_at)
     resumed = {}
-    for key in saved.lights.keys() & motions.keys():
+    for key in saved.lights.keys() & timelines.keys():
         layers = saved.lights[key].shifted(saved_at_uptime)
-        resumed[key] = replace(motions[key], hold=layers.hold, alerts=layers.alerts)
+        resumed[key] = replace(timelines[key], hold=layers.hold, alerts=layers.alerts)
     return resumed

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 import os
 from typing import override
 
-from ..driver.errors import Cause, WireError
+from ..driver.errors import ChipError, ErrorCause
 from ..driver.wires import adapters
-from .connection import PREFIXES, Wire
+from .connection import PREFIXES, Interface
 
 # The ports that a hobbyist can reach. A PC's ttyS are RS-232, and most do not exist.
 _PORT_PREFIXES = ("serial", "ttyAMA", "ttyUSB", "ttyACM")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Inventory:
+class DeviceFiles:
     """A machine's device files."""
 
     buses: dict[str, str] = field(default_factory=dict)  # with their adapters' names, if known
@@ -22,7 +22,7 @@ class Inventory:
     gpio_chips: tuple[str, ...] = ()
 
 
-class Access:
+class DeviceAccess:
     """All of them, as on Home Assistant's own host."""
 
     def permit(self, path: str) -> None:
@@ -30,24 +30,24 @@ class Access:
 
     def paths(self) -> list[str]:
         """Return the device files on offer."""
-        prefixes = (PREFIXES[Wire.I2C], *_PORT_PREFIXES, PREFIXES[Wire.GPIO])
+        prefixes = (PREFIXES[Interface.I2C], *_PORT_PREFIXES, PREFIXES[Interface.GPIO])
         return [path for prefix in prefixes for path in adapters.list_devices(prefix)]
 
-    def survey(self) -> Inventory:
+    def list_device_files(self) -> DeviceFiles:
         """Sort the device files on offer by their kind."""
         buses: dict[str, str] = {}
         ports: list[str] = []
         gpio_chips: list[str] = []
         for path in self.paths():
             name = os.path.basename(adapters.kernel_name(path))
-            if name.startswith(PREFIXES[Wire.I2C]):
+            if name.startswith(PREFIXES[Interface.I2C]):
                 buses[path] = adapter.name if (adapter := adapters.describe(path)) else ""
             else:
-                (gpio_chips if name.startswith(PREFIXES[Wire.GPIO]) else ports).append(path)
-        return Inventory(buses=buses, ports=tuple(ports), gpio_chips=tuple(gpio_chips))
+                (gpio_chips if name.startswith(PREFIXES[Interface.GPIO]) else ports).append(path)
+        return DeviceFiles(buses=buses, ports=tuple(ports), gpio_chips=tuple(gpio_chips))
 
 
-class GivenAccess(Access):
+class AllowList(DeviceAccess):
     """Only those that were given, under any of their names."""
 
     def __init__(self, paths: Iterable[str]) -> None:
@@ -58,7 +58,7 @@ class GivenAccess(Access):
     @override
     def permit(self, path: str) -> None:
         if os.path.realpath(path) not in map(os.path.realpath, (*self._given, *self._links)):
-            raise WireError(Cause.NOT_SHARED, path)
+            raise ChipError(ErrorCause.NOT_SHARED, path)
 
     @override
     def paths(self) -> list[str]:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..driver.chips.base import Chip
-from ..driver.controller import Controller, Ending
+from ..driver.controller import CloseMode, Controller
 from ..driver.worker import Worker
-from .connection import Connection, find_spot
+from .connection import Connection, find_bus_address
 
 
 @dataclass(eq=False)
-class Attached:
+class AttachedChip:
     """A chip that a worker serves."""
 
     connection: Connection
@@ -26,18 +26,20 @@ class Attached:
 
 
 def _present_buses(connections: Sequence[Connection]) -> list[str]:
-    return [find_spot(connection).bus for connection in connections]
+    return [find_bus_address(connection).bus for connection in connections]
 
 
-class Buses:
+class WorkerPool:
     """Keeps one worker for each bus in use."""
 
     def __init__(self) -> None:
         """Start with no bus."""
-        self._attached: list[Attached] = []
+        self._attached: list[AttachedChip] = []
         self._attaching = asyncio.Lock()
 
-    async def attach(self, connection: Connection, chip: Chip, controller: Controller) -> Attached:
+    async def attach(
+        self, connection: Connection, chip: Chip, controller: Controller
+    ) -> AttachedChip:
         """Have a chip served by its bus's worker. A bus may have been renumbered since."""
         async with self._attaching:
             others = self._attached.copy()
@@ -49,12 +51,12 @@ class Buses:
                 for other, its_bus in zip(others, buses, strict=True)
                 if its_bus == bus and other in self._attached
             )
-            attached = Attached(connection, chip, controller, next(shared, None) or Worker(bus))
+            attached = AttachedChip(connection, chip, controller, next(shared, None) or Worker(bus))
             attached.worker.attach(controller)
             self._attached.append(attached)
         return attached
 
-    async def close(self, attached: Attached, ending: Ending) -> None:
+    async def close(self, attached: AttachedChip, ending: CloseMode) -> None:
         """Let go of a chip, and of the worker after its last one, even if cancelled."""
         self._attached.remove(attached)
         worker = attached.worker

@@ -15,16 +15,16 @@ from .. import simulator
 from ..driver.chips.base import Chip
 from ..driver.chips.eight_bit import EightBitChip
 from ..driver.chips.i2c_chip import I2cChip
-from ..driver.chips.is31bl3228 import Is31bl3228, PulseWire
+from ..driver.chips.is31bl3228 import Is31bl3228, PulseOutput
 from ..driver.chips.is31fl3018 import Is31fl3018
 from ..driver.chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model
-from ..driver.errors import WireError
+from ..driver.errors import ChipError
 from ..driver.wires import adapters
 from ..driver.wires.gpio import Pin
 from ..driver.wires.gpio_pulses import GpioPulses
-from ..driver.wires.i2c import I2cWire
+from ..driver.wires.i2c import I2cDevice
 from ..driver.wires.linux_bus import LinuxBus
-from ..driver.wires.registers import RegisterWire
+from ..driver.wires.registers import RegisterDevice
 from ..driver.wires.uart_pulses import UartPulses
 
 type Permit = Callable[[str], None]  # raises WireError for a path that must not be opened
@@ -35,7 +35,7 @@ BRIDGE = "esphome://"  # followed by the device's name
 _TYPED_SIMULATED = re.compile(rf"{SIMULATED}[-_ ]*(\d{{0,6}})", re.IGNORECASE)
 
 
-class Wire(StrEnum):
+class Interface(StrEnum):
     """A way to reach a chip."""
 
     I2C = "i2c"
@@ -43,7 +43,7 @@ class Wire(StrEnum):
     GPIO = "gpio"
 
 
-PREFIXES = {Wire.I2C: "i2c-", Wire.SERIAL: "ttyS", Wire.GPIO: "gpiochip"}
+PREFIXES = {Interface.I2C: "i2c-", Interface.SERIAL: "ttyS", Interface.GPIO: "gpiochip"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,9 +51,9 @@ class Connection:
     """A chip, and where on its machine it is."""
 
     chip: str
-    wire: Wire
+    interface: Interface
     path: str
-    position: int | None = None  # an address or a line
+    address: int | None = None  # an address or a line
     adapter: adapters.Identity | None = None
     overruled: tuple[str, ...] = ()
 
@@ -65,15 +65,15 @@ class Connection:
     @property
     def on_bridge(self) -> bool:
         """Return whether the bus is an ESPHome device's, and so no device file."""
-        return self.wire is Wire.I2C and self.path.startswith(BRIDGE)
+        return self.interface is Interface.I2C and self.path.startswith(BRIDGE)
 
 
 @dataclass(frozen=True)
-class Spot:
+class BusAddress:
     """Where a chip is now, however its path was spelled."""
 
     bus: str
-    position: int | None = None
+    address: int | None = None
 
 
 def resolve(typed: Connection) -> Connection:
@@ -82,28 +82,28 @@ def resolve(typed: Connection) -> Connection:
         return typed
     if simulated := _TYPED_SIMULATED.fullmatch(typed.path):
         return replace(typed, path=f"{SIMULATED}-{simulated[1]}" if simulated[1] else SIMULATED)
-    path = adapters.device_path(typed.path, PREFIXES[typed.wire])
-    adapter = adapters.describe(path) if typed.wire is Wire.I2C else None
+    path = adapters.device_path(typed.path, PREFIXES[typed.interface])
+    adapter = adapters.describe(path) if typed.interface is Interface.I2C else None
     return settle(replace(typed, path=path, adapter=adapter.identity if adapter else None))
 
 
 def settle(connection: Connection) -> Connection:
     """Return a connection that will still lead to its serial port under another number."""
-    if connection.wire is not Wire.SERIAL or connection.simulated:
+    if connection.interface is not Interface.SERIAL or connection.simulated:
         return connection
     return replace(connection, path=adapters.stable_port(connection.path))
 
 
-def find_spot(connection: Connection) -> Spot:
+def find_bus_address(connection: Connection) -> BusAddress:
     """Return where a chip is now."""
     path = connection.path
     if connection.simulated or connection.on_bridge:
-        return Spot(path, connection.position)
-    if connection.wire is not Wire.I2C:
-        return Spot(os.path.realpath(path), connection.position)
-    with suppress(WireError):  # opening the bus will report it
+        return BusAddress(path, connection.address)
+    if connection.interface is not Interface.I2C:
+        return BusAddress(os.path.realpath(path), connection.address)
+    with suppress(ChipError):  # opening the bus will report it
         path = adapters.locate(path, connection.adapter)
-    return Spot(adapters.kernel_name(path), connection.position)
+    return BusAddress(adapters.kernel_name(path), connection.address)
 
 
 def build_chip(
@@ -115,27 +115,27 @@ def build_chip(
     return Is31bl3228(model, _pulse_wire(connection, simulated))
 
 
-def build_i2c_chip(connection: Connection, wire: RegisterWire) -> I2cChip[Any]:
+def build_i2c_chip(connection: Connection, interface: RegisterDevice) -> I2cChip[Any]:
     """Return the driver for a chip on any I2C wire."""
     if isinstance(model := MODELS[connection.chip], Is31fl3018Model):
-        return Is31fl3018(model, wire, connection.overruled)
+        return Is31fl3018(model, interface, connection.overruled)
     assert isinstance(model, EightBitModel)
-    return EightBitChip(model, wire, connection.overruled)
+    return EightBitChip(model, interface, connection.overruled)
 
 
 def _i2c_wire(
     connection: Connection, simulated: simulator.SimulatedChip | None, permit: Permit
-) -> I2cWire:
-    assert connection.position is not None
+) -> I2cDevice:
+    assert connection.address is not None
     if isinstance(simulated, simulator.RegisterChip):
-        return I2cWire(simulator.SimulatedBus(connection.path, simulated), connection.position)
-    return I2cWire(LinuxBus(connection.path, connection.adapter, permit), connection.position)
+        return I2cDevice(simulator.SimulatedBus(connection.path, simulated), connection.address)
+    return I2cDevice(LinuxBus(connection.path, connection.adapter, permit), connection.address)
 
 
-def _pulse_wire(connection: Connection, simulated: simulator.SimulatedChip | None) -> PulseWire:
+def _pulse_wire(connection: Connection, simulated: simulator.SimulatedChip | None) -> PulseOutput:
     if isinstance(simulated, simulator.Is31bl3228):
         return UartPulses(SIMULATED, lambda _: simulator.SimulatedUart(simulated))
-    if connection.wire is Wire.SERIAL:
+    if connection.interface is Interface.SERIAL:
         return UartPulses(connection.path)
-    assert connection.position is not None
-    return GpioPulses(Pin(connection.path, connection.position))
+    assert connection.address is not None
+    return GpioPulses(Pin(connection.path, connection.address))

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..driver.chips.base import Verdict
-from ..driver.chips.settings import Settings
+from ..driver.chips.base import FaultStatus
+from ..driver.chips.settings import ChipSettings
 from ..driver.wires.gpio import Pin
 from ..render.fixture import Fixture
 from ..render.look import Command
-from ..render.motion import Motion
+from ..render.motion import Timeline
 from ..simulator import Fault
-from .access import Inventory
-from .connection import Connection, Spot
+from .access import DeviceFiles
+from .connection import BusAddress, Connection
 
 
 class Request[AnswerT]:
@@ -19,19 +19,19 @@ class Request[AnswerT]:
 
 
 @dataclass(frozen=True)
-class Survey(Request[Inventory]):
+class ListBuses(Request[DeviceFiles]):
     """List the device files."""
 
 
 @dataclass(frozen=True)
-class Resolve(Request[Connection]):
+class ResolvePath(Request[Connection]):
     """Complete a connection whose path was typed."""
 
     connection: Connection
 
 
 @dataclass(frozen=True)
-class Locate(Request[Spot]):
+class Locate(Request[BusAddress]):
     """Say where a connection leads now. A running chip is followed where it went."""
 
     connection: Connection
@@ -47,7 +47,7 @@ class Probe(Request[None]):
 
 
 @dataclass(frozen=True)
-class TryLine(Request[Pin]):
+class CheckGpioLine(Request[Pin]):
     """Check that a typed GPIO line can hold a running chip's SDB pin, and complete its path."""
 
     pin: Pin
@@ -66,15 +66,15 @@ class SetUp(ChipRequest[None]):
     """Check a chip and show its lights. Those that are playing carry on, unless `afresh`."""
 
     connection: Connection
-    settings: Settings
+    settings: ChipSettings
     fixtures: dict[str, Fixture]
-    motions: dict[str, Motion] = field(default_factory=dict)
-    verdicts: dict[int, Verdict] = field(default_factory=dict)
-    afresh: bool = False
+    timelines: dict[str, Timeline] = field(default_factory=dict)
+    fault_statuses: dict[int, FaultStatus] = field(default_factory=dict)
+    replace_state: bool = False
 
 
 @dataclass(frozen=True)
-class Steer(ChipRequest[None]):
+class SendCommands(ChipRequest[None]):
     """Carry out commands by light, in one frame. The answer follows the chip's acknowledge."""
 
     commands: dict[str, list[Command]]
@@ -82,21 +82,21 @@ class Steer(ChipRequest[None]):
 
 
 @dataclass(frozen=True)
-class Adjust(ChipRequest[None]):
+class SetCurrents(ChipRequest[None]):
     """Set the currents, in percent by control."""
 
     currents: dict[str, int]
 
 
 @dataclass(frozen=True)
-class Mark(ChipRequest[None]):
+class Identify(ChipRequest[None]):
     """Blink one output for a moment, or none."""
 
     output: int | None
 
 
 @dataclass(frozen=True)
-class JudgeLeds(ChipRequest[None]):
+class DetectFaults(ChipRequest[None]):
     """Drive and judge all used outputs."""
 
 
@@ -132,4 +132,4 @@ class SwitchOff(ChipRequest[None]):
     """Leave a chip dark, and forget it. With a connection, it need not be running."""
 
     connection: Connection | None = None
-    settings: Settings = field(default_factory=Settings)
+    settings: ChipSettings = field(default_factory=ChipSettings)

@@ -10,15 +10,24 @@ from typing import Any, cast
 from weakref import WeakValueDictionary
 
 from ..driver.chips.base import Chip
-from ..driver.controller import Controller, Ending, Status
-from ..driver.errors import Cause, WireError
+from ..driver.controller import ChipStatus, CloseMode, Controller
+from ..driver.errors import ChipError, ErrorCause
 from ..driver.wires import adapters
 from ..driver.wires.gpio import Line, Pin
 from ..simulator import SimulatedChip, simulate
 from . import requests
-from .access import Access
-from .buses import Attached, Buses
-from .connection import PREFIXES, Connection, Spot, Wire, build_chip, find_spot, resolve, settle
+from .access import DeviceAccess
+from .buses import AttachedChip, WorkerPool
+from .connection import (
+    PREFIXES,
+    BusAddress,
+    Connection,
+    Interface,
+    build_chip,
+    find_bus_address,
+    resolve,
+    settle,
+)
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -28,20 +37,20 @@ _MOST_KEPT_SIMULATORS = 100
 @dataclass
 class _Running:
     asked: Connection  # the attached one may follow a stable link instead
-    attached: Attached
+    attached: AttachedChip
     simulated: SimulatedChip | None
-    told: Status | None = None
+    told: ChipStatus | None = None
 
 
-class Station:
+class Hub:
     """Runs on an event loop, and leaves all I/O to other threads."""
 
-    def __init__(self, report: Callable[[str, Status], None], access: Access) -> None:
+    def __init__(self, report: Callable[[str, ChipStatus], None], access: DeviceAccess) -> None:
         """Start with no chip. `report` hears each chip's new status, before any answer."""
-        self.lead = 0.0  # seconds by which the asker's clock is ahead
+        self.clock_offset = 0.0  # seconds by which the asker's clock is ahead
         self._report = report
         self._access = access
-        self._buses = Buses()
+        self._buses = WorkerPool()
         self._running: dict[str, _Running] = {}
         self._simulated: dict[
             tuple[str, str], SimulatedChip
@@ -53,14 +62,16 @@ class Station:
         """Return the chips that are running."""
         return list(self._running)
 
-    def set_lead(self, lead: float) -> None:
+    def set_clock_offset(self, clock_offset: float) -> None:
         """Follow the asker's clock."""
-        if lead != self.lead:
-            self.lead = lead
+        if clock_offset != self.clock_offset:
+            self.clock_offset = clock_offset
             for each in self._running.values():
-                each.attached.worker.call(partial(each.attached.controller.retime, lead))
+                each.attached.worker.call(
+                    partial(each.attached.controller.set_clock_offset, clock_offset)
+                )
 
-    async def ask[T](self, request: requests.Request[T]) -> T:
+    async def request[T](self, request: requests.Request[T]) -> T:
         """Return the answer to a request, or raise WireError."""
         if isinstance(request, requests.SetUp | requests.Release | requests.SwitchOff):
             async with self._locks.setdefault(request.chip_id, asyncio.Lock()):
@@ -72,24 +83,24 @@ class Station:
 
     async def _look_around(self, request: requests.Request[Any]) -> object:
         match request:
-            case requests.Survey():
-                return await asyncio.to_thread(self._access.survey)
-            case requests.Resolve(connection):
+            case requests.ListBuses():
+                return await asyncio.to_thread(self._access.list_device_files)
+            case requests.ResolvePath(connection):
                 return await self._permitted(await asyncio.to_thread(resolve, connection))
             case requests.Locate(connection, chip_id):
                 running = self._running.get(chip_id or "")
                 return await self._locate(running.attached.connection if running else connection)
-            case requests.TryLine(pin, held):
+            case requests.CheckGpioLine(pin, held):
                 return await asyncio.to_thread(self._try_line, pin, held)
         assert isinstance(request, requests.Probe)
         await self._probe(request)
         return None
 
-    async def _locate(self, connection: Connection) -> Spot:
+    async def _locate(self, connection: Connection) -> BusAddress:
         try:
-            return await _spot(await self._permitted(connection))
-        except WireError:  # where a path that was not given leads is nobody's business
-            return Spot(connection.path, connection.position)
+            return await _bus_address(await self._permitted(connection))
+        except ChipError:  # where a path that was not given leads is nobody's business
+            return BusAddress(connection.path, connection.address)
 
     async def _permitted(self, connection: Connection, sdb: Pin | None = None) -> Connection:
         if not connection.simulated:
@@ -99,7 +110,7 @@ class Station:
         return connection
 
     def _try_line(self, typed: Pin, held: Pin | None) -> Pin:
-        pin = Pin(adapters.device_path(typed.chip, PREFIXES[Wire.GPIO]), typed.line)
+        pin = Pin(adapters.device_path(typed.chip, PREFIXES[Interface.GPIO]), typed.line)
         self._access.permit(pin.chip)
         if pin != held:
             Line(pin, high=True).close()
@@ -108,29 +119,33 @@ class Station:
     async def _probe(self, request: requests.Probe) -> None:
         connection = await self._permitted(request.connection)
         running = self._running.get(request.chip_id or "")
-        if connection.wire is not Wire.I2C and running and await _is_at(running, connection):
+        if (
+            connection.interface is not Interface.I2C
+            and running
+            and await _is_at(running, connection)
+        ):
             return  # a port or a line has one holder, and it is this chip
         simulated = simulate(connection.chip) if connection.simulated else None
         attached = await self._attach(connection, simulated, lambda: None)
         try:
             await attached.run(attached.chip.probe)
         finally:
-            await self._buses.close(attached, Ending.UNTOUCHED)
+            await self._buses.close(attached, CloseMode.UNTOUCHED)
 
     async def _use(self, request: requests.ChipRequest[Any]) -> object:
         chip_id = request.chip_id
         if not (running := self._running.get(chip_id)):
-            raise WireError(Cause.STOPPED, chip_id)
+            raise ChipError(ErrorCause.STOPPED, chip_id)
         attached, controller = running.attached, running.attached.controller
         simulated = running.simulated
         match request:
-            case requests.Steer(_, commands, start):
+            case requests.SendCommands(_, commands, start):
                 await asyncio.wrap_future(attached.worker.send(controller, commands, start))
-            case requests.Adjust(_, currents):
+            case requests.SetCurrents(_, currents):
                 await attached.run(partial(controller.adjust, currents))
-            case requests.Mark(_, output):
-                await attached.run(partial(controller.mark, output))
-            case requests.JudgeLeds():
+            case requests.Identify(_, output):
+                await attached.run(partial(controller.identify, output))
+            case requests.DetectFaults():
                 await attached.run(controller.test_leds)
             case requests.SimulateFault(_, output, fault) if simulated:
                 simulated.set_fault(output, fault)
@@ -148,7 +163,7 @@ class Station:
         chip_id = request.chip_id
         match request:
             case requests.Release():
-                await self._close(chip_id, Ending.LANDED)
+                await self._close(chip_id, CloseMode.FREEZE)
             case requests.SwitchOff(_, connection, settings):
                 if connection and chip_id not in self._running:
                     await self._permitted(connection, settings.sdb)
@@ -156,12 +171,12 @@ class Station:
                 self._simulated = {
                     key: each for key, each in self._simulated.items() if key[0] != chip_id
                 }
-                await self._close(chip_id, Ending.OFF)
+                await self._close(chip_id, CloseMode.OFF)
             case requests.SetUp():
                 try:
                     await self._set_up(request)
                 except BaseException:
-                    await self._close(chip_id, Ending.UNTOUCHED)
+                    await self._close(chip_id, CloseMode.UNTOUCHED)
                     raise
 
     async def _set_up(self, request: requests.SetUp) -> None:
@@ -174,11 +189,13 @@ class Station:
             running.attached.controller.start,
             request.settings,
             request.fixtures,
-            request.motions,
-            request.verdicts,
-            afresh=request.afresh,
+            request.timelines,
+            request.fault_statuses,
+            replace_state=request.replace_state,
         )
-        await running.attached.run(partial(running.attached.controller.retime, self.lead))
+        await running.attached.run(
+            partial(running.attached.controller.set_clock_offset, self.clock_offset)
+        )
         await running.attached.run(start)
         running.told = None  # whoever sets a chip up may know nothing of it
         self._tell(chip_id)
@@ -187,14 +204,14 @@ class Station:
         """Let go of a chip's old place, and turn off what is left behind there."""
         running = self._running[chip_id]
         stays = await _is_at(running, connection)
-        if stays and connection.wire is not Wire.I2C:
+        if stays and connection.interface is not Interface.I2C:
             running.asked = connection  # letting go of a port or a line would show
         elif stays or running.attached.controller.status.outage:
-            await self._close(chip_id, Ending.UNTOUCHED)
+            await self._close(chip_id, CloseMode.UNTOUCHED)
         else:
             try:
-                await self._close(chip_id, Ending.OFF)
-            except WireError as error:
+                await self._close(chip_id, CloseMode.OFF)
+            except ChipError as error:
                 _LOGGER.warning("The chip that was left behind could not be turned off: %s", error)
 
     async def _open(self, chip_id: str, connection: Connection) -> _Running:
@@ -220,16 +237,16 @@ class Station:
 
     async def _attach(
         self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
-    ) -> Attached:
+    ) -> AttachedChip:
         return await self._buses.attach(connection, *self._build(connection, simulated, report))
 
     def _build(
         self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
     ) -> tuple[Chip, Controller]:
         chip = build_chip(connection, simulated, self._access.permit)
-        return chip, Controller(chip, report, self.lead)
+        return chip, Controller(chip, report, self.clock_offset)
 
-    async def _close(self, chip_id: str, ending: Ending) -> None:
+    async def _close(self, chip_id: str, ending: CloseMode) -> None:
         if running := self._running.pop(chip_id, None):
             await self._buses.close(running.attached, ending)
 
@@ -241,9 +258,9 @@ class Station:
                 self._report(chip_id, status)
 
 
-async def _spot(connection: Connection) -> Spot:
-    return await asyncio.to_thread(find_spot, connection)
+async def _bus_address(connection: Connection) -> BusAddress:
+    return await asyncio.to_thread(find_bus_address, connection)
 
 
 async def _is_at(running: _Running, connection: Connection) -> bool:
-    return await _spot(running.attached.connection) == await _spot(connection)
+    return await _bus_address(running.attached.connection) == await _bus_address(connection)

@@ -12,7 +12,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN
-from ..entries.config import Member
+from ..entries.config import LightId
 from .notes import async_write_note, read_note
 
 _GIVEN_AREA = "given_area"
@@ -63,7 +63,7 @@ def _async_follow(hass: HomeAssistant, entry: ConfigEntry, key: str) -> None:
         devices.async_get_device_by_identifier((DOMAIN, each), entry.entry_id)
         for each in (entry.entry_id, key)
     )
-    unique_id = Member(entry.entry_id, key).unique_id
+    unique_id = LightId(entry.entry_id, key).unique_id
     light = entities.async_get(
         entities.async_get_entity_id(Platform.LIGHT, DOMAIN, unique_id) or ""
     )

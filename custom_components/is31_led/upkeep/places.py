@@ -6,10 +6,10 @@ from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 
 from ..const import CONF_CHIP, CONF_LIGHT, CONF_LIGHTS, DOMAIN, SUBENTRY_ROW
-from ..entries.config import Member
+from ..entries.config import LightId
 
 # The keys of the lights that take the place of each light that goes. With none, a row closes up.
-type Heirs = Mapping[str, Sequence[str]]
+type Replacements = Mapping[str, Sequence[str]]
 
 
 def all_rows(hass: HomeAssistant) -> Iterator[tuple[ConfigEntry, ConfigSubentry]]:
@@ -19,13 +19,13 @@ def all_rows(hass: HomeAssistant) -> Iterator[tuple[ConfigEntry, ConfigSubentry]
             yield entry, row
 
 
-def listed_members(owner: ConfigEntry, row: ConfigSubentry) -> list[Member]:
+def listed_members(owner: ConfigEntry, row: ConfigSubentry) -> list[LightId]:
     """Return a row's members as its form lists them, flipped or not."""
     stored = row.data[CONF_LIGHTS]
-    return [Member(each[CONF_CHIP] or owner.entry_id, each[CONF_LIGHT]) for each in stored]
+    return [LightId(each[CONF_CHIP] or owner.entry_id, each[CONF_LIGHT]) for each in stored]
 
 
-def as_stored(owner: ConfigEntry, members: Sequence[Member]) -> list[dict[str, str | None]]:
+def as_stored(owner: ConfigEntry, members: Sequence[LightId]) -> list[dict[str, str | None]]:
     """Return members as a row of an entry stores them."""
     return [
         {
@@ -36,12 +36,14 @@ def as_stored(owner: ConfigEntry, members: Sequence[Member]) -> list[dict[str, s
     ]
 
 
-def with_heirs(members: Sequence[Member], chip: ConfigEntry, heirs: Heirs) -> list[Member]:
+def with_replacements(
+    members: Sequence[LightId], chip: ConfigEntry, replacements: Replacements
+) -> list[LightId]:
     """Return members with some of one chip's replaced. No light gets a second place."""
-    result: list[Member] = []
+    result: list[LightId] = []
     for member in members:
-        if member.entry_id == chip.entry_id and member.key in heirs:
-            successors = (Member(chip.entry_id, key) for key in heirs[member.key])
+        if member.entry_id == chip.entry_id and member.key in replacements:
+            successors = (LightId(chip.entry_id, key) for key in replacements[member.key])
             result += [each for each in successors if each not in (*members, *result)]
         else:
             result.append(member)
@@ -50,7 +52,7 @@ def with_heirs(members: Sequence[Member], chip: ConfigEntry, heirs: Heirs) -> li
 
 @callback
 def async_set_members(
-    hass: HomeAssistant, owner: ConfigEntry, row: ConfigSubentry, members: Sequence[Member]
+    hass: HomeAssistant, owner: ConfigEntry, row: ConfigSubentry, members: Sequence[LightId]
 ) -> None:
     """Store a row's members."""
     data = {**row.data, CONF_LIGHTS: as_stored(owner, members)}

@@ -8,15 +8,17 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..const import DOMAIN
-from ..entries.config import DeviceConfig, LightConfig, Member, output_key
+from ..entries.config import ChipConfig, LightConfig, LightId, output_key
 from .edits import is_edited_or_used
-from .places import all_rows, async_set_members, listed_members, with_heirs
+from .places import all_rows, async_set_members, listed_members, with_replacements
 
 
 @callback
-def async_hand_over(hass: HomeAssistant, entry: ConfigEntry, before: Iterable[LightConfig]) -> None:
+def async_migrate_entities(
+    hass: HomeAssistant, entry: ConfigEntry, before: Iterable[LightConfig]
+) -> None:
     """Pass on entities and places in rows, given the lights that the chip ran with, if any."""
-    config = DeviceConfig.from_entry(entry)
+    config = ChipConfig.from_entry(entry)
     for light in config.lights:
         if light.first_key != light.key:
             _async_take_over_entity(hass, entry, light)
@@ -24,20 +26,22 @@ def async_hand_over(hass: HomeAssistant, entry: ConfigEntry, before: Iterable[Li
     holders = {output: light.key for light in config.lights for output in light.outputs}
     former = {output_key(output): output for output in holders}
     former |= {light.key: light.outputs[0] for light in before if len(light.outputs) == 1}
-    heirs = {
+    replacements = {
         key: [holders[output]]
         for key, output in former.items()
         if key not in config.fixtures and output in holders
     }
     for owner, row in all_rows(hass):
-        async_set_members(hass, owner, row, with_heirs(listed_members(owner, row), entry, heirs))
+        async_set_members(
+            hass, owner, row, with_replacements(listed_members(owner, row), entry, replacements)
+        )
 
 
 @callback
 def _async_take_over_entity(hass: HomeAssistant, entry: ConfigEntry, light: LightConfig) -> None:
     """Move an output's entity to its new name, if anything depends on it."""
     entities, devices = er.async_get(hass), dr.async_get(hass)
-    old, new = (Member(entry.entry_id, key) for key in (light.first_key, light.key))
+    old, new = (LightId(entry.entry_id, key) for key in (light.first_key, light.key))
     old_id, new_id = (
         entities.async_get_entity_id(Platform.LIGHT, DOMAIN, each.unique_id) for each in (old, new)
     )
@@ -61,7 +65,7 @@ def _async_take_over_entity(hass: HomeAssistant, entry: ConfigEntry, light: Ligh
     devices.async_update_device(device.id, area_id=entity.area_id)
 
 
-def _is_in_use(hass: HomeAssistant, member: Member, entity: er.RegistryEntry) -> bool:
+def _is_in_use(hass: HomeAssistant, member: LightId, entity: er.RegistryEntry) -> bool:
     return (
         entity.hidden
         or any(member in listed_members(*each) for each in all_rows(hass))

@@ -8,12 +8,12 @@ from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .models import Model
-from .settings import Settings
+from .models import ChipModel
+from .settings import ChipSettings
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class FaultStatus:
     """What a chip found on one output."""
 
     open: bool
@@ -27,18 +27,18 @@ class Verdict:
 
 # These yield the seconds to wait after each step, in which frames may pass.
 type Steps = Iterator[float]
-type Check = Generator[float, None, dict[int, Verdict]]
+type FaultCheck = Generator[float, None, dict[int, FaultStatus]]
 
 
 class Chip(ABC):
     """A chip on its wire. Whatever touches the wire may raise WireError."""
 
-    def __init__(self, model: Model, place: str) -> None:
+    def __init__(self, model: ChipModel, location: str) -> None:
         """Take what it is, and where, for messages."""
         self.model = model
         self.outputs = model.channels
-        self.place = place
-        self.settings = Settings()
+        self.location = location
+        self.settings = ChipSettings()
 
     @property
     def used(self) -> list[int]:
@@ -46,7 +46,7 @@ class Chip(ABC):
         unused = self.settings.unused_outputs
         return [output for output in range(1, self.outputs + 1) if output not in unused]
 
-    def configure(self, settings: Settings) -> None:
+    def configure(self, settings: ChipSettings) -> None:
         """Take settings, to be sent with the next frame."""
         self.settings = settings
 
@@ -87,11 +87,11 @@ class Chip(ABC):
     def diagnostics(self) -> dict[str, Any]:
         """Return what is believed about the chip, without I/O."""
 
-    def judge(self, frame: Sequence[int]) -> Check | None:
+    def detect_faults(self, frame: Sequence[int]) -> FaultCheck | None:
         """Return a check of the outputs that the frame on show allows to be judged, if any."""
         return None
 
-    def test(self, frame: Sequence[int]) -> dict[int, Verdict]:
+    def test(self, frame: Sequence[int]) -> dict[int, FaultStatus]:
         """Drive and judge all outputs that the chip can. The next frame undoes it."""
         return {}
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import override
 
 from .. import clock
-from ..errors import Cause
+from ..errors import ErrorCause
 from .i2c_chip import SHUTDOWN_REGISTER, I2cChip
 from .models import EightBitModel
 
@@ -47,5 +47,5 @@ class EightBitChip(I2cChip[EightBitModel]):
             answered = self._wire.answers_read()
         if answered:
             eeprom = self._wire.address in _EEPROM_ADDRESSES
-            self._refuse(Cause.EEPROM if eeprom else Cause.OTHER_DEVICE)
+            self._refuse(ErrorCause.EEPROM if eeprom else ErrorCause.OTHER_DEVICE)
         self._wire.point_at(SHUTDOWN_REGISTER)

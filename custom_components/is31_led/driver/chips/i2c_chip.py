@@ -4,12 +4,12 @@ from abc import abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, override
 
-from ..errors import Cause, WireError
+from ..errors import ChipError, ErrorCause
 from ..wires.gpio import Line
-from ..wires.registers import RegisterWire
+from ..wires.registers import RegisterDevice
 from .base import Chip, Steps
 from .models import I2cModel
-from .settings import Settings
+from .settings import ChipSettings
 from .shadow import Transfers, plan, plan_frame
 
 SHUTDOWN_REGISTER = 0x00  # bit 0 set: running
@@ -20,9 +20,9 @@ type _Plan = tuple[bytes | None, bytes, Transfers]  # from some PWM registers to
 class I2cChip[ModelT: I2cModel](Chip):
     """Never resets the chip: whatever it shows stays until the first frame."""
 
-    def __init__(self, model: ModelT, wire: RegisterWire, overruled: Collection[str]) -> None:
+    def __init__(self, model: ModelT, wire: RegisterDevice, overruled: Collection[str]) -> None:
         """Take a wire, and the refusals that the user has overruled on it."""
-        super().__init__(model, wire.place)
+        super().__init__(model, wire.location)
         self._model = model
         self._wire = wire
         self._overruled = overruled
@@ -52,12 +52,12 @@ class I2cChip[ModelT: I2cModel](Chip):
     def _pwm_bytes(self, frame: Sequence[int]) -> bytes:
         return bytes(frame)
 
-    def _refuse(self, cause: Cause) -> None:
+    def _refuse(self, cause: ErrorCause) -> None:
         if cause not in self._overruled:
-            raise WireError(cause, self.place)
+            raise ChipError(cause, self.location)
 
     @override
-    def configure(self, settings: Settings) -> None:
+    def configure(self, settings: ChipSettings) -> None:
         super().configure(settings)
         self._set_up_as = None
 
@@ -75,8 +75,8 @@ class I2cChip[ModelT: I2cModel](Chip):
     def refresh(self) -> Steps:
         self._hold_sdb()
         yield 0
-        yield from self._wire.look_again()
-        for first, values in plan({}, self._controls, self._wire.longest_write):
+        yield from self._wire.check_connection()
+        for first, values in plan({}, self._controls, self._wire.max_write_length):
             for register in range(first, first + len(values)):
                 if register not in self._in_frames:
                     self._shadow.pop(register, None)
@@ -123,7 +123,7 @@ class I2cChip[ModelT: I2cModel](Chip):
             _, known, _ = self._plans[frame] = self._plan(known, frame, moving=True)
 
     def _plan(self, known: bytes | None, frame: Sequence[int], *, moving: bool) -> _Plan:
-        pwm, model, longest = self._pwm_bytes(frame), self._model, self._wire.longest_write
+        pwm, model, longest = self._pwm_bytes(frame), self._model, self._wire.max_write_length
         return known, pwm, plan_frame(known, pwm, model.pwm, model.update, longest, moving=moving)
 
     def _latch(self, frame: Sequence[int], even_if_unchanged: bool) -> None:
@@ -159,7 +159,7 @@ class I2cChip[ModelT: I2cModel](Chip):
     def _write_controls(self, controls: Mapping[int, int]) -> bool:
         """Write what differs, and return whether anything did."""
         self._controls = dict(controls)
-        transfers = plan(self._shadow, controls, self._wire.longest_write)
+        transfers = plan(self._shadow, controls, self._wire.max_write_length)
         for register, values in transfers:
             self._wire.write(register, values)
         self._shadow.update(controls)

@@ -8,19 +8,19 @@ from collections.abc import Sequence
 from typing import Any, Protocol, override
 
 from .base import Chip, Steps
-from .models import Model
+from .models import ChipModel
 
 
-class PulseWire(Protocol):
+class PulseOutput(Protocol):
     """A way to drive the EN/SET pin."""
 
-    place: str
+    location: str
     exact: bool  # a train can be repeated with no risk of a blink
 
     def open(self) -> None:
         """Take hold of the pin, unless it is held already."""
 
-    def look_again(self) -> None:
+    def check_connection(self) -> None:
         """Put right what has changed under the held pin, or raise."""
 
     def send(self, edges: int) -> None:
@@ -36,9 +36,9 @@ class PulseWire(Protocol):
 class Is31bl3228(Chip):
     """Its currents are 1.5 dB apart, so its levels need no gamma table."""
 
-    def __init__(self, model: Model, wire: PulseWire) -> None:
+    def __init__(self, model: ChipModel, wire: PulseOutput) -> None:
         """Take a wire."""
-        super().__init__(model, wire.place)
+        super().__init__(model, wire.location)
         self._wire = wire
         self._level: int | None = None
 
@@ -53,7 +53,7 @@ class Is31bl3228(Chip):
 
     @override
     def refresh(self) -> Steps:
-        self._wire.look_again()
+        self._wire.check_connection()
         yield 0
         self.forget()
 
@@ -81,4 +81,4 @@ class Is31bl3228(Chip):
 
     @override
     def diagnostics(self) -> dict[str, Any]:
-        return {"wire": {"place": self.place}, "shadow": {"level": self._level}}
+        return {"wire": {"place": self.location}, "shadow": {"level": self._level}}

@@ -17,12 +17,12 @@ from struct import Struct
 from typing import override
 
 from .. import clock
-from ..errors import Cause
-from ..staging import load_of
-from .base import Check, Verdict
+from ..errors import ErrorCause
+from ..staging import build_current_model
+from .base import FaultCheck, FaultStatus
 from .i2c_chip import SHUTDOWN_REGISTER, I2cChip
 from .models import Is31fl3018Model
-from .settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, PwmMode, Settings
+from .settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, ChipSettings, PwmMode
 from .shadow import Transfers
 
 _CONFIGURATION = SHUTDOWN_REGISTER
@@ -57,12 +57,14 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
     _configured: dict[int, int]
     _latched_bits = _MOST_BITS  # assume the slowest until a mode has been latched
     _detection = 0
-    _judged: Sequence[int] = ()  # the outputs that have met the conditions all through a check
+    _checked_outputs: Sequence[
+        int
+    ] = ()  # the outputs that have met the conditions all through a check
 
     @override
-    def configure(self, settings: Settings) -> None:
+    def configure(self, settings: ChipSettings) -> None:
         super().configure(settings)
-        self._judged = ()
+        self._checked_outputs = ()
         self._mode = mode = PWM_MODES[settings.pwm_mode]
         spread = (
             settings.spread_sync << 5
@@ -88,15 +90,15 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
     def _identify(self) -> None:
         # There, even the write that starts a read reaches the memory modules.
         if self._wire.bus.on_pc_smbus:
-            self._refuse(Cause.PC_SMBUS)
+            self._refuse(ErrorCause.PC_SMBUS)
         self._wire.require_register_reads()
         if any(self._wire.read(register) & bits for register, bits in _RESERVED_BITS.items()):
-            self._refuse(Cause.OTHER_DEVICE)
+            self._refuse(ErrorCause.OTHER_DEVICE)
 
     @override
     def forget(self) -> None:
         super().forget()
-        self._detection, self._judged = 0, ()
+        self._detection, self._checked_outputs = 0, ()
 
     @override
     def _controls_for(self, frame: Sequence[int], awake: bool) -> dict[int, int]:
@@ -147,12 +149,14 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         super().show(frame, awake=awake, confirm=confirm)
         if awake:
             self._latched_bits = self._mode.bits
-        if self._judged:
+        if self._checked_outputs:
             self._judge_only_bright(frame)
 
     def _judge_only_bright(self, frame: Sequence[int]) -> None:
-        least = self._model.least_judged_level(self.settings)
-        self._judged = [output for output in self._judged if frame[output - 1] >= least]
+        least = self._model.min_check_level(self.settings)
+        self._checked_outputs = [
+            output for output in self._checked_outputs if frame[output - 1] >= least
+        ]
 
     @override
     def whole(self, frame: Sequence[int], before: Sequence[int]) -> Transfers:
@@ -166,7 +170,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
     @override
     def note_played(self, frame: Sequence[int]) -> None:
         super().note_played(frame)
-        if self._judged:
+        if self._checked_outputs:
             self._judge_only_bright(frame)
         self._in_frames = _DC_REGISTERS if self.settings.dc_outputs else ()
         if self._in_frames:
@@ -181,11 +185,11 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         return (1 << bits) / slowest
 
     @override
-    def judge(self, frame: Sequence[int]) -> Check | None:
-        self._judged = self._model.judgeable(self.settings, frame)
-        return self._detect() if self._judged else None
+    def detect_faults(self, frame: Sequence[int]) -> FaultCheck | None:
+        self._checked_outputs = self._model.checkable_outputs(self.settings, frame)
+        return self._detect() if self._checked_outputs else None
 
-    def _detect(self) -> Check:
+    def _detect(self) -> FaultCheck:
         cycle = self._cycle(self._mode.bits)
         found = {_DETECT_OPEN: 0, _DETECT_SHORT: 0}  # with OUT1 as bit 0
         yield cycle  # for the last update to take effect
@@ -197,8 +201,10 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
                 yield 0
             self._set_detection(0)  # it starts only on leaving 00
             yield 0
-        judged, self._judged = self._judged, ()
-        return {n: Verdict(*(bool(bits >> n - 1 & 1) for bits in found.values())) for n in judged}
+        judged, self._checked_outputs = self._checked_outputs, ()
+        return {
+            n: FaultStatus(*(bool(bits >> n - 1 & 1) for bits in found.values())) for n in judged
+        }
 
     def _set_detection(self, kind: int) -> None:
         self._detection = kind
@@ -206,26 +212,26 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         self._write_controls(self._controls | {_FREQUENCY_AND_DETECTION: value})
 
     @override
-    def test(self, frame: Sequence[int]) -> dict[int, Verdict]:
+    def test(self, frame: Sequence[int]) -> dict[int, FaultStatus]:
         # The least current will do, and spares the eyes and any light whose power is limited.
         settings = self.settings
-        currents = dict.fromkeys(self._model.current_controls, self._model.least_judged_current)
+        currents = dict.fromkeys(self._model.current_controls, self._model.min_check_current)
         lit_dc = frozenset(output for output in settings.dc_outputs if frame[output - 1])
         self.configure(replace(settings, currents=currents, dc_outputs=lit_dc))
-        verdicts: dict[int, Verdict] = {}
+        fault_statuses: dict[int, FaultStatus] = {}
         try:
             for driven in self._test_frames():
                 self.show(driven)
-                verdicts |= _finish(self.judge(driven))
+                fault_statuses |= _finish(self.detect_faults(driven))
         finally:
             self.configure(settings)
-        return verdicts
+        return fault_statuses
 
     def _test_frames(self) -> Iterator[list[int]]:
         """Drive as many outputs at a time as the current limit allows."""
         level, load = (
-            self._model.least_judged_level(self.settings),
-            load_of(self.model, self.settings),
+            self._model.min_check_level(self.settings),
+            build_current_model(self.model, self.settings),
         )
         lit_dc = self.settings.dc_outputs
         base = [level if output in lit_dc else 0 for output in range(1, self.outputs + 1)]
@@ -239,12 +245,12 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
             yield [level if output in group else each for output, each in enumerate(base, 1)]
 
 
-def _finish(check: Check | None) -> dict[int, Verdict]:
+def _finish(check: FaultCheck | None) -> dict[int, FaultStatus]:
     """Run a check to its end, with no frames between its steps."""
-    verdicts: dict[int, Verdict] = {}
+    fault_statuses: dict[int, FaultStatus] = {}
     try:
         while check:
             clock.sleep(next(check))
     except StopIteration as end:
-        verdicts = end.value
-    return verdicts
+        fault_statuses = end.value
+    return fault_statuses

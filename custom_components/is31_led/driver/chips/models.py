@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import override
 
-from .settings import PWM_MODES, Settings
+from .settings import PWM_MODES, ChipSettings
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Resistor:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model:
+class ChipModel:
     """What all chips have."""
 
     name: str
@@ -35,17 +35,17 @@ class Model:
         """Return how many levels a frame has."""
         return self.outputs
 
-    def full_scale(self, settings: Settings) -> int:
+    def full_scale(self, settings: ChipSettings) -> int:
         """Return the highest level."""
         return 0xFF
 
-    def judgeable(self, settings: Settings, frame: Sequence[int]) -> list[int]:
+    def checkable_outputs(self, settings: ChipSettings, frame: Sequence[int]) -> list[int]:
         """Return the outputs that a frame drives hard enough for a fault to be found."""
         return []
 
 
 @dataclass(frozen=True, kw_only=True)
-class PulseModel(Model):
+class PulseModel(ChipModel):
     """A chip whose outputs share one level, set by counting pulses."""
 
     @property
@@ -54,12 +54,12 @@ class PulseModel(Model):
         return 1
 
     @override
-    def full_scale(self, settings: Settings) -> int:
+    def full_scale(self, settings: ChipSettings) -> int:
         return 14
 
 
 @dataclass(frozen=True, kw_only=True)
-class I2cModel(Model, ABC):
+class I2cModel(ChipModel, ABC):
     """A chip with a PWM register for each output."""
 
     addresses: Sequence[int]  # for AD wired to GND, SCL, SDA and VCC
@@ -76,7 +76,7 @@ class I2cModel(Model, ABC):
     def current_share(self, percent: int) -> float:
         """Return the exact part of the full current that a percentage stands for."""
 
-    def current_shares(self, settings: Settings) -> list[float]:
+    def current_shares(self, settings: ChipSettings) -> list[float]:
         """Return each output's part of the full current."""
         shares = [1.0] * self.outputs
         for control, outputs in self.current_controls.items():
@@ -117,7 +117,7 @@ class EightBitModel(I2cModel):
 class Is31fl3018Model(I2cModel):
     """The one chip with wide PWM and fault detection."""
 
-    least_judged_current = 6  # percent; GCC 0x0F
+    min_check_current = 6  # percent; GCC 0x0F
 
     @property
     def current_controls(self) -> Mapping[str, Sequence[int]]:
@@ -125,20 +125,20 @@ class Is31fl3018Model(I2cModel):
         return {group: range(first, self.outputs + 1, 3) for first, group in enumerate("grb", 1)}
 
     @override
-    def full_scale(self, settings: Settings) -> int:
+    def full_scale(self, settings: ChipSettings) -> int:
         return (1 << PWM_MODES[settings.pwm_mode].bits) - 1
 
-    def least_judged_level(self, settings: Settings) -> int:
+    def min_check_level(self, settings: ChipSettings) -> int:
         """Return the PWM value from which a fault can be found."""
         return min(0x0FFF, self.full_scale(settings))
 
     @override
-    def judgeable(self, settings: Settings, frame: Sequence[int]) -> list[int]:
-        least = self.least_judged_level(settings)
+    def checkable_outputs(self, settings: ChipSettings, frame: Sequence[int]) -> list[int]:
+        least = self.min_check_level(settings)
         return [
             output
             for group, outputs in self.current_controls.items()
-            if settings.current(group) >= self.least_judged_current
+            if settings.current(group) >= self.min_check_current
             for output in outputs
             if frame[output - 1] >= least
         ]
@@ -194,7 +194,7 @@ _IS31FL3236A = replace(
     _IS31FL3236, name="IS31FL3236A", frequency=0x4B, frequency_codes={"22khz": 1, "3khz": 0}
 )
 
-MODELS: dict[str, Model] = {
+MODELS: dict[str, ChipModel] = {
     model.name.lower(): model
     for model in (
         _IS31FL3218,

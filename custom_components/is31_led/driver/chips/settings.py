@@ -33,7 +33,7 @@ SPREAD_CYCLES = ("500ms", "125ms", "1_4ms", "0_35ms")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class ChipSettings:
     """The defaults are inaudible and free of flicker."""
 
     unused_outputs: frozenset[int] = frozenset()

@@ -6,7 +6,7 @@ from pathlib import Path
 import re
 from stat import S_ISCHR
 
-from ..errors import Cause, WireError
+from ..errors import ChipError, ErrorCause
 
 DEV = Path("/dev")
 SYSFS = Path("/sys/class/i2c-dev")
@@ -111,10 +111,10 @@ def locate(path: str, identity: Identity | None) -> str:
     if len(matches) == 1:
         return matches[0]
     if os.path.exists(path) or any(found.name == identity.name for found in present.values()):
-        raise WireError(Cause.ADAPTER_UNCERTAIN, path)
+        raise ChipError(ErrorCause.ADAPTER_UNCERTAIN, path)
     raise missing(path)
 
 
-def missing(path: str) -> WireError:
+def missing(path: str) -> ChipError:
     """Return the error for a bus that is not there."""
-    return WireError(Cause.NO_SUCH_BUS if list_devices("i2c-") else Cause.NO_I2C, path)
+    return ChipError(ErrorCause.NO_SUCH_BUS if list_devices("i2c-") else ErrorCause.NO_I2C, path)

@@ -11,12 +11,12 @@ from typing import Any
 
 from .. import clock
 from ..chips.shadow import Transfers
-from ..errors import Cause, WireError
+from ..errors import ChipError, ErrorCause
 
 type Timed = tuple[float, Transfers]
 
-PATIENCE = 4  # seconds for an answer
-LONGEST_BATCH = 64  # frames in a message, besides the rest frame
+BRIDGE_TIMEOUT = 4  # seconds for an answer
+MAX_BATCH_FRAMES = 64  # frames in a message, besides the rest frame
 
 _VERSION = 1
 _HEADER = Struct(">BBBI")
@@ -50,10 +50,10 @@ class _Outcome(IntEnum):
 
 
 _CAUSES = {
-    _Outcome.NO_ANSWER: Cause.NO_ANSWER,
-    _Outcome.BUS_STUCK: Cause.BUS_STUCK,
-    _Outcome.BUS_ERROR: Cause.BUS_ERROR,
-    _Outcome.FORBIDDEN: Cause.BRIDGE_FORBIDDEN,
+    _Outcome.NO_ANSWER: ErrorCause.NO_ANSWER,
+    _Outcome.BUS_STUCK: ErrorCause.BUS_STUCK,
+    _Outcome.BUS_ERROR: ErrorCause.BUS_ERROR,
+    _Outcome.FORBIDDEN: ErrorCause.BRIDGE_FORBIDDEN,
 }
 
 
@@ -66,10 +66,10 @@ class Bridge:
         """Take a function that returns the answer to a message, or raises WireError."""
         self.path = path
         self.capacity = 0  # frames
-        self.held: dict[BridgeWire, int] = {}  # frames, by open wire
+        self.held: dict[BridgeI2cDevice, int] = {}  # frames, by open wire
         self.round_trip = 0.0  # seconds, of the last message
         self._send = send
-        self._lead = 0.0  # ms by which its clock is ahead
+        self._clock_offset = 0.0  # ms by which its clock is ahead
 
     def drop_wires(self) -> None:
         """Have each chip checked before its next write, as the device may have rebooted."""
@@ -77,7 +77,7 @@ class Bridge:
 
     def time(self, seconds: float) -> int:
         """Return what its clock reads at a time of ours."""
-        return int(seconds * 1000 + self._lead) % _WRAP
+        return int(seconds * 1000 + self._clock_offset) % _WRAP
 
     def exchange(self, message: bytes) -> tuple[_Outcome, int]:
         """Return the outcome and the value that a message is answered with."""
@@ -85,26 +85,26 @@ class Bridge:
         text = self._send(message.hex())
         received = clock.monotonic()
         if not _ANSWER_TEXT.fullmatch(text):
-            raise WireError(Cause.BRIDGE_INCOMPATIBLE, self.path)
+            raise ChipError(ErrorCause.BRIDGE_INCOMPATIBLE, self.path)
         _, outcome, time, value = _ANSWER.unpack(bytes.fromhex(text))
         # It read its clock between our two readings. The least correction that makes this true
         # follows a drift, and is not thrown by a slow answer.
         self.round_trip = received - sent
-        off = (time - sent * 1000 - self._lead + _WRAP / 2) % _WRAP - _WRAP / 2
-        self._lead += min(max(0, off - self.round_trip * 1000), off + 1)
+        off = (time - sent * 1000 - self._clock_offset + _WRAP / 2) % _WRAP - _WRAP / 2
+        self._clock_offset += min(max(0, off - self.round_trip * 1000), off + 1)
         return _Outcome(outcome), value
 
 
-class BridgeWire:
+class BridgeI2cDevice:
     """One chip's way onto a bridge's bus. The device repeats a transfer that fails."""
 
-    longest_write = 52  # data bytes
+    max_write_length = 52  # data bytes
 
     def __init__(self, bus: Bridge, address: int) -> None:
         """Take the bridge, and the 7-bit address on its bus."""
         self.bus = bus
         self.address = address
-        self.place = f"{bus.path} ({address:#04x})"
+        self.location = f"{bus.path} ({address:#04x})"
         self.retries = 0
 
     def open(self) -> None:
@@ -113,14 +113,14 @@ class BridgeWire:
         self.bus.capacity = self._exchange(_Kind.HELLO, 0) or 0
         held[self] = 0
 
-    def look_again(self) -> Iterator[float]:
+    def check_connection(self) -> Iterator[float]:
         """Take no steps, as each message shows whether the device is still there."""
         return iter(())
 
     def claim(self) -> None:
         """Raise if the device has been away since the chip was checked."""
         if self not in self.bus.held:
-            raise WireError(Cause.BRIDGE_OFFLINE, self.bus.path)
+            raise ChipError(ErrorCause.BRIDGE_OFFLINE, self.bus.path)
 
     def close(self) -> None:
         """Leave the room to other chips. What is queued plays on."""
@@ -133,8 +133,8 @@ class BridgeWire:
         """Return whether a bare read, which writes nothing, is acknowledged."""
         try:
             self._insist(_Kind.TRANSFER, b"\1")
-        except WireError as error:
-            if error.cause is not Cause.NO_ANSWER:
+        except ChipError as error:
+            if error.cause is not ErrorCause.NO_ANSWER:
                 raise
             return False
         return True
@@ -184,7 +184,7 @@ class BridgeWire:
     def diagnostics(self) -> dict[str, Any]:
         """Return what is known of the device."""
         return {
-            "place": self.place,
+            "place": self.location,
             "retries": self.retries,
             "round_trip_ms": round(self.bus.round_trip * 1000, 1),
             "frames_queued": self.bus.held.get(self, 0),
@@ -197,14 +197,14 @@ class BridgeWire:
         return _FRAME_HEADER.pack(self.bus.time(time), len(data)) + data
 
     def _insist(self, kind: _Kind, body: bytes) -> int:
-        if (value := self._ask(kind, clock.monotonic() + PATIENCE, body)) is None:
-            raise WireError(Cause.BRIDGE_OFFLINE, self.bus.path)
+        if (value := self._ask(kind, clock.monotonic() + BRIDGE_TIMEOUT, body)) is None:
+            raise ChipError(ErrorCause.BRIDGE_OFFLINE, self.bus.path)
         return value
 
     def _ask(self, kind: _Kind, deadline: float, body: bytes) -> int | None:
         self.claim()
         # What we have given up on must not be carried out later.
-        return self._exchange(kind, min(deadline, clock.monotonic() + PATIENCE), body)
+        return self._exchange(kind, min(deadline, clock.monotonic() + BRIDGE_TIMEOUT), body)
 
     def _exchange(self, kind: _Kind, deadline: float, body: bytes = b"") -> int | None:
         """Return the answer's value, or None if the message came too late."""
@@ -213,7 +213,7 @@ class BridgeWire:
         if outcome is _Outcome.UNTIMELY:
             return None
         if outcome > _Outcome.RETRIED:
-            cause = _CAUSES.get(outcome, Cause.BRIDGE_REFUSED)
-            raise WireError(cause, self.place, outcome.name)
+            cause = _CAUSES.get(outcome, ErrorCause.BRIDGE_REFUSED)
+            raise ChipError(cause, self.location, outcome.name)
         self.retries += outcome is _Outcome.RETRIED
         return value

@@ -5,16 +5,16 @@ import errno
 
 from periphery import GPIO, GPIOError
 
-from ..errors import Cause, WireError
+from ..errors import ChipError, ErrorCause
 
-_CAUSES: dict[int | None, Cause] = {
-    errno.ENOENT: Cause.GPIO_CHIP_MISSING,
-    errno.ENODEV: Cause.GPIO_CHIP_MISSING,
-    errno.ENOTTY: Cause.GPIO_CHIP_MISSING,
-    errno.EINVAL: Cause.LINE_MISSING,
-    errno.EBUSY: Cause.LINE_BUSY,
-    errno.EACCES: Cause.LINE_FORBIDDEN,
-    errno.EPERM: Cause.LINE_FORBIDDEN,
+_CAUSES: dict[int | None, ErrorCause] = {
+    errno.ENOENT: ErrorCause.GPIO_CHIP_MISSING,
+    errno.ENODEV: ErrorCause.GPIO_CHIP_MISSING,
+    errno.ENOTTY: ErrorCause.GPIO_CHIP_MISSING,
+    errno.EINVAL: ErrorCause.LINE_MISSING,
+    errno.EBUSY: ErrorCause.LINE_BUSY,
+    errno.EACCES: ErrorCause.LINE_FORBIDDEN,
+    errno.EPERM: ErrorCause.LINE_FORBIDDEN,
 }
 
 
@@ -65,6 +65,6 @@ class Line:
         """Release the line. The kernel does not promise to hold its level."""
         self._gpio.close()
 
-    def _explain(self, error: GPIOError) -> WireError:
-        cause = _CAUSES.get(error.errno, Cause.LINE_ERROR)
-        return WireError(cause, str(self.pin), error.strerror or "")
+    def _explain(self, error: GPIOError) -> ChipError:
+        cause = _CAUSES.get(error.errno, ErrorCause.LINE_ERROR)
+        return ChipError(cause, str(self.pin), error.strerror or "")

@@ -1,7 +1,7 @@
 """Pulse trains on a GPIO line, timed by software and therefore checked."""
 
 from .. import clock
-from ..errors import Cause, WireError
+from ..errors import ChipError, ErrorCause
 from .gpio import Line, Pin
 
 _TRIES = 10
@@ -18,7 +18,7 @@ class GpioPulses:
 
     def __init__(self, pin: Pin) -> None:
         """Take the line's place."""
-        self.place = str(pin)
+        self.location = str(pin)
         self._pin = pin
         self._line: Line | None = None
 
@@ -28,11 +28,11 @@ class GpioPulses:
             self._line = Line(self._pin, high=False)
             clock.sleep(_LATCH)
 
-    def look_again(self) -> None:
+    def check_connection(self) -> None:
         """Raise if the line's GPIO chip has gone, which leaves the pin low."""
         assert self._line
         if not self._line.alive:
-            raise WireError(Cause.GPIO_CHIP_MISSING, self.place)
+            raise ChipError(ErrorCause.GPIO_CHIP_MISSING, self.location)
 
     def send(self, edges: int) -> None:
         """Send rising edges, and hold the line high until the chip has latched them."""
@@ -41,7 +41,7 @@ class GpioPulses:
                 clock.sleep(_LATCH)
                 return
             self.hold_low()
-        raise WireError(Cause.PULSE_OVERRUN, self.place)
+        raise ChipError(ErrorCause.PULSE_OVERRUN, self.location)
 
     def _try_train(self, edges: int) -> bool:
         assert self._line

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from smbus2 import I2cFunc
 
 from .. import clock
-from ..errors import Cause, WireError
+from ..errors import ChipError, ErrorCause
 
 _TRIES = 3
 _RETRY_PAUSE = 0.002  # seconds
@@ -16,17 +16,17 @@ _SMBUS_BLOCK = 32  # bytes
 _MESSAGE = 59  # data bytes that fit into one report of a USB bridge
 _ESSENTIAL = I2cFunc.SMBUS_BYTE | I2cFunc.SMBUS_WRITE_BYTE_DATA
 
-_CAUSES: dict[int | None, Cause] = {
+_CAUSES: dict[int | None, ErrorCause] = {
     # Adapters disagree on how to report a missing acknowledge.
-    errno.EREMOTEIO: Cause.NO_ANSWER,
-    errno.ENXIO: Cause.NO_ANSWER,
-    errno.ETIMEDOUT: Cause.NO_ANSWER,
-    errno.EIO: Cause.NO_ANSWER,
-    errno.ENODEV: Cause.NO_ANSWER,  # unless the bus has gone
-    errno.EBUSY: Cause.ADDRESS_BUSY,
-    errno.EOPNOTSUPP: Cause.ADAPTER_UNSUITABLE,
+    errno.EREMOTEIO: ErrorCause.NO_ANSWER,
+    errno.ENXIO: ErrorCause.NO_ANSWER,
+    errno.ETIMEDOUT: ErrorCause.NO_ANSWER,
+    errno.EIO: ErrorCause.NO_ANSWER,
+    errno.ENODEV: ErrorCause.NO_ANSWER,  # unless the bus has gone
+    errno.EBUSY: ErrorCause.ADDRESS_BUSY,
+    errno.EOPNOTSUPP: ErrorCause.ADAPTER_UNSUITABLE,
 }
-_PASSING = (Cause.NO_ANSWER, Cause.BUS_ERROR, Cause.ADDRESS_BUSY)
+_PASSING = (ErrorCause.NO_ANSWER, ErrorCause.BUS_ERROR, ErrorCause.ADDRESS_BUSY)
 
 
 class Port(Protocol):
@@ -69,14 +69,14 @@ class Bus(Protocol):
         """Return whether its device file is still there."""
 
 
-class I2cWire:
+class I2cDevice:
     """One chip's way onto a bus."""
 
     def __init__(self, bus: Bus, address: int) -> None:
         """Take the bus, and the 7-bit address on it."""
         self.bus = bus
         self.address = address
-        self.longest_write = 1  # data bytes
+        self.max_write_length = 1  # data bytes
         self.retries = 0
         self._learnt_limit = _MESSAGE  # from writes that failed, where shorter ones did not
         self._has_blocks = False
@@ -85,7 +85,7 @@ class I2cWire:
         self._device_id: object = None
 
     @property
-    def place(self) -> str:
+    def location(self) -> str:
         """Return where the chip is, for messages."""
         return f"{self.bus.path} ({self.address:#04x})"
 
@@ -100,9 +100,9 @@ class I2cWire:
             claimed = _MESSAGE if port.funcs & I2cFunc.I2C else _SMBUS_BLOCK
         else:
             claimed = 2 if port.funcs & I2cFunc.SMBUS_WRITE_WORD_DATA else 1
-        self.longest_write = min(claimed, self._learnt_limit)
+        self.max_write_length = min(claimed, self._learnt_limit)
 
-    def look_again(self) -> Iterator[float]:
+    def check_connection(self) -> Iterator[float]:
         """Raise, in short steps, if the bus is being removed or the address has an owner.
 
         An open file shows neither: it goes on working, and the removal waits for it to close.
@@ -110,7 +110,7 @@ class I2cWire:
         spare = self._spare = self.bus.open_again()
         yield 0
         if spare.device_id() != self._device_id:
-            raise WireError(Cause.NO_SUCH_BUS, self.bus.path)
+            raise ChipError(ErrorCause.NO_SUCH_BUS, self.bus.path)
         yield 0
         self._spare = None
         spare.close()
@@ -135,9 +135,9 @@ class I2cWire:
     def answers_read(self) -> bool:
         """Return whether a bare read, which writes nothing, is acknowledged."""
         try:
-            self._transfer(self._open_port.read_byte, expected=Cause.NO_ANSWER)
-        except WireError as error:
-            if error.cause is not Cause.NO_ANSWER:
+            self._transfer(self._open_port.read_byte, expected=ErrorCause.NO_ANSWER)
+        except ChipError as error:
+            if error.cause is not ErrorCause.NO_ANSWER:
                 raise
             return False
         return True
@@ -152,19 +152,19 @@ class I2cWire:
 
     def write(self, register: int, values: Sequence[int]) -> None:
         """Write consecutive registers, in shorter transfers if the adapter turns out to need it."""
-        longest = self.longest_write
+        longest = self.max_write_length
         while True:
             try:
                 for start in range(0, len(values), longest):
                     self._write(register + start, values[start : start + longest])
-            except WireError as error:
+            except ChipError as error:
                 tried = min(longest, len(values))
                 if not self._may_be_too_long(error, tried):
                     raise
                 longest = 1 << (tried - 1).bit_length() - 1  # the next lower power of two
             else:
-                if longest < self.longest_write:
-                    self.longest_write = self._learnt_limit = longest
+                if longest < self.max_write_length:
+                    self.max_write_length = self._learnt_limit = longest
                 return
 
     def _write(self, register: int, values: Sequence[int]) -> None:
@@ -179,8 +179,10 @@ class I2cWire:
         else:
             self._transfer(port.write_word_data, register, int.from_bytes(values, "little"))
 
-    def _may_be_too_long(self, error: WireError, length: int) -> bool:
-        if error.cause is Cause.ADAPTER_UNSUITABLE:  # the kernel refuses before it sends anything
+    def _may_be_too_long(self, error: ChipError, length: int) -> bool:
+        if (
+            error.cause is ErrorCause.ADAPTER_UNSUITABLE
+        ):  # the kernel refuses before it sends anything
             return length > _SMBUS_BLOCK
         # From other adapters, EIO is a missing acknowledge. A container may not show the name.
         suspect = "MCP2221" in (self.bus.adapter_name or "MCP2221")
@@ -189,9 +191,9 @@ class I2cWire:
     def diagnostics(self) -> dict[str, Any]:
         """Return what is known of the adapter."""
         return {
-            "place": self.place,
+            "place": self.location,
             "adapter": self.bus.adapter_name,
-            "longest_write": self.longest_write,
+            "longest_write": self.max_write_length,
             "retries": self.retries,
         }
 
@@ -202,9 +204,11 @@ class I2cWire:
 
     def _require(self, functions: I2cFunc) -> None:
         if self._open_port.funcs & functions != functions:
-            raise WireError(Cause.ADAPTER_UNSUITABLE, self.bus.path)
+            raise ChipError(ErrorCause.ADAPTER_UNSUITABLE, self.bus.path)
 
-    def _transfer[T](self, call: Callable[..., T], *args: Any, expected: Cause | None = None) -> T:
+    def _transfer[T](
+        self, call: Callable[..., T], *args: Any, expected: ErrorCause | None = None
+    ) -> T:
         tries = 0
         while True:
             started = clock.monotonic()
@@ -214,13 +218,13 @@ class I2cWire:
                 tries += 1
                 cause = self._cause(error, clock.monotonic() - started)
                 if cause not in _PASSING or cause is expected or tries == _TRIES:
-                    raise WireError(cause, self.place, error.strerror or "") from error
+                    raise ChipError(cause, self.location, error.strerror or "") from error
             self.retries += 1
             clock.sleep(_RETRY_PAUSE)
 
-    def _cause(self, error: OSError, seconds: float) -> Cause:
+    def _cause(self, error: OSError, seconds: float) -> ErrorCause:
         if seconds >= _STUCK_AFTER:
-            return Cause.BUS_STUCK
+            return ErrorCause.BUS_STUCK
         if error.errno == errno.ENODEV and not self.bus.exists():
-            return Cause.NO_SUCH_BUS
-        return _CAUSES.get(error.errno, Cause.BUS_ERROR)
+            return ErrorCause.NO_SUCH_BUS
+        return _CAUSES.get(error.errno, ErrorCause.BUS_ERROR)

@@ -8,7 +8,7 @@ import os
 
 from smbus2 import I2cFunc, SMBus, i2c_msg
 
-from ..errors import Cause, WireError
+from ..errors import ChipError, ErrorCause
 from . import adapters
 from .i2c import Port
 
@@ -78,16 +78,16 @@ class LinuxBus:
             raise self._explain(error) from error
         if not port.funcs:  # a USB adapter that hangs cannot even say what it can do
             port.close()
-            raise WireError(Cause.BUS_STUCK, self.path)
+            raise ChipError(ErrorCause.BUS_STUCK, self.path)
         return port
 
     def exists(self) -> bool:
         """Return whether the device file is still there."""
         return os.path.exists(self.path)
 
-    def _explain(self, error: OSError) -> WireError:
+    def _explain(self, error: OSError) -> ChipError:
         if error.errno in (errno.ENOENT, errno.ENOTDIR, errno.ENODEV, errno.ENXIO):
             return adapters.missing(self.path)
         if isinstance(error, PermissionError):
-            return WireError(Cause.PERMISSION_DENIED, self.path)
-        return WireError(Cause.NOT_A_BUS, self.path, error.strerror or "")
+            return ChipError(ErrorCause.PERMISSION_DENIED, self.path)
+        return ChipError(ErrorCause.NOT_A_BUS, self.path, error.strerror or "")

@@ -8,11 +8,11 @@ class _Bus(Protocol):
     on_pc_smbus: bool
 
 
-class RegisterWire(Protocol):
+class RegisterDevice(Protocol):
     """One address on a bus. Whatever touches the bus may raise WireError."""
 
     address: int
-    longest_write: int  # data bytes
+    max_write_length: int  # data bytes
     retries: int  # so far
 
     @property
@@ -20,13 +20,13 @@ class RegisterWire(Protocol):
         """Return the bus, as of the last opening."""
 
     @property
-    def place(self) -> str:
+    def location(self) -> str:
         """Return where the chip is, for messages."""
 
     def open(self) -> None:
         """Find the bus and open it."""
 
-    def look_again(self) -> Iterator[float]:
+    def check_connection(self) -> Iterator[float]:
         """Raise, in short steps, if what is held open has gone stale."""
 
     def claim(self) -> None:

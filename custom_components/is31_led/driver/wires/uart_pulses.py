@@ -7,7 +7,7 @@ import termios
 from typing import Protocol
 
 from .. import clock
-from ..errors import Cause, WireError
+from ..errors import ChipError, ErrorCause
 from .serial_port import LinuxSerialPort
 
 # The chip latches, or shuts down, after 500 µs. A USB adapter may still be sending.
@@ -15,16 +15,16 @@ _SETTLE = 0.002  # seconds
 # By their number of rising edges. All but the last stay high for long, so they end a train.
 _BYTES = (b"", b"\xff", b"\xfd", b"\xf5", b"\xd5", b"\x55")
 
-_CAUSES: dict[int | None, Cause] = {
-    errno.ENOENT: Cause.PORT_MISSING,
-    errno.ENODEV: Cause.PORT_MISSING,
-    errno.ENXIO: Cause.PORT_MISSING,
-    errno.EBUSY: Cause.PORT_BUSY,
-    errno.EAGAIN: Cause.PORT_BUSY,  # another program holds the lock
-    errno.EACCES: Cause.PORT_FORBIDDEN,
-    errno.EPERM: Cause.PORT_FORBIDDEN,
+_CAUSES: dict[int | None, ErrorCause] = {
+    errno.ENOENT: ErrorCause.PORT_MISSING,
+    errno.ENODEV: ErrorCause.PORT_MISSING,
+    errno.ENXIO: ErrorCause.PORT_MISSING,
+    errno.EBUSY: ErrorCause.PORT_BUSY,
+    errno.EAGAIN: ErrorCause.PORT_BUSY,  # another program holds the lock
+    errno.EACCES: ErrorCause.PORT_FORBIDDEN,
+    errno.EPERM: ErrorCause.PORT_FORBIDDEN,
 }
-_NO_BREAK = dict.fromkeys((errno.ENOTTY, errno.EOPNOTSUPP), Cause.PORT_NO_BREAK)
+_NO_BREAK = dict.fromkeys((errno.ENOTTY, errno.EOPNOTSUPP), ErrorCause.PORT_NO_BREAK)
 
 
 class SerialPort(Protocol):
@@ -43,7 +43,7 @@ class UartPulses:
 
     def __init__(self, path: str, open_port: Callable[[str], SerialPort] = LinuxSerialPort) -> None:
         """Take the port's path."""
-        self.place = path
+        self.location = path
         self._open_port = open_port
         self._port: SerialPort | None = None
         self._maybe_low = True
@@ -52,10 +52,10 @@ class UartPulses:
         """Open the port, unless it is open already."""
         if not self._port:
             with self._explained():
-                self._port = self._open_port(self.place)
+                self._port = self._open_port(self.location)
             self._maybe_low = True
 
-    def look_again(self) -> None:
+    def check_connection(self) -> None:
         """Put the port's format right: the lock on it does not bind other programs."""
         assert self._port
         with self._explained():
@@ -64,7 +64,7 @@ class UartPulses:
     def send(self, edges: int) -> None:
         """Send rising edges, and stay idle until the chip has latched them."""
         assert self._port
-        self.look_again()
+        self.check_connection()
         if self._maybe_low:
             self._set_break(False)  # its end is an edge too, and must be latched on its own
         with self._explained():
@@ -90,11 +90,11 @@ class UartPulses:
             port.close()
 
     @contextmanager
-    def _explained(self, causes: Mapping[int | None, Cause] = _CAUSES) -> Iterator[None]:
+    def _explained(self, causes: Mapping[int | None, ErrorCause] = _CAUSES) -> Iterator[None]:
         try:
             yield
         except OSError as error:
-            cause = causes.get(error.errno, Cause.PORT_ERROR)
-            raise WireError(cause, self.place, str(error)) from error
+            cause = causes.get(error.errno, ErrorCause.PORT_ERROR)
+            raise ChipError(cause, self.location, str(error)) from error
         except termios.error as error:  # it is no OSError
-            raise WireError(Cause.PORT_ERROR, self.place, error.args[-1]) from error
+            raise ChipError(ErrorCause.PORT_ERROR, self.location, error.args[-1]) from error
