@@ -13,7 +13,7 @@ import struct
 from threading import Thread
 import time
 
-from custom_components.is31_led.simulator import RegisterChip, simulate
+from custom_components.is31_led.engine.simulator import RegisterChip, simulate
 
 from .host.i2c import BITS_PER_BYTE, Target
 from .instance import ROOT

@@ -32,7 +32,10 @@ def read(trace: Path) -> list[tuple[float, list[int]]]:
 
 
 if __name__ == "__main__":
-    from is31_led_node.driver import clock
+    try:
+        from is31_led_node import clock
+    except ImportError:  # the nodes of releases 0.2.0 and 0.3.0
+        from is31_led_node.driver import clock
     from is31_led_node.node.main import main
     from is31_led_node.simulator import RegisterChip
 

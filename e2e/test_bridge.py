@@ -11,8 +11,8 @@ import time
 from aioesphomeapi import APIClient
 import pytest
 
-from custom_components.is31_led.driver.chips.models import MODELS
-from custom_components.is31_led.simulator import Fault, simulate
+from custom_components.is31_led.engine.chips.models import MODELS
+from custom_components.is31_led.engine.simulator import Fault, simulate
 from devtools.firmware import (
     BUS,
     ESPHOME_FORM,

@@ -12,8 +12,8 @@ from unittest.mock import patch
 
 from homeassistant.__main__ import main as run_home_assistant
 
-from custom_components.is31_led.driver.wires import gpio_pulses
-from custom_components.is31_led.simulator import Fault, simulate
+from custom_components.is31_led.engine.bus import gpio
+from custom_components.is31_led.engine.simulator import Fault, simulate
 from devtools.host import Host
 from devtools.host.i2c import Eeprom
 from devtools.instance import ROOT
@@ -158,7 +158,7 @@ def connect(instance):
 def main():
     shutil.rmtree("host", ignore_errors=True)
     host = Host(Path("host").resolve())
-    with host.installed(), patch.object(gpio_pulses, "clock", LineClock()) as line_clock:
+    with host.installed(), patch.object(gpio, "clock", LineClock()) as line_clock:
         bench = Bench(host, line_clock)
         Remote.register("bench", lambda: bench)
         threading.Thread(

@@ -12,8 +12,8 @@ from unittest.mock import MagicMock, patch
 from paho.mqtt import client as paho
 from pytest_homeassistant_custom_component.common import MockConfigEntry, MockMqttReasonCode
 
-from custom_components.is31_led.node.server import Server
-from custom_components.is31_led.station.access import AllowList
+from custom_components.is31_led.engine.hub.access import AllowList
+from custom_components.is31_led.engine.node.server import Server
 
 topic_matches_sub = cache(paho.topic_matches_sub)
 
@@ -43,8 +43,12 @@ class Broker:
         waits = ("DISCOVERY_COOLDOWN", "INITIAL_SUBSCRIBE_COOLDOWN", "SUBSCRIBE_COOLDOWN")
         stack.enter_context(patch.multiple(mqtt, **dict.fromkeys(waits, 0)))
         stack.enter_context(patch("homeassistant.config.load_yaml_config_file", return_value={}))
-        stack.enter_context(patch("custom_components.is31_led.links.nodes._RETAINED_WAIT", 0))
-        stack.enter_context(patch("custom_components.is31_led.links.node._TWIN_WAIT", 0))
+        stack.enter_context(
+            patch("custom_components.is31_led.transports.mqtt.nodes._RETAINED_WAIT", 0)
+        )
+        stack.enter_context(
+            patch("custom_components.is31_led.transports.mqtt.transport._TWIN_WAIT", 0)
+        )
         return stack
 
     def publish(self, topic, payload, retain=False):

@@ -48,7 +48,7 @@ def clock():
 def saved_in_virtual_time(clock):
     """Let the time of day in saved state follow the workers' clock. A freezer would stall MQTT."""
     calendar = SimpleNamespace(utcnow=lambda: datetime.fromtimestamp(1.8e9 + clock.now, UTC))
-    with patch("custom_components.is31_led.runtime.store.dt_util", calendar):
+    with patch("custom_components.is31_led.saved_state.dt_util", calendar):
         yield
 
 

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from custom_components.is31_led.runtime.lifecycle import async_get_manager
+from custom_components.is31_led.manager import async_get_manager
 
 from .broker import DEVICES, NODE
 from .rig import Rig

@@ -33,7 +33,7 @@ from pytest_homeassistant_custom_component.common import (
     async_test_home_assistant,
 )
 
-from custom_components.is31_led.simulator import simulate
+from custom_components.is31_led.engine.simulator import simulate
 
 from .datasheets import I2C_CHIPS
 

@@ -6,7 +6,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from .rig import OUT1, OUT2, largest_step, levels_of
-from .test_rows import STAIRS, build_stairs
+from .rows.test_row_light import STAIRS, build_stairs
 
 PANTRY = "light.pantry"
 

@@ -6,8 +6,8 @@ from pytest_homeassistant_custom_component.components.diagnostics import (
     get_diagnostics_for_config_entry,
 )
 
+from .engine.test_outages import lose
 from .rig import OUT1, OUT2
-from .test_outages import lose
 
 
 async def test_a_running_chip(rig, hass_client):

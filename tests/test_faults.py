@@ -7,7 +7,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 import pytest
 
-from custom_components.is31_led.simulator import Fault
+from custom_components.is31_led.engine.simulator import Fault
 from devtools.host.node import os_error
 
 from .rig import OUT1, OUT3, levels_of

@@ -7,7 +7,7 @@ from homeassistant.components import conversation
 from homeassistant.core import Context
 import pytest
 
-from custom_components.is31_led.simulator import Fault
+from custom_components.is31_led.engine.simulator import Fault
 
 from .test_packaging import SOURCE, TEXTS
 

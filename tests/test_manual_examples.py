@@ -15,7 +15,7 @@ pytestmark = pytest.mark.on("host")
 
 async def test_every_example_is_valid(rig):
     await rig.add()
-    hass, card = rig.hass, (SOURCE / "pictures/frontend/options.js").read_text()
+    hass, card = rig.hass, (SOURCE / "card/frontend/options.js").read_text()
     found = [
         (path.name, text)
         for path, page in PAGES.items()

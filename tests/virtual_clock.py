@@ -6,7 +6,7 @@ from math import inf
 import threading
 from unittest.mock import patch
 
-from custom_components.is31_led.driver import clock
+from custom_components.is31_led.engine import clock
 
 
 def workers():

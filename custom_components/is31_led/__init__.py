@@ -12,22 +12,22 @@ from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 from homeassistant.util.hass_dict import HassKey
 
+from . import issues
 from .blueprints.buttons import async_setup_buttons
 from .blueprints.installer import async_get_installer
+from .card.loader import async_setup_card, async_update_card_loader
+from .config.chip import ChipConfig
+from .config.connection import describe_location
 from .const import DOMAIN, LOGGER
-from .driver.errors import SAFETY_REFUSALS, ChipError
-from .entries.config import ChipConfig
-from .entries.connection import describe_location
-from .lights.scenes import async_watch_scenes
-from .notices import issues
-from .notices.errors import to_home_assistant_error
-from .pictures.card import async_setup_card, async_update_card_loader
-from .runtime.device import Is31ConfigEntry
-from .runtime.disabled_lights import DisabledLightWatcher
-from .runtime.lifecycle import async_get_manager
+from .coordinator import Is31ConfigEntry
+from .disabled_lights import DisabledLightWatcher
+from .engine import SAFETY_REFUSALS, ChipError
+from .entity_migration import async_migrate_entities
+from .errors import to_home_assistant_error
+from .manager import async_get_manager
+from .registry import async_setup_upkeep
+from .rows.scenes import async_watch_scenes
 from .services import async_setup_services
-from .upkeep import async_setup_upkeep
-from .upkeep.succession import async_migrate_entities
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [

@@ -7,9 +7,9 @@ from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .coordinator import FAULTS, Coordinator, Is31ConfigEntry
 from .entity import Is31Entity, async_set_entities
-from .lights.faults import FaultReportEntity
-from .runtime.device import FAULTS, Coordinator, Is31ConfigEntry
+from .faults import FaultReportEntity
 
 PARALLEL_UPDATES = 0
 

@@ -7,13 +7,11 @@ from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .config.chip import LightConfig
+from .coordinator import Coordinator, Is31ConfigEntry
+from .engine import IDENTIFY_SECONDS, MAX_BRIGHTNESS, Change, Flash
 from .entity import Is31Entity, async_set_entities
-from .entries.config import LightConfig
-from .lights.settings import ClearAlerts
-from .render.curves import MAX_BRIGHTNESS
-from .render.look import Change, Flash
-from .render.scene import IDENTIFY_SECONDS
-from .runtime.device import Coordinator, Is31ConfigEntry
+from .rows.settings import ClearAlerts
 
 PARALLEL_UPDATES = 1
 

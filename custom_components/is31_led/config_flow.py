@@ -15,16 +15,16 @@ from homeassistant.helpers.selector import TextSelector
 from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 import voluptuous as vol
 
+from .config.connection import remote_of
 from .const import CONF_CHIP, CONF_HIDE_MEMBERS, DOMAIN, SUBENTRY_LIGHT, SUBENTRY_ROW
-from .driver.chips.models import MODELS, I2cModel
-from .entries.connection import remote_of
+from .engine import MODELS, I2cModel
 from .flows import discovery, fields, presets
-from .flows.correction import LayoutChange
+from .flows.confirmation import Confirmation
+from .flows.connection_steps import ConnectionSteps, Input
 from .flows.fields import FormError
+from .flows.layout_change import LayoutChange
 from .flows.light import LightFlow
-from .flows.losses import Confirmation
 from .flows.options import Is31OptionsFlow
-from .flows.place_steps import ConnectionSteps, Input
 from .flows.row import RowFlow
 
 

@@ -6,12 +6,9 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 
 from .const import SUBENTRY_LIGHT, SUBENTRY_ROW
-from .driver.errors import ChipError
-from .protocol.codec import encode
-from .render.look import LightState
-from .runtime.device import Is31ConfigEntry
-from .runtime.lifecycle import async_get_manager
-from .station.requests import Inspect
+from .coordinator import Is31ConfigEntry
+from .engine import ChipError, LightState, codec, requests
+from .manager import async_get_manager
 
 
 async def async_get_config_entry_diagnostics(
@@ -33,14 +30,14 @@ async def async_get_config_entry_diagnostics(
             },
             "outage": status.outage and str(status.outage),
             "looks": {
-                key: encode(LightState, timeline.state, keep_defaults=True)
+                key: codec.encode(LightState, timeline.state, keep_defaults=True)
                 for key, timeline in status.timelines.items()
             },
             "verdicts": {output: asdict(each) for output, each in status.fault_statuses.items()},
         }
         try:
             diagnostics |= (
-                await coordinator.transport.request(Inspect(coordinator.id))
+                await coordinator.transport.request(requests.Inspect(coordinator.id))
             ).diagnostics
         except ChipError as error:
             diagnostics["unreachable"] = str(error)

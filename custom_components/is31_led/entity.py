@@ -10,11 +10,12 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .config.chip import LightConfig
+from .config.rows import RowConfig
 from .const import DOMAIN
-from .entries.config import LightConfig, RowConfig
-from .entries.entity_ids import id_like_siblings
-from .notices.words import common_text, describe_outputs
-from .runtime.device import AVAILABILITY, Coordinator, Is31ConfigEntry, async_listen
+from .coordinator import AVAILABILITY, Coordinator, Is31ConfigEntry, async_listen
+from .registry import id_like_siblings
+from .texts import common_text, describe_outputs
 
 
 class Is31Entity(Entity):

@@ -11,14 +11,12 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
+from .card.svg import draw
 from .const import DOMAIN
-from .driver import clock
+from .coordinator import CURRENTS, TIMELINES, Coordinator, Is31ConfigEntry
+from .engine import Fault, clock, requests
 from .entity import Is31Entity, async_set_entities
-from .notices.words import describe_outputs
-from .pictures.svg import draw
-from .runtime.device import CURRENTS, TIMELINES, Coordinator, Is31ConfigEntry
-from .simulator import Fault
-from .station.requests import Inspect, SimulateFault
+from .texts import describe_outputs
 
 PARALLEL_UPDATES = 0
 
@@ -61,7 +59,7 @@ class SimulatedLeds(Is31Entity, ImageEntity):
     @override
     async def async_image(self) -> bytes:
         coordinator = self._coordinator
-        chip = await coordinator.async_request(Inspect(coordinator.id))
+        chip = await coordinator.async_request(requests.Inspect(coordinator.id))
         return draw(
             chip, coordinator.config, lambda output: describe_outputs(self.hass, [output])
         ).encode()
@@ -75,7 +73,9 @@ class SimulatedLeds(Is31Entity, ImageEntity):
                 translation_key="no_such_output",
                 translation_placeholders={"output": str(output), "outputs": str(outputs)},
             )
-        await self._coordinator.async_request(SimulateFault(self._coordinator.id, output, fault))
+        await self._coordinator.async_request(
+            requests.SimulateFault(self._coordinator.id, output, fault)
+        )
         self._shown = None
         self._async_changed()
 

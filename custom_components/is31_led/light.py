@@ -4,10 +4,10 @@ from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .coordinator import Is31ConfigEntry
 from .entity import async_set_entities
-from .lights.row import RowLight
-from .lights.wired import OutputLight
-from .runtime.device import Is31ConfigEntry
+from .rows.output_light import OutputLight
+from .rows.row_light import RowLight
 
 # The lights of one action must all be commanded in one loop turn, to share a frame.
 PARALLEL_UPDATES = 0

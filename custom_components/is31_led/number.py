@@ -7,11 +7,10 @@ from homeassistant.const import PERCENTAGE, EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .driver.chips.models import Is31fl3018Model
-from .driver.chips.settings import FULL_CURRENT
+from .coordinator import CURRENTS, Coordinator, Is31ConfigEntry
+from .engine import FULL_CURRENT, Is31fl3018Model
 from .entity import Is31Entity, async_set_entities
-from .lights.settings import EffectSpeed
-from .runtime.device import CURRENTS, Coordinator, Is31ConfigEntry
+from .rows.settings import EffectSpeed
 
 PARALLEL_UPDATES = 1
 

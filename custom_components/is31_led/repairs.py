@@ -6,8 +6,8 @@ from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.core import HomeAssistant
 import voluptuous as vol
 
-from .driver.errors import ChipError
-from .runtime.lifecycle import async_get_manager
+from .engine import ChipError
+from .manager import async_get_manager
 
 
 class TakeOverFlow(RepairsFlow):

@@ -9,14 +9,11 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 
-from .driver.chips.models import EightBitModel, I2cModel
+from .coordinator import CURRENTS, Coordinator, Is31ConfigEntry
+from .engine import IDENTIFY_SECONDS, EightBitModel, I2cModel, Rgb, requests
 from .entity import Is31Entity, async_set_entities
-from .lights.members import member_configs
-from .lights.settings import PaletteSelect
-from .render.gamuts import Rgb
-from .render.scene import IDENTIFY_SECONDS
-from .runtime.device import CURRENTS, Coordinator, Is31ConfigEntry
-from .station.requests import Identify
+from .rows.members import member_configs
+from .rows.settings import PaletteSelect
 
 PARALLEL_UPDATES = 1
 
@@ -56,7 +53,7 @@ class IdentifyOutput(Is31Entity, SelectEntity):
     @override
     async def async_select_option(self, option: str) -> None:
         await self._coordinator.async_request(
-            Identify(self._coordinator.id, None if option == _NONE else int(option))
+            requests.Identify(self._coordinator.id, None if option == _NONE else int(option))
         )
         self._async_cancel_reset()
         self._cancel_reset = async_call_later(self.hass, IDENTIFY_SECONDS, self._async_reset)

@@ -12,11 +12,11 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .driver.chips.models import I2cModel
+from .coordinator import CURRENTS, TIMELINES, Coordinator, Is31ConfigEntry
+from .engine import I2cModel
 from .entity import Is31Entity, async_set_entities
-from .lights.faults import FaultReportEntity
-from .notices.words import common_text
-from .runtime.device import CURRENTS, TIMELINES, Coordinator, Is31ConfigEntry
+from .faults import FaultReportEntity
+from .texts import common_text
 
 PARALLEL_UPDATES = 0
 

@@ -9,70 +9,72 @@ from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv, service
 import voluptuous as vol
 
+from . import service_fields
+from .base_light import BaseLight
 from .const import DOMAIN, MAX_TRANSITION
-from .lights import fields, plans
-from .lights.actions import Plan, async_act
-from .lights.base import BaseLight
-from .lights.timing import TURNS
-from .render.effects import BLINK
-from .render.layers import MAX_LAYER_SECONDS
-from .render.look import MAX_SPEED, MIN_SPEED, NORMAL_SPEED
-from .simulator import Fault
+from .engine import MAX_LAYER_SECONDS, MAX_SPEED, MIN_SPEED, NORMAL_SPEED, Fault, effects
+from .rows import actions
+from .rows.run import Plan, async_act
+from .rows.timing import TURNS
 
 _NAMED = "named"  # the entity ids in a call, which Home Assistant does not pass on
-_SPEED = fields.number("speed", MIN_SPEED, MAX_SPEED, round)
+_SPEED = service_fields.number("speed", MIN_SPEED, MAX_SPEED, round)
 _PALETTE = {
-    "palette": fields.choice("palette", plans.PALETTE_NAMES),
-    "colors": fields.palette_colors,
+    "palette": service_fields.choice("palette", actions.PALETTE_NAMES),
+    "colors": service_fields.palette_colors,
 }
-_LOOK = fields.light_fields() | fields.transition()
-_CLAMPED_LOOK = fields.light_fields(clamped=True) | fields.transition(clamped=True)
+_LOOK = service_fields.light_fields() | service_fields.transition()
+_CLAMPED_LOOK = service_fields.light_fields(clamped=True) | service_fields.transition(clamped=True)
 
 _ACTIONS: dict[str, tuple[Plan, dict[Any, Any]]] = {
     "cascade": (
-        plans.cascade,
+        actions.cascade,
         {
-            vol.Optional("state", default=STATE_ON): fields.choice("state", (STATE_ON, STATE_OFF)),
-            vol.Optional("origin", default="start"): fields.choice("origin", TURNS),
-            "step": fields.number("step", 0, MAX_TRANSITION),
-            "hold": fields.number("hold", 0, MAX_LAYER_SECONDS),
+            vol.Optional("state", default=STATE_ON): service_fields.choice(
+                "state", (STATE_ON, STATE_OFF)
+            ),
+            vol.Optional("origin", default="start"): service_fields.choice("origin", TURNS),
+            "step": service_fields.number("step", 0, MAX_TRANSITION),
+            "hold": service_fields.number("hold", 0, MAX_LAYER_SECONDS),
             **_CLAMPED_LOOK,
         },
     ),
     "show_level": (
-        plans.show_level,
+        actions.show_level,
         {
-            vol.Required("level"): fields.reading("level"),
-            "empty": fields.reading("empty"),
-            "full": fields.reading("full"),
-            vol.Optional("style", default="bar"): fields.choice("style", ("bar", "dot")),
+            vol.Required("level"): service_fields.reading("level"),
+            "empty": service_fields.reading("empty"),
+            "full": service_fields.reading("full"),
+            vol.Optional("style", default="bar"): service_fields.choice("style", ("bar", "dot")),
             **_PALETTE,
             **_CLAMPED_LOOK,
         },
     ),
     "play": (
-        plans.play,
+        actions.play,
         {
-            ATTR_EFFECT: fields.effect,
+            ATTR_EFFECT: service_fields.effect,
             "speed": _SPEED,
-            "reverse": fields.boolean("reverse"),
+            "reverse": service_fields.boolean("reverse"),
             **_PALETTE,
             **_LOOK,
         },
     ),
-    "adjust": (plans.adjust, _LOOK),
+    "adjust": (actions.adjust, _LOOK),
     "alert": (
-        plans.alert,
+        actions.alert,
         {
-            vol.Optional(ATTR_EFFECT, default=BLINK): fields.effect,
-            vol.Optional("duration", default=10): fields.number("duration", 0, MAX_LAYER_SECONDS),
-            vol.Optional("id", default="alert"): fields.alert_id,
-            vol.Optional("priority", default=0): fields.number("priority", 0, 100, round),
+            vol.Optional(ATTR_EFFECT, default=effects.BLINK): service_fields.effect,
+            vol.Optional("duration", default=10): service_fields.number(
+                "duration", 0, MAX_LAYER_SECONDS
+            ),
+            vol.Optional("id", default="alert"): service_fields.alert_id,
+            vol.Optional("priority", default=0): service_fields.number("priority", 0, 100, round),
             vol.Optional("speed", default=NORMAL_SPEED): _SPEED,
-            **fields.light_fields(),
+            **service_fields.light_fields(),
         },
     ),
-    "clear_alert": (plans.clear_alert, {"id": fields.alert_id}),
+    "clear_alert": (actions.clear_alert, {"id": service_fields.alert_id}),
 }
 
 
@@ -105,8 +107,10 @@ def async_setup_services(hass: HomeAssistant) -> None:
         entity_domain=Platform.LIGHT,
         func="async_dim",
         schema={
-            vol.Required("direction"): fields.choice("direction", ("up", "down")),
-            vol.Optional("duration", default=5): fields.number("duration", 0, MAX_TRANSITION),
+            vol.Required("direction"): service_fields.choice("direction", ("up", "down")),
+            vol.Optional("duration", default=5): service_fields.number(
+                "duration", 0, MAX_TRANSITION
+            ),
         },
     )
     register("stop", entity_domain=Platform.LIGHT, func="async_stop_fades", schema=None)
@@ -116,6 +120,6 @@ def async_setup_services(hass: HomeAssistant) -> None:
         func="async_simulate_fault",
         schema={
             vol.Required("output"): vol.Coerce(int),
-            vol.Required("fault"): vol.All(fields.choice("fault", list(Fault)), Fault),
+            vol.Required("fault"): vol.All(service_fields.choice("fault", list(Fault)), Fault),
         },
     )

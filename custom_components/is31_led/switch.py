@@ -4,9 +4,9 @@ from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .coordinator import Is31ConfigEntry
 from .entity import async_set_entities
-from .lights.settings import Reverse
-from .runtime.device import Is31ConfigEntry
+from .rows.settings import Reverse
 
 PARALLEL_UPDATES = 0
 

@@ -10,7 +10,7 @@ import time
 from typing import Any
 from unittest.mock import patch
 
-from custom_components.is31_led.driver.wires.bridge import Bridge
+from custom_components.is31_led.engine.bus.bridge import Bridge
 
 from ..firmware import BUS, ESPHOME_FORM, HERTZ, Board, Firmware, allow_multicast, network_down
 from .delays import added_delay

@@ -11,7 +11,7 @@ from homeassistant.helpers import area_registry as ar, device_registry as dr
 from smbus2 import SMBus
 from sn3218 import SN3218
 
-from custom_components.is31_led.lights.wired import OutputLight
+from custom_components.is31_led.rows.output_light import OutputLight
 
 from .stage import Figure, Stage, wire_seconds
 

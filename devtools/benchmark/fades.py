@@ -9,7 +9,7 @@ import time
 
 from smbus2 import SMBus, i2c_msg
 
-from custom_components.is31_led.render.scene import FRAME_RATE
+from custom_components.is31_led.engine.render.renderer import FRAME_RATE
 
 from .stage import Figure, Probe, Stage, cpu_share, resident_megabytes
 

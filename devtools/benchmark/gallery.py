@@ -9,10 +9,10 @@ from typing import Any
 from matplotlib.figure import Figure
 from PIL import Image
 
-from custom_components.is31_led.driver import clock
-from custom_components.is31_led.render.effects import ROW_EFFECTS
-from custom_components.is31_led.render.look import MAX_SPEED, MIN_SPEED, NORMAL_SPEED
-from custom_components.is31_led.render.palettes import PALETTES
+from custom_components.is31_led.engine import clock
+from custom_components.is31_led.engine.render.effects import ROW_EFFECTS
+from custom_components.is31_led.engine.render.palettes import PALETTES
+from custom_components.is31_led.engine.render.state import MAX_SPEED, MIN_SPEED, NORMAL_SPEED
 
 from .stage import Stage
 

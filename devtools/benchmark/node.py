@@ -11,8 +11,8 @@ from tempfile import mkdtemp
 import time
 from unittest.mock import patch
 
-from custom_components.is31_led.links.exchange import RequestTracker
-from custom_components.is31_led.simulator import RegisterChip
+from custom_components.is31_led.engine.simulator import RegisterChip
+from custom_components.is31_led.transports.mqtt.request_tracker import RequestTracker
 
 from .. import watched_node
 from ..client import mqtt_form

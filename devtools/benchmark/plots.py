@@ -7,7 +7,7 @@ import time
 
 from matplotlib.figure import Figure
 
-from custom_components.is31_led.render.curves import GAMMA_CURVES, MAX_BRIGHTNESS
+from custom_components.is31_led.engine.render.gamma import GAMMA_CURVES, MAX_BRIGHTNESS
 
 from . import gallery
 from .stage import Stage

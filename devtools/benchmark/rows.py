@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator
 from threading import Event
 from unittest.mock import patch
 
-from custom_components.is31_led.driver.worker import Worker
+from custom_components.is31_led.engine.hub.worker import Worker
 
 from .fades import FADE_SECONDS, compute, fade_all, keep_blocking
 from .stage import Figure, Probe, Stage, cpu_share

@@ -14,8 +14,8 @@ import termios
 from typing import Any
 from unittest.mock import patch
 
-from custom_components.is31_led.driver.wires import adapters
-from custom_components.is31_led.simulator import Is31bl3228
+from custom_components.is31_led.engine.bus import adapters
+from custom_components.is31_led.engine.simulator import Is31bl3228
 
 from .gpio import GpioChip
 from .i2c import ADAPTERS, TRANSFERS, I2cBus

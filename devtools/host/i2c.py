@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 from smbus2 import I2cFunc
 
-from custom_components.is31_led.driver import clock
+from custom_components.is31_led.engine import clock
 
 from .node import os_error
 

@@ -7,8 +7,8 @@ import select
 import termios
 from typing import Any
 
-from custom_components.is31_led.driver import clock
-from custom_components.is31_led.simulator import Is31bl3228
+from custom_components.is31_led.engine import clock
+from custom_components.is31_led.engine.simulator import Is31bl3228
 
 from .node import os_error
 

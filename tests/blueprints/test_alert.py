@@ -2,7 +2,7 @@
 
 import pytest
 
-from ..rig import levels_of
+from tests.rig import levels_of
 
 on_host = pytest.mark.on("host")
 

@@ -3,9 +3,8 @@
 import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from custom_components.is31_led.simulator import Fault
-
-from ..rig import OUT1, levels_of
+from custom_components.is31_led.engine.simulator import Fault
+from tests.rig import OUT1, levels_of
 
 
 async def test_each_new_fault_is_told_once(rig, home):

@@ -9,8 +9,8 @@ from homeassistant.components.blueprint import Blueprint
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from ..rig import OUT1
-from ..test_packaging import ROOT, SOURCE
+from tests.rig import OUT1
+from tests.test_packaging import ROOT, SOURCE
 
 pytestmark = pytest.mark.on("host")
 

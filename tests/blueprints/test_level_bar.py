@@ -2,8 +2,8 @@
 
 import pytest
 
-from ..test_packaging import TEXTS
-from ..test_rows import STAIRS, build_stairs
+from tests.rows.test_row_light import STAIRS, build_stairs
+from tests.test_packaging import TEXTS
 
 on_host = pytest.mark.on("host")
 

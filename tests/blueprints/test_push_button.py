@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pytest
 
-from ..rig import OUT1, levels_of
+from tests.rig import OUT1, levels_of
 
 on_host = pytest.mark.on("host")
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from ..rig import OUT1, OUT2, levels_of
-from ..test_rows import STAIRS, build_stairs
+from tests.rig import OUT1, OUT2, levels_of
+from tests.rows.test_row_light import STAIRS, build_stairs
 
 on_host = pytest.mark.on("host")
 

@@ -8,8 +8,8 @@ import pytest
 
 from devtools.host.i2c import Eeprom
 from tests.datasheets import I2C_CHIPS
+from tests.engine.test_outages import lose
 from tests.rig import OUT1, created, field
-from tests.test_outages import lose
 
 SN3218 = {"chip": "sn3218", "name": "Shelf"}
 

@@ -22,9 +22,9 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.util import slugify
 import voluptuous as vol
 
+from .. import service_fields
 from ..const import DOMAIN, MAX_TRANSITION
-from ..driver import clock
-from ..lights import fields
+from ..engine import clock
 from .gestures import Gesture, Reading, Role, read_event, read_state
 
 # All in seconds.
@@ -41,9 +41,11 @@ _SCHEMA = vol.Schema(
         vol.Required("light"): cv.entity_domain(Platform.LIGHT),
         vol.Required("button"): cv.entity_id,
         vol.Required("event"): vol.All(cv.string, slugify),
-        vol.Optional("role", default=Role.TOGGLE): vol.All(fields.choice("role", list(Role)), Role),
+        vol.Optional("role", default=Role.TOGGLE): vol.All(
+            service_fields.choice("role", list(Role)), Role
+        ),
         vol.Optional("key", default=""): vol.All(cv.string, vol.Strip, slugify),
-        vol.Optional("duration", default=5): fields.number("duration", 0, MAX_TRANSITION),
+        vol.Optional("duration", default=5): service_fields.number("duration", 0, MAX_TRANSITION),
     }
 )
 

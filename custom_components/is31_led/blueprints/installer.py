@@ -14,9 +14,9 @@ from homeassistant.helpers.singleton import singleton
 from homeassistant.setup import async_wait_component
 from homeassistant.util.file import write_utf8_file
 
+from .. import core_internals
 from ..const import DOMAIN
-from ..upkeep import internals
-from ..upkeep.stores import DamagedStoreError, async_get_store, async_remove_store
+from ..storage import DamagedStoreError, async_get_store, async_remove_store
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -57,10 +57,10 @@ class Installer:
     async def async_install(self) -> None:
         """Install and update, once. A failure is logged, as the lights work without blueprints."""
         async with self._lock:
-            if self._done or not internals.async_get_blueprints:
+            if self._done or not core_internals.async_get_blueprints:
                 return
             self._done = True
-            blueprints = internals.async_get_blueprints(self._hass)
+            blueprints = core_internals.async_get_blueprints(self._hass)
             stored = await self._async_load_record()
             record = dict(stored or {})
             folder = blueprints.blueprint_folder / DOMAIN

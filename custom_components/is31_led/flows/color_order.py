@@ -10,17 +10,12 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.selector import SelectSelectorMode
 import voluptuous as vol
 
+from ..config.connection import ConnectionData, read_connection, remote_of
+from ..config.kinds import build_fixture
+from ..config.layouts import LAYOUTS, SINGLE_LEDS
 from ..const import DEFAULT_GAMMA, LOGGER
-from ..driver import clock
-from ..driver.chips.settings import ChipSettings
-from ..driver.errors import ChipError
-from ..entries.connection import ConnectionData, read_connection, remote_of
-from ..entries.kinds import build_fixture
-from ..entries.layouts import LAYOUTS, SINGLE_LEDS
-from ..render.curves import MAX_BRIGHTNESS
-from ..render.look import Change, Color, Flash
-from ..runtime.lifecycle import async_get_manager
-from ..station.requests import SendCommands, SetUp, SwitchOff
+from ..engine import MAX_BRIGHTNESS, Change, ChipError, ChipSettings, Color, Flash, clock, requests
+from ..manager import async_get_manager
 from . import fields
 from .fields import FormError
 
@@ -58,10 +53,10 @@ class NewChipBlinker:
         self._manager.chips_in_forms.add(self._chip_id)
         try:
             await self._transport.request(
-                SetUp(self._chip_id, self._connection, ChipSettings(), {key: fixture})
+                requests.SetUp(self._chip_id, self._connection, ChipSettings(), {key: fixture})
             )
             await self._transport.request(
-                SendCommands(self._chip_id, {key: [blink]}, clock.monotonic())
+                requests.SendCommands(self._chip_id, {key: [blink]}, clock.monotonic())
             )
         except ChipError as error:
             raise FormError.from_chip_error(error) from error
@@ -74,7 +69,7 @@ class NewChipBlinker:
             cancel()
             self._manager.chips_in_forms.discard(self._chip_id)
             try:
-                await self._transport.request(SwitchOff(self._chip_id))
+                await self._transport.request(requests.SwitchOff(self._chip_id))
             except ChipError as error:
                 LOGGER.warning("The last write after a blink did not arrive: %s", error)
 

@@ -8,11 +8,9 @@ from homeassistant.const import CONF_ADDRESS, CONF_PORT
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig, SerialPortSelector
 import voluptuous as vol
 
+from ..config.connection import split_node
 from ..const import CONF_BUS, CONF_CONNECTION, CONF_GPIO_CHIP, CONF_GPIO_LINE
-from ..driver.chips.models import I2cModel
-from ..entries.connection import split_node
-from ..station.access import DeviceFiles
-from ..station.connection import SIMULATED, Interface
+from ..engine import SIMULATED, DeviceFiles, I2cModel, Interface
 from . import fields
 
 type Values = Mapping[str, Any]

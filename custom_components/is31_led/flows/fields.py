@@ -14,8 +14,8 @@ from homeassistant.helpers.selector import (
     SelectSelectorMode,
 )
 
-from ..driver.errors import ChipError
-from ..notices.errors import placeholders
+from ..engine import ChipError
+from ..errors import placeholders
 
 
 class FormError(Exception):

@@ -9,6 +9,8 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorMode, TextSelector
 import voluptuous as vol
 
+from ..config.chip import read_settings
+from ..config.kinds import KINDS, LightData, LightKind, outputs_of
 from ..const import (
     CONF_CHIP,
     CONF_COLD_KELVIN,
@@ -19,14 +21,11 @@ from ..const import (
     CONF_WARM_KELVIN,
     SINGLE,
 )
-from ..driver.chips.models import MODELS
-from ..entries.config import read_settings
-from ..entries.kinds import KINDS, LightData, LightKind, outputs_of
-from ..runtime.lifecycle import async_get_manager
-from ..station.requests import Identify
+from ..engine import MODELS, requests
+from ..manager import async_get_manager
 from . import fields, wiring
+from .confirmation import Confirmation, missed_lights
 from .fields import FormError
-from .losses import Confirmation, missed_lights
 from .outputs_field import OutputsSelector, read_outputs
 from .subentry import SubentryFlow
 
@@ -164,7 +163,7 @@ class LightFlow(SubentryFlow):
         if not (coordinator := async_get_manager(self.hass).get(self._get_entry().entry_id)):
             raise FormError("blink_failed")
         try:
-            await coordinator.async_request(Identify(coordinator.id, output))
+            await coordinator.async_request(requests.Identify(coordinator.id, output))
         except HomeAssistantError as error:
             raise FormError("blink_failed") from error
 

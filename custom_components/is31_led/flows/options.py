@@ -4,6 +4,8 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
+from ..config.chip import read_settings
+from ..config.connection import on_node, read_connection, remote_of, split_node
 from ..const import (
     CONF_CHIP,
     CONF_DC_OUTPUTS,
@@ -12,17 +14,11 @@ from ..const import (
     CONF_UNUSED_OUTPUTS,
     SUBENTRY_LIGHT,
 )
-from ..driver.chips.models import MODELS
-from ..driver.chips.settings import ChipSettings
-from ..driver.errors import ChipError
-from ..driver.wires.gpio import Pin
-from ..entries.config import read_settings
-from ..entries.connection import on_node, read_connection, remote_of, split_node
-from ..runtime.lifecycle import async_get_manager
-from ..station.requests import CheckGpioLine
+from ..engine import MODELS, ChipError, ChipSettings, Pin, requests
+from ..manager import async_get_manager
 from . import wiring
+from .confirmation import Confirmation, missed_lights
 from .fields import FormError
-from .losses import Confirmation, missed_lights
 from .options_form import OptionsForm
 from .outputs_field import read_outputs
 
@@ -112,7 +108,7 @@ class Is31OptionsFlow(OptionsFlow):
         stored = options[CONF_SDB_CHIP] == entry.options.get(CONF_SDB_CHIP)
         if typed_node != (node := remote_of(entry.data)) and (typed_node or stored):
             raise FormError("sdb_elsewhere")
-        request = CheckGpioLine(
+        request = requests.CheckGpioLine(
             Pin(path, int(options[CONF_SDB_LINE])), read_settings(entry.options, node).sdb
         )
         try:

@@ -26,10 +26,18 @@ from ..const import (
     MAX_TRANSITION,
     RESTORE,
 )
-from ..driver.chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model
-from ..driver.chips.settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, ChipSettings
-from ..render.curves import GAMMA_CURVES
-from ..station.connection import Interface
+from ..engine import (
+    GAMMA_CURVES,
+    MODELS,
+    PWM_MODES,
+    SPREAD_CYCLES,
+    SPREAD_RANGES,
+    ChipSettings,
+    EightBitModel,
+    I2cModel,
+    Interface,
+    Is31fl3018Model,
+)
 from . import fields, wiring
 from .outputs_field import OutputsSelector
 

@@ -8,6 +8,9 @@ from homeassistant.helpers.selector import BooleanSelector
 from homeassistant.util.ulid import ulid_now
 import voluptuous as vol
 
+from ..config.boards import BOARDS, Board
+from ..config.chip import output_key
+from ..config.layouts import LAYOUTS, SINGLE_LEDS, Layout, Run
 from ..const import (
     CONF_CHIP,
     CONF_HIDE_MEMBERS,
@@ -18,10 +21,7 @@ from ..const import (
     SUBENTRY_LIGHT,
     SUBENTRY_ROW,
 )
-from ..driver.chips.models import MODELS
-from ..entries.boards import BOARDS, Board
-from ..entries.config import output_key
-from ..entries.layouts import LAYOUTS, SINGLE_LEDS, Layout, Run
+from ..engine import MODELS
 from . import fields
 from .fields import FormError
 

@@ -14,10 +14,10 @@ from homeassistant.helpers.selector import (
 )
 import voluptuous as vol
 
+from ..config.chip import ChipConfig
+from ..config.rows import LightId, all_rows, as_stored, listed_members
 from ..const import CONF_FLIP, CONF_HIDE_MEMBERS, CONF_LIGHTS, CONF_STEP, DOMAIN, SUBENTRY_ROW
-from ..entries.config import ChipConfig, LightId
-from ..lights.members import entity_id_of
-from ..upkeep import places
+from ..rows.members import entity_id_of
 from . import fields
 from .fields import FormError
 from .subentry import SubentryFlow
@@ -56,7 +56,7 @@ class RowFlow(SubentryFlow):
                 refusal = error
             else:
                 data = {key: user_input[key] for key in (CONF_STEP, CONF_FLIP, CONF_HIDE_MEMBERS)}
-                lights = places.as_stored(self._get_entry(), members)
+                lights = as_stored(self._get_entry(), members)
                 return self._finish(name, {CONF_LIGHTS: lights, **data})
         return self.async_show_form(
             step_id=self.source,
@@ -69,7 +69,7 @@ class RowFlow(SubentryFlow):
 
     def _schema(self) -> vol.Schema:
         name, stored = (edited.title, edited.data) if (edited := self._edited) else ("", {})
-        rows = (LightId(chip.entry_id, row.subentry_id) for chip, row in places.all_rows(self.hass))
+        rows = (LightId(chip.entry_id, row.subentry_id) for chip, row in all_rows(self.hass))
         step = fields.number(0, 60, UnitOfTime.SECONDS, 0.01)
         return vol.Schema(
             {
@@ -89,7 +89,7 @@ class RowFlow(SubentryFlow):
         """Return those of the row that is being edited, or the chip's lights by their outputs."""
         entry = self._get_entry()
         if edited := self._edited:
-            return places.listed_members(entry, edited)
+            return listed_members(entry, edited)
         lights = sorted(ChipConfig.from_entry(entry).lights, key=lambda light: min(light.outputs))
         return [LightId(entry.entry_id, light.key) for light in lights]
 

@@ -5,12 +5,10 @@ from math import ceil
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
+from ..config.chip import ChipConfig
+from ..config.kinds import LightData, outputs_of
 from ..const import CONF_CHIP, CONF_KIND, SINGLE, SUBENTRY_LIGHT
-from ..driver.chips.models import MODELS, ChipModel
-from ..driver.chips.settings import ChipSettings
-from ..driver.staging import build_current_model
-from ..entries.config import ChipConfig
-from ..entries.kinds import LightData, outputs_of
+from ..engine import MODELS, ChipModel, ChipSettings, build_current_model
 from .fields import FormError
 
 

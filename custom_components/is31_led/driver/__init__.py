@@ -1,1 +1,0 @@
-"""Chips, wires, and the threads that keep them showing their frames."""

@@ -1,0 +1,146 @@
+"""The engine."""
+
+from . import clock
+from .bus.adapters import Identity
+from .bus.bridge import BRIDGE_TIMEOUT, Bridge, BridgeI2cDevice
+from .bus.gpio import Pin
+from .chips.base import Chip, FaultStatus
+from .chips.models import (
+    MODELS,
+    ChipModel,
+    EightBitModel,
+    I2cModel,
+    Is31fl3018Model,
+    build_current_model,
+    build_render_config,
+)
+from .chips.settings import FULL_CURRENT, PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, ChipSettings
+from .errors import SAFETY_REFUSALS, ChipError, ErrorCause
+from .hub import requests
+from .hub.access import DeviceAccess, DeviceFiles
+from .hub.bridge_controller import BridgeController
+from .hub.connection import BRIDGE, SIMULATED, BusAddress, Connection, Interface, build_i2c_chip
+from .hub.controller import ChipStatus, Controller
+from .hub.hub import Hub
+from .protocol import codec, light_validation, messages, revisions, validation
+from .rate_limited_logger import RateLimitedLogger
+from .render import effects, long_fades, palettes
+from .render.apply import power_on_timeline
+from .render.commands import (
+    EFFECT_SETTING_KEYS,
+    Alert,
+    Change,
+    ChangeMode,
+    Changes,
+    ClearAlert,
+    Command,
+    Dim,
+    Flash,
+    Hold,
+    Stop,
+)
+from .render.current_limit import Frame
+from .render.fixture import Fixture
+from .render.gamma import GAMMA_CURVES, MAX_BRIGHTNESS
+from .render.gamuts import Color, Rgb, Whites
+from .render.layers import FOREVER, MAX_ALERT_ID_LENGTH, MAX_ALERTS, MAX_LAYER_SECONDS
+from .render.renderer import IDENTIFY_SECONDS, RenderConfig, Renderer
+from .render.state import (
+    DEFAULT_EFFECT_SETTINGS,
+    MAX_SPEED,
+    MIN_SPEED,
+    NORMAL_SPEED,
+    SINGLE_LIGHT,
+    EffectSettings,
+    LightState,
+    RowPosition,
+)
+from .render.timeline import EntityState, Timeline, fitted
+from .simulator import Fault, SimulatedChip
+
+__all__ = [
+    "BRIDGE",
+    "BRIDGE_TIMEOUT",
+    "DEFAULT_EFFECT_SETTINGS",
+    "EFFECT_SETTING_KEYS",
+    "FOREVER",
+    "FULL_CURRENT",
+    "GAMMA_CURVES",
+    "IDENTIFY_SECONDS",
+    "MAX_ALERTS",
+    "MAX_ALERT_ID_LENGTH",
+    "MAX_BRIGHTNESS",
+    "MAX_LAYER_SECONDS",
+    "MAX_SPEED",
+    "MIN_SPEED",
+    "MODELS",
+    "NORMAL_SPEED",
+    "PWM_MODES",
+    "SAFETY_REFUSALS",
+    "SIMULATED",
+    "SINGLE_LIGHT",
+    "SPREAD_CYCLES",
+    "SPREAD_RANGES",
+    "Alert",
+    "Bridge",
+    "BridgeController",
+    "BridgeI2cDevice",
+    "BusAddress",
+    "Change",
+    "ChangeMode",
+    "Changes",
+    "Chip",
+    "ChipError",
+    "ChipModel",
+    "ChipSettings",
+    "ChipStatus",
+    "ClearAlert",
+    "Color",
+    "Command",
+    "Connection",
+    "Controller",
+    "DeviceAccess",
+    "DeviceFiles",
+    "Dim",
+    "EffectSettings",
+    "EightBitModel",
+    "EntityState",
+    "ErrorCause",
+    "Fault",
+    "FaultStatus",
+    "Fixture",
+    "Flash",
+    "Frame",
+    "Hold",
+    "Hub",
+    "I2cModel",
+    "Identity",
+    "Interface",
+    "Is31fl3018Model",
+    "LightState",
+    "Pin",
+    "RateLimitedLogger",
+    "RenderConfig",
+    "Renderer",
+    "Rgb",
+    "RowPosition",
+    "SimulatedChip",
+    "Stop",
+    "Timeline",
+    "Whites",
+    "build_current_model",
+    "build_i2c_chip",
+    "build_render_config",
+    "clock",
+    "codec",
+    "effects",
+    "fitted",
+    "light_validation",
+    "long_fades",
+    "messages",
+    "palettes",
+    "power_on_timeline",
+    "requests",
+    "revisions",
+    "validation",
+]

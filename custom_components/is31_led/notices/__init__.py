@@ -1,1 +1,0 @@
-"""What users are told, in their language: errors, repairs and names."""

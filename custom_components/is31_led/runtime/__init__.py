@@ -1,1 +1,0 @@
-"""Running chips, from their start to the saving of their state."""

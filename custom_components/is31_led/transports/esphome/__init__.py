@@ -1,0 +1,1 @@
+"""The transport to bridges, over the ESPHome integration."""

@@ -1,0 +1,1 @@
+"""The transport to nodes, over MQTT."""
