@@ -1,4 +1,7 @@
-"""What a light on outputs and a row have in common."""
+"""The base class of the light entities in `light.py`.
+
+It describes a light to Home Assistant, and passes actions on to the `rows` package.
+"""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
@@ -6,13 +9,6 @@ from datetime import timedelta
 from typing import Any, cast, override
 
 from homeassistant.components.light import (
-    ATTR_BRIGHTNESS,
-    ATTR_COLOR_TEMP_KELVIN,
-    ATTR_HS_COLOR,
-    ATTR_RGB_COLOR,
-    ATTR_RGBW_COLOR,
-    ATTR_RGBWW_COLOR,
-    ATTR_XY_COLOR,
     EFFECT_OFF,
     ColorMode,
     LightEntity,
@@ -27,41 +23,45 @@ from .config.chip import LightConfig
 from .engine import ChangeMode, EntityState, LightState, Whites, clock, effects
 from .entity import Is31Entity
 from .errors import find_name, refusal
+from .rows.commands import RowCommand, StartDimming, StopFades
+from .rows.dispatcher import Dispatcher, expand
+from .rows.members import Members
 
-CHANNEL_COLORS = (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR)
-COLOR_FIELDS = (ATTR_COLOR_TEMP_KELVIN, ATTR_HS_COLOR, ATTR_XY_COLOR, *CHANNEL_COLORS)
+_ATTR_HELD_UNTIL = "held_until"
 
-_HELD_UNTIL = "held_until"
-_CHANNEL_MODES = {3: ColorMode.RGB, 4: ColorMode.RGBW, 5: ColorMode.RGBWW}
-_NO_EFFECT = (EFFECT_OFF, "none", "solid")  # the last two come with other lights' scenes
-
-
-def has_color(params: dict[str, Any]) -> bool:
-    """Return whether a colour is asked for, in any form."""
-    return not params.keys().isdisjoint(COLOR_FIELDS)
-
-
-def means_off(params: dict[str, Any]) -> bool:
-    """Return whether a light that is turned on like this is dark."""
-    return params.get(ATTR_BRIGHTNESS) == 0 or is_black(params)
-
-
-def is_black(params: dict[str, Any]) -> bool:
-    """Return whether a colour is asked for that, like brightness 0, means off."""
-    return any(not any(params[each]) for each in CHANNEL_COLORS if each in params)
+# By the number of colours that a light has.
+_COLOR_MODES = {
+    1: ColorMode.BRIGHTNESS,
+    2: ColorMode.COLOR_TEMP,
+    3: ColorMode.RGB,
+    4: ColorMode.RGBW,
+    5: ColorMode.RGBWW,
+}
+# Other makes of light use the last two names, and a scene can be copied from such a light.
+_NAMES_FOR_NO_EFFECT = (EFFECT_OFF, "none", "solid")
 
 
 class BaseLight(Is31Entity, LightEntity):
-    """Shows what was asked for, never a level passed on the way there."""
+    """A single light or a row.
 
-    step: float = 0  # seconds from one of its lights to the next
+    The state is what the light was asked to show. During a fade, it is the fade's target.
+    """
+
     _attr_translation_key = "light"
-    _unrecorded_attributes = frozenset({ATTR_ENTITY_ID, _HELD_UNTIL})
+    _unrecorded_attributes = frozenset({ATTR_ENTITY_ID, _ATTR_HELD_UNTIL})
+
+    dispatcher: Dispatcher
+    step: float = 0  # seconds from one member to the next, when a row is switched
+
+    @property
+    @abstractmethod
+    def members(self) -> Members:
+        """Return the lights that a command goes to. A single light is its own only member."""
 
     @property
     @abstractmethod
     def entity_state(self) -> EntityState:
-        """Return the light's look, and what is said of the layers over it."""
+        """Return the light's state, together with its hold and its top alert."""
 
     @property
     def light_state(self) -> LightState:
@@ -69,59 +69,92 @@ class BaseLight(Is31Entity, LightEntity):
         return self.entity_state.state
 
     @property
-    def retouching(self) -> ChangeMode:
-        """Return the manner of a new brightness, colour or effect. It must not outlast a hold."""
-        return (
-            ChangeMode.KEEP_TIMING
-            if self.entity_state.held_until is None
-            else ChangeMode.ONLY_IF_ON
+    def adjustment_mode(self) -> ChangeMode:
+        """Return the mode for a change of brightness, colour or effect.
+
+        During a hold, such a change must not turn on a light whose hold has just ended.
+        """
+        is_held = self.entity_state.held_until is not None
+        return ChangeMode.ONLY_IF_ON if is_held else ChangeMode.KEEP_TIMING
+
+    async def async_dim(self, direction: str, duration: float) -> None:
+        """Start moving the brightness up or down. This is the action `is31_led.dim`."""
+        command = StartDimming(up=direction == "up", duration=duration, context=self._context)
+        await self._async_run(command)
+
+    async def async_stop_fades(self) -> None:
+        """Keep the brightness and the colour that are on show. This is `is31_led.stop`."""
+        await self._async_run(StopFades(context=self._context))
+
+    async def _async_run(self, command: RowCommand) -> None:
+        members = self.members
+        member_commands = expand(command, self._members_to_command(command, members))
+        await self.dispatcher.async_send(command, members, member_commands)
+
+    def _members_to_command(self, command: RowCommand, members: Members) -> Members:
+        """Return the members that should get a command."""
+        return members
+
+    def find_effect(self, typed: str, also_allowed: Iterable[str] = ()) -> str | None:
+        """Return the effect that a typed name means, or None for no effect.
+
+        Raise a translated error if the light has no such effect.
+        """
+        listed = self.effect_list or ()
+        if find_name(typed, _NAMES_FOR_NO_EFFECT):
+            return None
+        if effect := find_name(typed, (*listed, *also_allowed)):
+            return effect
+        raise refusal(
+            "unknown_effect",
+            effect=repr(typed),
+            entity_id=self.entity_id,
+            effects=", ".join(listed),
         )
+
+    def _set_capabilities(
+        self, lights: Sequence[LightConfig], *, hidden_effects: Iterable[str] = ()
+    ) -> None:
+        """Offer every colour mode, effect and feature that any of the lights has."""
+        fixtures = [light.fixture for light in lights]
+        dimmable = [fixture for fixture in fixtures if fixture.dimmable]
+
+        color_modes = {ColorMode.ONOFF}
+        color_modes.update(_COLOR_MODES[len(fixture.outputs)] for fixture in dimmable)
+        if whites := [fixture.gamut for fixture in fixtures if isinstance(fixture.gamut, Whites)]:
+            color_modes.add(ColorMode.COLOR_TEMP)
+            self._attr_min_color_temp_kelvin = min(gamut.warmest for gamut in whites)
+            self._attr_max_color_temp_kelvin = max(gamut.coldest for gamut in whites)
+        self._attr_supported_color_modes = filter_supported_color_modes(color_modes)
+
+        playable = {effect for fixture in fixtures for effect in fixture.effects}
+        playable.difference_update(hidden_effects)
+        in_order = [effect for effect in effects.EFFECTS if effect in playable]
+        self._attr_effect_list = [EFFECT_OFF, *in_order]
+
+        self._attr_supported_features = LightEntityFeature.EFFECT | LightEntityFeature.FLASH
+        if dimmable:
+            self._attr_supported_features |= LightEntityFeature.TRANSITION
 
     @property
     def _was_disabled_or_deleted(self) -> bool:
         """Return whether the entity is being removed while its chip keeps running."""
-        entry = self._coordinator.entry
+        entry = self.coordinator.entry
         if entry.state is not ConfigEntryState.LOADED or entry.disabled_by:
             return False
         return self.registry_entry is None or self.registry_entry.disabled
-
-    @abstractmethod
-    async def async_dim(self, direction: str, duration: float) -> None:
-        """Start moving up or down at a steady pace."""
-
-    @abstractmethod
-    async def async_stop_fades(self) -> None:
-        """Hold the level and the colour on show."""
-
-    def _offer(self, lights: Sequence[LightConfig], *, but_effects: Iterable[str] = ()) -> None:
-        """Offer all that any of some lights can do."""
-        fixtures = [light.fixture for light in lights]
-        modes = {
-            ColorMode.ONOFF,
-            *(each.kind.color_mode for each in lights if each.fixture.dimmable),
-        }
-        if whites := [each.gamut for each in fixtures if isinstance(each.gamut, Whites)]:
-            modes.add(ColorMode.COLOR_TEMP)
-            self._attr_min_color_temp_kelvin = min(each.warmest for each in whites)
-            self._attr_max_color_temp_kelvin = max(each.coldest for each in whites)
-        self._attr_supported_color_modes = filter_supported_color_modes(modes)
-        playable = {name for each in fixtures for name in each.effects}.difference(but_effects)
-        self._attr_effect_list = [
-            EFFECT_OFF,
-            *(name for name in effects.EFFECTS if name in playable),
-        ]
-        self._attr_supported_features = LightEntityFeature.EFFECT | LightEntityFeature.FLASH
-        if any(each.dimmable for each in fixtures):
-            self._attr_supported_features |= LightEntityFeature.TRANSITION
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
         _, held_until, alert = self.entity_state
-        attributes: dict[str, Any] = {"alert": alert.id} if alert else {}
+        attributes: dict[str, Any] = {}
+        if alert:
+            attributes["alert"] = alert.id
         if held_until is not None:
-            until = dt_util.utcnow() + timedelta(seconds=held_until - clock.monotonic())
-            attributes |= {"held": True, _HELD_UNTIL: until.isoformat(timespec="milliseconds")}
+            hold_end = dt_util.utcnow() + timedelta(seconds=held_until - clock.monotonic())
+            attributes["held"] = True
+            attributes[_ATTR_HELD_UNTIL] = hold_end.isoformat(timespec="milliseconds")
         return attributes
 
     @property
@@ -144,7 +177,7 @@ class BaseLight(Is31Entity, LightEntity):
     def color_mode(self) -> ColorMode:
         assert self.supported_color_modes
         if (color := self.light_state.color) is not None:
-            mode = _CHANNEL_MODES[len(color)] if isinstance(color, tuple) else ColorMode.COLOR_TEMP
+            mode = _COLOR_MODES[len(color)] if isinstance(color, tuple) else ColorMode.COLOR_TEMP
             # A row stops offering a deleted member's colours before that member's entity is gone.
             if mode in self.supported_color_modes:
                 return mode
@@ -153,34 +186,23 @@ class BaseLight(Is31Entity, LightEntity):
     @property
     @override
     def color_temp_kelvin(self) -> int | None:
-        return color if isinstance(color := self.light_state.color, int) else None
+        color = self.light_state.color
+        return color if isinstance(color, int) else None
 
     @property
     @override
     def rgb_color(self) -> tuple[int, int, int] | None:
-        return cast("tuple[int, int, int] | None", self._channels(ColorMode.RGB))
+        return cast("tuple[int, int, int] | None", self._color_in(ColorMode.RGB))
 
     @property
     @override
     def rgbw_color(self) -> tuple[int, int, int, int] | None:
-        return cast("tuple[int, int, int, int] | None", self._channels(ColorMode.RGBW))
+        return cast("tuple[int, int, int, int] | None", self._color_in(ColorMode.RGBW))
 
     @property
     @override
     def rgbww_color(self) -> tuple[int, int, int, int, int] | None:
-        return cast("tuple[int, int, int, int, int] | None", self._channels(ColorMode.RGBWW))
+        return cast("tuple[int, int, int, int, int] | None", self._color_in(ColorMode.RGBWW))
 
-    def _channels(self, mode: ColorMode) -> object:
+    def _color_in(self, mode: ColorMode) -> object:
         return self.light_state.color if self.color_mode is mode else None
-
-    def known_effect(self, typed: str, unlisted: Iterable[str] = ()) -> str | None:
-        """Return the effect that was meant, None for none, or raise a translated error."""
-        listed = self.effect_list or ()
-        if find_name(typed, _NO_EFFECT):
-            return None
-        if effect := find_name(typed, (*listed, *unlisted)):
-            return effect
-        effects = ", ".join(listed)
-        raise refusal(
-            "unknown_effect", effect=repr(typed), entity_id=self.entity_id, effects=effects
-        )

@@ -50,7 +50,7 @@ class OutputFault(Is31Entity, BinarySensorEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        fault_status = self._coordinator.status.fault_statuses.get(self._output)
+        fault_status = self.coordinator.status.fault_statuses.get(self._output)
         return None if fault_status is None else getattr(fault_status, self._fault)
 
 

@@ -8,10 +8,13 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .config.chip import LightConfig
+from .config.rows import LightId, RowConfig
 from .coordinator import Coordinator, Is31ConfigEntry
 from .engine import IDENTIFY_SECONDS, MAX_BRIGHTNESS, Change, Flash
 from .entity import Is31Entity, async_set_entities
-from .rows.settings import ClearAlerts
+from .rows import actions
+from .rows.dispatcher import async_run_action
+from .rows.members import find_light
 
 PARALLEL_UPDATES = 1
 
@@ -37,7 +40,7 @@ class LedTestButton(Is31Entity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        await self._coordinator.async_test_leds()
+        await self.coordinator.async_test_leds()
 
 
 class IdentifyButton(Is31Entity, ButtonEntity):
@@ -55,4 +58,26 @@ class IdentifyButton(Is31Entity, ButtonEntity):
     @override
     async def async_press(self) -> None:
         flash = Flash(IDENTIFY_SECONDS, {"brightness": MAX_BRIGHTNESS})
-        await self._coordinator.async_command(self._key, Change(flash=flash))
+        await self.coordinator.async_command(self._key, Change(flash=flash))
+
+
+class ClearAlerts(Is31Entity, ButtonEntity):
+    """Ends all alerts on a chip's lights, on a named light or on a row."""
+
+    _attr_entity_category = EntityCategory.CONFIG
+    _attr_translation_key = "clear_alerts"
+
+    def __init__(
+        self, coordinator: Coordinator, light: LightConfig | RowConfig | None = None
+    ) -> None:
+        """Take the light or the row, or none for the chip."""
+        super().__init__(
+            coordinator, f"{light.key}_clear_alerts" if light else "clear_alerts", light
+        )
+        self._keys = [light.key] if light else list(coordinator.config.fixtures)
+
+    @override
+    async def async_press(self) -> None:
+        lights = (find_light(self.hass, LightId(self.coordinator.id, key)) for key in self._keys)
+        alerted = [light for light in lights if light and light.entity_state.alert]
+        await async_run_action(actions.clear_alert, alerted, {}, self._context)

@@ -38,7 +38,6 @@ CONF_OUTPUTS: Final = "outputs"
 CONF_LOWEST: Final = "lowest"
 CONF_HIGHEST: Final = "highest"
 CONF_BALANCE: Final = "balance_{}"  # takes a colour
-CONF_WHITE_KELVIN: Final = "white_kelvin"
 CONF_WARM_KELVIN: Final = "warm_kelvin"
 CONF_COLD_KELVIN: Final = "cold_kelvin"
 CONF_TINT: Final = "tint"

@@ -1,9 +1,9 @@
 """What the entities share."""
 
 from collections.abc import Sequence
-from typing import override
+from typing import Any, override
 
-from homeassistant.const import Platform
+from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.device_registry import DeviceInfo
@@ -11,10 +11,14 @@ from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .config.chip import LightConfig
-from .config.rows import RowConfig
+from .config.rows import LightId, RowConfig
 from .const import DOMAIN
 from .coordinator import AVAILABILITY, Coordinator, Is31ConfigEntry, async_listen
+from .engine import DEFAULT_EFFECT_SETTINGS, EffectSettings
 from .registry import id_like_siblings
+from .rows import actions
+from .rows.dispatcher import async_run_action
+from .rows.members import find_light
 from .texts import common_text, describe_outputs
 
 
@@ -30,7 +34,7 @@ class Is31Entity(Entity):
     ) -> None:
         """Take the end of the unique id, and the light that the entity belongs to."""
         entry_id = coordinator.entry.entry_id
-        self._coordinator = coordinator
+        self.coordinator = coordinator
         self._attr_unique_id = f"{entry_id}_{key}"
         self.subentry_id = light.key if light and light.name else None
         if light and light.name:
@@ -60,13 +64,13 @@ class Is31Entity(Entity):
     @property
     @override
     def available(self) -> bool:
-        return self._coordinator.status.outage is None
+        return self.coordinator.status.outage is None
 
     @override
     async def async_added_to_hass(self) -> None:
         for topic in (AVAILABILITY, *self._topics):
             self.async_on_remove(
-                async_listen(self.hass, self._coordinator.id, topic, self._async_changed)
+                async_listen(self.hass, self.coordinator.id, topic, self._async_changed)
             )
 
     @callback
@@ -103,3 +107,32 @@ def async_set_entities(
             [entity for entity in entities if entity.subentry_id == subentry_id],
             config_subentry_id=subentry_id,
         )
+
+
+class RowSettingEntity(Is31Entity):
+    """Shows what the row's lights have, so it stores nothing, and switches none of them."""
+
+    _attr_entity_category = EntityCategory.CONFIG
+
+    def __init__(self, coordinator: Coordinator, row: RowConfig) -> None:
+        """Take the row."""
+        super().__init__(coordinator, f"{row.key}_{self._attr_translation_key}", row)
+        self._row = LightId(coordinator.id, row.key)
+        self._topics = (row.key,)
+
+    @property
+    @override
+    def available(self) -> bool:
+        return bool((row := find_light(self.hass, self._row)) and row.available)
+
+    @property
+    def _effect_settings(self) -> EffectSettings:
+        return (
+            row.light_state.effect_settings
+            if (row := find_light(self.hass, self._row))
+            else DEFAULT_EFFECT_SETTINGS
+        )
+
+    async def _async_set(self, **settings: Any) -> None:
+        rows = filter(None, [find_light(self.hass, self._row)])
+        await async_run_action(actions.adjust, list(rows), settings, self._context)

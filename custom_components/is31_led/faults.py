@@ -100,22 +100,22 @@ class FaultReportEntity(Is31Entity):
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        self._report = FaultReport.of(self._coordinator, self._outputs)
+        self._report = FaultReport.of(self.coordinator, self._outputs)
         self._was_available = self.available
 
     @callback
     @override
     def _async_changed(self) -> None:
-        shown = FaultReport.of(self._coordinator, self._outputs), self.available
+        shown = FaultReport.of(self.coordinator, self._outputs), self.available
         if shown != (self._report, self._was_available):
             self._report, self._was_available = shown
             self.async_write_ha_state()
 
     def _failed_leds(self) -> list[str]:
-        return [fault_text(self._coordinator, *each) for each in self._report.failed.items()]
+        return [fault_text(self.coordinator, *each) for each in self._report.failed.items()]
 
     def _unchecked_leds(self) -> list[str]:
-        coordinator, left, names = self._coordinator, set(self._report.unchecked), []
+        coordinator, left, names = self.coordinator, set(self._report.unchecked), []
         for light in coordinator.config.lights:
             if light.name and left.issuperset(light.outputs):
                 names.append(light.name)

@@ -58,7 +58,7 @@ class SimulatedLeds(Is31Entity, ImageEntity):
 
     @override
     async def async_image(self) -> bytes:
-        coordinator = self._coordinator
+        coordinator = self.coordinator
         chip = await coordinator.async_request(requests.Inspect(coordinator.id))
         return draw(
             chip, coordinator.config, lambda output: describe_outputs(self.hass, [output])
@@ -66,15 +66,15 @@ class SimulatedLeds(Is31Entity, ImageEntity):
 
     async def async_simulate_fault(self, output: int, fault: Fault) -> None:
         """Open, short or mend an LED."""
-        outputs = self._coordinator.config.model.outputs
+        outputs = self.coordinator.config.model.outputs
         if not 1 <= output <= outputs:
             raise ServiceValidationError(
                 translation_domain=DOMAIN,
                 translation_key="no_such_output",
                 translation_placeholders={"output": str(output), "outputs": str(outputs)},
             )
-        await self._coordinator.async_request(
-            requests.SimulateFault(self._coordinator.id, output, fault)
+        await self.coordinator.async_request(
+            requests.SimulateFault(self.coordinator.id, output, fault)
         )
         self._shown = None
         self._async_changed()
@@ -89,8 +89,8 @@ class SimulatedLeds(Is31Entity, ImageEntity):
     @callback
     def _async_redraw(self, now: datetime) -> None:
         self._cancel_redraw = None
-        renderer, time = self._coordinator.renderer, clock.monotonic()
-        if (shown := (renderer.frame(time), self._coordinator.config.settings)) != self._shown:
+        renderer, time = self.coordinator.renderer, clock.monotonic()
+        if (shown := (renderer.frame(time), self.coordinator.config.settings)) != self._shown:
             self._shown = shown
             self._attr_image_last_updated = now
             self.async_write_ha_state()

@@ -2,15 +2,14 @@
 
 from typing import override
 
-from homeassistant.components.number import NumberEntity
+from homeassistant.components.number import NumberEntity, NumberMode
 from homeassistant.const import PERCENTAGE, EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import CURRENTS, Coordinator, Is31ConfigEntry
-from .engine import FULL_CURRENT, Is31fl3018Model
-from .entity import Is31Entity, async_set_entities
-from .rows.settings import EffectSpeed
+from .engine import FULL_CURRENT, MAX_SPEED, MIN_SPEED, Is31fl3018Model
+from .entity import Is31Entity, RowSettingEntity, async_set_entities
 
 PARALLEL_UPDATES = 1
 
@@ -48,8 +47,28 @@ class GroupCurrent(Is31Entity, NumberEntity):
     @property
     @override
     def native_value(self) -> int:
-        return self._coordinator.config.settings.current(self._group)
+        return self.coordinator.config.settings.current(self._group)
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        await self._coordinator.async_set_currents({self._group: round(value)})
+        await self.coordinator.async_set_currents({self._group: round(value)})
+
+
+class EffectSpeed(RowSettingEntity, NumberEntity):
+    """In percent of an effect's own pace."""
+
+    _attr_mode = NumberMode.SLIDER
+    _attr_native_min_value = MIN_SPEED
+    _attr_native_max_value = MAX_SPEED
+    _attr_native_step = 5
+    _attr_native_unit_of_measurement = PERCENTAGE
+    _attr_translation_key = "effect_speed"
+
+    @property
+    @override
+    def native_value(self) -> int:
+        return self._effect_settings.speed
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        await self._async_set(speed=round(value))

@@ -11,9 +11,9 @@ from homeassistant.helpers.event import async_call_later
 
 from .coordinator import CURRENTS, Coordinator, Is31ConfigEntry
 from .engine import IDENTIFY_SECONDS, EightBitModel, I2cModel, Rgb, requests
-from .entity import Is31Entity, async_set_entities
+from .entity import Is31Entity, RowSettingEntity, async_set_entities
+from .rows import actions
 from .rows.members import member_configs
-from .rows.settings import PaletteSelect
 
 PARALLEL_UPDATES = 1
 
@@ -52,8 +52,8 @@ class IdentifyOutput(Is31Entity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self._coordinator.async_request(
-            requests.Identify(self._coordinator.id, None if option == _NONE else int(option))
+        await self.coordinator.async_request(
+            requests.Identify(self.coordinator.id, None if option == _NONE else int(option))
         )
         self._async_cancel_reset()
         self._cancel_reset = async_call_later(self.hass, IDENTIFY_SECONDS, self._async_reset)
@@ -93,9 +93,25 @@ class OutputCurrent(Is31Entity, SelectEntity):
     @property
     @override
     def current_option(self) -> str | None:
-        first, *others = {self._coordinator.config.settings.current(each) for each in self._outputs}
+        first, *others = {self.coordinator.config.settings.current(each) for each in self._outputs}
         return None if others else str(first)
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self._coordinator.async_set_currents(dict.fromkeys(self._outputs, int(option)))
+        await self.coordinator.async_set_currents(dict.fromkeys(self._outputs, int(option)))
+
+
+class PaletteSelect(RowSettingEntity, SelectEntity):
+    """The colours along the row."""
+
+    _attr_options = list(actions.PALETTE_NAMES)  # noqa: RUF012
+    _attr_translation_key = "palette"
+
+    @property
+    @override
+    def current_option(self) -> str:
+        return self._effect_settings.palette or actions.NO_PALETTE
+
+    @override
+    async def async_select_option(self, option: str) -> None:
+        await self._async_set(palette=option)

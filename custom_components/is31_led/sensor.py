@@ -66,7 +66,7 @@ class TotalCurrent(CurrentSensor):
     @property
     @override
     def native_value(self) -> float:
-        renderer = self._coordinator.renderer
+        renderer = self.coordinator.renderer
         assert renderer.render_config.current_model
         return round(renderer.render_config.current_model.milliamps(renderer.resting_frame), 2)
 
@@ -109,7 +109,7 @@ class ControlledCurrent(PeakCurrent):
     @property
     @override
     def _share(self) -> float:
-        return self._model.current_share(self._coordinator.config.settings.current(self._control))
+        return self._model.current_share(self.coordinator.config.settings.current(self._control))
 
 
 class LedCheck(FaultReportEntity, SensorEntity):

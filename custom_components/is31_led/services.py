@@ -1,5 +1,6 @@
 """The integration's actions."""
 
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
@@ -13,9 +14,12 @@ from . import service_fields
 from .base_light import BaseLight
 from .const import DOMAIN, MAX_TRANSITION
 from .engine import MAX_LAYER_SECONDS, MAX_SPEED, MIN_SPEED, NORMAL_SPEED, Fault, effects
+from .errors import refusal
+from .light import RowLight
 from .rows import actions
-from .rows.run import Plan, async_act
-from .rows.timing import TURNS
+from .rows.actions import Action
+from .rows.dispatcher import async_run_action
+from .rows.timing import CASCADE_ORIGINS
 
 _NAMED = "named"  # the entity ids in a call, which Home Assistant does not pass on
 _SPEED = service_fields.number("speed", MIN_SPEED, MAX_SPEED, round)
@@ -26,14 +30,16 @@ _PALETTE = {
 _LOOK = service_fields.light_fields() | service_fields.transition()
 _CLAMPED_LOOK = service_fields.light_fields(clamped=True) | service_fields.transition(clamped=True)
 
-_ACTIONS: dict[str, tuple[Plan, dict[Any, Any]]] = {
+_ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
     "cascade": (
         actions.cascade,
         {
             vol.Optional("state", default=STATE_ON): service_fields.choice(
                 "state", (STATE_ON, STATE_OFF)
             ),
-            vol.Optional("origin", default="start"): service_fields.choice("origin", TURNS),
+            vol.Optional("origin", default="start"): service_fields.choice(
+                "origin", CASCADE_ORIGINS
+            ),
             "step": service_fields.number("step", 0, MAX_TRANSITION),
             "hold": service_fields.number("hold", 0, MAX_LAYER_SECONDS),
             **_CLAMPED_LOOK,
@@ -82,23 +88,46 @@ def _with_named(data: dict[str, Any]) -> dict[str, Any]:
     return data | {_NAMED: data.get(ATTR_ENTITY_ID, ())}
 
 
-async def _async_act(plan: Plan, lights: list[BaseLight], call: ServiceCall) -> None:
+def _choose_targets(
+    action: Action, lights: list[BaseLight], named_ids: Collection[str]
+) -> list[BaseLight]:
+    """Return the lights that an action should run on.
+
+    An area or a device often holds both a row and the row's members. The action then runs on
+    the row alone. A single light whose entity id was named in the call is never left out.
+    """
+    rows: list[BaseLight] = [light for light in lights if isinstance(light, RowLight)]
+    singles = [light for light in lights if not isinstance(light, RowLight)]
+    if action is actions.show_level:
+        for light in singles:
+            if light.entity_id in named_ids:
+                raise refusal("not_a_row", entity_id=light.entity_id)
+        return rows
+    left_out: list[BaseLight] = [member for row in rows for member in row.members.values()]
+    if action is actions.cascade and rows:
+        left_out = singles
+    return rows + [
+        light for light in singles if light.entity_id in named_ids or light not in left_out
+    ]
+
+
+async def _async_handle_action(action: Action, lights: list[BaseLight], call: ServiceCall) -> None:
     params = dict(call.data)
-    named = params.pop(_NAMED)
+    named_ids = params.pop(_NAMED)
     preprocess_turn_on_alternatives(call.hass, params)
-    await async_act(plan, lights, params, call.context, named)
+    await async_run_action(action, _choose_targets(action, lights, named_ids), params, call.context)
 
 
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions. Only simulated chips have the picture that a fault targets."""
-    for name, (plan, schema) in _ACTIONS.items():
+    for name, (action, schema) in _ACTIONS.items():
         service.async_register_batched_platform_entity_service(
             hass,
             DOMAIN,
             name,
             entity_domain=Platform.LIGHT,
-            func=partial(_async_act, plan),
+            func=partial(_async_handle_action, action),
             schema=vol.All(cv.make_entity_service_schema(schema), _with_named),
         )
     register = partial(service.async_register_platform_entity_service, hass, DOMAIN)

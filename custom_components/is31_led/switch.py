@@ -1,12 +1,14 @@
 """The direction of each row's effects."""
 
+from typing import Any, override
+
+from homeassistant.components.switch import SwitchEntity
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import Is31ConfigEntry
-from .entity import async_set_entities
-from .rows.settings import Reverse
+from .entity import RowSettingEntity, async_set_entities
 
 PARALLEL_UPDATES = 0
 
@@ -18,3 +20,22 @@ async def async_setup_entry(
     coordinator = entry.runtime_data
     switches = [Reverse(coordinator, row) for row in coordinator.config.rows]
     async_set_entities(hass, entry, Platform.SWITCH, switches, async_add_entities)
+
+
+class Reverse(RowSettingEntity, SwitchEntity):
+    """Whether effects run from the row's end."""
+
+    _attr_translation_key = "reverse"
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return self._effect_settings.reverse
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        await self._async_set(reverse=True)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        await self._async_set(reverse=False)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from ..config.boards import BOARDS
 from ..config.chip import LightConfig
-from ..config.kinds import outputs_of
+from ..config.lights import outputs_of
 
 _GRID_COLUMNS = 6
 _STRIP_COLUMNS = 18

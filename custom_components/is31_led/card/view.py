@@ -7,13 +7,12 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..config.chip import LightConfig
-from ..config.rows import LightId
+from ..config.rows import LightId, entity_id_of
 from ..const import DOMAIN
 from ..coordinator import Coordinator
 from ..engine import I2cModel
 from ..faults import fault_text
 from ..manager import async_get_manager
-from ..rows.members import entity_id_of
 from ..texts import describe_outputs
 from .colors import Led, screen_color, tints_of
 from .shapes import board_of, shape_of

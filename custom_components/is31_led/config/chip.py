@@ -26,18 +26,20 @@ from ..const import (
     SUBENTRY_ROW,
 )
 from ..engine import (
+    KINDS,
     MODELS,
     ChipModel,
     ChipSettings,
     Connection,
     Fixture,
     I2cModel,
+    LightKind,
     Pin,
     RenderConfig,
     build_render_config,
 )
 from .connection import read_connection, remote_of, split_node
-from .kinds import KINDS, LightKind, build_fixture, outputs_of
+from .lights import build_fixture, outputs_of
 from .rows import RowConfig
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..const import CONF_KIND, CONF_OUTPUTS, SINGLE
 from .chip import LightConfig
-from .kinds import LightData
+from .lights import LightData
 
 _COLORS = {"r": "red", "g": "green", "b": "blue", "w": "white"}
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Self
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
+from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
 
 from ..const import (
     CONF_CHIP,
@@ -101,3 +103,8 @@ def async_set_members(
     """Store a row's members."""
     data = {**row.data, CONF_LIGHTS: as_stored(owner, members)}
     hass.config_entries.async_update_subentry(owner, row, data=data)
+
+
+def entity_id_of(hass: HomeAssistant, member: LightId) -> str | None:
+    """Return a member's entity id, whatever it has been renamed to."""
+    return er.async_get(hass).async_get_entity_id(Platform.LIGHT, DOMAIN, member.unique_id)

@@ -43,6 +43,7 @@ from .render.current_limit import Frame
 from .render.fixture import Fixture
 from .render.gamma import GAMMA_CURVES, MAX_BRIGHTNESS
 from .render.gamuts import Color, Rgb, Whites
+from .render.kinds import KINDS, LightKind
 from .render.layers import FOREVER, MAX_ALERT_ID_LENGTH, MAX_ALERTS, MAX_LAYER_SECONDS
 from .render.renderer import IDENTIFY_SECONDS, RenderConfig, Renderer
 from .render.state import (
@@ -67,6 +68,7 @@ __all__ = [
     "FULL_CURRENT",
     "GAMMA_CURVES",
     "IDENTIFY_SECONDS",
+    "KINDS",
     "MAX_ALERTS",
     "MAX_ALERT_ID_LENGTH",
     "MAX_BRIGHTNESS",
@@ -117,6 +119,7 @@ __all__ = [
     "Identity",
     "Interface",
     "Is31fl3018Model",
+    "LightKind",
     "LightState",
     "Pin",
     "RateLimitedLogger",

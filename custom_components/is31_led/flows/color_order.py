@@ -11,8 +11,8 @@ from homeassistant.helpers.selector import SelectSelectorMode
 import voluptuous as vol
 
 from ..config.connection import ConnectionData, read_connection, remote_of
-from ..config.kinds import build_fixture
 from ..config.layouts import LAYOUTS, SINGLE_LEDS
+from ..config.lights import build_fixture
 from ..const import DEFAULT_GAMMA, LOGGER
 from ..engine import MAX_BRIGHTNESS, Change, ChipError, ChipSettings, Color, Flash, clock, requests
 from ..manager import async_get_manager

@@ -8,9 +8,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from ..config.chip import ChipConfig, LightConfig
-from ..config.rows import LightId
+from ..config.rows import LightId, entity_id_of
 from ..entity_migration import is_edited_or_used
-from ..rows.members import entity_id_of
 from ..texts import describe_outputs
 from . import fields
 

@@ -9,8 +9,8 @@ from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 
 from ..config.chip import ChipConfig, LightConfig, output_key
-from ..config.kinds import KINDS
 from ..config.layouts import LAYOUTS, SINGLE_LEDS, nearest_run
+from ..config.lights import balance_fields
 from ..config.rows import (
     LightId,
     all_rows,
@@ -32,6 +32,7 @@ from ..const import (
     SUBENTRY_LIGHT,
     SUBENTRY_ROW,
 )
+from ..engine import KINDS
 from . import wiring
 from .confirmation import name_of
 from .fields import FormError
@@ -114,7 +115,7 @@ class LayoutChange:
 
     def _rewired(self, slot: int, stored: Mapping[str, Any]) -> dict[str, Any]:
         kind = KINDS[self._new.layout.kind]
-        tuning = {CONF_LOWEST, CONF_HIGHEST, CONF_TINT, *kind.balances, *kind.kelvins}
+        tuning = {CONF_LOWEST, CONF_HIGHEST, CONF_TINT, *balance_fields(kind), *kind.kelvins}
         return {key: stored[key] for key in stored if key in tuning} | {
             **self._new.layout.light(slot)
         }

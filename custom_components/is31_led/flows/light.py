@@ -10,7 +10,7 @@ from homeassistant.helpers.selector import SelectSelector, SelectSelectorMode, T
 import voluptuous as vol
 
 from ..config.chip import read_settings
-from ..config.kinds import KINDS, LightData, LightKind, outputs_of
+from ..config.lights import LightData, balance_fields, outputs_of
 from ..const import (
     CONF_CHIP,
     CONF_COLD_KELVIN,
@@ -21,7 +21,7 @@ from ..const import (
     CONF_WARM_KELVIN,
     SINGLE,
 )
-from ..engine import MODELS, requests
+from ..engine import KINDS, MODELS, LightKind, requests
 from ..manager import async_get_manager
 from . import fields, wiring
 from .confirmation import Confirmation, missed_lights
@@ -40,7 +40,7 @@ def _tuning_fields(kind: LightKind) -> dict[str, tuple[float, Any]]:
     return {
         CONF_LOWEST: (0, fields.number(0, 100, PERCENTAGE, 0.1)),
         CONF_HIGHEST: (100, share),
-        **dict.fromkeys(kind.balances, (100, share)),
+        **dict.fromkeys(balance_fields(kind), (100, share)),
         **{field: (default, kelvin) for field, default in kind.kelvins.items()},
     }
 

@@ -15,9 +15,8 @@ from homeassistant.helpers.selector import (
 import voluptuous as vol
 
 from ..config.chip import ChipConfig
-from ..config.rows import LightId, all_rows, as_stored, listed_members
+from ..config.rows import LightId, all_rows, as_stored, entity_id_of, listed_members
 from ..const import CONF_FLIP, CONF_HIDE_MEMBERS, CONF_LIGHTS, CONF_STEP, DOMAIN, SUBENTRY_ROW
-from ..rows.members import entity_id_of
 from . import fields
 from .fields import FormError
 from .subentry import SubentryFlow

@@ -6,7 +6,7 @@ from math import ceil
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
 from ..config.chip import ChipConfig
-from ..config.kinds import LightData, outputs_of
+from ..config.lights import LightData, outputs_of
 from ..const import CONF_CHIP, CONF_KIND, SINGLE, SUBENTRY_LIGHT
 from ..engine import MODELS, ChipModel, ChipSettings, build_current_model
 from .fields import FormError

@@ -1,66 +1,107 @@
-"""What each of the integration's actions orders of a row. A single light is a row of one."""
+"""Turns the fields of each action into a `RowCommand`.
 
+`services.py` lists the actions, and has already checked each field by itself. The functions
+here check the fields against each other and against the light. They take the fields that they
+use out of `params`. What is left there are the fields of `light.turn_on`.
+"""
+
+from collections.abc import Callable
 from dataclasses import asdict, replace
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from homeassistant.components.light import ATTR_BRIGHTNESS, ATTR_EFFECT
 from homeassistant.const import STATE_ON
 
 from .. import service_fields
-from ..base_light import BaseLight, has_color, means_off
-from ..engine import EFFECT_SETTING_KEYS, FOREVER, ChangeMode, LightState, clock, effects, palettes
+from ..engine import (
+    EFFECT_SETTING_KEYS,
+    FOREVER,
+    ChangeMode,
+    Changes,
+    LightState,
+    clock,
+    effects,
+    palettes,
+)
 from ..errors import refusal
-from .commands import Order, Verb
+from .changes import Params, has_color, means_off
+from .commands import Adjust, EndAlert, RowCommand, ShowLevel, StartAlert, StartHold, Switch
 from .members import Members, lit_or_all
+
+if TYPE_CHECKING:
+    from ..base_light import BaseLight
+
+type Action = Callable[[BaseLight, Params], RowCommand]
 
 NO_PALETTE = "none"
 PALETTE_NAMES = (NO_PALETTE, *palettes.PALETTES, palettes.CUSTOM)
 
-_DEFAULT_STEP = 0.2  # seconds, for a cascade on a row without a step of its own
-
-type Params = dict[str, Any]
+_DEFAULT_STEP = 0.2  # seconds, for a cascade on a row that has no step of its own
 
 
-def switch(light: BaseLight, params: Params, *, on: bool, step: float, mode: ChangeMode) -> Order:
-    """Plan turning on or off from the start, with any effect and settings among the fields."""
-    named = _settings(light, params)
+def switch(light: BaseLight, params: Params, *, on: bool, step: float, mode: ChangeMode) -> Switch:
+    """Return the command that turns a row on or off, beginning at the row's start."""
+    requested = _take_effect_settings(light, params)
     if ATTR_EFFECT in params:
-        named[ATTR_EFFECT] = light.known_effect(params.pop(ATTR_EFFECT))
-    details = {"on": on, "step": step, "origin": "start", "manner": mode}
-    return Order(Verb.SWITCH, details, params, named, _tuning(light, params) if named else {})
+        requested["effect"] = light.find_effect(params.pop(ATTR_EFFECT))
+    return Switch(
+        on=on,
+        step=step,
+        mode=mode,
+        params=params,
+        requested_settings=requested,
+        row_settings=_row_settings(light, params) if requested else {},
+    )
 
 
-def cascade(light: BaseLight, members: Members, params: Params) -> Order:
-    """Plan switching the lights one after another, for good or for a while."""
-    on, hold = params.pop("state") == STATE_ON, params.pop("hold", None)
+def cascade(light: BaseLight, params: Params) -> Switch | StartHold:
+    """Return the command that switches the members one after another."""
+    on = params.pop("state") == STATE_ON
+    hold_seconds = params.pop("hold", None)
     step = params.pop("step", light.step or _DEFAULT_STEP)
-    details = {"origin": params.pop("origin"), "step": step}
-    if hold is None:
-        return Order(Verb.SWITCH, details | {"on": on, "manner": ChangeMode.CASCADE}, params)
+    origin = params.pop("origin")
+    if hold_seconds is None:
+        return Switch(on=on, mode=ChangeMode.CASCADE, step=step, origin=origin, params=params)
     if not on or means_off(params):
         raise refusal("hold_with_off")
-    return Order(Verb.HOLD, details | {"seconds": hold}, params)
+    return StartHold(seconds=hold_seconds, step=step, origin=origin, params=params)
 
 
-def show_level(light: BaseLight, members: Members, params: Params) -> Order:
-    """Plan a bar or a dot, which moves from the one on show."""
-    states = [each.light_state for each in members.values() if each.fixture.dimmable] or [
-        LightState()
-    ]
-    params.setdefault(ATTR_BRIGHTNESS, max(each.brightness for each in lit_or_all(states)))
-    full = LightState(on=True, brightness=params[ATTR_BRIGHTNESS])
+def show_level(light: BaseLight, params: Params) -> ShowLevel:
+    """Return the command that moves a bar or a dot to a level."""
+    members = light.members
+    params.setdefault(ATTR_BRIGHTNESS, _highest_brightness(members))
+    return ShowLevel(
+        old_length=_bar_length(members, params[ATTR_BRIGHTNESS]),
+        level=_take_level(params),
+        style=params.pop("style"),
+        requested_settings=_take_effect_settings(light, params),
+        row_settings=_row_settings(light, params),
+        params=params,
+    )
+
+
+def _highest_brightness(members: Members) -> int:
+    states = [member.light_state for member in members.values() if member.fixture.dimmable]
+    return max(state.brightness for state in lit_or_all(states or [LightState()]))
+
+
+def _bar_length(members: Members, brightness: int) -> float:
+    """Return how far the lit part of a row reaches now, in members.
+
+    The last lit member counts as a fraction if it is dimmer than `brightness`.
+    """
+    fully_lit = LightState(on=True, brightness=brightness)
     lit_ends = [
-        position.index + min(1, intensity / member.fixture.intensity(full))
+        position.index + min(1, intensity / member.fixture.intensity(fully_lit))
         for position, member in members.items()
         if (intensity := member.intensity)
     ]
-    length = max(lit_ends, default=0)
-    details = {"level": _percent(params), "style": params.pop("style"), "length": length}
-    return Order(Verb.LEVEL, details, params, _settings(light, params), _tuning(light, params))
+    return max(lit_ends, default=0)
 
 
-def _percent(params: Params) -> float:
-    """Take a level out of an action's fields. With a range, it is a reading on that scale."""
+def _take_level(params: Params) -> float:
+    """Return the level in percent. With `empty` or `full`, the level is a reading between them."""
     level: float = params.pop("level")
     if params.keys().isdisjoint(("empty", "full")):
         return float(service_fields.number("level", 0, 100)(level))
@@ -70,67 +111,85 @@ def _percent(params: Params) -> float:
     return float(min(100, max(0, 100 * (level - empty) / (full - empty))))
 
 
-def play(light: BaseLight, members: Members, params: Params) -> Order:
-    """Plan an effect with its settings. The one that is running is not started again."""
-    effect = light.known_effect(params[ATTR_EFFECT]) if ATTR_EFFECT in params else None
-    able = [each for each in members.values() if effect in each.fixture.effects]
-    running = all(each.is_on and each.light_state.effect == effect for each in able)
-    if effect and effect not in effects.ROW_EFFECTS and running:
+def play(light: BaseLight, params: Params) -> Switch:
+    """Return the command that plays an effect. An effect that is playing does not start again."""
+    effect = light.find_effect(params[ATTR_EFFECT]) if ATTR_EFFECT in params else None
+    if effect and effect not in effects.ROW_EFFECTS and _all_play(light.members, effect):
         del params[ATTR_EFFECT]
-    return switch(light, params, on=True, step=0, mode=light.retouching)
+    return switch(light, params, on=True, step=0, mode=light.adjustment_mode)
 
 
-def adjust(light: BaseLight, members: Members, params: Params) -> Order:
-    """Plan a brightness, a colour or settings that switch nothing."""
-    if means_off(params):
-        raise refusal("black")
-    named = _settings(light, params)
-    return Order(Verb.ADJUST, {}, params, named, _tuning(light, params) if named else {})
-
-
-def alert(light: BaseLight, members: Members, params: Params) -> Order:
-    """Plan an alert."""
-    if means_off(params):
-        raise refusal("black")
-    named = {ATTR_EFFECT: light.known_effect(params.pop(ATTR_EFFECT)), "speed": params.pop("speed")}
-    details = {name: params.pop(name) for name in ("id", "priority")}
-    return Order(
-        Verb.ALERT, details | {"seconds": params.pop("duration") or FOREVER}, params, named
+def _all_play(members: Members, effect: str) -> bool:
+    return all(
+        member.is_on and member.light_state.effect == effect
+        for member in members.values()
+        if effect in member.fixture.effects
     )
 
 
-def clear_alert(light: BaseLight, members: Members, params: Params) -> Order:
-    """Plan the end of one alert, or of all."""
-    return Order(Verb.CLEAR_ALERT, {"id": params.get("id")})
+def adjust(light: BaseLight, params: Params) -> Adjust:
+    """Return the command that sets a brightness, a colour or effect settings without switching."""
+    if means_off(params):
+        raise refusal("black")
+    requested = _take_effect_settings(light, params)
+    return Adjust(
+        params=params,
+        requested_settings=requested,
+        row_settings=_row_settings(light, params) if requested else {},
+    )
 
 
-def _settings(light: BaseLight, params: Params) -> Params:
-    """Take an effect's settings out of an action's fields, with what lets its pattern carry on."""
-    state = light.light_state
-    named = {name: params.pop(name) for name in EFFECT_SETTING_KEYS if name in params}
-    if "colors" in named and named.setdefault("palette", palettes.CUSTOM) != palettes.CUSTOM:
+def alert(light: BaseLight, params: Params) -> StartAlert:
+    """Return the command that shows an alert. A duration of 0 means until it is cleared."""
+    if means_off(params):
+        raise refusal("black")
+    return StartAlert(
+        requested_settings={
+            "effect": light.find_effect(params.pop(ATTR_EFFECT)),
+            "speed": params.pop("speed"),
+        },
+        alert_id=params.pop("id"),
+        priority=params.pop("priority"),
+        seconds=params.pop("duration") or FOREVER,
+        params=params,
+    )
+
+
+def clear_alert(light: BaseLight, params: Params) -> EndAlert:
+    """Return the command that ends one alert, or all alerts."""
+    return EndAlert(alert_id=params.get("id"))
+
+
+def _take_effect_settings(light: BaseLight, params: Params) -> Changes:
+    """Take the speed, the direction and the palette out of an action's fields."""
+    requested = {name: params.pop(name) for name in EFFECT_SETTING_KEYS if name in params}
+    if (
+        "colors" in requested
+        and requested.setdefault("palette", palettes.CUSTOM) != palettes.CUSTOM
+    ):
         raise refusal("palette_and_colors")
-    if named.get("palette") == NO_PALETTE:
-        named["palette"] = None
-    effect_settings = replace(state.effect_settings, **named)
-    if effect_settings.palette and not effect_settings.palette_colors:
+    if requested.get("palette") == NO_PALETTE:
+        requested["palette"] = None
+
+    state = light.light_state
+    new_settings = replace(state.effect_settings, **requested)
+    if new_settings.palette and not new_settings.palette_colors:
         raise refusal("no_custom_colors", entity_id=light.entity_id)
-    if state.effect in effects.ROW_EFFECTS and named.keys() & {"speed", "reverse"}:
-        rates = (
+
+    if state.effect in effects.ROW_EFFECTS and requested.keys() & {"speed", "reverse"}:
+        # Moving the effect's time origin lets the pattern go on from where it is, without a jump.
+        requested["origin"] = effects.origin_after_speed_change(
+            new_settings.origin,
             effects.playback_rate(state.effect, state.effect_settings),
-            effects.playback_rate(state.effect, effect_settings),
+            effects.playback_rate(state.effect, new_settings),
+            clock.monotonic(),
         )
-        named["origin"] = effects.origin_after_speed_change(
-            effect_settings.origin, *rates, clock.monotonic()
-        )
-    return named
+    return cast("Changes", requested)
 
 
-def _tuning(light: BaseLight, params: Params) -> Params:
-    """Return the row's settings, without a palette that a colour among the fields ends."""
-    effect_settings = asdict(light.light_state.effect_settings)
-    return {
-        name: each
-        for name, each in effect_settings.items()
-        if name != "palette" or not has_color(params)
-    }
+def _row_settings(light: BaseLight, params: Params) -> Changes:
+    """Return the row's effect settings. The palette is left out if a colour is about to end it."""
+    settings = asdict(light.light_state.effect_settings)
+    if has_color(params):
+        del settings["palette"]
+    return cast("Changes", settings)

@@ -1,10 +1,15 @@
-"""Orders: what a row is told, as plain data, and the command that each light makes of it."""
+"""The commands that a row can be given, and what each one means for a member.
 
-from collections.abc import Callable
+A `RowCommand` is plain data. It holds everything that was worked out for the row as a whole.
+A member that was unavailable can therefore be given the same command later.
+
+The `define_format` calls at the end give the keys under which a missed command is saved.
+"""
+
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from enum import StrEnum, auto
 from math import ceil
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast, override
 
 from homeassistant.components.light import (
     ATTR_BRIGHTNESS,
@@ -14,10 +19,9 @@ from homeassistant.components.light import (
 )
 from homeassistant.core import Context
 
-from ..base_light import has_color, means_off
-from ..coordinator import Priority
 from ..engine import (
     MAX_LAYER_SECONDS,
+    SINGLE_LIGHT,
     Alert,
     Change,
     ChangeMode,
@@ -28,163 +32,328 @@ from ..engine import (
     Hold,
     RowPosition,
     Stop,
+    codec,
     effects,
 )
-from .output_light import OutputLight
-from .timing import TURNS, crossing
+from .changes import (
+    Params,
+    end_palette_for_color,
+    has_color,
+    means_off,
+    transition_seconds,
+    turn_off_change,
+    turn_on_change,
+)
+from .timing import bar_step, cascade_delay, cascade_duration
+
+if TYPE_CHECKING:
+    from ..light import OutputLight
 
 
-class Verb(StrEnum):
-    """A kind of order. Its details are named beside it."""
+@dataclass(frozen=True, kw_only=True)
+class RowCommand(ABC):
+    """A command for a whole row. A single light is a row with one member."""
 
-    SWITCH = auto()  # on, step, origin, manner
-    HOLD = auto()  # seconds, step, origin
-    LEVEL = auto()  # level, style, length
-    ADJUST = auto()
-    DIM = auto()  # up, duration, only_lit
-    STOP = auto()
-    ALERT = auto()  # id, seconds, priority
-    CLEAR_ALERT = auto()  # id
+    # A command that switches lights gives way to a command that names a member itself.
+    switches: ClassVar[bool] = True
+    # A command that failed on every member is dropped, unless it is needed to end something.
+    is_replayed_after_total_failure: ClassVar[bool] = False
 
-
-@dataclass(frozen=True)
-class Order:
-    """It holds all that was worked out for the whole row, so that a light can take it later."""
-
-    verb: Verb
-    details: dict[str, Any] = field(default_factory=dict)
-    params: dict[str, Any] = field(default_factory=dict)  # as in `light.turn_on`
-    named: dict[str, Any] = field(default_factory=dict)  # an effect and settings, for every light
-    effect_settings: dict[str, Any] = field(
-        default_factory=dict
-    )  # the row's, for lights that have another
-    late: bool = False
+    # The brightness, colour, transition and flash, as the fields of `light.turn_on`.
+    params: Params = field(default_factory=dict)
+    # The effect and the effect settings that the action named. Every member gets them.
+    requested_settings: Changes = field(default_factory=Changes)
+    # The row's present effect settings. A member gets those in which it differs from the row.
+    row_settings: Changes = field(default_factory=Changes)
+    is_replay: bool = False
     context: Context | None = None
 
+    @abstractmethod
+    def for_member(self, position: RowPosition, light: OutputLight) -> Command | None:
+        """Return the command for one member, or None if the member has nothing to do."""
+
+    def for_replay(self, seconds_late: float, row_brightness: int) -> Self:
+        """Return a copy for a member that missed this command. The copy has no fade."""
+        params = self.params | {ATTR_TRANSITION: 0}
+        return replace(self, params=params, is_replay=True, context=None)
+
     @property
-    def switches(self) -> bool:
-        """Return whether it gives way to what the lights are told by themselves."""
-        return self.verb not in (Verb.ADJUST, Verb.ALERT, Verb.CLEAR_ALERT)
+    def replay_key(self) -> object:
+        """Return a value that is equal for two commands if the later makes the earlier needless."""
+        return type(self), frozenset((*self.params, *self.requested_settings))
 
-    def priority(self, switching: Priority) -> Priority:
-        """Return the rank of its commands."""
-        return switching if self.switches else Priority.INDEPENDENT
+    def _turn_on(self, position: RowPosition, light: OutputLight) -> Change:
+        """Return the change that turns one member on with this command's fields and settings."""
+        # Members can be of different kinds, so Home Assistant converts the colour for each one.
+        params = process_turn_on_params(light.hass, light, self.params)
+        change = turn_on_change(light, filter_turn_on_params(light, params), self.context)
+        if not change.changes:  # it is a flash
+            return replace(change, position=position)
+        changes = change.changes
+        if has_color(self.params):
+            # A white LED has no colour. Without the key, its change would be a bare turn-on.
+            changes = {"color": None, **end_palette_for_color(light, self.context), **changes}
+        changes = changes | self._settings_for(position, light)
+        return replace(change, changes=changes, position=position)
 
-    def command(self, position: RowPosition, light: OutputLight) -> Command | None:
-        """Return what a light is to do, if anything."""
-        return _COMMANDS[self.verb](self, position, light)
-
-
-def _turning_on(order: Order, position: RowPosition, light: OutputLight) -> Change:
-    """Return a light's change, with the colour converted as in an action of its own."""
-    own = filter_turn_on_params(light, process_turn_on_params(light.hass, light, order.params))
-    change = replace(light.turning_on(own, order.context), position=position)
-    if not change.changes:
-        return change
-    state, changes = light.light_state, dict(change.changes)
-    if has_color(order.params):  # without a colour, it would be a bare turn_on
-        changes = {"color": None, **light.giving_way_to_a_color(order.context), **changes}
-    tuned = order.effect_settings | order.named
-    if "colors" in tuned:
-        tuned["colors"] = tuple(map(tuple, tuned["colors"]))
-    for name, value in tuned.items():
-        moved = name == "palette" and value and not position.matches(state.position)
-        if name in order.named or moved or getattr(state.effect_settings, name) != value:
-            changes[name] = value
-    return replace(change, changes=cast("Changes", changes))
-
-
-def _in_turn(order: Order, position: RowPosition) -> tuple[float, float]:
-    """Return the seconds until a light's turn, and until the row's last one."""
-    turn, step = TURNS[order.details["origin"]], order.details["step"]
-    last = max(turn(index, position.count) for index in (0, position.count - 1))
-    return step * turn(position.index, position.count), step * last
+    def _settings_for(self, position: RowPosition, light: OutputLight) -> Changes:
+        """Return the effect settings that one member needs to be in step with the row."""
+        if not self.row_settings:
+            return self.requested_settings
+        state = light.light_state
+        needed: dict[str, Any] = {}
+        for name, value in self.row_settings.items():
+            # A member's colour in a palette depends on its position.
+            palette_moved = name == "palette" and value and not position.matches(state.position)
+            if palette_moved or getattr(state.effect_settings, name) != value:
+                needed[name] = value
+        return cast("Changes", needed) | self.requested_settings
 
 
-def _switch(order: Order, position: RowPosition, light: OutputLight) -> Change:
-    if not order.details["on"] or means_off(order.params):
-        change = replace(light.turning_off(order.params), position=position)
-    elif (change := _turning_on(order, position, light)).changes:
-        change = replace(change, changes=change.changes | {"fill": 1})
-    delay = 0 if order.late else _in_turn(order, position)[0]
-    return replace(change, delay=delay, mode=ChangeMode(order.details["manner"]))
+@dataclass(frozen=True, kw_only=True)
+class SwitchSingleLight(RowCommand):
+    """`light.turn_on` or `light.turn_off` on a single light. The light keeps its row position."""
+
+    on: bool
+
+    @override
+    def for_member(self, position: RowPosition, light: OutputLight) -> Change:
+        if self.on:
+            return turn_on_change(light, self.params, self.context)
+        return turn_off_change(light, self.params)
 
 
-def _hold(order: Order, position: RowPosition, light: OutputLight) -> Hold:
-    seconds, (return_delay, row_return_delay) = order.details["seconds"], _in_turn(order, position)
-    on = {"on": True, "manner": ChangeMode.CASCADE}
-    change = _switch(replace(order, details=order.details | on), position, light)
-    return Hold(change, seconds, return_delay, row_return_delay)
+@dataclass(frozen=True, kw_only=True)
+class _Cascade(RowCommand):
+    """A command that reaches the members one after another."""
+
+    step: float = 0  # seconds from one member to the next
+    origin: str = "start"  # where the cascade begins
+
+    def _switch(
+        self, position: RowPosition, light: OutputLight, *, on: bool, mode: ChangeMode
+    ) -> Change:
+        if on and not means_off(self.params):
+            change = self._turn_on(position, light)
+            if change.changes:  # the partly lit last LED of a level bar becomes fully lit
+                change = replace(change, changes=change.changes | {"fill": 1})
+        else:
+            change = replace(turn_off_change(light, self.params), position=position)
+        delay = 0 if self.is_replay else cascade_delay(position, self.origin, self.step)
+        return replace(change, delay=delay, mode=mode)
 
 
-def _level(order: Order, position: RowPosition, light: OutputLight) -> Change:
-    level, seconds = order.details["level"], light.transition(order.params)
-    length = 0 if means_off(order.params) else level / 100 * position.count
-    if order.details["style"] == "dot":
-        fill, delay = float(position.index == ceil(round(length, 6)) - 1), 0.0
-    else:
-        fill, delay, seconds = crossing(position.index, order.details["length"], length, seconds)
-        if not (light.intensity or delay) and position.index + 1 <= order.details["length"]:
-            seconds = 0  # a gap in what was on show
-    lit = _turning_on(order, position, light).changes
-    changes: Changes = {"level": level}
-    if fill >= 0.5 or (fill and light.fixture.dimmable):
-        changes |= lit | {"fill": fill}
-    else:
-        unseen = ("brightness", "color")
-        changes |= cast("Changes", {name: each for name, each in lit.items() if name not in unseen})
-        changes["on"] = False
-    if light.light_state.effect in effects.ROW_EFFECTS:  # it would hide the bar
-        changes["effect"] = None
-    return Change(changes, seconds, delay=delay, position=position, mode=ChangeMode.LEVEL_BAR)
+@dataclass(frozen=True, kw_only=True)
+class Switch(_Cascade):
+    """Turns the members on or off, together or as a cascade."""
+
+    on: bool
+    mode: ChangeMode
+
+    @override
+    def for_member(self, position: RowPosition, light: OutputLight) -> Change:
+        return self._switch(position, light, on=self.on, mode=self.mode)
+
+    @property
+    @override
+    def replay_key(self) -> object:
+        return super().replay_key, self.mode
 
 
-def _adjust(order: Order, position: RowPosition, light: OutputLight) -> Change | None:
-    change = _turning_on(order, position, light)
-    change.changes.pop("on", None)
-    return replace(change, mode=ChangeMode.KEEP_TIMING) if change.changes else None
+@dataclass(frozen=True, kw_only=True)
+class StartHold(_Cascade):
+    """Turns the members on as a cascade. After some seconds, they go back in the same order."""
 
+    is_replayed_after_total_failure = True
 
-def _dim(order: Order, position: RowPosition, light: OutputLight) -> Dim | Change | None:
-    only_lit = order.details["only_lit"]
-    if order.late:
-        changes: Changes = {"on": True, "brightness": order.params[ATTR_BRIGHTNESS]}
-        return Change(
-            changes,
-            position=position,
-            mode=ChangeMode.ONLY_IF_ON if only_lit else ChangeMode.NORMAL,
+    seconds: float
+
+    @override
+    def for_member(self, position: RowPosition, light: OutputLight) -> Hold:
+        return Hold(
+            self._switch(position, light, on=True, mode=ChangeMode.CASCADE),
+            self.seconds,
+            return_delay=cascade_delay(position, self.origin, self.step),
+            row_return_delay=cascade_duration(position.count, self.origin, self.step),
         )
-    if only_lit and not light.is_on:
-        return None
-    return Dim(order.details["up"], order.details["duration"], position)
+
+    @override
+    def for_replay(self, seconds_late: float, row_brightness: int) -> Self:
+        replay = super().for_replay(seconds_late, row_brightness)
+        return replace(replay, seconds=max(-MAX_LAYER_SECONDS, self.seconds - seconds_late))
+
+    @property
+    @override
+    def replay_key(self) -> object:
+        return type(self)
 
 
-def _alert(order: Order, position: RowPosition, light: OutputLight) -> Alert | ClearAlert:
-    details, changes = order.details, _turning_on(order, position, light).changes
-    if details["seconds"] <= 0:
-        return ClearAlert(details["id"])  # it has run out, and so has the one that it replaced
-    if changes.get("color") is None:
-        changes.pop("color", None)
-    return Alert(details["id"], details["seconds"], changes, details["priority"], position)
+@dataclass(frozen=True, kw_only=True)
+class ShowLevel(RowCommand):
+    """Shows a level as a bar from the row's start, or as a single dot."""
+
+    level: float  # percent
+    style: str  # "bar" or "dot"
+    old_length: float  # of the bar on show, in members
+
+    @override
+    def for_member(self, position: RowPosition, light: OutputLight) -> Change:
+        fill, delay, seconds = self._fill_and_timing(position, light)
+        lit_changes = self._turn_on(position, light).changes
+        changes: Changes = {"level": self.level}
+        if fill >= 0.5 or (fill and light.fixture.dimmable):
+            changes |= lit_changes | {"fill": fill}
+        else:
+            # A dark member takes the row's effect settings, but keeps its brightness and colour.
+            changes |= lit_changes | {"on": False}
+            changes.pop("brightness", None)
+            changes.pop("color", None)
+        if light.light_state.effect in effects.ROW_EFFECTS:  # the effect would hide the bar
+            changes["effect"] = None
+        return Change(changes, seconds, delay=delay, position=position, mode=ChangeMode.LEVEL_BAR)
+
+    def _fill_and_timing(
+        self, position: RowPosition, light: OutputLight
+    ) -> tuple[float, float, float]:
+        """Return how much of a member is lit, and the delay and the seconds of its fade."""
+        seconds = transition_seconds(light, self.params)
+        new_length = 0 if means_off(self.params) else self.level / 100 * position.count
+        if self.style == "dot":
+            dot_index = ceil(round(new_length, 6)) - 1
+            return float(position.index == dot_index), 0.0, seconds
+        step = bar_step(position.index, self.old_length, new_length, seconds)
+        is_gap_in_old_bar = not light.intensity and position.index + 1 <= self.old_length
+        if is_gap_in_old_bar and not step.delay:
+            return step._replace(seconds=0)
+        return step
 
 
-_COMMANDS: dict[Verb, Callable[[Order, RowPosition, OutputLight], Command | None]] = {
-    Verb.SWITCH: _switch,
-    Verb.HOLD: _hold,
-    Verb.LEVEL: _level,
-    Verb.ADJUST: _adjust,
-    Verb.DIM: _dim,
-    Verb.STOP: lambda order, position, light: None if order.late else Stop(),
-    Verb.ALERT: _alert,
-    Verb.CLEAR_ALERT: lambda order, position, light: ClearAlert(order.details["id"]),
+@dataclass(frozen=True, kw_only=True)
+class Adjust(RowCommand):
+    """Changes the brightness, the colour or the effect settings, and switches no member."""
+
+    switches = False
+
+    @override
+    def for_member(self, position: RowPosition, light: OutputLight) -> Change | None:
+        change = self._turn_on(position, light)
+        change.changes.pop("on", None)
+        return replace(change, mode=ChangeMode.KEEP_TIMING) if change.changes else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StartDimming(RowCommand):
+    """Starts moving the brightness up or down at a steady pace."""
+
+    up: bool
+    duration: float  # seconds for the whole range
+    only_lit: bool = False  # members that are off stay off
+
+    @override
+    def for_member(self, position: RowPosition, light: OutputLight) -> Dim | Change | None:
+        if self.is_replay:
+            changes: Changes = {"on": True, "brightness": self.params[ATTR_BRIGHTNESS]}
+            mode = ChangeMode.ONLY_IF_ON if self.only_lit else ChangeMode.NORMAL
+            return Change(changes, position=position, mode=mode)
+        if self.only_lit and not light.is_on:
+            return None
+        return Dim(self.up, self.duration, None if position is SINGLE_LIGHT else position)
+
+    @override
+    def for_replay(self, seconds_late: float, row_brightness: int) -> Self:
+        """Return a copy that jumps to the brightness which the other members have reached."""
+        replay = super().for_replay(seconds_late, row_brightness)
+        return replace(replay, params=replay.params | {ATTR_BRIGHTNESS: row_brightness})
+
+    @property
+    @override
+    def replay_key(self) -> object:
+        return super().replay_key, self.only_lit
+
+
+@dataclass(frozen=True, kw_only=True)
+class StopFades(RowCommand):
+    """Stops all fades where they are."""
+
+    @override
+    def for_member(self, position: RowPosition, light: OutputLight) -> Stop | None:
+        return None if self.is_replay else Stop()
+
+
+@dataclass(frozen=True, kw_only=True)
+class StartAlert(RowCommand):
+    """Shows an alert on top of whatever the members show."""
+
+    switches = False
+
+    alert_id: str
+    seconds: float
+    priority: int
+
+    @override
+    def for_member(self, position: RowPosition, light: OutputLight) -> Alert | ClearAlert:
+        if self.seconds <= 0:
+            # The alert ended before this replay. Any older alert that it replaced must end too.
+            return ClearAlert(self.alert_id)
+        changes = self._turn_on(position, light).changes
+        if changes.get("color") is None:
+            changes.pop("color", None)
+        return Alert(self.alert_id, self.seconds, changes, self.priority, position)
+
+    @override
+    def for_replay(self, seconds_late: float, row_brightness: int) -> Self:
+        replay = super().for_replay(seconds_late, row_brightness)
+        return replace(replay, seconds=self.seconds - seconds_late)
+
+    @property
+    @override
+    def replay_key(self) -> object:
+        return super().replay_key, self.alert_id
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndAlert(RowCommand):
+    """Ends one alert, or all alerts if there is no id."""
+
+    switches = False
+    is_replayed_after_total_failure = True
+
+    alert_id: str | None = None
+
+    @override
+    def for_member(self, position: RowPosition, light: OutputLight) -> ClearAlert:
+        return ClearAlert(self.alert_id)
+
+    @property
+    @override
+    def replay_key(self) -> object:
+        return super().replay_key, self.alert_id
+
+
+type SavedRowCommand = (
+    Switch | StartHold | ShowLevel | Adjust | StartDimming | StopFades | StartAlert | EndAlert
+)
+
+_SHARED_KEYS = {
+    "params": "params",
+    "requested_settings": "named",
+    "row_settings": "tuning",
+    "is_replay": None,
+    "context": None,
 }
+_CASCADE_KEYS = _SHARED_KEYS | {"step": "step", "origin": "origin"}
 
-
-def overdue(order: Order, seconds: float, row_brightness: int) -> Order:
-    """Return an order for a light that gets it late: it lands at once, and ends on time."""
-    details, params = dict(order.details), order.params | {ATTR_TRANSITION: 0}
-    if "seconds" in details:
-        details["seconds"] = max(-MAX_LAYER_SECONDS, details["seconds"] - seconds)
-    if order.verb is Verb.DIM:
-        params[ATTR_BRIGHTNESS] = row_brightness
-    return replace(order, details=details, params=params, late=True, context=None)
+codec.define_format(Switch, "switch", **_CASCADE_KEYS, on="on", mode="manner")
+codec.define_format(StartHold, "hold", **_CASCADE_KEYS, seconds="seconds")
+codec.define_format(
+    ShowLevel, "level", **_SHARED_KEYS, level="level", style="style", old_length="length"
+)
+codec.define_format(Adjust, "adjust", **_SHARED_KEYS)
+codec.define_format(
+    StartDimming, "dim", **_SHARED_KEYS, up="up", duration="duration", only_lit="only_lit"
+)
+codec.define_format(StopFades, "stop", **_SHARED_KEYS)
+codec.define_format(
+    StartAlert, "alert", **_SHARED_KEYS, alert_id="id", seconds="seconds", priority="priority"
+)
+codec.define_format(EndAlert, "clear_alert", **_SHARED_KEYS, alert_id="id")

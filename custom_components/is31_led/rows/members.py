@@ -1,17 +1,14 @@
-"""A row's members: finding them, and adding up their reported_states."""
+"""Finds a row's members, and works out the row's state from their states."""
 
 from operator import attrgetter
 from statistics import mean, mode
+from typing import TYPE_CHECKING, cast
 
 from homeassistant.components.light import DATA_COMPONENT
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import entity_registry as er
 
-from ..base_light import BaseLight
 from ..config.chip import ChipConfig, LightConfig
-from ..config.rows import LightId, RowConfig
-from ..const import DOMAIN
+from ..config.rows import LightId, RowConfig, entity_id_of
 from ..engine import (
     DEFAULT_EFFECT_SETTINGS,
     EffectSettings,
@@ -20,99 +17,123 @@ from ..engine import (
     RowPosition,
     effects,
 )
-from .output_light import OutputLight
+
+if TYPE_CHECKING:
+    from ..base_light import BaseLight
+    from ..light import OutputLight
 
 type Members = dict[RowPosition, OutputLight]
 
 
-def entity_id_of(hass: HomeAssistant, member: LightId) -> str | None:
-    """Return a member's entity id, whatever it has been renamed to."""
-    return er.async_get(hass).async_get_entity_id(Platform.LIGHT, DOMAIN, member.unique_id)
-
-
-def light_of(hass: HomeAssistant, member: LightId) -> BaseLight | None:
-    """Return the entity of a light or a row, if it is running."""
-    lights = hass.data.get(DATA_COMPONENT)
-    light = lights and lights.get_entity(entity_id_of(hass, member) or "")
-    return light if isinstance(light, BaseLight) else None
+def find_light(hass: HomeAssistant, light_id: LightId) -> BaseLight | None:
+    """Return the entity of a light or a row, or None if the entity is not running."""
+    component, entity_id = hass.data.get(DATA_COMPONENT), entity_id_of(hass, light_id)
+    if component is None or entity_id is None:
+        return None
+    return cast("BaseLight | None", component.get_entity(entity_id))
 
 
 def member_configs(hass: HomeAssistant, row: RowConfig) -> list[LightConfig | None]:
-    """Return how each member is set up, running or not, and None for one that was deleted."""
-    lights = {
+    """Return the configuration of each member, or None for a member that was deleted."""
+    configs = {
         LightId(entry_id, light.key): light
         for entry_id in {member.entry_id for member in row.members}
         if (entry := hass.config_entries.async_get_entry(entry_id))
         for light in ChipConfig.from_entry(entry).lights
     }
-    return [lights.get(member) for member in row.members]
+    return [configs.get(member) for member in row.members]
 
 
-def present_members(hass: HomeAssistant, row: RowConfig) -> Members:
-    """Return the members that can be commanded now."""
-    members = {}
+def available_members(hass: HomeAssistant, row: RowConfig) -> Members:
+    """Return the members that can take a command now. The others leave a gap in the row."""
+    members: Members = {}
     for index, member in enumerate(row.members):
-        light = light_of(hass, member)
-        if isinstance(light, OutputLight) and light.available:
+        light = cast("OutputLight | None", find_light(hass, member))  # a row is never a member
+        if light and light.available:
             members[RowPosition(index, len(row.members), row.key)] = light
     return members
 
 
 def lit_or_all(states: list[LightState]) -> list[LightState]:
-    """Return the looks that speak for a row."""
+    """Return the states of the lights that are on, or all states if no light is on."""
     return [state for state in states if state.on] or states
 
 
-def add_up(members: Members) -> EntityState | None:
-    """Return the row's state, or None without members. A bar has its full lights' brightness."""
+def row_state(members: Members) -> EntityState | None:
+    """Return the state of a row, or None if it has no available member.
+
+    The row is on if any member is on. It has the mean brightness and the first colour of the
+    members that are on. The partly lit last LED of a level bar counts with its full brightness.
+    """
     if not members:
         return None
-    reported_states = {position: member.entity_state for position, member in members.items()}
-    states = {position: reported.state for position, reported in reported_states.items()}
-    lit = {position: members[position] for position, state in states.items() if state.on}
+    entity_states = {position: light.entity_state for position, light in members.items()}
+    states = {position: reported.state for position, reported in entity_states.items()}
+    lit_members = {position: members[position] for position, state in states.items() if state.on}
     dimmable = [state for position, state in states.items() if members[position].fixture.dimmable]
     colored = lit_or_all([state for state in states.values() if state.color])
-    effects = (states[position].effect for position in lit if _is_rows_effect(position, lit))
-    levels = {
-        state.bar_level if position.matches(state.position) else None
-        for position, state in states.items()
-    }
-    state = LightState(
-        on=bool(lit),
+
+    combined = LightState(
+        on=bool(lit_members),
         brightness=round(
             mean(state.brightness for state in lit_or_all(dimmable or [LightState()]))
         ),
         color=colored[0].color if colored else None,
-        effect=next(effects, None),
-        effect_settings=_tuning(states),
-        bar_level=levels.pop() if len(levels) == 1 else None,
+        effect=_row_effect(lit_members),
+        effect_settings=_row_effect_settings(states),
+        bar_level=_row_bar_level(states),
     )
-    holds = [
-        until
-        for position, (_, until, _) in reported_states.items()
-        if until is not None
-        and (hold := members[position].timeline.hold)
-        and position.matches(hold.position)
+    hold_ends = [
+        reported.held_until
+        for position, reported in entity_states.items()
+        if reported.held_until is not None and _is_held_by_this_row(position, members[position])
     ]
-    alerts = [reported.alert for reported in reported_states.values() if reported.alert]
-    top = max(alerts, key=attrgetter("priority"), default=None)
-    return EntityState(state, max(holds, default=None), top)
+    alerts = [reported.alert for reported in entity_states.values() if reported.alert]
+    top_alert = max(alerts, key=attrgetter("priority"), default=None)
+    return EntityState(combined, max(hold_ends, default=None), top_alert)
 
 
-def _tuning(states: dict[RowPosition, LightState]) -> EffectSettings:
-    """Return the tuning that most of the lights which stand in this row have."""
-    tunings = [
+def _is_held_by_this_row(position: RowPosition, light: OutputLight) -> bool:
+    hold = light.timeline.hold
+    return hold is not None and position.matches(hold.position)
+
+
+def _row_effect(lit_members: Members) -> str | None:
+    """Return the effect that the row as a whole is playing.
+
+    An effect that moves along a row counts only if it came from this row. Any other effect
+    counts only if every lit member that can play it is playing it.
+    """
+    for position, light in lit_members.items():
+        state = light.light_state
+        if state.effect is None:
+            continue
+        if state.effect in effects.ROW_EFFECTS:
+            if position.matches(state.position):
+                return state.effect
+        elif all(
+            other.light_state.effect == state.effect
+            for other in lit_members.values()
+            if state.effect in other.fixture.effects
+        ):
+            return state.effect
+    return None
+
+
+def _row_effect_settings(states: dict[RowPosition, LightState]) -> EffectSettings:
+    """Return the most common effect settings among the members that follow this row."""
+    settings = [
         state.effect_settings
         for position, state in states.items()
         if position.matches(state.position)
     ]
-    return mode(tunings) if tunings else DEFAULT_EFFECT_SETTINGS
+    return mode(settings) if settings else DEFAULT_EFFECT_SETTINGS
 
 
-def _is_rows_effect(position: RowPosition, lit: Members) -> bool:
-    """Return whether a member plays this row's effect, or its own along with all that can."""
-    state = lit[position].light_state
-    if not state.effect or state.effect in effects.ROW_EFFECTS:
-        return bool(state.effect) and position.matches(state.position)
-    able = (each for each in lit.values() if state.effect in each.fixture.effects)
-    return all(each.light_state.effect == state.effect for each in able)
+def _row_bar_level(states: dict[RowPosition, LightState]) -> float | None:
+    """Return the level of the bar, if every member is still part of this row's bar."""
+    levels = {
+        state.bar_level if position.matches(state.position) else None
+        for position, state in states.items()
+    }
+    return levels.pop() if len(levels) == 1 else None

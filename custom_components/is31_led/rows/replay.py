@@ -1,147 +1,140 @@
-"""The orders that a row's lights missed, for them to catch up on."""
+"""Keeps the commands that a row's members have missed, so that they can catch up.
+
+A member misses a command while its chip does not answer, or while its entity is disabled.
+`RowDispatcher` adds to the queue and empties it. `RowLight` saves the queue across a restart.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from math import inf
+from operator import attrgetter
 from typing import Any
 
 from homeassistant.components.light import ATTR_FLASH, LIGHT_TURN_ON_SCHEMA
-from homeassistant.helpers.json import json_bytes
 from homeassistant.util import dt as dt_util
-from homeassistant.util.json import json_loads
 import voluptuous as vol
 
 from ..const import MAX_TRANSITION
-from ..engine import (
-    FOREVER,
-    MAX_LAYER_SECONDS,
-    Alert,
-    Change,
-    ChangeMode,
-    Changes,
-    clock,
-    codec,
-    light_validation,
+from ..engine import FOREVER, MAX_LAYER_SECONDS, Alert, Change, clock, codec, light_validation
+from .commands import (
+    RowCommand,
+    SavedRowCommand,
+    ShowLevel,
+    StartAlert,
+    StartDimming,
+    StartHold,
+    Switch,
 )
-from .commands import Order, Verb
-from .timing import TURNS
+from .timing import CASCADE_ORIGINS
 
-_MOST_ORDERS = 32
-
-
-def _effect_settings(stored: Any) -> Changes:
-    settings: Changes = codec.decode(Changes, stored)
-    light_validation.validate_command(Change(settings))
-    return settings
-
-
-def _alert_id(stored: str) -> str:
-    light_validation.validate_command(Alert(stored, 0))
-    return stored
-
-
-def _number(highest: float) -> Any:
-    return vol.All(vol.Any(int, float), vol.Range(0, highest))
-
-
-_CASCADE = {"origin": vol.In(list(TURNS)), "step": _number(MAX_TRANSITION)}
-_DETAILS: dict[Verb, dict[str, Any]] = {
-    Verb.SWITCH: {"on": bool, "manner": vol.Coerce(ChangeMode), **_CASCADE},
-    Verb.HOLD: {"seconds": _number(MAX_LAYER_SECONDS), **_CASCADE},
-    Verb.LEVEL: {"level": _number(100), "style": str, "length": _number(inf)},
-    Verb.ADJUST: {},
-    Verb.DIM: {"up": bool, "duration": _number(MAX_TRANSITION), "only_lit": bool},
-    Verb.STOP: {},
-    Verb.ALERT: {
-        "id": vol.All(str, _alert_id),
-        "seconds": _number(FOREVER),
-        "priority": vol.All(_number(100), vol.Coerce(int)),
-    },
-    Verb.CLEAR_ALERT: {"id": vol.Any(None, str)},
-}
-_STORED_ORDERS = vol.Schema(
-    [
-        {
-            "verb": vol.Coerce(Verb),
-            "details": dict,
-            "params": vol.Schema(LIGHT_TURN_ON_SCHEMA),
-            "named": _effect_settings,
-            "tuning": _effect_settings,
-            "given_at": vol.Coerce(float),
-            "lights": [str],
-        }
-    ],
-    required=True,
-    extra=vol.REMOVE_EXTRA,
-)
+_MAX_COMMANDS = 32
+_SHARED_KEYS = ("params", "named", "tuning")  # a command's other keys are saved under "details"
+_LIGHT_FIELDS = vol.Schema(LIGHT_TURN_ON_SCHEMA)
 
 
 @dataclass(frozen=True)
-class Missed:
-    """An order, and the unique ids of the lights that have yet to get it."""
+class MissedCommand:
+    """A command, and the members that have not had it yet."""
 
-    order: Order
+    command: RowCommand
     given_at: float  # monotonic seconds
-    lights: set[str]
+    unique_ids: set[str]
 
 
-def _kind(order: Order) -> object:
-    """Return what an order shares with the earlier ones that it makes pointless."""
-    if order.verb is Verb.HOLD:
-        return order.verb
-    names = frozenset((*order.params, *order.named))
-    return order.verb, names, *map(order.details.get, ("id", "only_lit", "manner"))
+class ReplayQueue:
+    """The missed commands of one row, the oldest first.
 
-
-class Backlog:
-    """Keeps only the last order of each kind, so that it stays short through a long outage."""
+    A member keeps only the latest command of each kind. The queue therefore stays short, even
+    if a level bar is updated every second through a long outage.
+    """
 
     def __init__(self) -> None:
-        """Start empty."""
-        self._missed: list[Missed] = []
+        self._missed: list[MissedCommand] = []
 
     @property
-    def lights(self) -> set[str]:
-        """Return the lights that are behind."""
-        return {light for each in self._missed for light in each.lights}
+    def waiting_ids(self) -> set[str]:
+        """Return the unique ids of the members that have missed a command."""
+        return {unique_id for missed in self._missed for unique_id in missed.unique_ids}
 
-    def add(self, order: Order, given_at: float, lights: Collection[str]) -> None:
-        """Note who missed an order. A flash is over by the time that they return."""
-        if not lights or (ATTR_FLASH in order.params and order.details["on"]):
+    def add(self, command: RowCommand, given_at: float, unique_ids: Collection[str]) -> None:
+        """Record that some members have missed a command."""
+        if not unique_ids:
             return
-        params = {name: each for name, each in order.params.items() if name != ATTR_FLASH}
-        order = replace(order, params=params)
-        for each in self._missed:
-            if _kind(each.order) == _kind(order) and each.given_at <= given_at:
-                each.lights.difference_update(lights)
-        kept = [*(each for each in self._missed if each.lights), Missed(order, given_at, {*lights})]
-        self._missed = sorted(kept, key=lambda each: each.given_at)[-_MOST_ORDERS:]
+        if ATTR_FLASH in command.params:
+            # A flash is over by the time a member returns. Only a turn-off is still needed.
+            if isinstance(command, Switch) and command.on:
+                return
+            params = {name: value for name, value in command.params.items() if name != ATTR_FLASH}
+            command = replace(command, params=params)
 
-    def take(self, light: str) -> list[Missed]:
-        """Return what a light missed, the oldest first, and forget it."""
-        its = [each for each in self._missed if light in each.lights]
-        for each in its:
-            each.lights.remove(light)
-        return its
+        for earlier in self._missed:
+            if earlier.command.replay_key == command.replay_key and earlier.given_at <= given_at:
+                earlier.unique_ids.difference_update(unique_ids)
+        still_needed = [missed for missed in self._missed if missed.unique_ids]
+        still_needed.append(MissedCommand(command, given_at, set(unique_ids)))
+        self._missed = sorted(still_needed, key=attrgetter("given_at"))[-_MAX_COMMANDS:]
 
-    def as_list(self) -> list[dict[str, Any]]:
-        """Return it as it is stored, in Unix time."""
-        clock_offset = dt_util.utcnow().timestamp() - clock.monotonic()
-        parts = ("verb", "details", "params", "named", "tuning")
+    def take(self, unique_id: str) -> list[MissedCommand]:
+        """Return the commands that one member has missed, and remove the member from them."""
+        taken = [missed for missed in self._missed if unique_id in missed.unique_ids]
+        for missed in taken:
+            missed.unique_ids.remove(unique_id)
+        return taken
+
+    def as_saved_data(self) -> list[dict[str, Any]]:
+        """Return the queue as JSON data. Times become Unix times, which outlast a reboot."""
+        boot_time = dt_util.utcnow().timestamp() - clock.monotonic()
         return [
-            {name: getattr(each.order, name) for name in parts}
-            | {"given_at": each.given_at + clock_offset, "lights": sorted(each.lights)}
-            for each in self._missed
-            if each.lights
+            _encode_command(missed.command)
+            | {"given_at": boot_time + missed.given_at, "lights": sorted(missed.unique_ids)}
+            for missed in self._missed
+            if missed.unique_ids
         ]
 
-    def restore(self, stored: list[dict[str, Any]]) -> None:
-        """Take up what was stored. Raise vol.Invalid if an order is damaged."""
-        # After a reload the data has not been through a file, and still holds tuples and enums.
-        for missed in _STORED_ORDERS(json_loads(json_bytes(stored))):
-            age = max(0, dt_util.utcnow().timestamp() - missed["given_at"])
-            details = vol.Schema(_DETAILS[missed["verb"]], required=True)(missed["details"])
-            order = Order(
-                missed["verb"], details, missed["params"], missed["named"], missed["tuning"]
-            )
-            self.add(order, clock.monotonic() - age, missed["lights"])
+    def restore(self, saved_data: Any) -> None:
+        """Add the commands from `as_saved_data`. Raise MalformedError if one is damaged."""
+        for saved in codec.decode(list[dict[str, Any]], saved_data):
+            age = max(0, dt_util.utcnow().timestamp() - codec.decode(float, saved.get("given_at")))
+            unique_ids = codec.decode(list[str], saved.get("lights"))
+            self.add(_decode_command(saved), clock.monotonic() - age, unique_ids)
+
+
+def _encode_command(command: RowCommand) -> dict[str, Any]:
+    details = codec.encode(SavedRowCommand, command, keep_defaults=True)
+    shared = {key: details.pop(key) for key in _SHARED_KEYS}
+    return {"verb": details.pop(codec.TAG_KEY), "details": details, **shared}
+
+
+def _decode_command(saved: dict[str, Any]) -> RowCommand:
+    details = codec.decode(dict[str, Any], saved.get("details"))
+    shared = {key: saved.get(key) for key in _SHARED_KEYS}
+    command: RowCommand = codec.decode(
+        SavedRowCommand, {**details, **shared, codec.TAG_KEY: saved.get("verb")}
+    )
+    _validate_values(command)
+    try:
+        return replace(command, params=_LIGHT_FIELDS(command.params))
+    except vol.Invalid as error:
+        raise codec.MalformedError(str(error)) from error
+
+
+def _validate_values(command: RowCommand) -> None:
+    """Raise MalformedError for a value that no action could have given."""
+    within = light_validation.within
+    light_validation.validate_command(Change(command.requested_settings))
+    light_validation.validate_command(Change(command.row_settings))
+    if isinstance(command, Switch | StartHold):
+        light_validation.require(command.origin in CASCADE_ORIGINS, "origin")
+        within([command.step], 0, MAX_TRANSITION, "step")
+    match command:
+        case StartHold():
+            within([command.seconds], 0, MAX_LAYER_SECONDS, "hold")
+        case ShowLevel():
+            within([command.level], 0, 100, "level")
+            within([command.old_length], 0, inf, "length")
+        case StartDimming():
+            within([command.duration], 0, MAX_TRANSITION, "duration")
+        case StartAlert():
+            light_validation.validate_command(Alert(command.alert_id, 0))
+            within([command.seconds], 0, FOREVER, "duration")
+            within([command.priority], 0, 100, "priority")

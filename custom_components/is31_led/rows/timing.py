@@ -1,30 +1,53 @@
-"""When each light of a row takes its turn."""
+"""Works out when each member of a row moves, in a cascade and in a level bar."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-# By origin: how many steps after the first does the light at an index come, of a count?
-TURNS: dict[str, Callable[[int, int], int]] = {
+from ..engine import RowPosition
+
+# Where a cascade can begin. Each function takes a member's index and the number of members, and
+# returns how many steps after the beginning that member is switched.
+CASCADE_ORIGINS: dict[str, Callable[[int, int], int]] = {
     "start": lambda index, count: index,
     "end": lambda index, count: count - 1 - index,
     "center": lambda index, count: int(abs(index - (count - 1) / 2)),
 }
 
 
-class Crossing(NamedTuple):
-    """One light's part in the move of a bar."""
-
-    fill: float  # from 0 to 1, at the end
-    delay: float  # seconds
-    seconds: float
+def cascade_delay(position: RowPosition, origin: str, step: float) -> float:
+    """Return the seconds from the beginning of a cascade until one member is switched."""
+    return step * CASCADE_ORIGINS[origin](position.index, position.count)
 
 
-def crossing(index: int, length: float, new_length: float, seconds: float) -> Crossing:
-    """Return what a light does as a bar's edge moves evenly. Lengths are in lights."""
-    enters, leaves = (min(max(each, index), index + 1) for each in (length, new_length))
-    fill = round(leaves - index, 6)
-    if enters == leaves:
-        # Beyond the edge, a light has at most the glimmer of a move that was overtaken.
-        return Crossing(fill, 0, seconds if fill else 0)
-    pace = seconds / abs(new_length - length)
-    return Crossing(fill, abs(enters - length) * pace, abs(leaves - enters) * pace)
+def cascade_duration(count: int, origin: str, step: float) -> float:
+    """Return the seconds from the beginning of a cascade until its last member is switched."""
+    steps_until = CASCADE_ORIGINS[origin]
+    return step * max(steps_until(0, count), steps_until(count - 1, count))
+
+
+class BarStep(NamedTuple):
+    """What one member does while a level bar grows or shrinks."""
+
+    fill: float  # how much of the member is lit in the end, from 0 to 1
+    delay: float  # seconds until the edge of the bar reaches the member
+    seconds: float  # for the edge to cross the member
+
+
+def bar_step(index: int, old_length: float, new_length: float, seconds: float) -> BarStep:
+    """Return what one member does while the edge of a bar moves at a steady pace.
+
+    Lengths are counted in members. The member with index 2 covers the lengths from 2 to 3.
+    """
+    edge_enters_at = min(max(old_length, index), index + 1)
+    edge_leaves_at = min(max(new_length, index), index + 1)
+    fill = round(edge_leaves_at - index, 6)
+    if edge_enters_at == edge_leaves_at:
+        # The edge does not cross this member. A member beyond the edge can still glow from an
+        # earlier move that was interrupted, and goes dark at once.
+        return BarStep(fill, 0, seconds if fill else 0)
+    seconds_per_member = seconds / abs(new_length - old_length)
+    return BarStep(
+        fill,
+        delay=abs(edge_enters_at - old_length) * seconds_per_member,
+        seconds=abs(edge_leaves_at - edge_enters_at) * seconds_per_member,
+    )

@@ -18,10 +18,8 @@ from ..hub.controller import ChipStatus
 from ..render.animation import Animation
 from ..render.fixture import Fixture
 from ..render.gamma import GAMMA_CURVES
+from ..render.kinds import KINDS
 from .light_validation import require, validate_command, validate_timelines, within
-
-# By kind of light: how many colours, and how many of them are whites with a temperature.
-_KINDS = {"single": (1, 0), "tunable_white": (2, 2), "rgb": (3, 0), "rgbw": (4, 1), "rgbww": (5, 2)}
 
 
 def validate_path(path: str) -> None:
@@ -95,7 +93,9 @@ def _settings(model: ChipModel, settings: ChipSettings) -> None:
 
 def _fixture(model: ChipModel, fixture: Fixture) -> None:
     colors = len(fixture.outputs)
-    require(_KINDS.get(fixture.kind) == (colors, len(fixture.kelvins)), "kind")
+    require(fixture.kind in KINDS, "kind")
+    kind = KINDS[fixture.kind]
+    require((colors, len(fixture.kelvins)) == (len(kind.colors), len(kind.kelvins)), "kind")
     require(fixture.curve in GAMMA_CURVES and (fixture.dimmable or colors == 1), "curve")
     within((output for each in fixture.outputs for output in each), 1, model.channels, "output")
     within(fixture.kelvins, 1000, 12000, "kelvin")

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from .effects import BLINK, EFFECTS, ROW_EFFECTS
 from .gamma import GAMMA_CURVES, MAX_BRIGHTNESS
-from .gamuts import GAMUTS, ColorMix, Gamut, Rgb, Rgbww, TunableWhite
+from .gamuts import ColorMix, Gamut, Rgb, Rgbww, TunableWhite
+from .kinds import KINDS
 from .palettes import sample_palette
 from .state import SINGLE_LIGHT, LightState
 
@@ -40,7 +41,7 @@ class Fixture:
     @cached_property
     def gamut(self) -> Gamut:
         """Return the colours that it can show."""
-        return GAMUTS[self.kind](GAMMA_CURVES[self.curve], *self.kelvins)
+        return KINDS[self.kind].build_gamut(GAMMA_CURVES[self.curve], *self.kelvins)
 
     @cached_property
     def effects(self) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import ceil, log
 from typing import ClassVar, override
@@ -19,7 +19,6 @@ type Tint = tuple[float, float, float]  # the same from 0 to 1, with the stronge
 type ColorMix = tuple[float, ...]
 
 _NEUTRAL_KELVIN = 4000
-_MIXED_KELVINS = (2000, 6500)  # the range of whites mixed from red, green and blue
 
 
 def lerp(first: ColorMix, last: ColorMix, progress: float) -> ColorMix:
@@ -196,15 +195,3 @@ class Rgbww(Rgb):
     @override
     def _white(self, kelvin: float) -> ColorMix:
         return 0, 0, 0, *self._cold_and_warm(kelvin)
-
-
-_ONE_COLOR = Gamut()
-
-# Each takes the curve, then the colour temperatures of the kind's white LEDs.
-GAMUTS: dict[str, Callable[..., Gamut]] = {
-    "single": lambda _: _ONE_COLOR,
-    "tunable_white": lambda _, warm, cold: TunableWhite(warm, cold),
-    "rgb": lambda curve: Rgb(*_MIXED_KELVINS, curve),
-    "rgbw": lambda curve, white: Rgbw(*_MIXED_KELVINS, curve, white),
-    "rgbww": lambda curve, warm, cold: Rgbww(warm, cold, curve),
-}
