@@ -1,4 +1,4 @@
-"""Drives a Home Assistant over its REST API."""
+"""A client for a real Home Assistant, used by the demo and the end-to-end tests."""
 
 import asyncio
 from typing import Any
@@ -19,10 +19,12 @@ def mqtt_form(port: int) -> dict[str, Any]:
 
 
 class Client:
-    """Raises requests.HTTPError for whatever Home Assistant refuses."""
+    """A session with Home Assistant's REST and websocket APIs.
+
+    Every method raises requests.HTTPError if Home Assistant rejects the request.
+    """
 
     def __init__(self, url: str) -> None:
-        """Take the address."""
         self._url = url
         self._session = requests.Session()
         self._session.trust_env = False  # no proxy for loopback
@@ -99,7 +101,7 @@ class Client:
 
     def state(self, entity_id: str) -> str | None:
         """Return an entity's state, if it has one."""
-        states = {each["entity_id"]: each["state"] for each in self.get("/api/states")}
+        states = {state["entity_id"]: state["state"] for state in self.get("/api/states")}
         return states.get(entity_id)
 
     def attributes(self, entity_id: str) -> Any:
@@ -128,7 +130,7 @@ class Client:
     def issues(self) -> list[str]:
         """Return the keys of the integration's repairs."""
         issues = self.ask("repairs/list_issues")["issues"]
-        return [each["translation_key"] for each in issues if each["domain"] == DOMAIN]
+        return [issue["translation_key"] for issue in issues if issue["domain"] == DOMAIN]
 
     def say(self, text: str) -> Any:
         """Speak to Assist, and return its response."""

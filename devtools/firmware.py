@@ -1,6 +1,8 @@
-"""Real firmware for ESPHome's host platform, with simulated chips on its bus.
+"""Runs the bridge's real firmware as a Linux program, with simulated chips on its I2C bus.
 
-scripts/lib/firmware.sh builds it. All of this belongs inside devtools.offline's network namespace.
+scripts/lib/firmware.sh builds the firmware for ESPHome's host platform. The bridge's end-to-end
+tests and the benchmark use this module. It changes the loopback interface, so it must run inside
+the network namespace that devtools.offline creates.
 """
 
 from collections.abc import Iterator, Mapping
@@ -72,8 +74,8 @@ class Board:
     """The chips on the firmware's bus. They keep their power while it reboots."""
 
     def __init__(self, folder: Path, models: Mapping[int, str]) -> None:
-        """Wire up chips by their addresses."""
-        self.chips: dict[int, RegisterChip] = {at: simulate(each) for at, each in models.items()}
+        """Simulate a chip at each address, and listen for the firmware on a socket in `folder`."""
+        self.chips: dict[int, RegisterChip] = {at: simulate(model) for at, model in models.items()}
         self.targets: dict[int, Target] = dict(self.chips)
         self.transfers = 0
         self._frames: dict[int, list[tuple[float, list[int]]]] = {at: [] for at in models}
@@ -84,7 +86,7 @@ class Board:
 
     def frames(self, address: int, since: float = 0) -> list[tuple[float, list[int]]]:
         """Return what a chip has latched, and when."""
-        return [each for each in self._frames[address] if each[0] >= since]
+        return [frame for frame in self._frames[address] if frame[0] >= since]
 
     def _serve(self) -> None:
         while True:
@@ -108,7 +110,7 @@ class Board:
 
 
 class Firmware(Program):
-    """The device "stairs", on a clock of its own that runs fast."""
+    """The running firmware of the ESPHome device "stairs". Its clock runs slightly fast."""
 
     def __init__(self, folder: Path) -> None:
         """Start it, on the bus of the board in that folder."""

@@ -1,4 +1,4 @@
-"""A real Home Assistant process, in a configuration folder of its own."""
+"""Starts a real Home Assistant process, for the demo and the end-to-end tests."""
 
 from collections.abc import Sequence
 import json
@@ -43,7 +43,7 @@ def prepare(folder: Path, port: int) -> None:
 
 
 def link_checkout(folder: Path) -> None:
-    """Install the integration as a link to the working copy."""
+    """Install the integration as a symlink to the working copy."""
     link = folder / "custom_components" / INTEGRATION.name
     link.unlink(missing_ok=True)
     link.symlink_to(INTEGRATION)
@@ -55,12 +55,18 @@ def _store(folder: Path, key: str, version: tuple[int, int], data: dict[str, Any
 
 
 class Instance:
-    """Its one user's password is made up at the first start, and kept in the folder."""
+    """A Home Assistant process with its own configuration folder and one user.
+
+    The user's password is generated at the first start, and kept in the folder.
+    """
 
     process: subprocess.Popen[bytes]
 
     def __init__(self, folder: Path, port: int = 0, launcher: Sequence[str] = ()) -> None:
-        """Take a port, or 0 for a free one, and what Python runs in place of `-m homeassistant`."""
+        """Prepare the folder. Port 0 picks a free port.
+
+        `launcher` holds the arguments that Python gets instead of `-m homeassistant`.
+        """
         with socket.socket() as probe:
             probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
             try:

@@ -1,4 +1,7 @@
-"""A real Mosquitto and real nodes, on loopback. scripts/lib/node.sh installs them."""
+"""Runs a real Mosquitto broker and real nodes on loopback, for end-to-end tests and the benchmark.
+
+scripts/lib/node.sh installs the programs.
+"""
 
 from collections.abc import Mapping, Sequence
 import getpass
@@ -33,26 +36,25 @@ def free_port() -> int:
 
 
 class Program:
-    """A process that can be started again, with a log."""
+    """A child process that writes to a log file. It starts when it is created."""
 
     process: subprocess.Popen[bytes]
 
     def __init__(
         self, command: Sequence[object], log: Path, env: Mapping[str, str] | None = None
     ) -> None:
-        """Start it."""
         self.log = log
         self._command = list(map(str, command))
         self._env = {**os.environ, **(env or {})}
         self.start()
 
     def start(self) -> None:
-        """Start it, or again."""
+        """Start the process. This can be called again after the process has ended."""
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(self._command, stdout=log, stderr=log, env=self._env)
 
     def freeze(self, frozen: bool = True) -> None:
-        """Make it fall silent, or go on."""
+        """Suspend the process, or let it continue."""
         self.process.send_signal(signal.SIGSTOP if frozen else signal.SIGCONT)
 
     def kill(self) -> None:
@@ -62,7 +64,7 @@ class Program:
 
 
 class Mosquitto(Program):
-    """Keeps nothing across a restart, unless its settings say so."""
+    """An MQTT broker. It keeps nothing across a restart, unless its settings say so."""
 
     def __init__(self, folder: Path, settings: str = "allow_anonymous true") -> None:
         """Start it, with settings that follow its first listener."""
@@ -91,7 +93,7 @@ class Mosquitto(Program):
 
 
 class Node(Program):
-    """The installed wheel, on Python 3.13, whose simulated chips can be watched."""
+    """A node from the installed wheel, on Python 3.13. Its chips' frames are recorded."""
 
     def __init__(
         self,
@@ -101,7 +103,6 @@ class Node(Program):
         env: Mapping[str, str] | None = None,
         programs: Path = NODE_BIN,
     ) -> None:
-        """Start it."""
         folder.mkdir(exist_ok=True)
         self._trace = folder / "frames"
         self._trace.touch()
@@ -118,4 +119,4 @@ class Node(Program):
 
     def frames(self, since: float = 0) -> list[tuple[float, list[int]]]:
         """Return what its chips have latched, and when."""
-        return [each for each in watched_node.read(self._trace) if each[0] >= since]
+        return [frame for frame in watched_node.read(self._trace) if frame[0] >= since]

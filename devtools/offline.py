@@ -1,7 +1,8 @@
-"""Usage: python -m devtools.offline COMMAND...
+"""Runs a command with loopback as its only network.
 
-Runs a command with loopback as its only network. A starting Home Assistant sends multicast and
-calls cloud services; in here it cannot.
+Usage: python -m devtools.offline COMMAND...
+
+A starting Home Assistant sends multicast and calls cloud services. Here it cannot.
 """
 
 import fcntl

@@ -1,4 +1,4 @@
-"""A stretch of network that can drop everything without a word."""
+"""A TCP relay with which tests and the benchmark simulate a network that silently loses data."""
 
 from contextlib import suppress
 import socket
@@ -6,10 +6,9 @@ from threading import Thread
 
 
 class Relay:
-    """Listens on loopback, and passes on all that it gets unless it is dropping."""
+    """A proxy between two loopback ports. It discards data while `dropping` is set."""
 
     def __init__(self, to_port: int) -> None:
-        """Start it."""
         self.dropping = False
         self._to_port = to_port
         self._listener = socket.create_server(("127.0.0.1", 0))

@@ -1,6 +1,9 @@
-"""Usage: python watched_node.py TRACE ARGUMENTS...
+"""Runs the installed node, and records the frames of its simulated chips in a file.
 
-Runs the installed node on a clock of its own, and notes in a file what its simulated chips emit.
+Usage: python watched_node.py TRACE ARGUMENTS...
+
+The node's clock is offset and runs slightly fast, as the clock of another machine would. network.py
+starts this script with the node's own Python, and reads the file with `read`.
 """
 
 import json
@@ -14,7 +17,7 @@ _PACE = 1.0001  # twice a crystal's tolerance
 
 
 def watch(register_chip: Any, trace: Path) -> None:
-    """Note each frame that a class of simulated chips latches, with the machine's true time."""
+    """Patch a class of simulated chips to record each latched frame with the real time."""
     file, write = trace.open("a", buffering=1), register_chip.write
 
     def noted(chip: Any, message: bytes) -> None:

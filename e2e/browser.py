@@ -1,4 +1,4 @@
-"""Home Assistant's frontend in Chromium, in the words that a user sees."""
+"""Helpers that operate Home Assistant's frontend in Chromium by the texts that a user sees."""
 
 from contextlib import contextmanager
 import os

@@ -1,4 +1,7 @@
-"""Fixtures."""
+"""Fixtures for the end-to-end tests, which run real Home Assistant processes in real time.
+
+Run these tests through scripts/test-e2e, which cuts off the network.
+"""
 
 import re
 import socket
@@ -10,6 +13,7 @@ from devtools.instance import Instance
 
 @pytest.fixture(autouse=True, scope="session")
 def offline():
+    """Refuse to run if any network other than loopback has a route."""
     routes = [name for _, name in socket.if_nameindex() if name != "lo"]
     with open("/proc/net/route") as table:
         if any(line.split()[0] in routes for line in table):
@@ -27,7 +31,10 @@ def run():
 
 @pytest.fixture
 def new_instance(tmp_path_factory):
-    """Each is stopped after the test, and must have logged no error of the integration's."""
+    """Return a function that creates a Home Assistant instance.
+
+    After the test, each instance is stopped. Its log must have no error of the integration.
+    """
     instances = []
 
     def new_instance(launcher=()):
@@ -40,4 +47,6 @@ def new_instance(tmp_path_factory):
     for instance in instances:
         records = re.split(r"\n(?=\d{4}-)", instance.log.read_text())
         alarming = re.compile(r"ERROR|Detected|deprecated")
-        assert not [each for each in records if "is31_led" in each and alarming.search(each)]
+        assert not [
+            record for record in records if "is31_led" in record and alarming.search(record)
+        ]

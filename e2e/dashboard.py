@@ -1,4 +1,4 @@
-"""The card and the demo, as the browser tests and the recording see them."""
+"""Helpers that read the card and operate the demo's dashboard, for browser tests and recordings."""
 
 from contextlib import contextmanager
 import re
@@ -41,8 +41,8 @@ def tap(page, name):
 def colors(shown):
     """Return each LED's red, green, blue and opacity."""
     styles = shown.locator("i").evaluate_all("all => all.map(led => led.style.color)")
-    parts = (re.findall(r"[\d.]+", each or "0 0 0 0") for each in styles)
-    return [tuple(map(float, [*each, 1][:4])) for each in parts]
+    parts = (re.findall(r"[\d.]+", style or "0 0 0 0") for style in styles)
+    return [tuple(map(float, [*numbers, 1][:4])) for numbers in parts]
 
 
 def opacities(shown):

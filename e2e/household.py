@@ -1,4 +1,4 @@
-"""Home Assistants and nodes around one real Mosquitto, for several tests to share."""
+"""Several Home Assistants and nodes on one real Mosquitto, for tests of a shared broker."""
 
 from itertools import pairwise
 import json
@@ -24,7 +24,7 @@ _A_DAY_AHEAD = (
 
 
 class Home:
-    """A Home Assistant. Each chip is named as its node."""
+    """A running Home Assistant. Each of its chips has the name of the node that it is on."""
 
     def __init__(self, folder, source=INTEGRATION, *, own_clock=False):
         self.instance = Instance(folder, launcher=("-c", _A_DAY_AHEAD) if own_clock else ())
@@ -39,11 +39,13 @@ class Home:
 
     def repairs(self, node):
         issues = self.client.ask("repairs/list_issues")["issues"]
-        return [each["translation_key"] for each in issues if each["issue_id"].endswith(f"_{node}")]
+        return [
+            issue["translation_key"] for issue in issues if issue["issue_id"].endswith(f"_{node}")
+        ]
 
     def offered(self):
         flows = self.client.ask("config_entries/flow/progress")
-        return {each["context"].get("unique_id") for each in flows if each["handler"] == "is31_led"}
+        return {flow["context"].get("unique_id") for flow in flows if flow["handler"] == "is31_led"}
 
     def take_over(self, node):
         path = "/api/repairs/issues/fix"
@@ -79,11 +81,14 @@ class Home:
 
     def log(self):
         records = re.split(r"\n(?=\S*\d{4}-\d\d-\d\d )", self.instance.log.read_text())
-        return [each for each in records if "is31_led" in each]
+        return [record for record in records if "is31_led" in record]
 
 
 class Household:
-    """A broker, and a stranger on it who hears all and may publish anything."""
+    """A broker with its Home Assistants and nodes.
+
+    An extra client, the stranger, records every message and can publish any message.
+    """
 
     def __init__(self, new_folder):
         self._new_folder = new_folder
@@ -104,10 +109,18 @@ class Household:
 
     def messages(self, node, kind):
         topic = f"is31_led/{node}/{kind}"
-        return [json.loads(payload) for each, payload in self.heard.copy() if each == topic]
+        return [
+            json.loads(payload)
+            for heard_topic, payload in self.heard.copy()
+            if heard_topic == topic
+        ]
 
     def requests(self, node, kind):
-        return [each for each in self.messages(node, "request") if each["request"]["type"] == kind]
+        return [
+            envelope
+            for envelope in self.messages(node, "request")
+            if envelope["request"]["type"] == kind
+        ]
 
     def publish(self, node, kind, message, retain=False):
         payload = json.dumps(message) if message else b""
@@ -147,7 +160,9 @@ class Household:
         self._stranger.loop_stop()
         self.broker.kill()
         alarming = re.compile(r"ERROR(?!.*too old for this)|Detected|deprecated")
-        assert not [each for home in self.homes for each in home.log() if alarming.search(each)]
+        assert not [
+            record for home in self.homes for record in home.log() if alarming.search(record)
+        ]
 
 
 def assert_unbroken(node, since):

@@ -1,4 +1,4 @@
-"""Runs the wired Home Assistant, with the integration's set-up held back while a file exists."""
+"""A launcher like wired_hass.py that delays the integration's setup while the file GATE exists."""
 
 import asyncio
 from pathlib import Path
@@ -8,7 +8,9 @@ from homeassistant import setup
 from . import wired_hass
 
 GATE = Path("gate")  # in the configuration folder
-LAUNCHER = tuple(each.replace(wired_hass.__name__, __name__) for each in wired_hass.LAUNCHER)
+LAUNCHER = tuple(
+    argument.replace(wired_hass.__name__, __name__) for argument in wired_hass.LAUNCHER
+)
 
 
 def main():

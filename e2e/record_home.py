@@ -20,7 +20,7 @@ STORED = ("core.config_entries", "core.*_registry", "is31_led.*")
 
 def actions(client):
     domains = client.get("/api/services")
-    return {f"{each['domain']}.{name}" for each in domains for name in each["services"]}
+    return {f"{domain['domain']}.{name}" for domain in domains for name in domain["services"]}
 
 
 def build(client, bench):
@@ -67,7 +67,7 @@ def build(client, bench):
         "is31bl3228a",
         "is31bl3228b",
     )
-    client.call("light.turn_on", [f"light.{each}" for each in singles], brightness=183)
+    client.call("light.turn_on", [f"light.{object_id}" for object_id in singles], brightness=183)
     if hasattr(client, "add_row"):  # since 0.2.0
         client.add_row(
             "Usb", name="Stairs", lights=["light.usb_output_3", "light.small_output_5"], step=0.1
@@ -96,8 +96,8 @@ def main(fixture):
             build(client, bench)
             home = {
                 "states": {
-                    each["entity_id"]: [each["state"], each["attributes"]]
-                    for each in client.get("/api/states")
+                    state["entity_id"]: [state["state"], state["attributes"]]
+                    for state in client.get("/api/states")
                 },
                 "registers": {
                     chip: bytes(bench.register(chip, slice(0x50))).hex() for chip in CHIPS

@@ -132,7 +132,7 @@ def reader(new_instance):
 
 
 def lit(card):
-    return [each > 0 for each in opacities(card)]
+    return [opacity > 0 for opacity in opacities(card)]
 
 
 def test_stairs(reader):

@@ -1,4 +1,4 @@
-"""Fades, effects, a group and the blueprints, on a real clock."""
+"""Tests fades, effects, a group and the blueprints in real time."""
 
 from datetime import UTC, datetime, timedelta
 import json
@@ -71,7 +71,7 @@ def test_fades_effects_and_blueprints(new_instance):
     until(lambda: 100 < level(3) < 16383)
 
 
-def test_steering_rows_and_a_long_fade_through_a_restart(new_instance):
+def test_row_actions_and_a_long_fade_through_a_restart(new_instance):
     instance = new_instance(wired_hass.LAUNCHER)
     link_checkout(instance.folder)
     configure(instance)
@@ -144,7 +144,7 @@ class Household:
             "input_boolean": {"foot": {}, "top": {}, "awake": {}, "leak": {"initial": leak}},
             "input_text": {"tank": {"initial": tank}},
         }
-        lines = (f"{domain}: {json.dumps(each)}\n" for domain, each in helpers.items())
+        lines = (f"{domain}: {json.dumps(config)}\n" for domain, config in helpers.items())
         text = "".join(lines) + "automation: !include automations.yaml\n"
         (self.instance.folder / "configuration.yaml").write_text(text)
         self.client, self.bench = self.instance.start(), wired_hass.connect(self.instance)

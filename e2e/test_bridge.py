@@ -1,4 +1,7 @@
-"""Real firmware against a real Home Assistant, and the manual's YAML. See scripts/test-bridge."""
+"""Tests the real firmware with a real Home Assistant, and the manual's YAML for the bridge.
+
+Run these tests with scripts/test-bridge.
+"""
 
 import asyncio
 from contextlib import closing
@@ -43,7 +46,7 @@ def board(tmp_path_factory):
     yield board
     assert board.firmware.process.poll() is None
     board.firmware.kill()
-    assert not [each for chip in board.chips.values() for each in chip.violations]
+    assert not [violation for chip in board.chips.values() for violation in chip.violations]
 
 
 @pytest.fixture
@@ -72,13 +75,13 @@ def add_device(client):
 
 
 def levels(board, since, output=1):
-    return [each[output - 1] for _, each in board.frames(WIDE, since)]
+    return [levels[output - 1] for _, levels in board.frames(WIDE, since)]
 
 
 def recorded_rows(home):
     with closing(sqlite3.connect(home.folder / "home-assistant_v2.db")) as database:
         return [
-            database.execute(f"SELECT * FROM {each}").fetchall() for each in ("events", "states")
+            database.execute(f"SELECT * FROM {table}").fetchall() for table in ("events", "states")
         ]
 
 
@@ -231,7 +234,7 @@ def test_reboots_updates_and_the_esphome_entry(home, board, run, tmp_path):
     assert chip.pwm()[1] == FULL
     start, client = time.monotonic(), home.start()
     wait_for("on")
-    until(lambda: {each["state"] for each in client.entries().values()} == {"loaded"})
+    until(lambda: {entry["state"] for entry in client.entries().values()} == {"loaded"})
     assert client.state("light.small_output_1") == "off"
     assert set(levels(board, start, 2)) == {FULL}
 
@@ -296,6 +299,8 @@ def test_the_manuals_yaml_generates_code(platform, tmp_path, monkeypatch):
 
     source = tmp_path / "build/stairs/src"
     allowed = re.findall(r"->allow\((\w+)\)", (source / "main.cpp").read_text())
-    supported = {each for model in MODELS.values() for each in getattr(model, "addresses", ())}
-    assert {int(each, 0) for each in allowed} == supported
+    supported = {
+        address for model in MODELS.values() for address in getattr(model, "addresses", ())
+    }
+    assert {int(address, 0) for address in allowed} == supported
     assert "#define USE_API_CUSTOM_SERVICES" in (source / "esphome/core/defines.h").read_text()

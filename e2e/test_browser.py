@@ -1,4 +1,4 @@
-"""The forms, in Chromium."""
+"""Tests the integration's forms in Chromium."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The card and the demo, in Chromium."""
+"""Tests the dashboard card and the demo in Chromium."""
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -29,15 +29,15 @@ SPOKEN = {
     "en": ("Shelf is unavailable", "Unavailable", "is not an entity"),
 }
 
-# Where the parts of each card are, and the place that the section gives it.
+# Where the parts of each card are, and the space that the section gives it.
 MEASURE = """cards => cards.map(card => {
-    const box = each => each.getBoundingClientRect().toJSON();
+    const box = element => element.getBoundingClientRect().toJSON();
     const all = parts => [...card.shadowRoot.querySelectorAll(parts)].map(box);
-    const [board] = all('.board'), place = box(card.closest('.card'));
-    return {place, board, parts: all('ha-card, ha-card > *'), leds: all('i'),
-            labels: all('span').filter(each => each.width)};
+    const [board] = all('.board'), space = box(card.closest('.card'));
+    return {space, board, parts: all('ha-card, ha-card > *'), leds: all('i'),
+            labels: all('span').filter(label => label.width)};
 })"""
-OFFERS = """entity => customCards.find(each => each.name == 'IS31 LEDs')
+OFFERS = """entity => customCards.find(card => card.name == 'IS31 LEDs')
     .getEntitySuggestion(document.querySelector('home-assistant').hass, entity)"""
 
 
@@ -94,14 +94,14 @@ def within(inner, outer):
 def misfits(page, counts):
     """Return the index of each card that does not fit, with the reason."""
     found, measured = [], page.locator(CARD).evaluate_all(MEASURE)
-    for index, (each, count) in enumerate(zip(measured, counts, strict=True)):
-        leds = each["leds"]
+    for index, (measures, count) in enumerate(zip(measured, counts, strict=True)):
+        leds = measures["leds"]
         centres = [(box["x"], box["y"]) for box in leds]
         size = min((box["width"] for box in leds), default=3)
         checks = {
             "count": len(leds) == count,
-            "overflows": all(within(part, each["place"]) for part in each["parts"]),
-            "cut off": all(within(box, each["board"]) for box in leds + each["labels"]),
+            "overflows": all(within(part, measures["space"]) for part in measures["parts"]),
+            "cut off": all(within(box, measures["board"]) for box in leds + measures["labels"]),
             "overlap": all(dist(*pair) >= size for pair in combinations(centres, 2)),
             "too small": size >= 3,
         }
@@ -151,7 +151,7 @@ def at_home(instance, client):
         page.on("pageerror", lambda error: errors.append(error.stack or error.message))
         ask(page, "lovelace/dashboards/create", url_path="my-leds", title="LEDs")
         yield SimpleNamespace(instance=instance, client=client, page=page)
-        assert not [each for each in errors if re.search("is31|ResizeObserver", each)]
+        assert not [error for error in errors if re.search("is31|ResizeObserver", error)]
 
 
 class TestTheCard:
@@ -170,7 +170,7 @@ class TestTheCard:
         rows = (4, 5, 8, "auto") if vertical else (2, 3, 4, 5, "auto")
         sections = sizes(LEDS, (6, 12), rows, vertical=vertical)
         sections += sizes(LEDS, (3,), rows[::2], vertical=vertical, controls=False)
-        counts = [LEDS[each["entity"]] for section in sections for each in section]
+        counts = [LEDS[card["entity"]] for section in sections for card in section]
         show(home, *sections, size=PHONE)
         for name, (width, height) in {"phone": PHONE, "wall": WALL}.items():
             home.page.set_viewport_size({"width": width, "height": height})
@@ -401,7 +401,7 @@ def test_the_demo(tmp_path):
         page.set_viewport_size({"width": 360, "height": 2100})
         page.emulate_media(color_scheme="dark")
         assert_all_fit(page, [14, 12, 10, 18, 6])
-        until(lambda: all(each.bounding_box()["width"] <= 360 for each in page.locator(CARD).all()))
+        until(lambda: all(card.bounding_box()["width"] <= 360 for card in page.locator(CARD).all()))
         screenshot(page, "demo-phone-dark")
         page.get_by_role("button", name="Mend it").click()
         expect(card(page, "Shelf").get_by_text(": open")).to_have_count(0)

@@ -1,4 +1,4 @@
-"""What a user corrects after the first set-up, in Chromium, with the clicks that it takes."""
+"""Counts the clicks that a user needs in Chromium to correct a mistake after the first setup."""
 
 from playwright.sync_api import expect
 
@@ -28,7 +28,7 @@ def saved(visit, message="was successful"):
     visit.submit(message)
     visit.close()
     entries = visit.client.entries
-    until(lambda: all(each["state"] == "loaded" for each in entries().values()))
+    until(lambda: all(entry["state"] == "loaded" for entry in entries().values()))
     return visit.take_clicks()
 
 

@@ -1,4 +1,4 @@
-"""Both ways of installing, each into an empty configuration folder."""
+"""Tests both ways of installing the integration, each into an empty configuration folder."""
 
 import json
 import shutil

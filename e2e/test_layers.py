@@ -1,4 +1,4 @@
-"""Holds, bars, tuned effects and alerts on a real clock, on a row across the host and a node."""
+"""Tests holds, level bars, effect settings and alerts on a row across the host and a node."""
 
 import time
 
@@ -40,7 +40,7 @@ class Home:
         self.client.call(action if "." in action else f"is31_led.{action}", target, **data)
 
     def shown(self):
-        chips = [self.bench.chip(each, "pwm") for each in (NEAR, OTHER)]
+        chips = [self.bench.chip(model, "pwm") for model in (NEAR, OTHER)]
         chips.append(self.node.frames()[-1][1])
         return [tuple(levels[at : at + 3]) for levels in chips for at in (0, 3)]
 
@@ -56,7 +56,7 @@ def home(new_instance, run, tmp_path):
 
 
 def test_a_household_uses_them_through_an_outage_and_a_restart(home):
-    for job in (hold, bar, tune, alert, outage_and_restart):
+    for job in (hold, bar, change_effect_settings, alert, outage_and_restart):
         job(home)
 
 
@@ -80,7 +80,9 @@ def hold(home):
 
     home.act("light.turn_on", LIGHTS[5])
     home.shows(*[DARK] * 5, BLUE)
-    member, row = (client.get(f"/api/states/{each}")["context"] for each in (LIGHTS[5], ROW))
+    member, row = (
+        client.get(f"/api/states/{entity_id}")["context"] for entity_id in (LIGHTS[5], ROW)
+    )
     assert (row, bool(row["user_id"])) == (member, True)
     home.act("cascade", LIGHTS[0], hold=1)
     until(lambda: client.state(LIGHTS[0]) == "off")
@@ -101,7 +103,7 @@ def bar(home):
     assert home.client.attributes(ROW)["level"] == 100
 
 
-def tune(home):
+def change_effect_settings(home):
     client = home.client
     home.act("play", colors=["red", "blue"])
     assert (home.shown()[::5], client.state("select.stairs_palette")) == ([RED, BLUE], "custom")

@@ -1,4 +1,4 @@
-"""The installed wheel on Python 3.13, with a real Mosquitto and Home Assistant, through mishaps."""
+"""Tests the installed node with a real Mosquitto and Home Assistant, through failures."""
 
 from itertools import pairwise
 import json
@@ -126,10 +126,14 @@ def test_a_node_that_is_killed_or_falls_silent(home):
 def test_bad_messages_twins_and_other_versions(home):
     client, where, request = home.client, home.where, "is31_led/garage/request"
     ping = listen(request, **where).payload
-    steer = {"type": "steer", "chip_id": client.entries()["Shelf"]["entry_id"], "start": 0}
-    steer["commands"] = {"output_2": [{"type": "change", "changes": {"on": False}}]}
+    commands_request = {
+        "type": "steer",
+        "chip_id": client.entries()["Shelf"]["entry_id"],
+        "start": 0,
+    }
+    commands_request["commands"] = {"output_2": [{"type": "change", "changes": {"on": False}}]}
     publish(
-        request, json.dumps(json.loads(ping) | {"request": steer}), retain=True, **where
+        request, json.dumps(json.loads(ping) | {"request": commands_request}), retain=True, **where
     )  # its id is used
     raw_write = json.loads(ping) | {"id": "x", "request": {"type": "write", "register": 1}}
     for payload in (b"\xff", json.dumps(raw_write), " " * 200_000, " " * 20_000_000):

@@ -1,4 +1,4 @@
-"""The command is31-led-node, as the wheel installs it."""
+"""Tests the command is31-led-node, as the wheel installs it."""
 
 from datetime import UTC, datetime, timedelta
 import json
@@ -198,7 +198,7 @@ def test_an_acl_file_that_drops_requests_without_a_word_is_suspected(tmp_path, r
 
 
 readable_by_all = pytest.mark.skipif(
-    not all(each.stat().st_mode & stat.S_IXOTH for each in COMMAND.parents),
+    not all(parent.stat().st_mode & stat.S_IXOTH for parent in COMMAND.parents),
     reason="no unit is printed for a checkout in a private folder",
 )
 

@@ -104,7 +104,7 @@ def test_a_hold_ends_by_itself(grid):
     assert "held" not in client.attributes(ACROSS)
 
 
-def test_alerts_cover_a_row_in_the_order_of_their_priority(grid):
+def test_a_row_shows_alerts_in_the_order_of_their_priority(grid):
     client = grid.client
     client.call("light.turn_on", "light.grid_output_2", brightness=255)
     client.call("is31_led.alert", ACROSS, id="low", effect="solid", brightness=128, duration=0)

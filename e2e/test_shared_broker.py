@@ -1,4 +1,4 @@
-"""Nodes on a broker that they share with other Home Assistants, other releases and strangers."""
+"""Tests nodes that share a broker with other Home Assistants, other releases and strangers."""
 
 import time
 
@@ -45,23 +45,23 @@ def second(house):
 def home(house, main):
     """Return the main Home Assistant. Each test has nodes and chips of its own."""
     yield main
-    for each in house.homes:
-        if each.instance.process.poll() is None:
-            each.delete_chips()
+    for running_home in house.homes:
+        if running_home.instance.process.poll() is None:
+            running_home.delete_chips()
     house.end_nodes()
 
 
 def buses(home):
     form = home.client.add_chip({"chip": "is31fl3018"})
-    (field,) = (each for each in form["data_schema"] if each["name"] == "bus")
-    return [each["value"] for each in field["selector"]["select"]["options"]]
+    (field,) = (form_field for form_field in form["data_schema"] if form_field["name"] == "bus")
+    return [option["value"] for option in field["selector"]["select"]["options"]]
 
 
 def pings(house, node, count):
     """Wait for some more of the owner's pings, which alone name the node's run."""
 
     def so_far():
-        return sum("run" in each for each in house.requests(node, "ping"))
+        return sum("run" in ping for ping in house.requests(node, "ping"))
 
     before = so_far()
     until(lambda: so_far() >= before + count)
@@ -77,9 +77,13 @@ def test_with_discovery_off_and_every_message_repeated(house, home, second):
     second.client.call("light.turn_off", "light.shed_output_4")
     pings(house, "shed", 2)
     house.echo = None
-    answered = [each.get("id") for each in house.messages("shed", "report")]
-    asked = [each["id"] for kind in ("set_up", "steer") for each in house.requests("shed", kind)]
-    assert {(asked.count(each), answered.count(each)) for each in asked} == {(2, 2)}
+    answered = [report.get("id") for report in house.messages("shed", "report")]
+    asked = [
+        envelope["id"] for kind in ("set_up", "steer") for envelope in house.requests("shed", kind)
+    ]
+    assert {(asked.count(request_id), answered.count(request_id)) for request_id in asked} == {
+        (2, 2)
+    }
     assert (second.state("shed", 4), node.frames()[-1][1][3]) == ("off", 0)
     assert_unbroken(node, since)
 
@@ -112,7 +116,7 @@ def test_a_newer_node_serves_the_released_integration(house, home):
     assert released.obeys("newer")
     since = time.monotonic()
     until(lambda: node.frames(since) and node.frames()[-1][1][4] == HALF)
-    assert [each for each in released.log() if "Refused" in each] == []
+    assert [record for record in released.log() if "Refused" in record] == []
 
     assert (released.try_to_add("beside"), home.obeys("beside")) == ("node_refused", True)
     assert_unbroken(beside, started)
@@ -190,7 +194,7 @@ def test_an_older_node_does_what_it_did_and_refuses_the_rest(house, home):
     client.call("button.press", "button.attic_test_leds")
     assert client.state("binary_sensor.attic_led_fault") == "off"
     assert "OUT18" in client.request("GET", "/api/image_proxy/image.attic_leds").text
-    assert [each for each in home.log() if "Refused" in each and "attic" in each] == []
+    assert [record for record in home.log() if "Refused" in record and "attic" in record] == []
 
     node.kill()
     node = house.new_node("attic")
@@ -203,7 +207,7 @@ def test_an_older_node_does_what_it_did_and_refuses_the_rest(house, home):
 def forge(house, node, change):
     """Publish the node's last statuses as its next, changed."""
     reports = house.messages(node, "report")
-    statuses = [each for each in reports if "statuses" in each][-1]["statuses"]
+    statuses = [report for report in reports if "statuses" in report][-1]["statuses"]
     change(*statuses.values())
     forged = {"run": reports[-1]["run"], "serial": reports[-1]["serial"] + 1, "statuses": statuses}
     house.publish(node, "report", forged)
@@ -212,14 +216,20 @@ def forge(house, node, change):
 def test_a_status_with_a_lone_surrogate_is_refused(house, home):
     house.new_node("den")
     home.add("den")
-    forge(house, "den", lambda its: its["motions"]["output_2"]["look"].update(effect="\ud800"))
-    forge(house, "den", lambda its: its.update(outage={"cause": "not_shared", "place": "\ud800"}))
-    until(lambda: any("a text is not Unicode" in each for each in home.log()))
+    forge(
+        house, "den", lambda status: status["motions"]["output_2"]["look"].update(effect="\ud800")
+    )
+    forge(
+        house,
+        "den",
+        lambda status: status.update(outage={"cause": "not_shared", "place": "\ud800"}),
+    )
+    until(lambda: any("a text is not Unicode" in record for record in home.log()))
     assert (home.state("den"), "not_shared" in home.client.issues()) == ("on", False)
     assert home.obeys("den")
 
 
-def test_a_strangers_set_up_and_colour_path_do_not_last(house, home):
+def test_a_strangers_set_up_and_colour_keyframes_do_not_last(house, home):
     node = house.new_node("study")
     home.add("study")
     home.client.add_light("study", {"name": "Lamp", "kind": "rgb"}, RGB)
@@ -238,7 +248,9 @@ def test_a_strangers_set_up_and_colour_path_do_not_last(house, home):
         request = house.requests("study", "set_up")[-1]["request"] | {"afresh": True, "motions": {}}
         envelope = house.requests("study", "steer")[-1] | {"id": request_id, "request": request}
         house.publish("study", "request", envelope | more)
-        until(lambda: request_id in [each.get("id") for each in house.messages("study", "report")])
+        until(
+            lambda: request_id in [report.get("id") for report in house.messages("study", "report")]
+        )
 
     since = time.monotonic()
     send_set_up("nameless", claim=None)
@@ -248,7 +260,9 @@ def test_a_strangers_set_up_and_colour_path_do_not_last(house, home):
     until(right, TWO_PINGS)
 
     def bend(status):
-        (key,) = (each for each in status["motions"] if not each.startswith("output"))
+        (key,) = (
+            light_key for light_key in status["motions"] if not light_key.startswith("output")
+        )
         status["motions"][key] = {"look": {"color": [0, 0, 9]}, "colors": [[0, [1]], [1e9, None]]}
 
     forge(house, "study", bend)
@@ -293,6 +307,6 @@ def test_a_broker_that_is_down_is_named_in_one_line_each_way(house, home):
     until(lambda: {home.state(name) for name in names} == {"unavailable"})
     house.broker.start()
     until(lambda: all(map(home.obeys, names)))
-    lines = [each for each in home.log()[before:] if "is31_led]" in each]
-    place = f"MQTT broker at 127.0.0.1:{house.broker.port}"
-    assert [place in each for each in lines] == [True, True], lines
+    lines = [record for record in home.log()[before:] if "is31_led]" in record]
+    broker_location = f"MQTT broker at 127.0.0.1:{house.broker.port}"
+    assert [broker_location in line for line in lines] == [True, True], lines

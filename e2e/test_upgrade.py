@@ -1,4 +1,7 @@
-"""Homes that releases built, opened by this one. record_home.py makes them; none is ever edited."""
+"""Tests that this release opens the configurations that earlier releases stored.
+
+record_home.py records those configurations in homes/. They are never edited.
+"""
 
 from datetime import UTC, datetime, timedelta
 import json
@@ -19,8 +22,8 @@ COMMITS = {"0.1.0": "b84fb07", "0.2.0": "5f7bb0c"}
 
 def kept(storage, key, name, fields):
     return {
-        each["id" if "id" in each else "entry_id"]: [each[field] for field in fields]
-        for each in storage[key]["data"][name]
+        item["id" if "id" in item else "entry_id"]: [item[field] for field in fields]
+        for item in storage[key]["data"][name]
     }
 
 
@@ -40,7 +43,7 @@ def test_every_entity_name_setting_and_light_is_as_it_was(new_instance, fixture)
     client, bench = instance.start(), wired_hass.connect(instance)
     until(lambda: client.state("binary_sensor.shelf_output_1_open_circuit") is not None)
 
-    now = {each["entity_id"]: each for each in client.get("/api/states")}
+    now = {state["entity_id"]: state for state in client.get("/api/states")}
     for entity_id, (state, attributes) in home["states"].items():
         if entity_id.startswith(("light.", "number.", "select.")) or "current" in entity_id:
             assert now[entity_id]["state"] == state, entity_id
@@ -67,8 +70,8 @@ def test_every_entity_name_setting_and_light_is_as_it_was(new_instance, fixture)
     ):
         assert kept(home["storage"], *part).items() <= kept(stored, *part).items()
     assert all(
-        stored[name] == each
-        for name, each in home["storage"].items()
+        stored[name] == content
+        for name, content in home["storage"].items()
         if name.startswith("is31_led")
     )
 
@@ -111,7 +114,7 @@ def test_its_automations_run_on_the_blueprints_of_its_own_release(new_instance, 
         led_fault={"fault_sensor": "binary_sensor.shelf_led_fault", "notify": [tell]},
     )
     bench.break_led("is31fl3018", 1)
-    client.call("light.turn_on", "light.shelf_output_1", brightness=255)  # enough to be judged
+    client.call("light.turn_on", "light.shelf_output_1", brightness=255)  # enough to be checked
     until(lambda: all(bench.chip("is31fl3018", "pwm")[1:3]))
     if release == "0.1.0":
         return

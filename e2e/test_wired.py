@@ -1,4 +1,4 @@
-"""One Home Assistant with chips on every kind of wire, through a day of mishaps."""
+"""Tests one Home Assistant with chips on I2C, serial and GPIO interfaces, through failures."""
 
 import json
 
@@ -67,10 +67,10 @@ def test_outages_and_a_kill(instance):
     bench.unplug(4)
     with pytest.raises(HTTPError):
         client.call("light.turn_off", SHELF)
-    until(lambda: {client.state(each) for each in lights} == {"unavailable"})
+    until(lambda: {client.state(light) for light in lights} == {"unavailable"})
     bench.connect("sn3218")
     bench.plug(4, 9)
-    until(lambda: {client.state(each) for each in lights} == {"on"})
+    until(lambda: {client.state(light) for light in lights} == {"on"})
     assert bench.chip("sn3218", "pwm") == lit
 
     entry_id = client.entries()["Usb"]["entry_id"]
@@ -94,14 +94,14 @@ def test_outages_and_a_kill(instance):
     assert instance.process.returncode == 0
 
 
-def test_wires_that_go_stale(instance):
+def test_interfaces_that_go_stale(instance):
     client, bench = instance.start(), wired_hass.connect(instance)
     client.add_chip({"chip": "sn3218", "name": "Shelf"}, {"bus": "1"})
     client.add_chip({"chip": "is31fl3236a", "name": "Usb"}, {"bus": "4"})
     client.add_chip({"chip": "is31fl3206", "name": "Small"}, {"bus": "1"})
     client.add_chip({"chip": "is31bl3228a"}, {"connection": "serial"}, {"port": "ttyUSB0"})
     client.set_options("Small", sdb={"sdb_chip": "0", "sdb_line": 4})
-    until(lambda: any("gpiochip0" in each for each in bench.held()))
+    until(lambda: any("gpiochip0" in resource for resource in bench.held()))
     until(lambda: client.state("light.small_output_1") == "off")
     client.call("light.turn_on", "all", brightness=183)
 

@@ -1,9 +1,10 @@
-"""Waiting for a real process. The limit only ends a failing test; it measures nothing."""
+"""Waits for something to happen in another process."""
 
 import time
 
 
 def until(condition, limit=60):
+    """Poll until a condition holds. `limit`, in seconds, only ends a failing test."""
     start = time.monotonic()
     while not condition():
         assert time.monotonic() - start < limit, "it never happened"

@@ -1,4 +1,8 @@
-"""Runs Home Assistant on a fake host with chips wired to it, which a test can reach into."""
+"""A launcher that runs a real Home Assistant on a fake machine with simulated chips.
+
+A test passes LAUNCHER to its instance. It then calls `connect` to get a proxy for the Bench inside
+Home Assistant's process, through which it reads the chips and causes failures.
+"""
 
 import errno
 import json
@@ -47,7 +51,12 @@ class LineClock:
 
 
 class Bench:
-    """Bus 1 has three chips, bus 2 foreign devices, bus 3 is a PC's and bus 4 on USB."""
+    """The simulated hardware.
+
+    Bus 1 has three chips, and bus 2 has foreign devices. Bus 3 is a PC's SMBus. Bus 4 is a USB
+    adapter with one chip. Bus 5 supports only quick commands, and bus 6 may not be opened. One
+    IS31BL3228 is on a serial port, and another is on a GPIO line.
+    """
 
     def __init__(self, host, line_clock):
         self._host = host
@@ -60,14 +69,14 @@ class Bench:
         self._eeprom = self._buses[2].targets[0x54] = self._buses[2].targets[0x6D] = Eeprom()
         self._buses[2].kernel_owned.add(0x6C)
         host.forbidden.add(self._buses[6].path)
-        self._chips, self._places, self._traces = {}, {}, {}
+        self._chips, self._bus_addresses, self._traces = {}, {}, {}
         for model, bus, address in [
             ("sn3218", 1, 0x54),
             ("is31fl3018", 1, 0x34),
             ("is31fl3206", 1, 0x6C),
             ("is31fl3236a", 4, 0x3C),
         ]:
-            self._chips[model], self._places[model] = simulate(model), (bus, address)
+            self._chips[model], self._bus_addresses[model] = simulate(model), (bus, address)
             self._buses[bus].hertz = 100_000
             self.connect(model)
         serial = self._chips["is31bl3228a"] = simulate("is31bl3228a")
@@ -85,7 +94,7 @@ class Bench:
         if ABSENT_CHIPS.exists():
             for model in json.loads(ABSENT_CHIPS.read_text()):
                 self.disconnect(model)
-        for model in self._places:
+        for model in self._bus_addresses:
             self.take_trace(model)
 
     def chip(self, model, method, *arguments):
@@ -105,15 +114,20 @@ class Bench:
         return taken[1:]
 
     def harm(self):
-        violations = [each for model in self._places for each in self._chips[model].violations]
+        """Return every misuse of an I2C chip, and every write to the foreign EEPROM."""
+        violations = [
+            violation
+            for model in self._bus_addresses
+            for violation in self._chips[model].violations
+        ]
         return violations + self._eeprom.messages
 
     def connect(self, model):
-        bus, address = self._places[model]
+        bus, address = self._bus_addresses[model]
         self._buses[bus].targets[address] = self._chips[model]
 
     def disconnect(self, model):
-        bus, address = self._places[model]
+        bus, address = self._bus_addresses[model]
         self._buses[bus].targets.pop(address).power_cycle()
 
     def unplug(self, bus):
@@ -123,7 +137,7 @@ class Bench:
         self._host.plug(self._buses[bus], number)
 
     def make_stale(self):
-        """Do all that gives no error on an open file."""
+        """Change the devices in every way that causes no error on a file that is already open."""
         self._host.delete(self._buses[4])
         self._buses[1].kernel_owned.add(0x54)
         self._gpio.replug()
@@ -144,11 +158,14 @@ class Bench:
 
     def held(self):
         """Return the integration's threads and open files."""
-        threads = [each.name for each in threading.enumerate() if each.name.startswith("is31_led")]
+        threads = [
+            thread.name for thread in threading.enumerate() if thread.name.startswith("is31_led")
+        ]
         return threads + self._host.open_files()
 
 
 def connect(instance):
+    """Return a proxy for the Bench of a running instance."""
     Remote.register("bench")
     remote = Remote(str(instance.folder / SOCKET.format(pid=instance.process.pid)), b"")
     remote.connect()

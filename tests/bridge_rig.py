@@ -1,4 +1,8 @@
-"""The same rig, with bus 1 on an ESPHome device. The firmware's own player runs there."""
+"""The test rig for chips on an ESPHome bridge.
+
+I2C bus 1 belongs to a fake ESPHome device. The firmware's real C++ frame player is compiled into a
+library and runs inside that device. Only the ESPHome integration and the network are faked.
+"""
 
 import asyncio
 import ctypes
@@ -25,6 +29,7 @@ _OUTCOMES = {errno.EREMOTEIO: 2, errno.ETIMEDOUT: 3}
 
 @cache
 def _library():
+    """Compile the firmware's frame player, once for each test process, and load it."""
     sources = FIRMWARE / "tests/library.cpp", FIRMWARE / "components/is31_bridge/player.cpp"
     with TemporaryDirectory() as folder:
         built = f"{folder}/player.so"
@@ -35,7 +40,10 @@ def _library():
 
 
 class Player:
-    """One boot of the firmware, on a fake bus."""
+    """The firmware's frame player from one boot to the next, on a fake I2C bus.
+
+    Times are the device's clock, in milliseconds.
+    """
 
     def __init__(self, bus, frames=720, addresses=b"\x34\x35\x36\x37\x3c\x54\x6c"):
         def transfer(address, write, size, read):
@@ -52,16 +60,22 @@ class Player:
         self._device = ctypes.c_void_p(boot(self._transfer, ctypes.c_size_t(frames), addresses))
 
     def handle(self, time, message):
+        """Pass a message from Home Assistant to the firmware, and return its answer."""
         answer = ctypes.create_string_buffer(17)
         _library().handle(self._device, ctypes.c_uint32(time), message.encode(), answer)
         return answer.value.decode()
 
     def play(self, time):
+        """Play what is due. Return the milliseconds to wait, or a negative number if idle."""
         return _library().play(self._device, ctypes.c_uint32(time))
 
 
 class Device:
-    """Stands in for the ESPHome integration's client, and for all behind it."""
+    """A fake ESPHome device, which also acts as the ESPHome integration's API client.
+
+    A test causes trouble through its attributes: `pace` is the speed of the device's clock,
+    `reachable` and `delays` describe the network, and `tamper` changes messages on their way.
+    """
 
     def __init__(self, clock, bus):
         self.log = []  # (the device's time, message, answer)
@@ -73,6 +87,7 @@ class Device:
         self.boot()
 
     def boot(self, at_ms=0, **build):
+        """Restart the firmware with its clock at `at_ms`. Other keywords are passed to Player."""
         self._player, self._due = Player(self._bus, **build), inf
         self._booted, self._at_ms = self._clock.now, at_ms
 
@@ -103,6 +118,8 @@ class Device:
 
 
 class RuntimeData:
+    """The parts of an ESPHome config entry's runtime data that the integration uses."""
+
     def __init__(self, client, argument="message"):
         self.client, self.available, self._subscribers = client, True, set()
         action = SimpleNamespace(name="is31_bridge", args=[SimpleNamespace(name=argument)])
@@ -119,6 +136,8 @@ class RuntimeData:
 
 
 class BridgeRig(Rig):
+    """A rig whose I2C bus 1 is on the ESPHome device "stairs". Other buses are on the host."""
+
     def __init__(self, hass, host, clock):
         super().__init__(hass, host, clock)
         self.device, self._entries = Device(clock, self.bus(1)), []
@@ -147,7 +166,11 @@ class BridgeRig(Rig):
         await self.hass.async_block_till_done(wait_background_tasks=True)
 
     async def submit(self, result, *inputs, manager=None):
-        inputs = [each | {"bus": BUS} if each.get("bus") == "1" else each for each in inputs]
+        """Continue a flow, with bus 1 in the inputs replaced by the bridge's bus."""
+        inputs = [
+            user_input | {"bus": BUS} if user_input.get("bus") == "1" else user_input
+            for user_input in inputs
+        ]
         return await super().submit(result, *inputs, manager=manager)
 
     async def wait(self, seconds):

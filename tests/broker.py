@@ -1,6 +1,6 @@
-"""A broker in memory, between Home Assistant's real MQTT integration and real nodes.
+"""An in-memory MQTT broker between Home Assistant's real MQTT integration and real nodes.
 
-Only paho's client is stood in for. The end-to-end tests have it, and a real Mosquitto.
+Only the paho client is faked. The end-to-end tests use the real client and a real Mosquitto.
 """
 
 import asyncio
@@ -26,8 +26,13 @@ DEVICES = [
 
 
 class Broker:
+    """A broker that delivers messages on the event loop, and also runs the nodes.
+
+    A test reads all published messages from `log`, and can drop messages with `intercept`.
+    """
+
     def __init__(self):
-        self.log = []  # of (topic, payload)
+        self.log = []  # (topic, payload) of every published message
         self.intercept = None  # takes a topic and a payload, and returns True to drop them
         self._loop = asyncio.get_running_loop()
         self._retained = {}
@@ -37,6 +42,7 @@ class Broker:
         self.nodes = []
 
     def installed(self):
+        """Return a context in which the MQTT integration uses this broker, without any waits."""
         stack = ExitStack()
         mqtt = "homeassistant.components.mqtt.client"
         stack.enter_context(patch(f"{mqtt}.AsyncMQTTClient", self._new_client))
@@ -63,12 +69,15 @@ class Broker:
                 self._loop.call_soon(receive, topic, payload, False)
 
     def subscribe(self, receive, pattern):
+        """Call `receive(topic, payload, retained)` for matching messages, retained ones first."""
         self._subscriptions.setdefault(receive, []).append(pattern)
         for topic, payload in self._retained.items():
             if topic_matches_sub(pattern, topic):
                 self._loop.call_soon(receive, topic, payload, True)
 
     def start_node(self, devices, name=NODE, may_overrule=True):
+        """Start and return a node server that may use the given device files."""
+
         def publish(*message):
             if node in self.nodes:
                 self.publish(*message)
@@ -108,12 +117,13 @@ class Broker:
 
     @contextmanager
     def down(self):
-        """Cut Home Assistant off until the block ends."""
+        """Disconnect Home Assistant from the broker until the block ends."""
         self._paho.on_disconnect(self._paho, None, 0, MockMqttReasonCode())
         yield
         self._paho.on_connect(self._paho, None, 0, MockMqttReasonCode())
 
     def _new_client(self, *arguments, **keywords):
+        """Return a fake paho client for Home Assistant that is connected to this broker."""
         client, soon, ids = MagicMock(), self._loop.call_soon_threadsafe, iter(range(1, 10**9))
         success = MockMqttReasonCode()
         self._subscriptions.pop(self._client, None)

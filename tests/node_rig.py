@@ -1,4 +1,8 @@
-"""The same rig, with every chip on a node. Tests of behaviour run on both."""
+"""The test rig for chips on a node.
+
+The real node server runs in the test's process, and talks to Home Assistant through the in-memory
+broker of broker.py. The methods are those of `Rig`, so the same test runs on both rigs.
+"""
 
 import asyncio
 
@@ -9,6 +13,7 @@ from .rig import Rig
 
 
 def on_node(user_input):
+    """Return a form's input with the node's name before each device, as in "garage:1"."""
     if "gpio_line" in user_input:
         user_input = {"gpio_chip": "0"} | user_input
     paths = user_input.keys() & {"bus", "port", "gpio_chip"}
@@ -16,7 +21,10 @@ def on_node(user_input):
 
 
 class NodeRig(Rig):
-    """A stop and a start are those of the node too, unless a test says otherwise."""
+    """A rig whose chips are all connected to one node.
+
+    Stopping and starting the rig also stops and starts the node, unless a test passes `node=False`.
+    """
 
     prefix = f"{NODE}:"
 
@@ -25,7 +33,7 @@ class NodeRig(Rig):
         self.broker, self.node = broker, None
 
     async def start_node(self, **keywords):
-        self.node = self.broker.start_node([self.host.dev / each for each in DEVICES], **keywords)
+        self.node = self.broker.start_node([self.host.dev / name for name in DEVICES], **keywords)
         await self.drain()
 
     async def stop_node(self):
@@ -41,7 +49,7 @@ class NodeRig(Rig):
             await self.start_node()
 
     async def drain(self):
-        """Let the messages that are under way arrive, and what they start end."""
+        """Wait until all MQTT messages have arrived, and the work that they started has ended."""
         seen = None
         while seen != len(self.broker.log):
             seen = len(self.broker.log)
@@ -50,6 +58,7 @@ class NodeRig(Rig):
             await self.hass.async_block_till_done(wait_background_tasks=True)
 
     async def submit(self, result, *inputs, manager=None):
+        """Continue a flow, with inputs that were written for the host redirected to the node."""
         if inputs[-1:] == ({"connection": "simulated"},):
             inputs = (*inputs[:-1], {"connection": "serial"}, {"port": "simulated"})
         return await super().submit(result, *map(on_node, inputs), manager=manager)

@@ -1,4 +1,17 @@
-"""A Home Assistant on a fake host, driven as a user would drive it."""
+"""The test rig: a Home Assistant on a fake Linux machine with simulated chips.
+
+A test uses the rig as a user would use Home Assistant. It adds chips through the config flow,
+performs actions, lets time pass, and then checks what the simulated chip emits:
+
+    shelf = await rig.add()
+    await rig.on(OUT1, brightness=255)
+    assert shelf.pwm(1) == 255
+
+There are two kinds of time. Fades and effects run on the worker threads, whose virtual clock `wait`
+advances. Home Assistant's own timers are fired by `run_timers`. `live` does both.
+
+node_rig.py and bridge_rig.py adapt the rig to chips on a node and on an ESPHome bridge.
+"""
 
 import asyncio
 from contextlib import AsyncExitStack
@@ -43,26 +56,38 @@ OUT1, OUT2, OUT3 = (f"light.shelf_output_{output}" for output in (1, 2, 3))
 
 @dataclass
 class Bench:
-    """An added chip: its entry, the model at the far end of the wire, and that wire."""
+    """A chip that was added: its config entry, the simulated chip, and the interface between them.
+
+    The interface is the fake I2C bus, serial port or GPIO chip. Only an I2C chip has an address.
+    """
 
     entry: object
     chip: object
-    wire: object
+    interface: object
     address: int | None = None
 
     def pwm(self, *outputs):
+        """Return the level of one output, or a list for several. Outputs are numbered from 1."""
         levels = self.chip.pwm()
-        return levels[outputs[0] - 1] if len(outputs) == 1 else [levels[n - 1] for n in outputs]
+        return (
+            levels[outputs[0] - 1]
+            if len(outputs) == 1
+            else [levels[output - 1] for output in outputs]
+        )
 
     def disconnect(self):
-        del self.wire.targets[self.address]
+        """Take the chip off its I2C bus, so that it no longer answers."""
+        del self.interface.targets[self.address]
 
     def connect(self):
-        self.wire.targets[self.address] = self.chip
+        """Put the chip back on its I2C bus."""
+        self.interface.targets[self.address] = self.chip
 
 
 class Rig:
-    prefix = ""  # of the paths in forms
+    """A Home Assistant whose chips are connected to its own (fake) machine."""
+
+    prefix = ""  # what comes before a device's path in a form; a node puts its name here
 
     def __init__(self, hass, host, clock):
         self.hass, self.host, self.clock = hass, host, clock
@@ -72,18 +97,21 @@ class Rig:
         self._later_runs = AsyncExitStack()
 
     async def prepare(self):
-        """Do what must be done before a chip is added."""
+        """Set up what a new Home Assistant needs to reach the chips. Subclasses override this."""
 
     def bus(self, number=1, adapter="bcm2835", parent=None):
+        """Return the fake I2C bus with this number. It is created at the first call."""
         if number not in self._buses:
             self._buses[number] = self.host.add_bus(number, adapter, parent)
         return self._buses[number]
 
     def simulate(self, model):
+        """Return a new simulated chip, which is checked for misuse at the end of the test."""
         self.chips.append(chip := simulate(model))
         return chip
 
     def wire_up(self, model, bus=1, address=None):
+        """Connect a simulated chip to an I2C bus, without adding it to Home Assistant."""
         chip = self.bus(bus).targets[address or I2C_CHIPS[model].address] = self.simulate(model)
         return chip
 
@@ -93,6 +121,7 @@ class Rig:
         return await self.submit(result, *inputs)
 
     async def submit(self, result, *inputs, manager=None):
+        """Continue a flow with one input for each form, and return the last result."""
         manager = manager or self.hass.config_entries.flow
         for user_input in inputs:
             assert result["type"] is FlowResultType.FORM, result
@@ -103,21 +132,35 @@ class Rig:
     async def add(
         self, model="is31fl3218", name="Shelf", bus=1, address=None, board=None, wired=(), **options
     ):
+        """Connect a simulated I2C chip, add it through the config flow, and return its Bench.
+
+        `wired` holds further fields of the connection form, such as the layout. Any other keyword
+        is set through the options flow afterwards.
+        """
         address = address or I2C_CHIPS[model].address
         chip = self.wire_up(model, bus, address)
-        place = {"bus": str(bus), "address": hex(address)} | ({"board": board} if board else {})
-        place.update(wired)
-        result = await self.flow({"chip": model, "name": name}, place)
+        connection_form = {"bus": str(bus), "address": hex(address)} | (
+            {"board": board} if board else {}
+        )
+        connection_form.update(wired)
+        result = await self.flow({"chip": model, "name": name}, connection_form)
         bench = Bench(created(result), chip, self.bus(bus), address)
         if options:
             await self.set_options(bench.entry, **options)
         return bench
 
     async def add_simulated(self, model="is31fl3018", name="Shelf", **more):
-        place = {"bus": "simulated"} if model in I2C_CHIPS else {"connection": "simulated"}
-        return created(await self.flow({"chip": model, "name": name}, place | more))
+        """Add a chip on the integration's own simulated bus, and return its config entry."""
+        connection_form = (
+            {"bus": "simulated"} if model in I2C_CHIPS else {"connection": "simulated"}
+        )
+        return created(await self.flow({"chip": model, "name": name}, connection_form | more))
 
     def wire_up_pulsed(self, connection, model="is31bl3228a", link=None):
+        """Connect an IS31BL3228 by "serial" or "gpio", and return the chip and its interface.
+
+        This chip is controlled by pulses on one pin. `link` names a symlink under /dev/serial.
+        """
         chip = self.simulate(model)
         if connection == "serial":
             return chip, self.host.add_uart(chip, link=link)
@@ -130,12 +173,15 @@ class Rig:
         return chip, gpio
 
     async def add_pulsed(self, connection, model="is31bl3228a", name="Shelf", link=None):
-        chip, wire = self.wire_up_pulsed(connection, model, link)
-        place = (
+        """Connect an IS31BL3228, add it through the config flow, and return its Bench."""
+        chip, interface = self.wire_up_pulsed(connection, model, link)
+        connection_form = (
             {"port": "ttyUSB0"} if connection == "serial" else {"gpio_chip": "0", "gpio_line": 17}
         )
-        result = await self.flow({"chip": model, "name": name}, {"connection": connection}, place)
-        return Bench(created(result), chip, wire)
+        result = await self.flow(
+            {"chip": model, "name": name}, {"connection": connection}, connection_form
+        )
+        return Bench(created(result), chip, interface)
 
     async def reconfigure(self, entry, *inputs):
         context = {"source": "reconfigure", "entry_id": entry.entry_id}
@@ -156,6 +202,7 @@ class Rig:
         created(await self.row_flow(entry, {"name": name, "lights": lights, **more}))
 
     async def light_flow(self, entry, *inputs, edit=None, kind="light"):
+        """Run the flow that adds a light, or that edits the light whose title is `edit`."""
         manager, context = self.hass.config_entries.subentries, {"source": "user"}
         if edit:
             context = {"source": "reconfigure", "subentry_id": subentry_id(entry, edit)}
@@ -163,16 +210,22 @@ class Rig:
         return await self.submit(result, *inputs, manager=manager)
 
     async def add_light(self, entry, kind, name="Pantry", tuning=None, **colors):
-        wired = {color: list(map(str, each)) for color, each in colors.items()}
+        """Add a named light. Each colour keyword lists its outputs, as in `red=[1]`.
+
+        `tuning` is the input for the form's section "Limits and colour tuning".
+        """
+        wired = {color: list(map(str, numbers)) for color, numbers in colors.items()}
         wired |= {"tuning": tuning} if tuning else {}
         created(await self.light_flow(entry, {"name": name, "kind": kind}, wired))
 
     async def set_up(self, *domains):
+        """Set up other integrations, such as "scene"."""
         for domain in domains:
             assert await async_setup_component(self.hass, domain, {})
         await self.hass.async_block_till_done()
 
     async def call(self, action, entity_id=None, **data):
+        """Perform an action such as "light.turn_on", and wait until it returns."""
         data |= {"entity_id": entity_id} if entity_id else {}
         await self.hass.services.async_call(*action.split("."), data, blocking=True)
 
@@ -183,22 +236,23 @@ class Rig:
         await self.call("light.turn_off", entity_id, **data)
 
     async def wait(self, seconds):
-        """Let time pass for the workers."""
+        """Let time pass for the worker threads, but not for Home Assistant's timers."""
         self.clock.advance(seconds)
         await self.hass.async_block_till_done()
 
     async def settle(self):
-        """Let all run that can. Unlike block_till_done, this does not wait out a script's waits."""
+        """Run everything that is ready. Unlike block_till_done, do not wait for a script to end."""
         for _ in range(5):
             self.clock.advance(0)
             for _ in range(40):
                 await asyncio.sleep(0)
 
     def fire_timers(self, seconds):
+        """Fire Home Assistant's timers that are due within `seconds`, without waiting for them."""
         async_fire_time_changed(self.hass, dt_util.utcnow() + timedelta(seconds=seconds))
 
     async def run_timers(self, seconds):
-        """Run Home Assistant's timers that fall due in some seconds."""
+        """Fire Home Assistant's timers that are due within `seconds`, and wait for their work."""
         await self.hass.async_block_till_done()
         self.fire_timers(seconds)
         await self.hass.async_block_till_done(wait_background_tasks=True)
@@ -215,6 +269,7 @@ class Rig:
         return self.hass.states.get(entity_id).attributes
 
     def issues(self):
+        """Return the translation keys of the integration's repair issues."""
         issues = ir.async_get(self.hass).issues.values()
         return [issue.translation_key for issue in issues if issue.domain == DOMAIN]
 
@@ -231,6 +286,7 @@ class Rig:
         return trace
 
     async def stop(self):
+        """Stop Home Assistant, and keep its config entries for the next start."""
         self._stored_entries = [
             json.loads(json_dumps(entry.as_dict()))
             for entry in self.hass.config_entries.async_entries(DOMAIN)
@@ -311,6 +367,7 @@ class Rig:
         return entry
 
     async def close(self):
+        """Unload the chips and end every Home Assistant that the test started."""
         for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
             await self.hass.config_entries.async_unload(entry.entry_id)
         await self.hass.async_block_till_done()
@@ -319,10 +376,12 @@ class Rig:
 
 
 def outputs(name, *numbers):
+    """Return the entity ids of some single outputs of the chip with this name."""
     return [f"light.{name}_output_{number}" for number in numbers]
 
 
 def created(result):
+    """Check that a flow succeeded, and return the config entry if the flow made one."""
     assert result["type"] is FlowResultType.CREATE_ENTRY, result
     return result.get("result")
 
@@ -336,20 +395,24 @@ def field(result, name):
     """Return a form field's marker and selector, from any section."""
     for marker, selector in result["data_schema"].schema.items():
         inner = selector.schema.schema.items() if hasattr(selector, "schema") else ()
-        for each in [(marker, selector), *inner]:
-            if each[0] == name:
-                return each
+        for candidate in [(marker, selector), *inner]:
+            if candidate[0] == name:
+                return candidate
     return None
 
 
 def suggested(result, name):
+    """Return the value with which a form field is filled in beforehand."""
     return (field(result, name)[0].description or {}).get("suggested_value")
 
 
 def open_sections(result):
+    """Return the names of a form's sections that are not collapsed."""
     sections = result["data_schema"].schema.items()
     return {
-        name for name, each in sections if hasattr(each, "schema") and not each.options["collapsed"]
+        name
+        for name, section in sections
+        if hasattr(section, "schema") and not section.options["collapsed"]
     }
 
 

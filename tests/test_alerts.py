@@ -1,4 +1,4 @@
-"""Alerts, which cover a light and give way, and `adjust`, which switches nothing."""
+"""Alerts, which are shown on top of a light for a time, and `adjust`, which switches nothing."""
 
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.exceptions import ServiceValidationError
@@ -22,7 +22,7 @@ async def pantry(rig):
 
 
 @pytest.mark.parametrize("beneath", [0, 40])
-async def test_it_blinks_for_ten_seconds_and_the_state_stays_the_looks(rig, beneath):
+async def test_it_blinks_for_ten_seconds_and_the_light_state_is_unchanged(rig, beneath):
     shelf = await rig.add(gamma="linear")
     await rig.on(OUT1, brightness=beneath)
     before, trace = rig.hass.states.get(OUT1), rig.record(shelf.chip)

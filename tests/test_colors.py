@@ -173,4 +173,6 @@ async def test_mixed_whites_are_those_that_home_assistant_draws(rig):
     shelf = await pantry(rig, "rgb", gamma="linear")
     for kelvin in range(2000, 6501, 250):
         await rig.on(PANTRY, color_temp_kelvin=kelvin)
-        assert shelf.pwm(1, 2, 3) == [round(each) for each in color_temperature_to_rgb(kelvin)]
+        assert shelf.pwm(1, 2, 3) == [
+            round(channel) for channel in color_temperature_to_rgb(kelvin)
+        ]

@@ -12,7 +12,7 @@ from .rig import OUT1, OUT2
 
 async def test_a_running_chip(rig, hass_client):
     shelf = await rig.add("is31fl3018", unused_outputs=["9"], pwm={"phase_delay": True})
-    lose(shelf.wire, True, True, True)
+    lose(shelf.interface, True, True, True)
     with pytest.raises(HomeAssistantError):
         await rig.on(OUT1)
     await rig.on(OUT1, brightness=128)

@@ -195,7 +195,7 @@ async def test_an_is31fl3018s_frame_is_one_transfer_where_the_adapter_can(rig):
         bus.log.clear()
         await rig.on([f"light.{adapter}_output_{n}" for n in range(1, 19)])
         assert shelf.chip.pwm() == [16383] * 18
-        transfers[adapter] = [each.wire_bytes for each in bus.log]
+        transfers[adapter] = [transfer.bus_bytes for transfer in bus.log]
     assert transfers == {"bcm2835": [39], "cp2112": [39], "short_messages": [34, 7]}
 
 
@@ -203,12 +203,15 @@ async def test_an_is31fl3018s_frame_is_one_transfer_where_the_adapter_can(rig):
 async def test_a_fade_of_scattered_outputs_takes_two_transfers_a_frame_at_most(rig, model, update):
     """Each one can wait 5 ms for the interpreter lock. A command still takes the fewest bytes."""
     shelf, reds = await rig.add(model), [f"light.shelf_output_{n}" for n in range(1, 19, 4)]
-    shelf.wire.log.clear()
+    shelf.interface.log.clear()
     await rig.on(reds, brightness=128)
-    assert len(shelf.wire.log) >= 5
+    assert len(shelf.interface.log) >= 5
     await rig.on(reds, brightness=255, transition=2)
-    shelf.wire.log.clear()
+    shelf.interface.log.clear()
     await rig.wait(2.1)
-    latches = [each.written[0] + len(each.written) - 2 == update for each in shelf.wire.log]
+    latches = [
+        transfer.written[0] + len(transfer.written) - 2 == update
+        for transfer in shelf.interface.log
+    ]
     assert (sum(latches) > 100, (False, False) in pairwise(latches)) == (True, False)
     assert [bool(level) for level in shelf.chip.pwm()] == [n % 4 == 0 for n in range(18)]

@@ -8,7 +8,7 @@ from homeassistant.helpers import entity_registry as er
 import pytest
 
 from custom_components.is31_led.engine.simulator import Fault
-from devtools.host.node import os_error
+from devtools.host.device_file import os_error
 
 from .rig import OUT1, OUT3, levels_of
 
@@ -46,15 +46,19 @@ async def test_the_background_check_follows_a_lit_led_without_changing_it(rig, s
     ]:
         shelf.chip.set_fault(3, fault)
         await rig.wait(5.1)
-        assert [rig.state(each) for each in (OPEN, SHORT, SUMMARY)] == states
+        assert [rig.state(entity_id) for entity_id in (OPEN, SHORT, SUMMARY)] == states
     assert len(trace) == 1
 
 
-async def test_only_outputs_driven_hard_enough_are_judged(rig, shelf):
+async def test_only_outputs_driven_hard_enough_are_checked(rig, shelf):
     await rig.on(OUT1)
     await rig.on(OUT3, brightness=113)  # PWM 3919, short of 0x0FFF
     await rig.wait(30)
-    assert [rig.state(each) for each in (OPEN, SHORT, SUMMARY)] == ["unknown", "unknown", "off"]
+    assert [rig.state(entity_id) for entity_id in (OPEN, SHORT, SUMMARY)] == [
+        "unknown",
+        "unknown",
+        "off",
+    ]
 
     shelf.chip.set_fault(3, Fault.OPEN)
     await rig.on(OUT3, brightness=117)  # PWM 4176
@@ -85,7 +89,7 @@ async def test_effects_raise_no_false_alarm(rig):
         assert rig.state(SUMMARY) != "on"
 
 
-async def test_the_button_judges_every_used_output_and_puts_the_light_back(rig, shelf):
+async def test_the_button_checks_every_used_output_and_puts_the_light_back(rig, shelf):
     await rig.set_options(shelf.entry, unused_outputs=["18"])
     await rig.on(OUT1, brightness=20)
     await rig.call("number.set_value", "number.shelf_red_group_current", value=1)
@@ -106,17 +110,17 @@ async def test_the_light_is_put_back_wherever_the_test_fails(rig, shelf):
     await rig.on(OUT1, brightness=20)
     await rig.call("number.set_value", "number.shelf_red_group_current", value=1)
     before = shelf.chip.drive()
-    shelf.wire.log.clear()
+    shelf.interface.log.clear()
     await rig.call("button.press", BUTTON)
 
-    for first_lost in range(len(shelf.wire.log)):
+    for first_lost in range(len(shelf.interface.log)):
         lost = iter([False] * first_lost + [True] * 3)
 
         def interfere(address, written, lost=lost):
             if next(lost, False):
                 raise os_error(errno.EREMOTEIO)
 
-        shelf.wire.interfere = interfere
+        shelf.interface.interfere = interfere
         with pytest.raises(HomeAssistantError, match="Nothing answers"):
             await rig.call("button.press", BUTTON)
         await rig.wait(0.6)
@@ -156,15 +160,15 @@ async def test_frames_come_between_the_steps_of_a_slow_check(rig, shelf, hertz):
     shelf.chip.set_fault(3, Fault.SHORT)
     await rig.on(OUT3)
     await rig.on(OUT1, effect="breathe_fast")
-    shelf.wire.hertz = hertz
+    shelf.interface.hertz = hertz
     for _ in range(10):
         await rig.on(OUT1, effect="breathe_fast")  # to meet the check at other phases
         await rig.wait(5.37)
         assert rig.attributes(SUMMARY)["failed_outputs"] in ([], [3])
     assert (rig.state(SHORT), rig.state(OPEN)) == ("on", "off")
 
-    written = [transfer.written for transfer in shelf.wire.log]
-    starts = [index for index, each in enumerate(written) if each == b"\x29\x01"]
+    written = [transfer.written for transfer in shelf.interface.log]
+    starts = [index for index, message in enumerate(written) if message == b"\x29\x01"]
     assert any(
         b"\x25\x00" in written[start : written.index(b"\x29\x02", start)] for start in starts[:-1]
     )
@@ -235,7 +239,7 @@ async def test_faults_are_named_by_light_and_colour(rig, shelf):
     ]
 
 
-async def test_an_led_that_is_lit_too_dimly_is_not_judged_until_it_is_tested(rig, shelf):
+async def test_an_led_that_is_lit_too_dimly_is_not_checked_until_it_is_tested(rig, shelf):
     await rig.on("all")
     await rig.wait(6)
     assert in_words(rig) == ["ok", "None", "None"]
@@ -257,7 +261,7 @@ async def test_a_long_list_is_cut_to_fit_a_state(rig, shelf):
     assert (len(in_words(rig)[1]), len(rig.attributes(SUMMARY)["failed_leds"])) == (255, 18)
 
 
-async def test_a_known_fault_survives_a_restart_until_it_is_judged_again(rig, shelf):
+async def test_a_known_fault_survives_a_restart_until_it_is_checked_again(rig, shelf):
     shelf.chip.set_fault(3, Fault.OPEN)
     await rig.call("button.press", BUTTON)
     shelf.chip.set_fault(3, Fault.NONE)

@@ -25,7 +25,7 @@ def placeholders(texts):
         assert texts.strip()
         assert not re.search("'[{}]", texts), "the frontend would take it as a quoted brace"
         return set(re.findall(r"{(\w+)}", texts))
-    return {key: placeholders(each) for key, each in texts.items()}
+    return {key: placeholders(text) for key, text in texts.items()}
 
 
 @pytest.mark.parametrize("language", SPOKEN)

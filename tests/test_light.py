@@ -76,7 +76,9 @@ async def test_unused_outputs_have_no_entities_and_stay_dark(rig, model):
 
     dark = [output for output, share in enumerate(shelf.chip.emitted(), 1) if not share]
     assert dark == [2, 12]
-    assert not [each for each in rig.hass.states.async_entity_ids() if "output_12" in each]
+    assert not [
+        entity_id for entity_id in rig.hass.states.async_entity_ids() if "output_12" in entity_id
+    ]
 
     await rig.set_options(shelf.entry, unused_outputs=[])
     await rig.on(OUT2)
@@ -91,15 +93,15 @@ async def test_chips_on_one_bus_and_on_several(rig):
     ]
     for name, brightness in zip("abc", (1, 128, 255), strict=True):
         await rig.on(f"light.{name}_output_1", brightness=brightness)
-    assert [each.pwm(1) for each in chips] == [1, 77, 255]
+    assert [bench.pwm(1) for bench in chips] == [1, 77, 255]
 
 
 async def test_one_change_takes_six_bytes(rig):
     shelf = await rig.add()
     await rig.on(OUT3)
-    shelf.wire.log.clear()
+    shelf.interface.log.clear()
     await rig.on(OUT3, brightness=128)
-    assert [transfer.written for transfer in shelf.wire.log] == [b"\x03\x4d", b"\x16\x00"]
+    assert [transfer.written for transfer in shelf.interface.log] == [b"\x03\x4d", b"\x16\x00"]
 
 
 @pytest.mark.parametrize("way", ["action", "group", "area", "scene", "parallel calls"])
@@ -111,23 +113,23 @@ async def test_all_outputs_change_in_one_frame(rig, way):
     area = ar.async_get(hass).async_create("Hall")
     (device,) = dr.async_entries_for_config_entry(dr.async_get(hass), shelf.entry.entry_id)
     dr.async_get(hass).async_update_device(device.id, area_id=area.id)
-    shelf.wire.log.clear()
+    shelf.interface.log.clear()
     latches = shelf.chip.latches
 
     if way == "scene":
         await rig.call(
-            "scene.apply", entities={each: {"state": "on", "brightness": 128} for each in ALL}
+            "scene.apply", entities={light: {"state": "on", "brightness": 128} for light in ALL}
         )
     elif way == "area":
         await rig.on(None, area_id=area.id, brightness=128)
     elif way == "parallel calls":
-        await asyncio.gather(*(rig.on(each, brightness=128) for each in ALL))
+        await asyncio.gather(*(rig.on(light, brightness=128) for light in ALL))
     else:
         await rig.on("light.group" if way == "group" else ALL, brightness=128)
 
     assert shelf.chip.pwm() == [77] * 18
     assert shelf.chip.latches == latches + 1
-    assert sum(transfer.wire_bytes for transfer in shelf.wire.log) <= 24
+    assert sum(transfer.bus_bytes for transfer in shelf.interface.log) <= 24
 
 
 async def add_light_group(hass, entities):
@@ -149,7 +151,7 @@ async def test_commands_in_one_turn_add_up(rig):
 
 async def test_a_cancelled_action_does_not_fail_the_others_in_its_frame(rig):
     shelf = await rig.add()
-    first, second = (rig.hass.async_create_task(rig.on(each)) for each in (OUT1, OUT2))
+    first, second = (rig.hass.async_create_task(rig.on(light)) for light in (OUT1, OUT2))
     first.cancel()
     await second
     assert shelf.pwm(2) == 255

@@ -21,7 +21,7 @@ def page(name):
 
 
 def examples(name):
-    return [parse_yaml(each) for each in re.findall(r"```yaml\n(.*?)```", page(name), re.DOTALL)]
+    return [parse_yaml(block) for block in re.findall(r"```yaml\n(.*?)```", page(name), re.DOTALL)]
 
 
 async def test_the_automations(rig):
@@ -74,7 +74,7 @@ async def test_breaking_a_simulated_led(rig):
 
 
 @pytest.mark.parametrize(("percent", "state"), [(45, "unknown"), (46, "off")])
-async def test_the_brightness_from_which_leds_are_judged(rig, percent, state):
+async def test_the_brightness_from_which_leds_are_checked(rig, percent, state):
     assert "46% brightness" in page("faults")
     await rig.add("is31fl3018")
     await rig.on("all", brightness_pct=percent)
@@ -121,5 +121,5 @@ def test_links_lead_somewhere():
             assert target.exists(), (path, name)
             if anchor:
                 headings = re.findall(r"^#+ (.+)", PAGES[target].lower(), re.MULTILINE)
-                slugs = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+                slugs = [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
                 assert anchor in slugs, (path, anchor)

@@ -34,7 +34,9 @@ def hide(rig, entity_id, by=er.RegistryEntryHider.USER):
 
 def on_show(rig, domain="light"):
     entities = er.async_get(rig.hass).entities.values()
-    return {each.entity_id for each in entities if each.domain == domain and not each.hidden}
+    return {
+        entity.entity_id for entity in entities if entity.domain == domain and not entity.hidden
+    }
 
 
 async def reload(rig, entry):
@@ -50,7 +52,7 @@ async def test_the_lights_in_the_chips_area_answer_to_it(rig):
     assert shelf.chip.pwm()[:7] == [255] * 6 + [0]
 
     await rig.reconfigure(shelf.entry, {"count": 3})
-    assert [area_of(rig, each) for each in (ROW, "light.shelf_3")] == ["larder"] * 2
+    assert [area_of(rig, entity_id) for entity_id in (ROW, "light.shelf_3")] == ["larder"] * 2
 
 
 async def test_an_area_of_its_own_stays_until_it_is_cleared(rig):
@@ -64,7 +66,7 @@ async def test_an_area_of_its_own_stays_until_it_is_cleared(rig):
     move(rig, "light.shelf_1", None)
     assert area_of(rig, "light.shelf_1") == "larder"
     ar.async_get(rig.hass).async_delete("larder")
-    assert {area_of(rig, each) for each in (CHIP, ROW, "light.shelf_1")} == {None}
+    assert {area_of(rig, entity_id) for entity_id in (CHIP, ROW, "light.shelf_1")} == {None}
 
 
 async def test_an_upgrade_moves_no_light_until_its_chip_is_moved(rig):
@@ -73,9 +75,13 @@ async def test_an_upgrade_moves_no_light_until_its_chip_is_moved(rig):
     with patch("custom_components.is31_led.registry._async_follow"):  # as in 0.2.0
         devices.async_update_device(entity(rig, CHIP).device_id, area_id=larder.id)
     await reload(rig, shelf.entry)
-    assert [area_of(rig, each) for each in (CHIP, ROW, "light.shelf_1")] == ["larder", None, None]
+    assert [area_of(rig, entity_id) for entity_id in (CHIP, ROW, "light.shelf_1")] == [
+        "larder",
+        None,
+        None,
+    ]
     move(rig, CHIP, "hall")
-    assert [area_of(rig, each) for each in (ROW, "light.shelf_1")] == ["hall"] * 2
+    assert [area_of(rig, entity_id) for entity_id in (ROW, "light.shelf_1")] == ["hall"] * 2
 
 
 async def test_steps_added_in_an_area_get_ids_like_the_others(rig):
@@ -159,7 +165,7 @@ async def test_one_fault_sensor_starts_on_show_and_those_on_show_stay(rig):
 
 
 @pytest.mark.on("host", "node")
-async def test_a_step_with_a_name_keeps_its_places_its_id_its_area_and_its_state(rig):
+async def test_a_step_with_a_name_keeps_its_row_positions_its_id_its_area_and_its_state(rig):
     shelf, far = await rig.add(wired={"count": 3}), await rig.add(name="Far", bus=2)
     await rig.add_row(far.entry, [OUT2, "light.far_output_1"])
     area = ar.async_get(rig.hass).async_create("landing")
@@ -194,7 +200,7 @@ async def test_an_output_keeps_its_id_only_if_something_uses_it(rig):
     assert (shelf.pwm(1, 2), rig.state("light.hall"), entity(rig, OUT2)) == ([255, 0], "off", None)
 
 
-async def test_a_colour_light_takes_the_place_of_its_outputs(rig):
+async def test_a_colour_light_replaces_its_outputs(rig):
     shelf = await rig.add(wired={"count": 5})
     await rig.add_light(shelf.entry, "rgb", red=[2], green=[3], blue=[4])
     assert rig.attributes(ROW)["group_entities"] == [OUT1, "light.pantry", "light.shelf_output_5"]

@@ -88,7 +88,7 @@ async def test_power_on_applies_at_a_start_and_not_at_a_reload(rig, power_on, le
     assert shelf.pwm(1, 2, 3) == levels
 
 
-async def test_a_light_that_is_off_keeps_its_look(rig):
+async def test_a_light_that_is_off_keeps_its_light_state(rig):
     shelf = await rig.add()
     await rig.add_light(shelf.entry, "rgb", red=[1], green=[2], blue=[3])
     await rig.on("light.pantry", color_name="blue", brightness=128, effect="candle")
@@ -110,7 +110,7 @@ async def test_saves_are_merged_but_not_put_off(rig, hass_storage, freezer):
     assert saved == [5, 10, 15, 20, 25, 30]
 
 
-LOOK = {"on": True, "brightness": 128, "color": None, "effect": None}
+LIGHT_STATE = {"on": True, "brightness": 128, "color": None, "effect": None}
 
 
 @pytest.mark.parametrize(
@@ -120,9 +120,12 @@ LOOK = {"on": True, "brightness": 128, "color": None, "effect": None}
         ([], [0, 0]),
         ({}, [0, 0]),
         ({"lights": 7}, [0, 0]),
-        ({"lights": {"output_1": "on", "output_2": LOOK}}, [0, 77]),
-        ({"lights": {"output_1": LOOK | {"brightness": 999}, "output_2": LOOK}}, [0, 77]),
-        ({"lights": {"output_1": LOOK | {"color": [-1]}, "output_2": LOOK}}, [0, 77]),
+        ({"lights": {"output_1": "on", "output_2": LIGHT_STATE}}, [0, 77]),
+        (
+            {"lights": {"output_1": LIGHT_STATE | {"brightness": 999}, "output_2": LIGHT_STATE}},
+            [0, 77],
+        ),
+        ({"lights": {"output_1": LIGHT_STATE | {"color": [-1]}, "output_2": LIGHT_STATE}}, [0, 77]),
     ],
 )
 async def test_damaged_or_missing_state_gives_dark_lights(rig, hass_storage, caplog, data, levels):

@@ -29,7 +29,7 @@ async def test_format_1(rig, hass_storage):
     for entry in stored["entries"]:
         assert (await rig.load(entry)).state is ConfigEntryState.LOADED
 
-    registered = {key: each.unique_id for key, each in er.async_get(rig.hass).entities.items()}
+    registered = {key: entity.unique_id for key, entity in er.async_get(rig.hass).entities.items()}
     assert stored["entities"].items() <= registered.items()
     pantry, desk, hall, stairs = [2048, 0, 1024], [0, 4095], [0, 0, 0, 4095], [0, 4095, 0, 4095, 0]
     assert shelf.pwm() == [*pantry, *desk, *hall, *stairs, 0, 0, 4095, 0]

@@ -105,7 +105,7 @@ async def test_a_slow_bus_drops_frames_fairly_and_stays_on_time(rig):
     chips = [await rig.add("is31fl3018", f"Chip {n}", address=0x34 + n) for n in range(4)]
     bus = rig.bus()
     bus.hertz = 50_000
-    traces, start = [rig.record(each.chip) for each in chips], rig.clock.now
+    traces, start = [rig.record(bench.chip) for bench in chips], rig.clock.now
     bus.log.clear()
     await rig.on("all", transition=3)
     await rig.wait(3.1)
@@ -116,7 +116,7 @@ async def test_a_slow_bus_drops_frames_fairly_and_stays_on_time(rig):
     for trace in traces:
         assert trace[-1][1] == [16383] * 18
         assert 2.95 < trace[-1][0] - start < 3.06
-    assert sum(each.wire_bytes for each in bus.log) * 9 / 50_000 < 0.8 * 3
+    assert sum(transfer.bus_bytes for transfer in bus.log) * 9 / 50_000 < 0.8 * 3
 
 
 async def test_a_command_goes_before_overdue_frames(rig):
@@ -129,4 +129,4 @@ async def test_a_command_goes_before_overdue_frames(rig):
     await rig.on(OUT1, brightness=128)
     assert rig.bus().log[0].address == 0x54
     assert shelf.pwm(1) == 77
-    assert all(each.pwm(1) for each in chips)
+    assert all(bench.pwm(1) for bench in chips)

@@ -1,4 +1,4 @@
-"""Assist, groups, scenes and automations, judged by what the chip emits."""
+"""Assist, groups, scenes and automations, checked against what the chip emits."""
 
 from homeassistant.components import conversation
 from homeassistant.core import Context

@@ -1,4 +1,10 @@
-"""The driver's clock, under the test's control. The real worker threads run against it."""
+"""A replacement for the engine's clock, with which a test decides how time passes.
+
+The real worker threads run against this clock. A worker sleeps by waiting on its alarm. When a test
+advances the clock and all workers are waiting, the time jumps to the earliest deadline and that
+worker wakes. This repeats until the requested time is reached, so a long fade takes hardly any real
+time and the workers always wake in the same order.
+"""
 
 import asyncio
 from functools import partial
@@ -10,10 +16,13 @@ from custom_components.is31_led.engine import clock
 
 
 def workers():
+    """Return the integration's running worker threads."""
     return [thread for thread in threading.enumerate() if thread.name.startswith("is31_led")]
 
 
 class VirtualClock:
+    """A monotonic clock that moves only when a test advances it or the engine sleeps."""
+
     def __init__(self):
         self.now = 1000.0
         self.wakeups = 0
@@ -22,6 +31,7 @@ class VirtualClock:
         self._horizon = -inf
 
     def installed(self):
+        """Return a context in which the engine uses this clock."""
         return patch.multiple(
             clock, monotonic=lambda: self.now, sleep=self._sleep, Alarm=partial(Alarm, self)
         )
@@ -30,7 +40,7 @@ class VirtualClock:
         self.now += seconds
 
     def advance(self, seconds):
-        """Let the workers do all that falls due in some seconds, in order."""
+        """Move the time forward, and let the workers do everything that becomes due on the way."""
         with self.changed:
             self._horizon = self.now + seconds
             self.changed.notify_all()
@@ -59,7 +69,10 @@ class VirtualClock:
 
 
 class Alarm:
-    """A worker's alarm. It has a deadline only while the worker waits."""
+    """The virtual clock's version of the alarm on which a worker sleeps.
+
+    `deadline` is None while the worker is running.
+    """
 
     def __init__(self, virtual):
         self.deadline = None
@@ -71,12 +84,14 @@ class Alarm:
 
     @property
     def alive(self):
+        """Return whether the alarm's worker is running, or may still be starting."""
         if self.thread is None:
             waited = [alarm.thread for alarm in self._virtual.alarms]
-            return any(each not in waited for each in workers())
+            return any(worker not in waited for worker in workers())
         return self.thread.is_alive()
 
     def ring(self):
+        """Wake the worker, or make its next wait return at once."""
         with self._virtual.changed:
             self._ringing, self.deadline = True, None
         # Transfers take no real time here, so a worker must not race the loop's present turn.
@@ -86,6 +101,7 @@ class Alarm:
             self._virtual.notify()
 
     def wait(self, timeout):
+        """Block until the alarm rings or `timeout` virtual seconds have passed."""
         virtual = self._virtual
         with virtual.changed:
             self.thread = threading.current_thread()

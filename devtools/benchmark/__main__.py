@@ -30,9 +30,9 @@ def main() -> None:
             for _ in range(arguments.runs):
                 for name, value, unit in pool.submit(one_run, part, arguments.soak).result():
                     values[name, unit].append(value)
-            for (name, unit), each in values.items():
-                spread = f"({min(each):.3g} to {max(each):.3g})"
-                print(f"{name:48}{median(each):7.3g} {unit:12}{spread}", flush=True)
+            for (name, unit), samples in values.items():
+                spread = f"({min(samples):.3g} to {max(samples):.3g})"
+                print(f"{name:48}{median(samples):7.3g} {unit:12}{spread}", flush=True)
 
 
 if __name__ == "__main__":

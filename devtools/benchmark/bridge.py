@@ -1,4 +1,7 @@
-"""An IS31FL3018 behind real firmware, beside one on the host. Both buses run at 400 kHz."""
+"""Compares an IS31FL3018 behind real bridge firmware ("Far") with one on the host ("Near").
+
+Both buses run at 400 kHz.
+"""
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
@@ -15,56 +18,56 @@ from custom_components.is31_led.engine.bus.bridge import Bridge
 from ..firmware import BUS, ESPHOME_FORM, HERTZ, Board, Firmware, allow_multicast, network_down
 from .delays import added_delay
 from .fades import FADE_SECONDS, compute, longest_gap
-from .stage import Figure, Probe, Stage, cpu_share
+from .harness import Figure, Harness, Probe, cpu_share
 
 _ADDRESS = 0x34
 _STALL_SECONDS = 2
 
 
-class _Elsewhere(BaseManager):
-    """Keeps the far chip's work out of the process that is measured."""
+class _BoardProcess(BaseManager):
+    """A second process for the bridge's simulated chip, whose work must not be measured."""
 
 
-_Elsewhere.register("Board", Board)
+_BoardProcess.register("Board", Board)
 
 
-async def measure(stage: Stage) -> AsyncIterator[Figure]:
+async def measure(harness: Harness) -> AsyncIterator[Figure]:
     """Yield what a bridge adds to commands and fades, and what a stall takes from them."""
-    folder, elsewhere = Path(mkdtemp()), _Elsewhere()
+    folder, board_process = Path(mkdtemp()), _BoardProcess()
     await asyncio.to_thread(allow_multicast)
-    await asyncio.to_thread(elsewhere.start)
-    board = await asyncio.to_thread(elsewhere.Board, folder, {_ADDRESS: "is31fl3018"})
+    await asyncio.to_thread(board_process.start)
+    board = await asyncio.to_thread(board_process.Board, folder, {_ADDRESS: "is31fl3018"})
     firmware = await asyncio.to_thread(Firmware, folder)
     try:
-        await stage.flow("esphome", ESPHOME_FORM)
+        await harness.flow("esphome", ESPHOME_FORM)
         await asyncio.sleep(FADE_SECONDS)  # for the connection, and the work after a start
-        stage.buses[0].hertz = HERTZ
-        entry, probe = await stage.add("is31fl3018", "Near", 0, _ADDRESS)
-        await stage.flow("is31_led", {"chip": "is31fl3018", "name": "Far"}, {"bus": BUS})
-        await stage.add_row(entry, "Both", ["light.near_output_1", "light.far_output_1"])
+        harness.buses[0].hertz = HERTZ
+        entry, probe = await harness.add("is31fl3018", "Near", 0, _ADDRESS)
+        await harness.flow("is31_led", {"chip": "is31fl3018", "name": "Far"}, {"bus": BUS})
+        await harness.add_row(entry, "Both", ["light.near_output_1", "light.far_output_1"])
         for part in (
-            _commands(stage),
-            _fades(stage),
-            _stalls(stage, board),
-            _row(stage, probe, board),
+            _commands(harness),
+            _fades(harness),
+            _stalls(harness, board),
+            _row(harness, probe, board),
         ):
             async for figure in part:
                 yield figure
     finally:
         firmware.kill()
-        elsewhere.shutdown()
+        board_process.shutdown()
 
 
-async def _commands(stage: Stage) -> AsyncIterator[Figure]:
-    yield "An action on a bridge takes longer by", await added_delay(stage), "ms"
-    yield "  one that starts a fade", await added_delay(stage, transition=1), "ms"
+async def _commands(harness: Harness) -> AsyncIterator[Figure]:
+    yield "An action on a bridge takes longer by", await added_delay(harness), "ms"
+    yield "  one that starts a fade", await added_delay(harness, transition=1), "ms"
 
 
-def _lights(stage: Stage, name: str) -> list[str]:
-    return [each for each in stage.lights if f".{name}_" in each]
+def _lights(harness: Harness, name: str) -> list[str]:
+    return [entity_id for entity_id in harness.lights if f".{name}_" in entity_id]
 
 
-async def _fades(stage: Stage) -> AsyncIterator[Figure]:
+async def _fades(harness: Harness) -> AsyncIterator[Figure]:
     shares, messages, exchange = {"near": 0.0, "far": 0.0}, 0, Bridge.exchange
 
     def counted(bridge: Bridge, message: bytes) -> tuple[int, int]:
@@ -74,8 +77,8 @@ async def _fades(stage: Stage) -> AsyncIterator[Figure]:
 
     with patch.object(Bridge, "exchange", counted):
         for name in [*shares] * 2:  # in turns, as the machine's speed drifts
-            await stage.call("light.turn_off", entity_id=stage.lights)
-            await stage.fade(_lights(stage, name), FADE_SECONDS)
+            await harness.call("light.turn_off", entity_id=harness.lights)
+            await harness.fade(_lights(harness, name), FADE_SECONDS)
             shares[name] += await cpu_share(FADE_SECONDS) / 2
     yield "18 outputs fading on a bridge", 100 * shares["far"], "% of a core"
     yield "  against the host", shares["far"] / shares["near"], "times"
@@ -87,9 +90,9 @@ def _break_network(seconds: float) -> None:
         time.sleep(seconds)
 
 
-async def _stalls(stage: Stage, board: Any) -> AsyncIterator[Figure]:
+async def _stalls(harness: Harness, board: Any) -> AsyncIterator[Figure]:
     for name in ("Home Assistant", "the network"):
-        await stage.fade(_lights(stage, "far"), FADE_SECONDS)
+        await harness.fade(_lights(harness, "far"), FADE_SECONDS)
         start = time.monotonic()
         await asyncio.sleep(_STALL_SECONDS)
         if name == "the network":
@@ -104,15 +107,15 @@ async def _stalls(stage: Stage, board: Any) -> AsyncIterator[Figure]:
         yield f"  steps back ({name})", sum(b[0] < a[0] for a, b in pairwise(levels)), "frames"
 
 
-async def _row(stage: Stage, probe: Probe, board: Any) -> AsyncIterator[Figure]:
-    await stage.call("light.turn_off", entity_id=stage.lights)
+async def _row(harness: Harness, probe: Probe, board: Any) -> AsyncIterator[Figure]:
+    await harness.call("light.turn_off", entity_id=harness.lights)
     start = time.monotonic()
-    await stage.call("light.turn_on", entity_id="light.both", effect="blink")
+    await harness.call("light.turn_on", entity_id="light.both", effect="blink")
     await asyncio.sleep(2 * FADE_SECONDS)
     near = _edges([(at, any(pwm[:2])) for at, pwm in probe.latches.copy() if at >= start])
     frames = await asyncio.to_thread(board.frames, _ADDRESS, start)
     far = _edges([(at, bool(levels[0])) for at, levels in frames])
-    apart = max(min(abs(at - each) for each in far) for at in near[:-1])
+    apart = max(min(abs(at - far_edge) for far_edge in far) for at in near[:-1])
     yield "A row across host and bridge, worst in 20 s", 1e3 * apart, "ms"
 
 

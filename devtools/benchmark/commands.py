@@ -1,4 +1,4 @@
-"""What one command costs on an IS31FL3218, beside Pimoroni's sn3218 package."""
+"""Measures the bytes and the delay of a command to an IS31FL3218, and of Pimoroni's sn3218."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -11,9 +11,9 @@ from homeassistant.helpers import area_registry as ar, device_registry as dr
 from smbus2 import SMBus
 from sn3218 import SN3218
 
-from custom_components.is31_led.rows.output_light import OutputLight
+from custom_components.is31_led.light import OutputLight
 
-from .stage import Figure, Stage, wire_seconds
+from .harness import Figure, Harness, bus_seconds
 
 LIGHTS = [f"light.small_output_{output}" for output in range(1, 19)]
 _ONE_CHANGE = 6  # bytes at least: address, register and value, for the PWM and for the update
@@ -21,11 +21,11 @@ _ALL_CHANGE = 23
 _ROUNDS = 500
 
 
-async def measure(stage: Stage) -> AsyncIterator[Figure]:
+async def measure(harness: Harness) -> AsyncIterator[Figure]:
     """Yield the bytes and the delay of commands."""
-    hass, bus = stage.hass, stage.buses[0]
-    entry, probe = await stage.add("is31fl3218", "Small", 0, 0x54)
-    group = await stage.flow(
+    hass, bus = harness.hass, harness.buses[0]
+    entry, probe = await harness.add("is31fl3218", "Small", 0, 0x54)
+    group = await harness.flow(
         "group", {"next_step_id": "light"}, {"name": "All", "entities": LIGHTS}
     )
     area = ar.async_get(hass).async_create("Bench")
@@ -39,18 +39,18 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
             probe.latches.clear()
             await change(brightness)
             samples.append(
-                (sum(each.wire_bytes for each in bus.log), len(bus.log), len(probe.latches))
+                (sum(transfer.bus_bytes for transfer in bus.log), len(bus.log), len(probe.latches))
             )
         bus.log = None
         units = ("bytes", "transfers", "latches")
         return [(name, value, unit) for value, unit in zip(median(samples), units, strict=True)]
 
     def turn_on(**target: Any) -> Callable[[int], Awaitable[None]]:
-        return lambda brightness: stage.call("light.turn_on", brightness=brightness, **target)
+        return lambda brightness: harness.call("light.turn_on", brightness=brightness, **target)
 
     async def scene(brightness: int) -> None:
         states = {light: {"state": "on", "brightness": brightness} for light in LIGHTS}
-        await stage.call("scene.apply", entities=states)
+        await harness.call("scene.apply", entities=states)
 
     for name, change in {
         "One output": turn_on(entity_id=LIGHTS[2]),
@@ -62,9 +62,9 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
         for figure in await traffic(name, change):
             yield figure
     await hass.config_entries.async_remove(group.entry_id)
-    delays = await latencies(stage, LIGHTS[2], lambda: probe.latches[-1][0])
-    yield "Command to latch, beyond the wire", beyond_wire(delays), "ms"
-    yield "  99% within", (quantiles(delays, n=100)[-1] - wire_seconds(_ONE_CHANGE)) * 1e3, "ms"
+    delays = await latencies(harness, LIGHTS[2], lambda: probe.latches[-1][0])
+    yield "Command to latch, beyond the wire", beyond_bus_time(delays), "ms"
+    yield "  99% within", (quantiles(delays, n=100)[-1] - bus_seconds(_ONE_CHANGE)) * 1e3, "ms"
     await hass.config_entries.async_remove(entry.entry_id)
 
     with SMBus(str(bus.path)) as port:
@@ -81,11 +81,11 @@ async def measure(stage: Stage) -> AsyncIterator[Figure]:
             start = time.monotonic()
             await peer_change(brightness % 256)
             delays.append(probe.latches[-1][0] - start)
-        yield "sn3218, call to latch", beyond_wire(delays, _ALL_CHANGE), "ms"
+        yield "sn3218, call to latch", beyond_bus_time(delays, _ALL_CHANGE), "ms"
 
 
-async def latencies(stage: Stage, entity_id: str, latched: Callable[[], float]) -> list[float]:
-    """Time from where Home Assistant hands over, which is the entity's method."""
+async def latencies(harness: Harness, entity_id: str, latched: Callable[[], float]) -> list[float]:
+    """Return the seconds from the call of the entity's method to the latch, for many commands."""
     turn_on, delays = OutputLight.async_turn_on, []
 
     async def timed(light: OutputLight, **kwargs: Any) -> None:
@@ -96,10 +96,12 @@ async def latencies(stage: Stage, entity_id: str, latched: Callable[[], float]) 
     with patch.object(OutputLight, "async_turn_on", timed):
         for index in range(_ROUNDS):
             await asyncio.sleep(0.01)
-            await stage.call("light.turn_on", entity_id=entity_id, brightness=100 + index % 2 * 50)
+            await harness.call(
+                "light.turn_on", entity_id=entity_id, brightness=100 + index % 2 * 50
+            )
     return delays
 
 
-def beyond_wire(delays: list[float], wire_bytes: int = _ONE_CHANGE) -> float:
+def beyond_bus_time(delays: list[float], bus_bytes: int = _ONE_CHANGE) -> float:
     """Return the median delay in ms, less the time that the bytes take on the bus."""
-    return (median(delays) - wire_seconds(wire_bytes)) * 1e3
+    return (median(delays) - bus_seconds(bus_bytes)) * 1e3

@@ -1,11 +1,11 @@
-"""What the effects that move through a palette cost, on the 12 colour lights of an IS31FL3236."""
+"""Measures the cost of palette effects on the 12 colour lights of an IS31FL3236."""
 
 import asyncio
 from collections import Counter
 from collections.abc import AsyncIterator
 
 from .fades import FADE_SECONDS
-from .stage import Figure, Stage, cpu_share
+from .harness import Figure, Harness, cpu_share
 
 _EFFECTS = ("flow", "fire")
 _ROW = "light.shelf"
@@ -13,17 +13,17 @@ _LIGHTS = [f"{_ROW}_{number}" for number in range(1, 13)]
 _TURNS = 2  # the machine's speed drifts
 
 
-async def measure(stage: Stage) -> AsyncIterator[Figure]:
+async def measure(harness: Harness) -> AsyncIterator[Figure]:
     """Yield each effect's frame rate, and its cost beside a fade of the same lights."""
-    _, probe = await stage.add("is31fl3236", "Shelf", 0, 0x3C, layout="rgb")
+    _, probe = await harness.add("is31fl3236", "Shelf", 0, 0x3C, layout="rgb")
     await asyncio.sleep(FADE_SECONDS)  # for Home Assistant's own work after a start
     shares, frames = Counter[str](), Counter[str]()
     for name in ("fade", *_EFFECTS) * _TURNS:
         if name == "fade":
-            await stage.call("light.turn_on", entity_id=_ROW, rgb_color=(255, 190, 120))
-            await stage.fade(_LIGHTS, FADE_SECONDS)
+            await harness.call("light.turn_on", entity_id=_ROW, rgb_color=(255, 190, 120))
+            await harness.fade(_LIGHTS, FADE_SECONDS)
         else:
-            await stage.call("light.turn_on", entity_id=_ROW, effect=name, brightness=255)
+            await harness.call("light.turn_on", entity_id=_ROW, effect=name, brightness=255)
         probe.latches.clear()
         shares[name] += await cpu_share(FADE_SECONDS) / _TURNS
         frames[name] += len(probe.latches) / _TURNS / FADE_SECONDS

@@ -1,4 +1,4 @@
-"""The manual's pictures of effects and palettes, from the frames that a row's chips are given."""
+"""Draws the manual's pictures of effects and palettes from the frames that a row renders."""
 
 import asyncio
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from custom_components.is31_led.engine.render.effects import ROW_EFFECTS
 from custom_components.is31_led.engine.render.palettes import PALETTES
 from custom_components.is31_led.engine.render.state import MAX_SPEED, MIN_SPEED, NORMAL_SPEED
 
-from .stage import Stage
+from .harness import Harness
 
 _COUNTS = (6, 36)
 _SECONDS = {MIN_SPEED: 20, NORMAL_SPEED: 6, MAX_SPEED: 2}  # that are shown, by speed
@@ -24,21 +24,22 @@ _SCREEN_GAMMA = 2.2
 type Picture = list[list[tuple[float, ...]]]  # each frame's colours
 
 
-async def draw(stage: Stage, folder: Path) -> None:
+async def draw(harness: Harness, folder: Path) -> None:
     """Play each effect and palette on a short and a long row, and draw them."""
     entries = [
-        (await stage.add("is31fl3236", f"Rgb {n}", 2, 0x3C + n, layout="rgb"))[0] for n in range(3)
+        (await harness.add("is31fl3236", f"Rgb {number}", 2, 0x3C + number, layout="rgb"))[0]
+        for number in range(3)
     ]
     for count in _COUNTS:
-        lights = [f"light.rgb_{n // 12}_{n % 12 + 1}" for n in range(count)]
-        await stage.add_row(entries[0], f"Row {count}", lights)
+        lights = [f"light.rgb_{number // 12}_{number % 12 + 1}" for number in range(count)]
+        await harness.add_row(entries[0], f"Row {count}", lights)
 
     async def record(count: int, seconds: float, **fields: Any) -> Picture:
-        await stage.call("is31_led.play", entity_id=f"light.row_{count}", **fields)
+        await harness.call("is31_led.play", entity_id=f"light.row_{count}", **fields)
         start, picture = clock.monotonic() + 1, []
         for column in range(_COLUMNS if seconds else 1):
             at = start + seconds * column / _COLUMNS
-            levels = [level for each in entries for level in each.runtime_data.renderer.frame(at)]
+            levels = [level for entry in entries for level in entry.runtime_data.renderer.frame(at)]
             seen = [(level / 255) ** (1 / _SCREEN_GAMMA) for level in levels]
             picture.append(list(batched(seen, 3, strict=True))[:count])
         return picture
@@ -54,10 +55,12 @@ async def draw(stage: Stage, folder: Path) -> None:
     titles = [f"{count} lights, {speed}%, {_SECONDS[speed]} s" for count, speed in settings]
     await asyncio.to_thread(_draw, folder / "row-effects.png", effects, titles, 0.8)
     palettes = {
-        name: [_turned(await record(n, 0, effect="solid", palette=name)) for n in _COUNTS]
+        name: [_turned(await record(number, 0, effect="solid", palette=name)) for number in _COUNTS]
         + [
-            await record(n, _SECONDS[NORMAL_SPEED], effect="flow", palette=name, speed=NORMAL_SPEED)
-            for n in _COUNTS
+            await record(
+                number, _SECONDS[NORMAL_SPEED], effect="flow", palette=name, speed=NORMAL_SPEED
+            )
+            for number in _COUNTS
         ]
         for name in PALETTES
     }
@@ -66,7 +69,7 @@ async def draw(stage: Stage, folder: Path) -> None:
 
 
 def _turned(picture: Picture) -> Picture:
-    return [list(each) for each in zip(*picture, strict=True)]
+    return [list(line) for line in zip(*picture, strict=True)]
 
 
 def _draw(path: Path, rows: dict[str, list[Picture]], titles: Sequence[str], inches: float) -> None:

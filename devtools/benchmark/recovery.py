@@ -1,4 +1,4 @@
-"""How long a node's mishaps take to show, and to heal."""
+"""Measures how soon a failure of a node, the network or the broker is noticed and overcome."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -12,8 +12,8 @@ from homeassistant.exceptions import HomeAssistantError
 
 from ..network import Mosquitto
 from ..relay import Relay
+from .harness import Figure, Harness
 from .node import far_chip
-from .stage import Figure, Stage
 
 _LIGHT = "light.far_output_1"
 _POLL = 0.02  # seconds
@@ -32,24 +32,24 @@ async def _anywhere_in(seconds: float) -> None:
     await asyncio.sleep(uniform(0, seconds))
 
 
-async def measure(stage: Stage) -> AsyncIterator[Figure]:
+async def measure(harness: Harness) -> AsyncIterator[Figure]:
     """Yield the time from each mishap until the light is unavailable, and until it is back."""
 
     async def obeys() -> bool:
         try:
-            await stage.call("light.turn_on", entity_id=_LIGHT)
+            await harness.call("light.turn_on", entity_id=_LIGHT)
         except HomeAssistantError:
             return False
-        return stage.hass.states.is_state(_LIGHT, "on")
+        return harness.hass.states.is_state(_LIGHT, "on")
 
     async def gone() -> bool:
-        return stage.hass.states.is_state(_LIGHT, "unavailable")
+        return harness.hass.states.is_state(_LIGHT, "unavailable")
 
     folder = Path(mkdtemp())
     settings = f"allow_anonymous true\npersistence true\npersistence_location {folder}"
     broker = await asyncio.to_thread(Mosquitto, folder, settings)
     relay = Relay(broker.port)
-    async with far_chip(stage, broker, relay.port, folder) as node:
+    async with far_chip(harness, broker, relay.port, folder) as node:
         await _until(obeys)
 
         await _anywhere_in(5)

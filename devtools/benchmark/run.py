@@ -1,4 +1,4 @@
-"""One run: Home Assistant, started as its own launcher does, in a scratch folder."""
+"""Lists the benchmark's parts, and runs one part in a new Home Assistant in a scratch folder."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -13,9 +13,9 @@ from ..host import Host
 from ..instance import link_checkout, prepare
 from ..network import free_port
 from . import bridge, commands, effects, fades, node, recovery, rows
-from .stage import Figure, Stage, stolen_seconds
+from .harness import Figure, Harness, stolen_seconds
 
-SHORT_PARTS: dict[str, Callable[[Stage], AsyncIterator[Figure]]] = {
+SHORT_PARTS: dict[str, Callable[[Harness], AsyncIterator[Figure]]] = {
     "commands": commands.measure,
     "fades": fades.measure,
     "gaps": fades.measure_gaps,
@@ -36,12 +36,12 @@ PARTS = SHORT_PARTS | {
 def one_run(part: str, soak_seconds: float) -> list[Figure]:
     """Return one part's figures."""
 
-    async def measure(stage: Stage) -> list[Figure]:
-        stage.soak_seconds = soak_seconds
-        return [figure async for figure in PARTS[part](stage)]
+    async def measure(harness: Harness) -> list[Figure]:
+        harness.soak_seconds = soak_seconds
+        return [figure async for figure in PARTS[part](harness)]
 
     stolen, start = stolen_seconds(), time.monotonic()
-    figures = _on_stage(measure)
+    figures = _run_in_home_assistant(measure)
     share = (stolen_seconds() - stolen) / (time.monotonic() - start)
     return [*figures, ("  taken meanwhile by the machine's host", 100 * share, "% of a core")]
 
@@ -50,17 +50,17 @@ def draw(folder: Path) -> None:
     """Draw the manual's plots."""
     from . import plots  # noqa: PLC0415 - matplotlib would weigh on the measurements
 
-    _on_stage(lambda stage: plots.draw_all(stage, folder))
+    _run_in_home_assistant(lambda harness: plots.draw_all(harness, folder))
 
 
-def _on_stage[T](work: Callable[[Stage], Awaitable[T]]) -> T:
+def _run_in_home_assistant[T](work: Callable[[Harness], Awaitable[T]]) -> T:
     async def run() -> T:
         hass = await bootstrap.async_setup_hass(runner.RuntimeConfig(str(folder), skip_pip=True))
         assert hass
         await hass.async_start()
         await hass.async_block_till_done()
         try:
-            return await work(await asyncio.to_thread(Stage, hass, host))
+            return await work(await asyncio.to_thread(Harness, hass, host))
         finally:
             await hass.async_stop()
 

@@ -1,4 +1,8 @@
-"""A Home Assistant with simulated chips and a dashboard."""
+"""The demo: a real Home Assistant with simulated chips, a dashboard and automations.
+
+This module fills the configuration folder and adds the chips. __main__.py is the program behind
+scripts/demo, and progress.py prints its progress.
+"""
 
 from pathlib import Path
 import shutil
@@ -28,7 +32,7 @@ def furnish(folder: Path) -> None:
 
 
 def is_outdated(folder: Path) -> bool:
-    """Return whether a folder's dashboard is another than today's."""
+    """Return whether a folder's dashboard differs from the one in this checkout."""
     return (folder / "dashboard.yaml").read_text() != (_HERE / "dashboard.yaml").read_text()
 
 

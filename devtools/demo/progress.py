@@ -1,4 +1,4 @@
-"""Says what the demo is doing."""
+"""Prints the demo's progress while it starts."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

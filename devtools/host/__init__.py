@@ -1,6 +1,7 @@
-"""A Linux host with I2C buses, GPIO chips and serial ports, faked at the system calls.
+"""A fake Linux machine with I2C buses, GPIO chips and serial ports, for tests and the benchmark.
 
-The real smbus2 and python-periphery run on top of it.
+Only the system calls are faked, so the real smbus2 and python-periphery run on top. i2c.py, gpio.py
+and uart.py each fake one kind of device, and device_file.py holds what they share.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,14 +18,14 @@ from unittest.mock import patch
 from custom_components.is31_led.engine.bus import adapters
 from custom_components.is31_led.engine.simulator import Is31bl3228
 
+from .device_file import DeviceFile, os_error
 from .gpio import GpioChip
 from .i2c import ADAPTERS, TRANSFERS, I2cBus
-from .node import Node, os_error
 from .uart import Uart
 
 
 class Host:
-    """Keeps its /dev and /sys in a folder."""
+    """A fake machine whose /dev and /sys are in an ordinary folder."""
 
     def __init__(self, root: Path) -> None:
         """Start with no devices."""
@@ -32,7 +33,7 @@ class Host:
         self.forbidden: set[Path] = set()
         self._sys = root / "sys"
         self._class = self._sys / "class/i2c-dev"
-        self._nodes: dict[tuple[int, int], Node] = {}
+        self._device_files: dict[tuple[int, int], DeviceFile] = {}
         self._cleanup = ExitStack()
         self.dev.mkdir(parents=True, exist_ok=True)
 
@@ -52,7 +53,7 @@ class Host:
             (folder / "name").write_text(f"{bus.adapter.name}\n")
         (self._class / name / "device").unlink(missing_ok=True)
         (self._class / name / "device").symlink_to(device)
-        self.add_node(bus.path, bus)
+        self.add_device_file(bus.path, bus)
 
     def unplug(self, bus: I2cBus) -> None:
         """Make a bus vanish. Its open files stay open, and fail."""
@@ -74,8 +75,8 @@ class Host:
 
     def add_gpio_chip(self, number: int = 0) -> GpioChip:
         """Return a new GPIO chip."""
-        chip = GpioChip(self.dev / f"gpiochip{number}", self.add_node)
-        self.add_node(chip.path, chip)
+        chip = GpioChip(self.dev / f"gpiochip{number}", self.add_device_file)
+        self.add_device_file(chip.path, chip)
         return chip
 
     def replug_gpio_chip(self, chip: GpioChip) -> None:
@@ -84,13 +85,13 @@ class Host:
         chip.path.unlink()
         if self.holds_up_removal(chip.path):
             chip.path = self.dev / f"gpiochip{int(chip.path.name.removeprefix('gpiochip')) + 1}"
-        self.add_node(chip.path, chip)
+        self.add_device_file(chip.path, chip)
 
     def add_uart(self, chip: Is31bl3228, name: str = "ttyUSB0", link: str | None = None) -> Uart:
         """Return a new serial port whose TX pin drives a chip, with a link under /dev/serial."""
         uart = Uart(self.dev / name, chip, self.dev / "serial" / link if link else None)
         self._cleanup.callback(uart.close)
-        self.add_node(uart.path, uart)
+        self.add_device_file(uart.path, uart)
         return uart
 
     def replug_uart(self, uart: Uart, name: str) -> Uart:
@@ -99,12 +100,12 @@ class Host:
         uart.chip.power_cycle()
         return self.add_uart(uart.chip, name, uart.link and str(uart.link))
 
-    def add_node(self, path: Path, node: Node) -> None:
-        """Have a node answer the system calls on a file."""
+    def add_device_file(self, path: Path, device_file: DeviceFile) -> None:
+        """Create a file whose system calls are answered by a fake device."""
         if not path.exists():
             path.touch()
         status = path.stat()
-        self._nodes[status.st_dev, status.st_ino] = node
+        self._device_files[status.st_dev, status.st_ino] = device_file
 
     def open_files(self) -> list[str]:
         """Return the device files that this process has open."""
@@ -113,7 +114,7 @@ class Host:
 
     @contextmanager
     def installed(self) -> Iterator[None]:
-        """Take the place of the kernel."""
+        """Send the system calls on this machine's device files to the fake devices."""
         real_open = os.open
 
         def guarded_open(path: Any, *args: Any, **kwargs: Any) -> int:
@@ -133,14 +134,14 @@ class Host:
             yield
 
     def _routed(self, method: str, real: Callable[..., Any]) -> Callable[..., Any]:
-        by_file: dict[Any, Node | None] = {}
+        by_file: dict[Any, DeviceFile | None] = {}
 
         def call(file: Any, *args: Any) -> Any:
             # Other requests come before any transfer, which thus costs no extra system call.
             if not args or args[0] not in TRANSFERS:
                 status = os.fstat(file if isinstance(file, int) else file.fileno())
-                by_file[file] = self._nodes.get((status.st_dev, status.st_ino))
-            node = by_file[file]
-            return getattr(node, method)(file, *args) if node else real(file, *args)
+                by_file[file] = self._device_files.get((status.st_dev, status.st_ino))
+            device_file = by_file[file]
+            return getattr(device_file, method)(file, *args) if device_file else real(file, *args)
 
         return call

@@ -1,4 +1,4 @@
-"""The kernel's GPIO character device, version 2."""
+"""A fake of the kernel's GPIO character device, version 2."""
 
 from collections.abc import Callable
 import errno
@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .node import Node, os_error
+from .device_file import DeviceFile, os_error
 
 _GET_LINE, _SET_VALUES = 0xC250B407, 0xC010B40F
 _LINES = 54
@@ -26,14 +26,13 @@ class _Line:
 
 
 class GpioChip:
-    """Its lines drive whatever is wired to them."""
+    """A fake GPIO chip. Each line calls the function that `wired` holds for it."""
 
-    def __init__(self, path: Path, add_node: Callable[[Path, Node], None]) -> None:
-        """Take its device file."""
+    def __init__(self, path: Path, add_device_file: Callable[[Path, DeviceFile], None]) -> None:
         self.path = path
         self.wired: dict[int, Callable[[bool], None]] = {}
         self.kernel_owned: set[int] = set()
-        self._add_node = add_node
+        self._add_device_file = add_device_file
         self._lines: list[_Line] = []
 
     def replug(self) -> None:
@@ -58,7 +57,7 @@ class GpioChip:
 
         handle = self.path.with_name(f".{self.path.name}-{line}")
         self._lines.append(_Line(drive))
-        self._add_node(handle, self._lines[-1])
+        self._add_device_file(handle, self._lines[-1])
         argument.fd = os.open(handle, os.O_RDWR)
         try:
             fcntl.flock(argument.fd, fcntl.LOCK_EX | fcntl.LOCK_NB)  # held until it is closed

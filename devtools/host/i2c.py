@@ -1,4 +1,4 @@
-"""The kernel's i2c-dev interface, over the adapters that users have."""
+"""A fake of the kernel's i2c-dev interface, with the abilities and errors of common adapters."""
 
 from collections.abc import Callable
 import errno
@@ -10,7 +10,7 @@ from smbus2 import I2cFunc
 
 from custom_components.is31_led.engine import clock
 
-from .node import os_error
+from .device_file import os_error
 
 # From linux/i2c-dev.h and linux/i2c.h.
 _SLAVE, _FUNCS, _MESSAGES, _SMBUS = 0x0703, 0x0705, 0x0707, 0x0720
@@ -34,7 +34,7 @@ class Adapter(NamedTuple):
     name: str
     funcs: int
     no_acknowledge: int
-    longest_message: int = 8192  # bytes
+    max_message_bytes: int = 8192  # bytes
 
 
 _FULL = I2cFunc.I2C | I2cFunc.SMBUS_EMUL
@@ -71,10 +71,10 @@ class Transfer(NamedTuple):
 
     address: int
     written: bytes
-    wire_bytes: int
+    bus_bytes: int
 
 
-def _wire_bytes(written: bytes, reads: int) -> int:
+def _bus_bytes(written: bytes, reads: int) -> int:
     """Return a transfer's length, with the address bytes."""
     return len(written) + bool(written) + 2 * reads
 
@@ -97,12 +97,12 @@ class Eeprom:
 
 
 class I2cBus:
-    """A bus whose speed and failures are the caller's to set."""
+    """A fake I2C bus. A test sets its devices, speed and failures through the attributes."""
 
     path: Path
 
     def __init__(self, adapter: Adapter, parent: str) -> None:
-        """Take the adapter and its place among the host's devices."""
+        """Create an unplugged bus. `parent` is the adapter's path under /sys/devices."""
         self.adapter = adapter
         self.parent = parent
         self.plugged = False
@@ -148,7 +148,7 @@ class I2cBus:
         """Send a plain message, for which the kernel does not ask who owns the address."""
         message = call.msgs[0]
         assert (call.nmsgs, message.flags) == (1, 0), "many adapters take only one write"
-        if not int(self.adapter.funcs) & _PLAIN_I2C or message.len > self.adapter.longest_message:
+        if not int(self.adapter.funcs) & _PLAIN_I2C or message.len > self.adapter.max_message_bytes:
             raise os_error(errno.EOPNOTSUPP)
         self._transfer(message.addr, bytes(message), 0)
 
@@ -160,11 +160,11 @@ class I2cBus:
         if (target := self.targets.get(address)) is None:
             raise os_error(self.adapter.no_acknowledge)
         if self.hertz:
-            seconds = _wire_bytes(written, reads) * BITS_PER_BYTE / self.hertz
+            seconds = _bus_bytes(written, reads) * BITS_PER_BYTE / self.hertz
             self.stop_time = clock.monotonic() + seconds
             clock.sleep(seconds)
         if self.log is not None:
-            self.log.append(Transfer(address, written, _wire_bytes(written, reads)))
+            self.log.append(Transfer(address, written, _bus_bytes(written, reads)))
         if written:
             target.write(written)
         value = target.read() if reads else None

@@ -1,4 +1,4 @@
-"""A serial port: a real pseudo-terminal, whose bytes are turned into a waveform."""
+"""A fake serial port, which turns the bytes written to it into pulses on a simulated chip's pin."""
 
 import errno
 import os
@@ -10,14 +10,17 @@ from typing import Any
 from custom_components.is31_led.engine import clock
 from custom_components.is31_led.engine.simulator import Is31bl3228
 
-from .node import os_error
+from .device_file import os_error
 
 _START_BREAK, _END_BREAK = 0x5427, 0x5428
 _BAUDS = {getattr(termios, f"B{baud}"): baud for baud in (9600, 38400, 57600, 115200, 230400)}
 
 
 class Uart:
-    """A pseudo-terminal drops BREAK, so that alone is taken from the system call."""
+    """A serial port that is backed by a real pseudo-terminal.
+
+    A pseudo-terminal drops BREAK, so BREAK alone is taken from the system call.
+    """
 
     def __init__(self, path: Path, chip: Is31bl3228, link: Path | None) -> None:
         """Make the port appear at a path, and at udev's link to it, idle and so high."""

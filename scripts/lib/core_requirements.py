@@ -21,10 +21,10 @@ def requirements(domains: set[str]) -> set[str]:
         json.loads((CORE / "components" / domain / "manifest.json").read_text())
         for domain in domains
     ]
-    needed = domains.union(*(each.get("dependencies", ()) for each in manifests))
+    needed = domains.union(*(manifest.get("dependencies", ()) for manifest in manifests))
     if needed != domains:
         return requirements(needed)
-    return {line for each in manifests for line in each.get("requirements", ())}
+    return {line for manifest in manifests for line in manifest.get("requirements", ())}
 
 
 if __name__ == "__main__":

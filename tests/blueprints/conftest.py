@@ -1,4 +1,4 @@
-"""A household with one automation."""
+"""Fixtures that create an automation from a blueprint and run it."""
 
 import asyncio
 from copy import deepcopy
@@ -50,7 +50,7 @@ class Home:
             for _ in range(10):
                 await asyncio.sleep(0)
             automations = self._rig.hass.states.async_all("automation")
-            if not any(each.attributes.get("current") for each in automations):
+            if not any(automation.attributes.get("current") for automation in automations):
                 return
 
     async def restart(self, states, down=0):

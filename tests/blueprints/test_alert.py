@@ -1,4 +1,4 @@
-"""The alert blueprint, run."""
+"""Runs automations made from the alert blueprint."""
 
 import pytest
 

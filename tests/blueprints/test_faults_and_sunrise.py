@@ -1,4 +1,4 @@
-"""The blueprints for failed LEDs and for a sunrise, run."""
+"""Runs automations made from the blueprints for failed LEDs and for a sunrise."""
 
 import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
@@ -79,7 +79,7 @@ async def test_a_daily_test_finds_a_dark_led_and_names_it(rig, home, monday_dawn
     assert [call.data["message"] for call in told] == [r"\*Pantry\* red: open."]
 
 
-async def test_the_message_says_what_was_not_judged(rig, home):
+async def test_the_message_says_what_was_not_checked(rig, home):
     shelf = await rig.add("is31fl3018")
     await home.use("led_fault", fault_sensor="sensor.shelf_led_check")
     told = async_mock_service(rig.hass, "persistent_notification", "create")

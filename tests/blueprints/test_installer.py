@@ -31,7 +31,7 @@ def contents(folder):
 async def test_all_are_offered_after_the_first_chip_and_so_are_cores_own(rig):
     await rig.add()
     offered = await async_get_blueprints(rig.hass).async_get_blueprints()
-    assert all(isinstance(each, Blueprint) for each in offered.values())
+    assert all(isinstance(blueprint, Blueprint) for blueprint in offered.values())
     assert {f"is31_led/{name}.yaml" for name in NAMES} == {
         path for path in offered if path.startswith("is31_led")
     }
@@ -93,7 +93,7 @@ async def test_an_automation_on_a_copy_elsewhere_keeps_working(rig, home, folder
     assert (shelf.pwm(1), contents(imported)) == (255, contents(RELEASED))
 
 
-async def test_a_link_is_the_users_own(rig, folder):
+async def test_a_symlink_is_the_users_own(rig, folder):
     folder.mkdir(parents=True)
     (link := folder / "push_button.yaml").symlink_to(RELEASED / link.name)
     await rig.add()

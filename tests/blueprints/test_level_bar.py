@@ -1,4 +1,4 @@
-"""The level bar blueprint, run."""
+"""Runs automations made from the level bar blueprint."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""The stairs blueprint, run. A cascade takes 1.5 s, and the hold is 30 s."""
+"""Runs automations made from the stairs blueprint. A cascade takes 1.5 s, and the hold is 30 s."""
 
 import pytest
 
@@ -59,7 +59,7 @@ async def test_they_light_from_where_someone_comes_and_go_out_behind_them(
     await home.set(TOP, "on", then=1.6)
     assert stairs.pwm() == [0, 0, 0, 0, level, level]
     await home.set(FOOT, "on", then=0.6)
-    assert [bool(each) for each in stairs.pwm()] == [1, 0, 0, 1, 1, 1]
+    assert [bool(level) for level in stairs.pwm()] == [1, 0, 0, 1, 1, 1]
     await home.set(TOP, "off", then=60)
     await home.set(FOOT, "off", then=29.9)
     assert stairs.pwm() == [level] * 6

@@ -169,7 +169,7 @@ async def test_the_modules_are_served_from_a_folder_that_changes_with_them(
     await rig.add()
     client = await hass_client_no_auth()
     entry = await client.get("/is31_led/card.js?0.2.0")
-    assert [each.status for each in (*entry.history, entry)] == [302, 200]
+    assert [response.status for response in (*entry.history, entry)] == [302, 200]
     for module in MODULES.glob("*.js"):
         served = await client.get(f"{entry.url.parent.path}/{module.name}")
         assert await served.read() == module.read_bytes()
@@ -184,7 +184,7 @@ async def test_the_modules_are_served_from_a_folder_that_changes_with_them(
 def test_each_of_the_cards_words_has_a_text():
     code = "".join(module.read_text() for module in MODULES.glob("*.js"))
     options = ("entity", "title", "labels", "vertical", "controls")
-    used = {*re.findall(r'say\("(\w+)"', code), *options, *(f"{each}_help" for each in options)}
+    used = {*re.findall(r'say\("(\w+)"', code), *options, *(f"{option}_help" for option in options)}
     assert {f"card_{key}" for key in used} == {
         key for key in TEXTS["common"] if key.startswith("card_")
     }

@@ -148,7 +148,11 @@ async def test_the_resistor_gives_milliamps_and_a_warning(rig, model, sensor, mi
         await rig.set_options(shelf.entry, power={"resistor": ohms})
         assert rig.issues() == issues
     await rig.set_options(shelf.entry, power={})
-    assert not [each for each in rig.hass.states.async_entity_ids("sensor") if "current" in each]
+    assert not [
+        entity_id
+        for entity_id in rig.hass.states.async_entity_ids("sensor")
+        if "current" in entity_id
+    ]
 
 
 async def test_milliamps_follow_the_current_controls(rig):

@@ -57,7 +57,7 @@ async def test_it_holds_while_currents_and_dc_outputs_change(rig):
     assert 59.9 < most(drawn) <= 60
 
 
-async def test_the_led_test_judges_all_in_turns(rig):
+async def test_the_led_test_checks_all_outputs_in_turns(rig):
     shelf, drawn = await limited(rig, "is31fl3018", 5, pwm={"pwm_mode": "8bit_32000hz"})
     await rig.on(OUT1)
     for output in (2, 18):

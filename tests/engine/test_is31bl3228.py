@@ -21,7 +21,7 @@ def rested(rig, shelf):
 
     def currents():
         ends = [time for time, _ in trace[1:]] + [float("inf")]
-        held = [each for each, end in zip(trace, ends, strict=True) if end - each[0] > 500e-6]
+        held = [frame for frame, end in zip(trace, ends, strict=True) if end - frame[0] > 500e-6]
         return levels_of(trace[:1] + held, 1)
 
     return currents
@@ -47,7 +47,7 @@ async def test_the_uart_sends_each_train_in_one_write(rig):
     shelf = await rig.add_pulsed("serial")
     for brightness in (255, 183, 164, 1):
         await rig.on(SHELF, brightness=brightness)
-    assert shelf.wire.trains == [b"\xff", b"\x55", b"\x55\xff", b"\x55\x55\xd5"]
+    assert shelf.interface.trains == [b"\xff", b"\x55", b"\x55\xff", b"\x55\x55\xd5"]
 
 
 @both
@@ -76,7 +76,7 @@ async def test_an_effect_and_a_brown_out(rig, connection):
 
 
 @both
-async def test_a_reload_keeps_the_wire_and_a_restart_restores(rig, connection):
+async def test_a_reload_keeps_the_interface_and_a_restart_restores(rig, connection):
     shelf = await rig.add_pulsed(connection)
     await rig.on(SHELF, brightness=183)
     currents = rested(rig, shelf)
@@ -89,7 +89,7 @@ async def test_a_reload_keeps_the_wire_and_a_restart_restores(rig, connection):
 
 def stall(rig, shelf, seconds, *, before):
     """Hold up each GPIO write by the next of some times, before or after its edge."""
-    drive = shelf.wire.wired[17]
+    drive = shelf.interface.wired[17]
 
     def stalled(high):
         delay = next(seconds, 0)
@@ -97,8 +97,8 @@ def stall(rig, shelf, seconds, *, before):
         drive(high)
         rig.clock.now += delay * (not before)
 
-    shelf.wire.wired[17] = stalled
-    return lambda: shelf.wire.wired.update({17: drive})
+    shelf.interface.wired[17] = stalled
+    return lambda: shelf.interface.wired.update({17: drive})
 
 
 @pytest.mark.parametrize("before", [True, False])
@@ -140,12 +140,12 @@ async def test_a_host_that_always_stalls_gives_an_error_and_recovers(rig):
 async def test_a_serial_adapter_fails_and_returns(rig):
     shelf = await rig.add_pulsed("serial")
     await rig.on(SHELF, brightness=183)
-    shelf.wire.broken = True
+    shelf.interface.broken = True
     with pytest.raises(HomeAssistantError, match="does not work"):
         await rig.on(SHELF, brightness=1)
     await rig.wait(10)
     assert rig.state(SHELF) == "unavailable"
-    shelf.wire.broken = False
+    shelf.interface.broken = False
     shelf.chip.power_cycle()
     await rig.wait(10)
     assert (shelf.chip.milliamps(), rig.state(SHELF)) == (10, "on")
@@ -154,7 +154,7 @@ async def test_a_serial_adapter_fails_and_returns(rig):
 async def test_a_line_on_a_replugged_adapter_is_requested_again(rig):
     shelf = await rig.add_pulsed("gpio")
     await rig.on(SHELF, brightness=183)
-    shelf.wire.replug()
+    shelf.interface.replug()
     await rig.wait(6)
     assert shelf.chip.milliamps() == 10
 

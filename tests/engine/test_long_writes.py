@@ -4,7 +4,7 @@ import errno
 
 import pytest
 
-from devtools.host.node import os_error
+from devtools.host.device_file import os_error
 from tests.rig import OUT1, outputs
 
 pytestmark = pytest.mark.on("host")
@@ -52,4 +52,4 @@ async def test_an_adapter_that_fails_every_write_for_a_while_keeps_its_long_ones
     await rig.wait(6)
     bus.log.clear()
     await rig.on(outputs("shelf", *range(1, 19)), effect="off")
-    assert max(each.wire_bytes for each in bus.log) == 39
+    assert max(transfer.bus_bytes for transfer in bus.log) == 39

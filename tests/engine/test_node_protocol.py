@@ -33,14 +33,21 @@ def test_every_message_is_read_whole_and_every_request_is_among_them():
     assert len(types) == len(protocol.AnyRequest.__value__.__args__)
 
 
-def test_revision_2_is_read_whole_and_has_every_command_and_stance():
+def test_revision_2_is_read_whole_and_has_every_command_and_claim_mode():
     for kind, message in REVISION_2:
         assert json.loads(protocol.dump(protocol.load(KINDS[kind], json.dumps(message)))) == message
     envelopes = [message for kind, message in REVISION_2 if kind == "request"]
-    batches = [each["request"].get("commands", {}) for each in envelopes]
-    commands = {each["type"] for batch in batches for its in batch.values() for each in its}
+    batches = [envelope["request"].get("commands", {}) for envelope in envelopes]
+    commands = {
+        command["type"]
+        for batch in batches
+        for light_commands in batch.values()
+        for command in light_commands
+    }
     assert commands == {"change", "dim", "stop", "hold", "alert", "clear_alert"}
-    assert {each["claim"].get("stance", "uses") for each in envelopes} == set(protocol.ClaimMode)
+    assert {envelope["claim"].get("stance", "uses") for envelope in envelopes} == set(
+        protocol.ClaimMode
+    )
 
 
 @pytest.mark.parametrize("messages", [MESSAGES, REVISION_2], ids=["revision 1", "revision 2"])
@@ -59,7 +66,10 @@ async def test_a_node_answers_the_requests_as_it_did(clock, messages):
         node.receive("is31_led/garage/request", json.dumps(request).encode(), False)
         report, expected = json.loads(await reports.get()), answers[request["id"]]
         assert (report["id"], report.get("error")) == (request["id"], expected.get("error"))
-        assert (looks(report), report.get("taken")) == (looks(expected), expected.get("taken"))
+        assert (light_states(report), report.get("taken")) == (
+            light_states(expected),
+            expected.get("taken"),
+        )
         assert layers(report) == layers(expected)
     await node.stop()
 
@@ -67,16 +77,17 @@ async def test_a_node_answers_the_requests_as_it_did(clock, messages):
 def layers(report):
     statuses = report.get("statuses", {}).values()
     return [
-        ("hold" in each, [alert["id"] for alert in each.get("alerts", ())])
+        ("hold" in timeline, [alert["id"] for alert in timeline.get("alerts", ())])
         for status in statuses
-        for each in status["motions"].values()
+        for timeline in status["motions"].values()
     ]
 
 
-def looks(report):
+def light_states(report):
     statuses = report.get("statuses", {}).values()
     return [
-        {key: each.get("look") for key, each in status["motions"].items()} for status in statuses
+        {key: timeline.get("look") for key, timeline in status["motions"].items()}
+        for status in statuses
     ]
 
 
@@ -91,9 +102,14 @@ async def test_a_fade_follows_a_drift_of_the_clock_and_not_a_new_clock(clock, st
         may_overrule=False,
     )
 
-    async def ask(lead, kind, **fields):
+    async def ask(clock_offset, kind, **fields):
         request = {"type": kind, "chip_id": "a", **fields}
-        envelope = {"protocol": 1, "id": kind, "run": json.loads(node.will)["run"], "lead": lead}
+        envelope = {
+            "protocol": 1,
+            "id": kind,
+            "run": json.loads(node.will)["run"],
+            "lead": clock_offset,
+        }
         node.receive(
             "",
             json.dumps(envelope | {"request": request, "expires": clock.now + 4}).encode(),

@@ -9,8 +9,8 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
 import pytest
 
+from devtools.host.device_file import os_error
 from devtools.host.i2c import Eeprom
-from devtools.host.node import os_error
 from tests.datasheets import I2C_CHIPS
 from tests.rig import OUT1, OUT2
 from tests.virtual_clock import workers
@@ -51,7 +51,7 @@ async def test_a_brown_out_heals_within_5_seconds(rig, model):
 @pytest.mark.parametrize("number", [errno.EREMOTEIO, errno.EAGAIN, errno.ETIMEDOUT, errno.ENXIO])
 async def test_a_lost_transfer_is_retried(rig, number):
     shelf = await rig.add()
-    lose(shelf.wire, True, True, False, True, number=number)
+    lose(shelf.interface, True, True, False, True, number=number)
     await rig.on(OUT1)
     assert shelf.pwm(1) == 255
 
@@ -59,7 +59,7 @@ async def test_a_lost_transfer_is_retried(rig, number):
 async def test_a_failed_command_leaves_the_light_as_it_was(rig):
     shelf = await rig.add()
     await rig.on(OUT1, brightness=128)
-    lose(shelf.wire, False, True, True, True)  # the value arrives, but not the update
+    lose(shelf.interface, False, True, True, True)  # the value arrives, but not the update
     with pytest.raises(HomeAssistantError, match=r"Nothing answers at .*i2c-1 \(0x54\)") as error:
         await rig.on(OUT1, brightness=255)
     assert error.value.translation_key == "no_answer"
@@ -136,9 +136,9 @@ async def test_buses_that_swap_numbers_between_boots_are_followed(rig):
     shelf, other = await rig.add(bus=1), await rig.add(name="Other", bus=2)
     await rig.stop()
     for bench in (shelf, other):
-        rig.host.unplug(bench.wire)
-    rig.host.plug(shelf.wire, 2)
-    rig.host.plug(other.wire, 1)
+        rig.host.unplug(bench.interface)
+    rig.host.plug(shelf.interface, 2)
+    rig.host.plug(other.interface, 1)
     await rig.start()
     await rig.on(OUT1)
     assert (shelf.pwm(1), other.pwm(1)) == (255, 0)
@@ -150,7 +150,7 @@ async def test_an_uncertain_adapter_gets_a_repair_and_no_transfer(rig, number):
     shelf = await rig.add()
     await rig.on(OUT1)
     await rig.stop()
-    rig.host.unplug(shelf.wire)
+    rig.host.unplug(shelf.interface)
     lookalike = rig.host.add_bus(number, parent="platform/elsewhere")
     chip = lookalike.targets[0x54] = rig.simulate("is31fl3218")
     (entry,) = await rig.start()
@@ -163,7 +163,7 @@ async def test_an_uncertain_adapter_gets_a_repair_and_no_transfer(rig, number):
 async def test_an_eeprom_found_at_a_start_is_not_written_to(rig):
     shelf = await rig.add()
     await rig.stop()
-    eeprom = shelf.wire.targets[0x54] = Eeprom()
+    eeprom = shelf.interface.targets[0x54] = Eeprom()
     (entry,) = await rig.start()
     assert (entry.state, rig.issues()) == (ConfigEntryState.SETUP_ERROR, ["foreign_device"])
     await rig.hass.config_entries.async_remove(entry.entry_id)
@@ -174,7 +174,7 @@ async def test_an_eeprom_that_appears_during_an_outage_is_not_written_to(rig):
     shelf = await rig.add()
     shelf.disconnect()
     await rig.wait(10)
-    eeprom = shelf.wire.targets[0x54] = Eeprom()
+    eeprom = shelf.interface.targets[0x54] = Eeprom()
     await rig.wait(60)
     assert (eeprom.messages, rig.issues()) == ([], ["foreign_device"])
 
@@ -220,10 +220,10 @@ async def jam(rig):
 
 
 @pytest.mark.on("host")
-async def test_a_blocked_bus_delays_no_other_and_builds_no_backlog(rig, jam):
+async def test_a_blocked_bus_delays_no_other_and_frames_do_not_pile_up(rig, jam):
     jam, freed = jam
     shelf, other = await rig.add(), await rig.add(name="Other", bus=2)
-    commands, latches = [await jam(shelf.wire)], shelf.chip.latches
+    commands, latches = [await jam(shelf.interface)], shelf.chip.latches
     for brightness in range(1, 129):
         commands.append(asyncio.create_task(rig.on(OUT1, brightness=brightness)))
         await rig.on(OTHER, brightness=brightness)
@@ -238,7 +238,7 @@ async def test_a_blocked_bus_delays_no_other_and_builds_no_backlog(rig, jam):
 async def test_a_blocked_bus_does_not_hold_up_the_stop(rig, jam, caplog):
     jam, freed = jam
     shelf = await rig.add()
-    await jam(shelf.wire)
+    await jam(shelf.interface)
     await rig.stop()
     assert "The last write to 'Shelf' did not arrive" in caplog.text
 
@@ -258,7 +258,7 @@ async def test_a_stop_in_the_middle_of_a_set_up_loses_no_saved_light(rig):
         blocked.set()
         freed.wait()
 
-    shelf.wire.interfere = block
+    shelf.interface.interfere = block
     starting = asyncio.create_task(rig.start())
     await asyncio.to_thread(blocked.wait)
     await rig.stop()

@@ -12,7 +12,7 @@ from homeassistant.exceptions import HomeAssistantError
 import pytest
 
 from custom_components.is31_led.engine.simulator import Fault
-from devtools.host.node import os_error
+from devtools.host.device_file import os_error
 from tests.datasheets import GAMMA_64, I2C_CHIPS, PULSED_MILLIAMPS, table_value
 from tests.rig import created
 
@@ -20,7 +20,7 @@ PULSED = {"is31bl3228a": "serial", "is31bl3228b": "gpio"}
 MODELS = [*I2C_CHIPS, *PULSED]
 ROW = "light.stairs"
 STEPS_PER_CHECK = 25
-KINDS_OF_STEP = ("command", "steer", "wait", "errors", "power", "other")
+KINDS_OF_STEP = ("command", "action", "wait", "errors", "power", "other")
 ERRNOS = [errno.EREMOTEIO, errno.ENXIO, errno.EAGAIN, errno.ETIMEDOUT, errno.ENODEV]
 
 
@@ -36,12 +36,14 @@ class Play:
         self.rig, self.model, self.bench = rig, model, bench
         self.random = Random(model)
         self.error_rate = 0
-        self.lights = [each for each in rig.hass.states.async_entity_ids("light") if each != ROW]
+        self.lights = [
+            entity_id for entity_id in rig.hass.states.async_entity_ids("light") if entity_id != ROW
+        ]
         self.asked = dict.fromkeys(self.lights, (False, 255))
         if model in I2C_CHIPS:
-            bench.wire.interfere = self._lose_transfer
+            bench.interface.interfere = self._lose_transfer
         elif PULSED[model] == "gpio":
-            self._drive, bench.wire.wired[17] = bench.wire.wired[17], self._stall
+            self._drive, bench.interface.wired[17] = bench.interface.wired[17], self._stall
 
     def _lose_transfer(self, address, written):
         if self.random.random() < self.error_rate:
@@ -56,13 +58,13 @@ class Play:
     def set_error_rate(self, rate):
         self.error_rate = rate
         if PULSED.get(self.model) == "serial":
-            self.bench.wire.broken = rate > 0.5
+            self.bench.interface.broken = rate > 0.5
 
     async def step(self):
         rig, random = self.rig, self.random
         match random.choices(KINDS_OF_STEP, (10, 5, 5, 2, 1, 1))[0]:
-            case "steer":
-                await self._steer()
+            case "action":
+                await self._perform_action()
             case "command":
                 await self._command()
             case "wait":
@@ -97,10 +99,13 @@ class Play:
             for light in () if flash and on else lights:
                 self.asked[light] = on, data.get("brightness", self.asked[light][1])
 
-    async def _steer(self):
-        """Act on the row, or dim or stop. What comes of it is judged by the states alone."""
+    async def _perform_action(self):
+        """Act on the row, or dim or stop. The result is checked only against the states."""
         random, target = self.random, ROW
-        look = {"transition": random.choice((0, 0.3, 2)), "brightness": random.randint(1, 255)}
+        light_data = {
+            "transition": random.choice((0, 0.3, 2)),
+            "brightness": random.randint(1, 255),
+        }
         cascade = {
             "state": random.choice(("on", "off")),
             "origin": random.choice(("start", "end", "center")),
@@ -108,8 +113,8 @@ class Play:
         }
         action, data = random.choice(
             [
-                ("is31_led.cascade", cascade | look),
-                ("is31_led.show_level", {"level": random.uniform(0, 100), **look}),
+                ("is31_led.cascade", cascade | light_data),
+                ("is31_led.show_level", {"level": random.uniform(0, 100), **light_data}),
                 ("is31_led.dim", {"direction": random.choice(("up", "down")), "duration": 3}),
                 ("is31_led.stop", {}),
                 (
@@ -136,7 +141,7 @@ class Play:
             shown = rig.state(light), rig.attributes(light)["brightness"]
             if on is not None:
                 assert shown == (("on", brightness or shown[1]) if on else ("off", None))
-        assert (rig.state(ROW) == "on") == any(rig.state(each) == "on" for each in self.lights)
+        assert (rig.state(ROW) == "on") == any(rig.state(light) == "on" for light in self.lights)
         if self.model in PULSED:
             brightness = rig.attributes("light.shelf")["brightness"] or 0
             step = max(1, round(brightness * 14 / 255))
@@ -161,7 +166,7 @@ class Play:
         )
         mix = [exact * duty(value) for value in color]
         lift = max(1, 1 / max(mix)) if any(mix) else 0  # a light that is on emits light
-        return [*(each * lift for each in mix), 0, *singles]
+        return [*(share * lift for share in mix), 0, *singles]
 
 
 @pytest.mark.timeout(0)

@@ -1,4 +1,4 @@
-"""A chip's place is what it is now, not what it was at the setup."""
+"""A chip is identified by its current bus address, even if Linux has renumbered its adapter."""
 
 import pytest
 
@@ -14,11 +14,11 @@ async def test_a_renumbered_port_can_be_confirmed_without_a_blink(rig, stored_st
     shelf = await rig.add_pulsed("serial", link=BY_ID if stored_stable else None)
     if not stored_stable:
         await rig.stop()
-        shelf.wire.unplug()
-        shelf.wire = rig.host.add_uart(shelf.chip, link=BY_ID)
+        shelf.interface.unplug()
+        shelf.interface = rig.host.add_uart(shelf.chip, link=BY_ID)
         (shelf.entry,) = await rig.start()
     await rig.on(SHELF, brightness=183)
-    rig.host.replug_uart(shelf.wire, "ttyUSB1")
+    rig.host.replug_uart(shelf.interface, "ttyUSB1")
     await rig.wait(10)
 
     currents = rested(rig, shelf)

@@ -1,4 +1,4 @@
-"""The models, fed the datasheets' own sequences: they must be able to show up a driver."""
+"""The simulated chips, given the datasheets' own sequences. They must expose a faulty driver."""
 
 import pytest
 
@@ -64,7 +64,7 @@ def test_the_3018_detects_once_after_two_cycles_and_misjudges_dim_outputs(clock)
         return chip.read()
 
     assert result(0b01, 60e-6) == 0
-    assert result(0b10, 10e-6) == 0b10_0010  # still the opens; OUT6 is too dim to judge
+    assert result(0b10, 10e-6) == 0b10_0010  # still the opens; OUT6 is too dim to check
     result(0b00, 0)
     assert result(0b10, 70e-6) == 0b10_0000
 

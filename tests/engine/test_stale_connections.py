@@ -1,4 +1,4 @@
-"""What is held open goes stale without an error. The refresh must find each kind."""
+"""An open device file can go stale without an error. The periodic refresh must notice that."""
 
 import errno
 
@@ -21,16 +21,16 @@ async def test_deleting_a_multiplexer_ends_and_its_lights_turn_unavailable(rig, 
     shelf = await rig.add(model)
     await rig.add("is31fl3206", "Other")
     await rig.on("all", effect=effect)
-    rig.host.delete(shelf.wire)
-    assert rig.host.holds_up_removal(shelf.wire.path)
+    rig.host.delete(shelf.interface)
+    assert rig.host.holds_up_removal(shelf.interface.path)
     await rig.wait(10)
-    assert not rig.host.holds_up_removal(shelf.wire.path)
+    assert not rig.host.holds_up_removal(shelf.interface.path)
     assert {light.state for light in rig.hass.states.async_all("light")} == {"unavailable"}
 
 
 async def test_another_bus_under_the_same_name_is_not_written_to(rig):
     shelf = await rig.add()
-    rig.host.delete(shelf.wire)
+    rig.host.delete(shelf.interface)
     other = rig.host.add_bus(1, parent="platform/elsewhere")
     other.targets[0x54] = Eeprom()
     await rig.wait(10)
@@ -40,8 +40,8 @@ async def test_another_bus_under_the_same_name_is_not_written_to(rig):
 async def test_a_driver_that_binds_later_gets_its_device_to_itself(rig, caplog):
     shelf = await rig.add()
     await rig.on(OUT1)
-    shelf.wire.kernel_owned.add(0x54)
-    eeprom = shelf.wire.targets[0x54] = Eeprom()
+    shelf.interface.kernel_owned.add(0x54)
+    eeprom = shelf.interface.targets[0x54] = Eeprom()
     with pytest.raises(HomeAssistantError, match="A kernel driver owns"):
         await rig.off(OUT1)
     await rig.wait(10)
@@ -55,13 +55,13 @@ async def test_a_driver_that_binds_later_gets_its_device_to_itself(rig, caplog):
 async def test_the_refresh_finds_a_drivers_claim(rig, model, effect):
     shelf = await rig.add(model)
     await rig.on("all", effect=effect)
-    shelf.wire.kernel_owned.add(shelf.address)
+    shelf.interface.kernel_owned.add(shelf.address)
     await rig.wait(5.1 if effect == "breathe" else 0)
-    shelf.wire.log.clear()
+    shelf.interface.log.clear()
     await rig.wait(10)
-    assert (shelf.wire.log, rig.state(OUT1)) == ([], "unavailable")
+    assert (shelf.interface.log, rig.state(OUT1)) == ([], "unavailable")
 
-    shelf.wire.kernel_owned.clear()
+    shelf.interface.kernel_owned.clear()
     await rig.wait(6)
     assert (rig.state(OUT1), rig.issues()) == ("on", [])
 
@@ -96,9 +96,9 @@ async def test_a_ports_speed_is_put_right_without_a_visible_change(rig):
     shelf = await rig.add_pulsed("serial")
     await rig.on(SHELF, brightness=183)
     currents = rested(rig, shelf)
-    shelf.wire.set_speed(9600)
+    shelf.interface.set_speed(9600)
     await rig.wait(11)
-    shelf.wire.set_speed(9600)
+    shelf.interface.set_speed(9600)
     await rig.on(SHELF, brightness=1)
     assert currents() == [10, 1.8]
 

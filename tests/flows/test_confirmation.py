@@ -1,4 +1,4 @@
-"""The question before a named light, or an option, takes the place of a user's own lights."""
+"""The confirmation before a named light, or an option, replaces lights that the user has."""
 
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component

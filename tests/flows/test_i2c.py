@@ -143,7 +143,7 @@ async def test_something_else_at_the_is31fl3018s_address_gets_no_data(rig):
     assert {len(message) for message in other.messages} == {1}
 
 
-async def test_an_overruling_holds_for_its_own_spot_only(rig):
+async def test_an_override_applies_only_to_its_own_bus_address(rig):
     clone = rig.wire_up("sn3218")
     clone.read = lambda: 0
     eeprom = rig.bus(2).targets[0x54] = Eeprom()
@@ -163,14 +163,14 @@ async def test_reconfigure_moves_a_chip_and_keeps_its_entities(rig):
     shelf = await rig.add("is31fl3206")
     await rig.add_light(shelf.entry, "single", outputs=[5])
     await rig.on(OUT1, brightness=128)
-    entities = {key: each.unique_id for key, each in er.async_get(rig.hass).entities.items()}
+    entities = {key: entity.unique_id for key, entity in er.async_get(rig.hass).entities.items()}
     moved = rig.wire_up("is31fl3206", bus=2, address=0x6E)
 
     result = await rig.reconfigure(shelf.entry, {"bus": "2", "address": "0x6e"})
     assert result["reason"] == "reconfigure_successful"
     assert (moved.pwm()[0], shelf.pwm(1)) == (77, 0)
     assert {
-        key: each.unique_id for key, each in er.async_get(rig.hass).entities.items()
+        key: entity.unique_id for key, entity in er.async_get(rig.hass).entities.items()
     } == entities
 
 

@@ -48,9 +48,11 @@ async def test_each_fault_of_a_line_is_named(rig, chip, line, error):
 
 async def test_a_line_is_added_once_and_can_be_confirmed_while_held(rig):
     shelf = await rig.add_pulsed("gpio")
-    place = ({"connection": "gpio"}, {"gpio_line": 17})
-    assert (await rig.flow(CHIP, *place))["reason"] == "already_configured"
-    assert (await rig.reconfigure(shelf.entry, *place))["reason"] == "reconfigure_successful"
+    connection_forms = ({"connection": "gpio"}, {"gpio_line": 17})
+    assert (await rig.flow(CHIP, *connection_forms))["reason"] == "already_configured"
+    assert (await rig.reconfigure(shelf.entry, *connection_forms))[
+        "reason"
+    ] == "reconfigure_successful"
     assert list(shelf.entry.supported_subentry_types) == ["row"]
 
 

@@ -25,7 +25,9 @@ def lit(shelf):
 
 def registered(rig):
     entities = er.async_get(rig.hass).entities.values()
-    return {(each.entity_id, each.unique_id, each.id, each.device_id) for each in entities}
+    return {
+        (entity.entity_id, entity.unique_id, entity.id, entity.device_id) for entity in entities
+    }
 
 
 async def prefilled(rig, entry):
@@ -178,9 +180,12 @@ async def test_a_chip_that_was_added_without_a_layout_gets_its_row(rig):
 @pytest.mark.parametrize("board", ["piglow", "piglow_rings", "dot3k", "gfx_hat", "speaker_phat"])
 async def test_submitting_what_the_form_shows_changes_no_board(rig, board):
     entry = (await rig.add(board=board)).entry
-    before = [each.as_dict() for each in entry.subentries.values()], registered(rig)
+    before = [subentry.as_dict() for subentry in entry.subentries.values()], registered(rig)
     assert (await rig.reconfigure(entry, await prefilled(rig, entry)))["reason"] == SAVED
-    assert ([each.as_dict() for each in entry.subentries.values()], registered(rig)) == before
+    assert (
+        [subentry.as_dict() for subentry in entry.subentries.values()],
+        registered(rig),
+    ) == before
 
 
 async def test_the_chips_options_can_stand_in_the_way(rig):

@@ -1,4 +1,4 @@
-"""Saying what is wired as a chip is added, and the places that the form suggests."""
+"""Choosing a layout while adding a chip, and the bus and address that the form suggests."""
 
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 import pytest
@@ -59,7 +59,7 @@ async def test_more_lights_than_fit_are_refused(rig):
 
 
 @pytest.mark.on("host")
-async def test_the_form_suggests_a_free_place(rig):
+async def test_the_form_suggests_a_free_bus_address(rig):
     async def suggestion(chip):
         form = await rig.flow({"chip": chip})
         return suggested(form, "bus").removeprefix(f"{rig.host.dev}/"), suggested(form, "address")
@@ -75,11 +75,11 @@ async def test_the_form_suggests_a_free_place(rig):
         "simulated-2",
     ]
     assert await suggestion("sn3218") == ("simulated-3", "0x54")
-    listed = [each["value"] for each in field(await rig.flow({}), "bus")[1].config["options"]]
+    listed = [option["value"] for option in field(await rig.flow({}), "bus")[1].config["options"]]
     assert listed[:3] == ["simulated", "simulated-2", "simulated-3"]
 
 
-async def test_a_duplicate_is_told_who_holds_the_place_as_text(rig):
+async def test_a_duplicate_is_told_who_has_the_bus_address_as_text(rig):
     await rig.add(name="[Hall](x)")
     result = await rig.flow({}, {"bus": "1"})
     assert result["description_placeholders"] == {"name": "&#91;Hall&#93;&#40;x&#41;"}

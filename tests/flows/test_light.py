@@ -26,7 +26,7 @@ async def test_a_light_takes_its_outputs_and_gives_them_back(rig):
     assert shelf.pwm(1, 2) == [0, 255]
 
 
-async def test_an_edited_light_keeps_its_entity_id_and_its_look(rig):
+async def test_an_edited_light_keeps_its_entity_id_and_its_state(rig):
     shelf = await rig.add()
     await rig.add_light(shelf.entry, "rgb", red=[1], green=[2], blue=[3], tuning={"highest": 40})
     await rig.on("light.pantry", color_name="blue")
@@ -74,7 +74,7 @@ async def test_a_light_needs_a_name(rig):
         ),
     ],
 )
-async def test_refusals_name_the_cause_and_keep_the_input(rig, kind, given, errors, named):
+async def test_errors_name_the_cause_and_keep_the_input(rig, kind, given, errors, named):
     shelf = await rig.add("is31fl3018", unused_outputs=["18"], pwm={"dc_outputs": ["17"]})
     await rig.add_light(shelf.entry, "single", "Hall", outputs=[9])
     result = await rig.light_flow(shelf.entry, {"name": "Pantry", "kind": kind}, given)

@@ -48,7 +48,7 @@ async def test_what_is_not_touched_is_kept(rig):
         ({"sdb": {"sdb_chip": "3", "sdb_line": 4}}, {"base": "gpio_chip_missing"}, None),
     ],
 )
-async def test_refusals_keep_the_input(rig, options, errors, holder):
+async def test_errors_keep_the_input(rig, options, errors, holder):
     shelf = await rig.add("is31fl3018")
     await rig.add_light(shelf.entry, "rgb", red=[1], green=[2], blue=[3])
     await rig.add_light(shelf.entry, "single", "Hall", outputs=[4, 5])

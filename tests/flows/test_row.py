@@ -30,7 +30,7 @@ async def test_the_form_starts_with_the_chips_lights_in_order(rig):
         ({"lights": ["select.shelf_identify_output"]}, {"lights": "light_foreign"}),
     ],
 )
-async def test_refusals_keep_the_input(rig, given, errors):
+async def test_errors_keep_the_input(rig, given, errors):
     shelf = await rig.add()
     await rig.add_row(shelf.entry, [OUT1])
     given = {"name": "Hall", "lights": [OUT2], "step": 0.5} | given

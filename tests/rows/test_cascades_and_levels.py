@@ -92,7 +92,7 @@ async def test_off_cancels_what_is_still_to_come(rig, way):
         await (cascade(rig, state="off") if way == "cascade" else rig.off(STAIRS))
     await rig.wait(9)
     assert turns(trace)[2:] == [None] * 4
-    assert [rig.state(each) == "on" for each in stairs.lights] == [bool(x) for x in stairs.pwm()]
+    assert [rig.state(light) == "on" for light in stairs.lights] == [bool(x) for x in stairs.pwm()]
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ async def test_a_level_is_a_bar_whose_last_led_is_partly_lit(rig, level, bar):
     await rig.on(STAIRS, effect="chase")
     await rig.call("is31_led.show_level", STAIRS, level=level, brightness=200)
     assert (
-        stairs.pwm() == [rig.attributes(each)["brightness"] or 0 for each in stairs.lights] == bar
+        stairs.pwm() == [rig.attributes(light)["brightness"] or 0 for light in stairs.lights] == bar
     )
 
 

@@ -135,11 +135,11 @@ async def test_no_palette_has_a_dark_or_grey_dip(rig):
         shown = colours(shelf.chip.pwm())
         assert (len(set(shown)) > 9, min(map(max, shown))) == (True, 255), palette
     await play(rig, SHELF, colors="red, cyan, yellow, blue")
-    assert {(min(each), max(each)) for each in colours(shelf.chip.pwm())} == {(0, 255)}
+    assert {(min(rgb), max(rgb)) for rgb in colours(shelf.chip.pwm())} == {(0, 255)}
     await play(rig, SHELF, colors=["white", "blue", "black", "red"])
     shown = colours(shelf.chip.pwm())
     assert all(red == green <= blue for red, green, blue in shown[:8]), shown
-    assert {each[1:] for each in shown[8:]} == {(0, 0)}
+    assert {rgb[1:] for rgb in shown[8:]} == {(0, 0)}
 
 
 async def test_a_new_palette_takes_its_transition(rig):
@@ -160,13 +160,13 @@ async def test_white_and_single_colour_lights_show_what_they_can(rig):
 
     whites = await rig.add(name="Desk", bus=3, wired={"layout": "tunable_white", "count": 2})
     await play(rig, "light.desk", colors=["red", "blue"])
-    assert [bool(each) for each in whites.pwm(1, 2, 3, 4)] == [False, True, True, False]
+    assert [bool(level) for level in whites.pwm(1, 2, 3, 4)] == [False, True, True, False]
 
 
 async def test_a_meter_runs_from_green_to_red(rig):
     shelf = await colour_shelf(rig)
     await rig.call("is31_led.show_level", SHELF, level=50, palette="traffic")
-    hues = [rgb_to_hsv(*each)[0] * 360 for each in colours(shelf.chip.pwm(), 3)]
+    hues = [rgb_to_hsv(*rgb)[0] * 360 for rgb in colours(shelf.chip.pwm(), 3)]
     assert (hues[0], hues == sorted(hues, reverse=True), any(shelf.pwm(*range(10, 19)))) == (
         120,
         True,
@@ -183,7 +183,7 @@ async def test_an_effect_plays_in_its_palette_publishes_nothing_and_outlives_a_r
     await rig.restart()
     events, trace = async_capture_events(rig.hass, EVENT_STATE_CHANGED), rig.record(shelf.chip)
     await rig.wait(10)
-    assert {each[0] for _, levels in trace for each in colours(levels)} == {0}
+    assert {rgb[0] for _, levels in trace for rgb in colours(levels)} == {0}
     assert (
         min(len(levels_of(trace, n)) + len(levels_of(trace, n + 1)) for n in range(2, 18, 3)) > 30
     )
@@ -216,7 +216,7 @@ async def test_the_new_effects_do_what_their_names_say(rig):
 
     wipe = await watch(8, effect="wipe", color_name="red")
     shapes = "|".join(
-        dict.fromkeys("".join(".#"[light[0] > 0] for light in each) for each in wipe * 2)
+        dict.fromkeys("".join(".#"[light[0] > 0] for light in frame) for frame in wipe * 2)
     )
     assert all(shape in shapes for shape in ("......", "##....", "######", "...###"))
     assert "#.#" not in shapes
@@ -249,10 +249,10 @@ async def test_a_scene_brings_back_the_effect_and_all_three_settings(rig, member
         await play(rig, SHELF, **meanwhile)
         await rig.call("scene.turn_on", "scene.sea")
         await rig.wait(1)
-        assert [rig.state(each) for each in settings] == ["ocean", "40", "on"]
+        assert [rig.state(entity_id) for entity_id in settings] == ["ocean", "40", "on"]
         assert (
             rig.attributes(SHELF)["effect"],
-            {each[0] for each in colours(shelf.chip.pwm())},
+            {rgb[0] for rgb in colours(shelf.chip.pwm())},
         ) == ("flow", {0})
 
 
@@ -267,7 +267,7 @@ async def test_an_edited_row_keeps_its_effect_and_palette_in_its_new_order(rig):
         "wave",
         "50",
     )
-    assert [bool(each) for each in shelf.pwm(1, 3, 7, 9)] == [False, True, True, False]
+    assert [bool(level) for level in shelf.pwm(1, 3, 7, 9)] == [False, True, True, False]
 
 
 @pytest.mark.on("host")

@@ -42,7 +42,7 @@ async def test_it_lights_and_goes_back_in_turn_without_the_event_loop(rig):
     assert stairs.pwm() == [200] * 6
 
 
-async def test_each_light_fades_back_to_its_own_look_and_a_brighter_one_stays(rig):
+async def test_each_light_fades_back_to_its_own_state_and_a_brighter_one_stays(rig):
     stairs = await build_stairs(rig)
     await rig.on(OUT1, brightness=20)
     await rig.on(OUT2, brightness=250)
@@ -102,7 +102,7 @@ async def test_a_call_while_they_go_out_lights_them_again_and_darkens_nothing(ri
     await rig.wait(9)
     assert (never_fell(trace), stairs.pwm()) == (True, [255] * 6)
     await rig.wait(3.1)
-    assert [bool(each) for each in stairs.pwm()] == [0, 1, 1, 1, 1, 1]
+    assert [bool(level) for level in stairs.pwm()] == [0, 1, 1, 1, 1, 1]
 
 
 async def test_a_brightness_shows_at_once_where_it_is_lit_and_the_timing_stays(rig):
@@ -257,7 +257,7 @@ async def test_bad_input_is_refused_in_words_and_changes_nothing(rig):
 
 
 @pytest.mark.on("host")
-async def test_a_damaged_hold_is_dropped_and_the_looks_are_kept(rig, hass_storage, caplog):
+async def test_a_damaged_hold_is_dropped_and_the_light_states_are_kept(rig, hass_storage, caplog):
     shelf = await rig.add(gamma="linear")
     await rig.on(OUT1, brightness=9)
     await hold(rig, 60, OUT1, brightness=99)

@@ -42,7 +42,7 @@ class House:
     def targets(self, *sides):
         """Choose the rows, or the same light of each."""
         index = self.random.choice((None, None, 0, 5))
-        return [f"light.{each}" if index is None else self.members[each][index] for each in sides]
+        return [f"light.{side}" if index is None else self.members[side][index] for side in sides]
 
     def cascade(self, **more):
         random = self.random
@@ -70,7 +70,7 @@ class House:
             await self.rig.stop()
             self.rig.clock.advance(self.random.choice((1, 40)))
             await self.rig.start()
-        elif bench.address not in bench.wire.targets:
+        elif bench.address not in bench.interface.targets:
             bench.connect()
         else:
             bench.disconnect()
@@ -125,7 +125,7 @@ async def test_after_all_alerts_the_leds_show_what_they_would_have_without(rig, 
     for _ in rounds(pytestconfig):
         for _ in range(STEPS_PER_CHECK):
             both = house.targets("left", "right")
-            tuned = {
+            effect_settings = {
                 "effect": random.choice(EFFECTS if "light.left" in both else EFFECTS[:3]),
                 "speed": random.choice((10, 100, 1000)),
                 "reverse": random.random() < 0.5,
@@ -138,7 +138,7 @@ async def test_after_all_alerts_the_leds_show_what_they_would_have_without(rig, 
                     ("is31_led.clear_alert", both[:1], {"id": random.choice("abc")}),
                     ("is31_led.cascade", both, house.cascade(hold=random.choice((1, 30)))),
                     ("is31_led.cascade", both, house.cascade(state=random.choice(("on", "off")))),
-                    ("is31_led.play", both, dict(random.sample(list(tuned.items()), 2))),
+                    ("is31_led.play", both, dict(random.sample(list(effect_settings.items()), 2))),
                     ("is31_led.adjust", both, {"brightness": random.randint(1, 255)}),
                     ("is31_led.show_level", ["light.left", "light.right"], level),
                     ("is31_led.dim", both, {"direction": random.choice(("up", "down"))}),

@@ -1,4 +1,4 @@
-"""Lights that were absent for their row's orders, and what a row says of itself."""
+"""Replaying row commands to lights that were unavailable, and the state that a row reports."""
 
 import asyncio
 from contextlib import suppress
@@ -73,7 +73,7 @@ async def test_a_moments_failure_is_mended_unless_the_light_was_set_since(rig, m
 
 
 @pytest.mark.on("host")
-async def test_an_order_that_failed_everywhere_changes_nothing_later(rig):
+async def test_a_command_that_failed_everywhere_changes_nothing_later(rig):
     stairs = await build_stairs(rig)
     stairs.shelf.disconnect(), stairs.other.disconnect()
     with suppress(HomeAssistantError):
@@ -135,7 +135,7 @@ async def test_a_light_in_two_rows_catches_up_in_the_order_of_time(rig, rows):
 
 
 @pytest.mark.on("node")
-async def test_an_order_that_fails_late_does_not_undo_a_newer_one(rig):
+async def test_a_command_that_fails_late_does_not_undo_a_newer_one(rig):
     stairs = await build_stairs(rig)
     lost = stairs.other.entry.entry_id.encode()
     rig.broker.intercept = lambda topic, payload: topic.endswith("request") and lost in payload

@@ -72,7 +72,7 @@ async def test_commanding_one_member_takes_only_that_one_out_and_off_only_pauses
     trace = stairs.record()
     await rig.wait(3)
     assert [len(levels_of(trace, step)) > 100 for step in range(1, 7)] == [1, 0, 1, 1, 1, 1]
-    effects = [rig.attributes(each)["effect"] for each in (STAIRS, OUT1, OUT2)]
+    effects = [rig.attributes(entity_id)["effect"] for entity_id in (STAIRS, OUT1, OUT2)]
     assert (effects, stairs.pwm()[1]) == (["wave", "wave", "off"], 50)
 
 

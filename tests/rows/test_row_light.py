@@ -50,7 +50,7 @@ async def test_it_is_on_if_any_member_is_and_members_keep_true_states(rig):
     await rig.on(stairs.lights[4], brightness=40)
     assert (rig.state(STAIRS), rig.attributes(STAIRS)["brightness"]) == ("on", 40)
     await rig.on(STAIRS, brightness=100, transition=2)
-    assert [rig.attributes(each)["brightness"] for each in stairs.lights] == [100] * 6
+    assert [rig.attributes(light)["brightness"] for light in stairs.lights] == [100] * 6
     await rig.wait(1.001)
     assert stairs.pwm() == [50, 50, 50, 50, 70, 50]
     await rig.off(STAIRS)
@@ -229,7 +229,7 @@ async def test_a_chip_that_was_absent_joins_its_long_fade_and_can_be_disabled_me
 async def test_a_foreign_device_in_place_of_a_rows_chip_still_stops_the_setup(rig):
     stairs = await build_stairs(rig)
     await rig.stop()
-    eeprom = stairs.shelf.wire.targets[0x54] = Eeprom()
+    eeprom = stairs.shelf.interface.targets[0x54] = Eeprom()
     entry, _ = await rig.start()
     assert (entry.state, eeprom.messages) == (ConfigEntryState.SETUP_ERROR, [])
 

@@ -12,8 +12,8 @@ import pytest
 
 from custom_components.is31_led.diagnostics import async_get_config_entry_diagnostics
 from custom_components.is31_led.engine.simulator import Fault
+from devtools.host.device_file import os_error
 from devtools.host.i2c import Eeprom
-from devtools.host.node import os_error
 from tests.bridge_rig import BUS, Player, RuntimeData
 from tests.datasheets import I2C_CHIPS
 from tests.rig import OUT1, OUT2, field, levels_of
@@ -27,7 +27,7 @@ FIXTURE = Path(__file__).parent / "fixtures/bridge_protocol_1.jsonl"
 
 def assert_smooth(trace, seconds):
     """Output 1 rose at 60 frames a second, with no gap and no step back."""
-    times, levels = zip(*((time, each[0]) for time, each in trace[1:]), strict=True)
+    times, levels = zip(*((time, levels[0]) for time, levels in trace[1:]), strict=True)
     assert list(levels) == sorted(levels)
     assert max(b - a for a, b in pairwise(times)) < 0.05
     assert len(times) == pytest.approx(60 * seconds, abs=4)
@@ -55,7 +55,7 @@ async def test_every_chip_shows_what_it_shows_on_the_host(rig, model):
 async def test_the_form_offers_a_bridge_and_takes_it_typed(rig):
     rig.add_esphome("plug")
     options = field(await rig.flow({"chip": "sn3218"}), "bus")[1].config["options"]
-    assert [each["label"] for each in options if "://" in each["value"]] == [f"{BUS} (Hall)"]
+    assert [option["label"] for option in options if "://" in option["value"]] == [f"{BUS} (Hall)"]
     shelf = await rig.add(bus=1, wired={"bus": " ESPHome:// Stairs/ "})
     assert shelf.entry.data["bus"] == BUS
     assert (await rig.flow({"chip": "sn3218"}, {"bus": BUS}))["reason"] == "already_configured"
@@ -262,11 +262,11 @@ async def test_a_chip_that_stops_answering(rig, effect):
 
 
 @pytest.mark.parametrize("model", ["is31fl3218", "is31fl3018"])
-@pytest.mark.parametrize("motion", [{}, {"effect": "breathe"}, {"transition": 6000}])
-async def test_a_brown_out_is_mended_within_five_seconds(rig, model, motion):
+@pytest.mark.parametrize("light_data", [{}, {"effect": "breathe"}, {"transition": 6000}])
+async def test_a_brown_out_is_mended_within_five_seconds(rig, model, light_data):
     shelf = await rig.add(model)
     await rig.on(OUT1, brightness=128)
-    await rig.on(OUT2, **motion)
+    await rig.on(OUT2, **light_data)
     lit = shelf.chip.drive()[0]
     shelf.chip.power_cycle()
     await rig.wait(5.2)
@@ -352,7 +352,7 @@ async def test_a_clock_that_drifts_and_wraps(rig, pace):
 async def test_four_chips_share_the_queue(rig, frames, stall):
     rig.device.boot(frames=frames)
     chips = [await rig.add(name=f"Chip {n}", address=0x34 + n, **WIDE) for n in range(4)]
-    traces = [rig.record(each.chip) for each in chips]
+    traces = [rig.record(bench.chip) for bench in chips]
     await rig.on([f"light.chip_{n}_output_1" for n in range(4)], brightness=255, transition=6)
     await rig.wait(2.5)
     rig.device.delays = [stall]
@@ -361,7 +361,7 @@ async def test_four_chips_share_the_queue(rig, frames, stall):
         assert_smooth(trace, 6)
 
 
-async def test_leds_are_judged_while_frames_play(rig):
+async def test_leds_are_checked_while_frames_play(rig):
     shelf = await rig.add("is31fl3018")
     shelf.chip.set_fault(1, Fault.OPEN)
     await rig.on(OUT1, brightness=255)
@@ -380,14 +380,14 @@ async def test_leds_are_judged_while_frames_play(rig):
 async def test_an_output_in_dc_mode_blinks_through_a_late_refresh(rig):
     far = await rig.add("is31fl3018", "Far", pwm={"dc_outputs": ["1"]})
     near = await rig.add("is31fl3018", "Near", bus=2, pwm={"dc_outputs": ["1"]})
-    traces = [rig.record(each.chip, each.chip.drive) for each in (far, near)]
+    traces = [rig.record(bench.chip, bench.chip.drive) for bench in (far, near)]
     await rig.on(["light.far_output_1", "light.near_output_1"], effect="blink")
     await rig.wait(2)
     rig.device.delays = [0.3] * 20
     await rig.wait(10.2)
     edges = [
-        [time for (_, a), (time, b) in pairwise(each) if (a[0] == 1) != (b[0] == 1)]
-        for each in traces
+        [time for (_, a), (time, b) in pairwise(trace) if (a[0] == 1) != (b[0] == 1)]
+        for trace in traces
     ]
     assert len(edges[0]) > 10
     assert {round(b - a, 1) for a, b in pairwise(edges[0])} == {round(edges[1][2] - edges[1][1], 1)}
@@ -423,8 +423,8 @@ async def test_a_chip_moves_to_a_bridge_and_back_and_is_deleted(rig):
         await rig.wait(4)
         assert (lit.pwm()[0], any(dark.pwm())) == (255, False)
     assert set(er.async_get(rig.hass).entities) == entities
-    wire = (await async_get_config_entry_diagnostics(rig.hass, shelf.entry))["wire"]
-    assert (wire["place"], wire["frames_capacity"]) == (f"{BUS} (0x54)", 720)
+    interface = (await async_get_config_entry_diagnostics(rig.hass, shelf.entry))["wire"]
+    assert (interface["place"], interface["frames_capacity"]) == (f"{BUS} (0x54)", 720)
     await rig.hass.config_entries.async_remove(shelf.entry.entry_id)
     await rig.wait(5)
     assert (any(far.registers[1:0x13]), far.registers[0]) == (False, 0)
@@ -454,7 +454,7 @@ async def test_the_recorded_messages_keep_their_meaning(rig):
     chips = rig.wire_up("sn3218"), rig.wire_up("is31fl3018")
     player, before = Player(rig.bus()), 0
     records = [json.loads(line) for line in FIXTURE.read_text().splitlines()]
-    assert {each["message"][2:4] for each in records} == {"00", "01", "02", "03"}
+    assert {record["message"][2:4] for record in records} == {"00", "01", "02", "03"}
     for record in records:
         rig.clock.now += (record["time"] - before) / 1000
         before = record["time"]

@@ -1,4 +1,4 @@
-"""What only a node can meet: discovery, lost and repeated messages, and those who mean ill."""
+"""What happens only with a node: discovery, lost and repeated messages, and hostile messages."""
 
 import asyncio
 from copy import deepcopy
@@ -28,16 +28,14 @@ def discovered(rig):
 def sent(rig, kind):
     """Return the requests of a type that were published."""
     requests = (json.loads(payload) for topic, payload in rig.broker.log if topic == REQUEST)
-    return [each for each in requests if each["request"]["type"] == kind]
+    return [envelope for envelope in requests if envelope["request"]["type"] == kind]
 
 
 async def beat(rig, times=1):
-    """Let the link ping, and give up at once while the broker lets no answer through."""
-    patience = 0.05 if rig.broker.intercept else 60
+    """Let the transport ping, and give up at once while the broker lets no answer through."""
+    timeout = 0.05 if rig.broker.intercept else 60
     for _ in range(times):
-        with patch(
-            "custom_components.is31_led.transports.mqtt.transport.REQUEST_TIMEOUT", patience
-        ):
+        with patch("custom_components.is31_led.transports.mqtt.transport.REQUEST_TIMEOUT", timeout):
             rig.fire_timers(6)
             await rig.drain()
 
@@ -52,7 +50,7 @@ async def test_a_node_is_discovered_and_its_first_chip_is_added_from_there(rig):
     assert flow["context"]["title_placeholders"] == {"name": "garage"}
     form = await rig.hass.config_entries.flow.async_configure(flow["flow_id"], {"name": "Shelf"})
     assert suggested(form, "bus") == f"garage:{rig.host.dev}/i2c-1"
-    listed = [each["value"] for each in field(form, "bus")[1].config["options"]]
+    listed = [option["value"] for option in field(form, "bus")[1].config["options"]]
     assert listed[-2:] == [suggested(form, "bus"), "garage:simulated"]
     entry = created(await on_host(rig, form, {"bus": " Garage : I2C 1"}))
     await rig.on(OUT1)
@@ -80,7 +78,7 @@ async def test_a_nodes_ports_and_gpio_chips_are_in_the_forms(rig):
         ("gpio", "gpio_chip", "gpiochip0"),
     ):
         form = await rig.flow({"chip": "is31bl3228a"}, {"connection": connection})
-        listed = [each["value"] for each in field(form, name)[1].config["options"]]
+        listed = [option["value"] for option in field(form, name)[1].config["options"]]
         assert listed[:2] == [f"{rig.host.dev / path}", f"garage:{rig.host.dev / path}"]
 
 
@@ -210,7 +208,9 @@ async def test_a_silent_node_turns_unavailable_and_catches_up_with_what_it_misse
 async def give_up_on(rig, topic, action):
     """Hold back a topic's messages until an action has given up, and return them."""
     held = []
-    rig.broker.intercept = lambda each, payload: each == topic and not held.append(payload)
+    rig.broker.intercept = lambda published_topic, payload: (
+        published_topic == topic and not held.append(payload)
+    )
     with (
         patch("custom_components.is31_led.transports.mqtt.transport.REQUEST_TIMEOUT", 0.2),
         pytest.raises(HomeAssistantError, match="garage did not answer in time"),
@@ -319,7 +319,7 @@ async def test_only_given_devices_are_opened_also_after_a_renumbering(rig):
     assert (rig.issues(), rig.host.open_files()) == (["not_shared"], [])
 
 
-async def test_a_refusal_is_overruled_only_if_the_node_allows_it(rig):
+async def test_the_safety_check_is_overridden_only_if_the_node_allows_it(rig):
     await rig.stop_node()
     await rig.start_node(may_overrule=False)
     eeprom = rig.bus().targets[0x54] = Eeprom()
@@ -354,7 +354,7 @@ def leaves(data, path=()):
         if isinstance(data, list)
         else ()
     )
-    return [path, *(leaf for key, each in children for leaf in leaves(each, (*path, key)))]
+    return [path, *(leaf for key, child in children for leaf in leaves(child, (*path, key)))]
 
 
 @pytest.mark.parametrize("model", ["is31fl3206", "is31fl3018"])
@@ -373,7 +373,7 @@ async def test_no_mangled_request_reaches_another_address_or_register(rig, model
     await rig.on("light.stairs", flash="long")
     await rig.call("is31_led.dim", "light.stairs", direction="up")
     await rig.hass.config_entries.async_reload(shelf.entry.entry_id)
-    neighbour = shelf.wire.targets[0x50] = Eeprom()
+    neighbour = shelf.interface.targets[0x50] = Eeprom()
     originals = [sent(rig, "set_up")[-1] | {}, *sent(rig, "steer")]
     originals[0]["request"]["afresh"] = True
     values = [
@@ -410,7 +410,7 @@ async def test_no_mangled_request_reaches_another_address_or_register(rig, model
     await beat(rig)
     await rig.on("light.pantry", color_name="lime", brightness=255, effect="off")
     await rig.hass.config_entries.async_reload(shelf.entry.entry_id)
-    assert (neighbour.messages, [bool(each) for each in shelf.pwm(1, 2, 3)]) == (
+    assert (neighbour.messages, [bool(level) for level in shelf.pwm(1, 2, 3)]) == (
         [],
         [False, True, False],
     )

@@ -30,7 +30,7 @@ class Other:
     def __init__(self, rig, session=None, chip_id="theirs"):
         self.rig, self.session, self.chip_id = rig, session, chip_id
 
-    async def ask(self, kind, stance="uses", **fields):
+    async def ask(self, kind, claim_mode="uses", **fields):
         rig, claim = self.rig, {"session": self.session, "chip_ids": [self.chip_id]}
         envelope = {
             "protocol": 1,
@@ -39,27 +39,29 @@ class Other:
             "run": json.loads(rig.node.will)["run"],
             "expires": rig.clock.now + 4,
             "lead": 86400,
-            "claim": claim | {"stance": stance} if self.session else None,
+            "claim": claim | {"stance": claim_mode} if self.session else None,
         }
         rig.broker.publish(REQUEST, json.dumps(envelope))
-        while not (answers := [each for each in reports(rig) if each.get("id") == request_id]):
+        while not (
+            answers := [report for report in reports(rig) if report.get("id") == request_id]
+        ):
             await rig.wait(0)
         await rig.drain()
         return answers[0]
 
-    async def set_up(self, stance="uses"):
+    async def set_up(self, claim_mode="uses"):
         connection = {"chip": "sn3218", "wire": "i2c", "path": "simulated", "position": 0x54}
         return await self.ask(
-            "set_up", stance, connection=connection, settings={}, fixtures=FIXTURES
+            "set_up", claim_mode, connection=connection, settings={}, fixtures=FIXTURES
         )
 
 
-async def linger(rig, seconds, *others, stance="uses"):
+async def linger(rig, seconds, *others, claim_mode="uses"):
     """Let time pass, with pings from here and from others."""
     for _ in range(seconds // 5):
         rig.clock.advance(5)
         for other in others:
-            await other.ask("ping", stance)
+            await other.ask("ping", claim_mode)
         await beat(rig)
 
 
@@ -84,7 +86,7 @@ async def test_anothers_pings_and_forms_change_nothing_whatever_its_clock(rig, s
         assert "answer" in await other.ask("survey")
         await rig.wait(1)
     assert (shelf.pwm(1), largest_step(trace, 1), sent(rig, "set_up")) == (50, 1, [])
-    assert [each for each in reports(rig) if "statuses" in each] == []
+    assert [report for report in reports(rig) if "statuses" in report] == []
 
 
 async def test_two_integrations_without_names_are_told_apart_by_their_clocks(rig):
@@ -112,18 +114,18 @@ async def test_the_node_keeps_its_owner_against_a_copy_and_a_stranger(rig, sessi
     assert (shelf.pwm(1), rig.state(OUT1), rig.issues()) == (255, "on", [])
 
 
-@pytest.mark.parametrize(("session", "stance"), [(None, "uses"), ("copy", "defers")])
-async def test_a_copy_stands_in_only_until_the_owner_is_back(rig, session, stance):
+@pytest.mark.parametrize(("session", "claim_mode"), [(None, "uses"), ("copy", "defers")])
+async def test_a_copy_stands_in_only_until_the_owner_is_back(rig, session, claim_mode):
     shelf = await rig.add()
     copy = Other(rig, session, shelf.entry.entry_id)
     await rig.stop(node=False)
     rig.clock.advance(13)
     with patch.object(rig, "drain"):
-        assert "taken" not in await copy.ask("inspect", stance)
-        assert "taken" not in await copy.ask("inspect", stance)
+        assert "taken" not in await copy.ask("inspect", claim_mode)
+        assert "taken" not in await copy.ask("inspect", claim_mode)
     await rig.start()
     await rig.on(OUT1)
-    assert (shelf.pwm(1), (await copy.ask("inspect", stance))["taken"]) == (255, True)
+    assert (shelf.pwm(1), (await copy.ask("inspect", claim_mode))["taken"]) == (255, True)
 
 
 async def test_an_owner_that_crashed_waits_for_its_old_self_and_raises_no_repair(rig, hass_storage):
@@ -167,7 +169,7 @@ async def test_a_form_names_the_other_owner_and_a_repair_takes_over(rig):
     created(await rig.submit(form, {"bus": "1"}))
     await rig.on(OUT1)
     assert (chip.pwm()[0], rig.issues(), (await other.set_up())["taken"]) == (255, [], True)
-    assert [each["request"]["chip_id"] for each in sent(rig, "switch_off")] == ["theirs"]
+    assert [envelope["request"]["chip_id"] for envelope in sent(rig, "switch_off")] == ["theirs"]
 
 
 async def test_one_that_was_ousted_defers_through_restarts_and_stands_in(rig):
@@ -199,7 +201,7 @@ async def test_a_repeated_take_over_does_not_take_again(rig):
     await rig.add()
     await Other(rig, "other").ask("ping", "takes")
     (again,) = (
-        each for each in sent(rig, "ping") if each.get("claim", {}).get("stance") == "takes"
+        ping for ping in sent(rig, "ping") if ping.get("claim", {}).get("stance") == "takes"
     )
     await linger(rig, 20, Other(rig, "other"))
     await take_over(rig)
@@ -235,7 +237,7 @@ async def test_those_who_want_a_node_that_knows_no_owner_settle_it_among_themsel
         await rig.add()
         await linger(rig, 10)
         await rival(20)
-        await rival(10, tenure=9999, stance="defers")
+        await rival(10, tenure=9999, claim_mode="defers")
         assert (rig.state(OUT1), rig.issues()) == ("off", [])
         await rival(20, tenure=9999)
         assert (rig.state(OUT1), rig.issues()) == ("unavailable", ["node_taken"])
@@ -270,7 +272,7 @@ async def test_a_set_up_under_the_owners_claim_is_undone(rig, change):
     (envelope,) = sent(rig, "set_up")
     envelope["request"] |= change
     rig.broker.publish(REQUEST, json.dumps(envelope | {"id": "x"}))
-    while "x" not in [each.get("id") for each in reports(rig)]:
+    while "x" not in [report.get("id") for report in reports(rig)]:
         await rig.wait(0)
     await beat(rig)
     assert (shelf.pwm(1, 2), rig.state(OUT1), rig.state(OUT2)) == ([255, 0], "on", "off")
@@ -299,7 +301,7 @@ BAD_STATUSES = [
 
 def forged(rig, entry, change):
     """Return the node's last report of a chip as its next, with a light or another part changed."""
-    report = [each for each in reports(rig) if "statuses" in each][-1]
+    report = [report for report in reports(rig) if "statuses" in report][-1]
     status = report["statuses"][entry.entry_id]
     for name, value in change.items():
         key = next(iter(entry.subentries)) if name == LIGHT else name
@@ -417,5 +419,8 @@ async def test_a_lost_broker_is_named_once_each_way(rig, caplog):
         assert rig.state(OUT1) == "unavailable"
     await rig.drain()
     await beat(rig)
-    ours = [each.getMessage() for each in caplog.records if each.name.endswith("is31_led")]
-    assert (rig.state(OUT1), ["memory:1883" in each for each in ours]) == ("off", [True, True])
+    ours = [record.getMessage() for record in caplog.records if record.name.endswith("is31_led")]
+    assert (rig.state(OUT1), ["memory:1883" in message for message in ours]) == (
+        "off",
+        [True, True],
+    )

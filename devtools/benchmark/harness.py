@@ -1,4 +1,4 @@
-"""The Home Assistant under measurement, and the instruments."""
+"""The benchmark's harness: it controls the measured Home Assistant and reads CPU and memory use."""
 
 import asyncio
 from collections import deque
@@ -21,16 +21,19 @@ HERTZ = 100_000
 type Figure = tuple[str, float, str]  # a name, a value and its unit
 
 
-def wire_seconds(wire_bytes: int) -> float:
+def bus_seconds(bus_bytes: int) -> float:
     """Return the time that some bytes take on the bus."""
-    return wire_bytes * BITS_PER_BYTE / HERTZ
+    return bus_bytes * BITS_PER_BYTE / HERTZ
 
 
 class Probe:
-    """Stands in for a chip, and notes its latches at next to no cost."""
+    """A minimal fake chip that only records its latches, so that it costs almost no CPU.
+
+    A latch is a write to the update register, which makes a chip show a new frame.
+    """
 
     def __init__(self, bus: I2cBus, update: int, *, readable: bool) -> None:
-        """Take the bus, and the address of the update register."""
+        """Create a chip whose update register has the address `update`."""
         self._bus = bus
         self.latches: deque[tuple[float, bytearray]] = deque(maxlen=4000)  # with the PWM registers
         self._registers = bytearray(0x100)
@@ -49,8 +52,8 @@ class Probe:
         return 0 if self._readable else None
 
 
-class Stage:
-    """Adds chips and commands lights as a user would."""
+class Harness:
+    """The Home Assistant under measurement, with methods to add chips and command lights."""
 
     soak_seconds = 0.0
 
@@ -64,7 +67,11 @@ class Stage:
     @property
     def lights(self) -> list[str]:
         """Return the lights of single outputs."""
-        return [each for each in self.hass.states.async_entity_ids("light") if "_output_" in each]
+        return [
+            entity_id
+            for entity_id in self.hass.states.async_entity_ids("light")
+            if "_output_" in entity_id
+        ]
 
     async def flow(self, domain: str, *inputs: dict[str, Any]) -> ConfigEntry:
         """Go through a config flow."""
@@ -82,8 +89,8 @@ class Stage:
         wide = chip == "is31fl3018"
         probe = Probe(self.buses[bus], 0x16 if chip == "is31fl3218" else 0x25, readable=wide)
         self.buses[bus].targets[address] = probe
-        place = {"bus": str(bus), "address": hex(address), **wired}
-        return await self.flow("is31_led", {"chip": chip, "name": name}, place), probe
+        connection_form = {"bus": str(bus), "address": hex(address), **wired}
+        return await self.flow("is31_led", {"chip": chip, "name": name}, connection_form), probe
 
     async def add_row(self, entry: ConfigEntry, name: str, lights: Sequence[str]) -> None:
         """Add a row to a chip."""
