@@ -1,4 +1,8 @@
-"""The IS31 LED Drivers integration."""
+"""The IS31 LED Drivers integration.
+
+Each config entry is one LED driver chip. docs/architecture.md in the repository has a map of the
+code, and follows one command from a light entity to the bus.
+"""
 
 import asyncio
 from collections.abc import Iterator
@@ -41,7 +45,7 @@ PLATFORMS = [
     Platform.SWITCH,
 ]
 
-_UPDATED: HassKey[set[str]] = HassKey(f"{DOMAIN}_updated")
+_PENDING_UPDATES: HassKey[set[str]] = HassKey(f"{DOMAIN}_pending_updates")
 
 
 @contextmanager
@@ -72,17 +76,19 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool
     with _extra_feature("The dashboard card"):
         await async_update_card_loader(hass)
     with _extra_feature("The blueprints"):
-        await async_get_installer(hass).async_install()  # anew, if the last chip had been removed
+        # Removing the last chip resets the installer, so the next chip must run it again.
+        await async_get_installer(hass).async_install()
     manager = async_get_manager(hass)
-    running = manager.get(entry.entry_id)
-    async_migrate_entities(hass, entry, running.config.lights if running else ())
+    before_reload = manager.get(entry.entry_id)
+    async_migrate_entities(hass, entry, before_reload.config.lights if before_reload else ())
     entry.async_on_unload(entry.add_update_listener(_async_entry_updated))
     try:
         coordinator = entry.runtime_data = await manager.async_start(entry)
     except ChipError as error:
         issues.async_report_connection(hass, entry, error)
-        kind = ConfigEntryError if error.cause in SAFETY_REFUSALS else ConfigEntryNotReady
-        raise to_home_assistant_error(error, kind) from error
+        # Trying again does not help if another kind of device answers at the chip's address.
+        error_type = ConfigEntryError if error.cause in SAFETY_REFUSALS else ConfigEntryNotReady
+        raise to_home_assistant_error(error, error_type) from error
     entry.async_on_unload(partial(manager.async_release, entry))
     issues.async_report_connection(hass, entry, coordinator.status.outage)
     issues.async_report_resistor(hass, entry, coordinator.config)
@@ -117,12 +123,17 @@ async def async_remove_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> Non
 
 
 async def _async_entry_updated(hass: HomeAssistant, entry: Is31ConfigEntry) -> None:
-    """Reload once for all the changes of a loop turn, and never between two of them."""
-    if entry.entry_id in (updated := hass.data.setdefault(_UPDATED, set())):
+    """Reload an entry whose configuration has changed.
+
+    A new layout changes several subentries at once. Waiting for one turn of the event loop gives
+    one reload for all of them, so that the chip never runs with half a layout.
+    """
+    pending_ids = hass.data.setdefault(_PENDING_UPDATES, set())
+    if entry.entry_id in pending_ids:
         return
-    updated.add(entry.entry_id)
+    pending_ids.add(entry.entry_id)
     await asyncio.sleep(0)
-    updated.remove(entry.entry_id)
+    pending_ids.remove(entry.entry_id)
     coordinator = async_get_manager(hass).get(entry.entry_id)
     if coordinator is None or coordinator.config != ChipConfig.from_entry(entry):
         await hass.config_entries.async_reload(entry.entry_id)

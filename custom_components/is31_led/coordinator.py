@@ -1,17 +1,16 @@
-"""Gathers the commands of one turn of the event loop, so that they share a frame and a start.
+"""One running chip, as its entities see it.
 
-Tells which lights' states have changed, by a command or as a hold or an alert ran out.
-
-A running chip, as its entities see it.
+A `Coordinator` passes the entities' commands to the chip's hub. It keeps the status that the hub
+reports back, and tells the entities what has changed. Nothing is polled, so it is not built on
+`DataUpdateCoordinator`. `manager.py` creates the coordinators and decides when they start and stop.
 """
 
 import asyncio
-from collections.abc import Callable, Coroutine, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import Enum, auto
 from math import inf
-from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
@@ -37,140 +36,25 @@ from .engine import (
     requests,
     revisions,
 )
-from .errors import log_outage, to_home_assistant_error, translate_errors
+from .errors import log_outage, to_home_assistant_error
 from .saved_state import StateStore
 from .transports.base import Transport
 
-type Send = Callable[[dict[str, list[Command]], float], Coroutine[Any, Any, None]]
-
-
-class Priority(Enum):
-    """How a command gets on with others for its light in the same turn."""
-
-    ROW = auto()
-    DIRECT = auto()  # it overrules those of rows
-    INDEPENDENT = auto()  # it switches nothing, so it goes with either
-
-
-@dataclass
-class _Batch:
-    ranked: dict[str, list[tuple[Priority, Command]]] = field(default_factory=dict)
-    waiters: list[asyncio.Future[None]] = field(default_factory=list)
-
-    @property
-    def commands(self) -> dict[str, list[Command]]:
-        return {key: _prevailing(ranked) for key, ranked in self.ranked.items()}
-
-
-def _prevailing(ranked: list[tuple[Priority, Command]]) -> list[Command]:
-    direct = any(priority is Priority.DIRECT for priority, _ in ranked)
-    return [command for priority, command in ranked if not (direct and priority is Priority.ROW)]
-
-
-class CommandBatcher:
-    """Keeps a batch for each chip, which is known by its way to send one."""
-
-    def __init__(self, hass: HomeAssistant) -> None:
-        """Start empty."""
-        self._hass = hass
-        self._batches: dict[Send, _Batch] = {}
-
-    @callback
-    def async_add(
-        self, send: Send, key: str, command: Command, priority: Priority
-    ) -> asyncio.Future[None]:
-        """Return a future for a command's first frame."""
-        if not self._batches:
-            self._hass.loop.call_soon(self._async_send_all)
-        batch = self._batches.setdefault(send, _Batch())
-        batch.ranked.setdefault(key, []).append((priority, command))
-        batch.waiters.append(waiter := self._hass.loop.create_future())
-        return waiter
-
-    @callback
-    def _async_send_all(self) -> None:
-        batches, self._batches = self._batches, {}
-        start = clock.monotonic()
-        for send, batch in batches.items():
-            self._hass.async_create_background_task(_send(send, batch, start), "is31_led commands")
-
-
-async def _send(send: Send, batch: _Batch, start: float) -> None:
-    try:
-        await send(batch.commands, start)
-    except Exception as error:  # noqa: BLE001 - raised again in every action that waits
-        for waiter in batch.waiters:
-            if not waiter.done():
-                waiter.set_exception(error)
-    else:
-        for waiter in batch.waiters:
-            if not waiter.done():
-                waiter.set_result(None)
-    finally:
-        for waiter in batch.waiters:
-            waiter.cancel()  # those left by a stop
-
-
-class LightStates:
-    """The station ends a layer by itself and reports nothing, so the time is kept here too."""
-
-    def __init__(self, hass: HomeAssistant, ran_out: Callable[[], None]) -> None:
-        """Take what to call when a state may have changed by itself."""
-        self._hass = hass
-        self._ran_out = ran_out
-        self._timelines: Mapping[str, Timeline] = {}
-        self._states: dict[str, EntityState] = {}
-        self._ends: dict[str, float] = {}  # of the layers in the states
-        self._cancel_timer: CALLBACK_TYPE | None = None
-
-    @callback
-    def async_update(self, timelines: Mapping[str, Timeline]) -> list[str]:
-        """Return the keys of the lights whose state differs from the last time."""
-        now, changed, ends = clock.monotonic(), [], {}
-        for key, timeline in timelines.items():
-            if timeline is self._timelines.get(key) and key not in self._ends:
-                continue
-            state = timeline.entity_state(now)
-            if state != self._states.get(key):
-                self._states[key] = state
-                changed.append(key)
-            end = min(state.held_until or inf, state.alert.end if state.alert else inf)
-            if end < inf:
-                ends[key] = end
-        self._timelines, self._ends = timelines, ends
-        self.async_stop()
-        if ends:
-            job = HassJob(self._async_ring, cancel_on_shutdown=True)
-            self._cancel_timer = async_call_later(self._hass, min(ends.values()) - now, job)
-        return changed
-
-    @callback
-    def _async_ring(self, _: datetime) -> None:
-        self._ran_out()
-
-    @callback
-    def async_stop(self) -> None:
-        """Stop keeping the time."""
-        if self._cancel_timer:
-            self._cancel_timer()
-            self._cancel_timer = None
-
-
 type Is31ConfigEntry = ConfigEntry[Coordinator]
 
-# What can be listened for, besides each light's key.
-AVAILABILITY = "availability"
-CURRENTS = "currents"
+# The topics that an entity can listen to. The key of each light and of each row is a topic too.
+AVAILABILITY = "availability"  # the chip stopped answering, or answers again
+CURRENTS = "currents"  # a current setting changed
+FAULTS = "faults"  # an LED was found open, shorted or sound
 MEMBERS = "members"  # a light entity came or went, which matters to rows
-TIMELINES = "motions"
-FAULTS = "verdicts"
+TIMELINES = "timelines"  # any light on the chip changed
 
 
 @callback
 def async_listen(
     hass: HomeAssistant, entry_id: str, topic: str, listener: Callable[[], None]
 ) -> CALLBACK_TYPE:
-    """Listen for a chip's changes, whether it is running or not."""
+    """Listen to one topic of a chip. The chip need not be running yet."""
     return async_dispatcher_connect(hass, _signal(entry_id, topic), listener)
 
 
@@ -178,8 +62,19 @@ def _signal(entry_id: str, topic: str) -> str:
     return f"{DOMAIN}_{entry_id}_{topic}"
 
 
+class Priority(Enum):
+    """Decides which commands count when one light gets several in the same batch.
+
+    That happens when an area or a scene holds both a row and one of the row's members.
+    """
+
+    ROW = auto()  # it comes through a row, and is dropped if the light has a DIRECT command too
+    DIRECT = auto()  # it names the light itself
+    INDEPENDENT = auto()  # it switches nothing, such as an alert, and always counts
+
+
 class Coordinator:
-    """Passes requests to the chip's station, and the station's reports to the entities."""
+    """The connection between one chip's entities and the chip's hub."""
 
     def __init__(
         self,
@@ -188,7 +83,7 @@ class Coordinator:
         transport: Transport,
         batcher: CommandBatcher,
     ) -> None:
-        """Take the way to the chip. Nothing is sent before the start."""
+        """Initialize the coordinator. Nothing is sent until `async_start`."""
         self.hass = hass
         self.entry = entry
         self.id = entry.entry_id
@@ -196,107 +91,119 @@ class Coordinator:
         self.config = ChipConfig.from_entry(entry)
         self.status = ChipStatus()
         self.store = StateStore(hass, entry, lambda: (self.config.fixtures, self.status))
-        self.tested_frame: Frame = ()  # what the lights rested on when the LEDs were last tested
-        self.waiting_for_chip = False  # its entities are there, and its chip has not answered yet
-        self._replace_state = False  # whether the next set-up overrules what a station still plays
+        # The levels at which the lights rested when the Test LEDs button was last pressed.
+        self.tested_frame: Frame = ()
+        # True while the entities exist but the chip has never answered.
+        self.waiting_for_chip = False
+        # True if the next set-up must replace whatever a node is still showing.
+        self._replace_state = False
         self._batcher = batcher
-        self._adjusting = asyncio.Lock()
-        self._lost_at = 0.0
+        self._settings_lock = asyncio.Lock()
+        self._outage_began_at = 0.0
         self._renderer: Renderer | None = None
-        self._states = LightStates(hass, self._async_layers_ended)
+        self._entity_states = _EntityStateTracker(hass, self._async_layer_ended)
 
     @property
     def renderer(self) -> Renderer:
-        """Return the lights as the chip's own station has them, to work out its frames."""
+        """Return a renderer that gives the same frames as the one in the chip's hub.
+
+        The card, the simulated image and the current sensor use it, so no frame has to be sent
+        back from the hub.
+        """
         if not self._renderer:
-            render_config, status = self.config.render_config(), self.status
+            render_config = self.config.render_config()
             timelines = {
-                key: each for key, each in status.timelines.items() if key in render_config.fixtures
+                key: timeline
+                for key, timeline in self.status.timelines.items()
+                if key in render_config.fixtures
             }
-            self._renderer = Renderer(render_config, timelines, status.identify_blink)
+            self._renderer = Renderer(render_config, timelines, self.status.identify_blink)
         return self._renderer
 
-    async def async_start(self, known: ChipStatus, *, replace_state: bool = False) -> None:
-        """Check the chip and show the entry's lights as they are now, or raise WireError."""
-        self.config, self._renderer = ChipConfig.from_entry(self.entry), None
+    # Starting and stopping. The device manager calls these methods.
+
+    async def async_start(self, last_status: ChipStatus, *, replace_state: bool = False) -> None:
+        """Set the chip up with the entry's present configuration. Raise ChipError if that fails.
+
+        `last_status` is the saved state after a restart, and the running state after a reload.
+        """
+        self.config = ChipConfig.from_entry(self.entry)
+        self._renderer = None
         self._replace_state |= replace_state
-        await self._async_set_up(known)
+        await self._async_set_up_chip(last_status)
 
     @callback
     def async_start_without_chip(
-        self, known: ChipStatus, error: ChipError, *, replace_state: bool
+        self, last_status: ChipStatus, error: ChipError, *, replace_state: bool
     ) -> None:
-        """Start unavailable, until `async_resume` finds the chip."""
-        self.waiting_for_chip, self._replace_state = True, replace_state
-        timelines = fitted(self.config.fixtures, self._own(known), clock.monotonic())
-        self.async_set_status(replace(known, timelines=timelines, outage=error))
+        """Start with unavailable entities. They stay so until `async_resume` finds the chip."""
+        self.waiting_for_chip = True
+        self._replace_state = replace_state
+        known = self._timelines_of_configured_lights(last_status)
+        timelines = fitted(self.config.fixtures, known, clock.monotonic())
+        self.async_set_status(replace(last_status, timelines=timelines, outage=error))
 
-    async def async_resume(self, *, forgotten: bool) -> None:
-        """Agree anew with a station that may have missed something, or forgotten everything."""
-        async with self._adjusting:
+    async def async_resume(self, *, hub_lost_state: bool) -> None:
+        """Send the configuration and the state again, after a reconnect or a node's restart."""
+        async with self._settings_lock:
+            status = self._status_with_resumed_fades() if hub_lost_state else self.status
             try:
-                await self._async_set_up(self._rejoined() if forgotten else self.status)
+                await self._async_set_up_chip(status)
             except ChipError as error:
                 self.async_set_outage(error)
 
-    def _rejoined(self) -> ChipStatus:
-        """Return the status with long fades gliding on from where they were cut off."""
-        timelines, now = dict(self.status.timelines), clock.monotonic()
-        lost_at = self._lost_at if self.status.outage else now
-        for key, fixture in self.config.fixtures.items():
-            if left := long_fades.remaining_fade(fixture, timelines[key], lost_at):
-                timeline, away = timelines[key], now - lost_at
-                timelines[key] = long_fades.resume_fade(
-                    fixture, timeline, left, away, long_fades.ChipCondition.FROZEN_OR_DARK, now
-                )
-        return replace(self.status, timelines=timelines)
+    async def async_stop(self, *, fades_frozen: bool = False) -> None:
+        """Stop all timers, and save the state for the last time."""
+        self._entity_states.async_cancel_timer()
+        await self.store.async_flush(fades_frozen=fades_frozen)
 
-    @callback
-    def async_set_outage(self, error: ChipError) -> None:
-        """Show that the chip cannot be reached."""
-        self.async_set_status(replace(self.status, outage=error))
-
-    def _own(self, known: ChipStatus) -> dict[str, Timeline]:
-        """Return what is known of the entry's lights, also of one that has just got its name."""
-        return {
-            light.key: timeline
-            for light in self.config.lights
-            if (
-                timeline := known.timelines.get(light.key)
-                or known.timelines.get(light.first_key or "")
-            )
-        }
-
-    async def _async_set_up(self, known: ChipStatus) -> None:
-        config, revision = self.config, self.transport.revision
+    async def _async_set_up_chip(self, status: ChipStatus) -> None:
         timelines = {
-            key: revisions.within(revision, each) for key, each in self._own(known).items()
+            key: revisions.within(self.transport.revision, timeline)
+            for key, timeline in self._timelines_of_configured_lights(status).items()
         }
         await self.transport.request(
             requests.SetUp(
                 self.id,
-                config.connection,
-                config.settings,
-                config.fixtures,
+                self.config.connection,
+                self.config.settings,
+                self.config.fixtures,
                 timelines,
-                dict(known.fault_statuses),
+                dict(status.fault_statuses),
                 self._replace_state,
             )
         )
         self.waiting_for_chip = self._replace_state = False
 
-    @translate_errors
-    async def async_request[T](self, request: requests.ChipRequest[T]) -> T:
-        """Return the answer to a request, or raise a translated error."""
-        try:
-            return await self.transport.request(request)
-        except ChipError as error:
-            if error.cause is ErrorCause.STOPPED:  # a station cannot name a chip that it has let go
-                raise replace(error, location=describe_location(self.entry.data)) from error
-            raise
+    def _timelines_of_configured_lights(self, status: ChipStatus) -> dict[str, Timeline]:
+        """Return what a status holds for the lights that the entry has now.
 
-    def require(self, command: Command) -> None:
-        """Raise a translated error if the chip's station is too old for a command."""
+        A light that has just been given a name has a new key. It takes over the timeline of the
+        output that it was before.
+        """
+        timelines = {}
+        for light in self.config.lights:
+            if timeline := status.timelines.get(light.key) or status.timelines.get(light.first_key):
+                timelines[light.key] = timeline
+        return timelines
+
+    def _status_with_resumed_fades(self) -> ChipStatus:
+        """Return the status with each long fade going on smoothly from where it was cut off."""
+        now = clock.monotonic()
+        cut_off_at = self._outage_began_at if self.status.outage else now
+        condition = long_fades.ChipCondition.FROZEN_OR_DARK
+        timelines = dict(self.status.timelines)
+        for key, fixture in self.config.fixtures.items():
+            if fade := long_fades.remaining_fade(fixture, timelines[key], cut_off_at):
+                timelines[key] = long_fades.resume_fade(
+                    fixture, timelines[key], fade, now - cut_off_at, condition, now
+                )
+        return replace(self.status, timelines=timelines)
+
+    # Requests to the hub. The entities call these methods.
+
+    def check_supported(self, command: Command) -> None:
+        """Raise a translated error if the chip's node is too old for a command."""
         if self.transport.revision >= revisions.NEWEST_REVISION:
             return
         try:
@@ -308,68 +215,192 @@ class Coordinator:
     def async_command(
         self, key: str, command: Command, priority: Priority = Priority.DIRECT
     ) -> asyncio.Future[None]:
-        """Command a light, and return a future for the chip's acknowledge."""
-        return self._batcher.async_add(self._async_steer, key, command, priority)
+        """Queue a command for a light. The future is done when the chip has the first frame."""
+        return self._batcher.async_add(self, key, command, priority)
 
-    async def _async_steer(self, commands: dict[str, list[Command]], start: float) -> None:
-        await self.async_request(requests.SendCommands(self.id, commands, start))
+    async def async_request[T](self, request: requests.ChipRequest[T]) -> T:
+        """Return the hub's answer to a request, or raise a translated error."""
+        try:
+            return await self.transport.request(request)
+        except ChipError as error:
+            if error.cause is ErrorCause.STOPPED:  # the hub no longer knows where the chip was
+                located = replace(error, location=describe_location(self.entry.data))
+                raise to_home_assistant_error(located) from error
+            raise to_home_assistant_error(error) from error
 
     async def async_test_leds(self) -> None:
-        """Drive and judge all used outputs."""
+        """Light every used output for a moment, and check its LED for faults."""
         await self.async_request(requests.DetectFaults(self.id))
         self.tested_frame = self.renderer.resting_frame
         self.async_notify(FAULTS)
 
-    async def async_set_currents(self, changed: Mapping[str, int]) -> None:
-        """Set currents in percent by control, and store them once the chip has them."""
-        async with self._adjusting:
-            currents = {**self.config.settings.currents, **changed}
+    async def async_set_currents(self, percent_by_control: Mapping[str, int]) -> None:
+        """Set some of the chip's currents. They are stored once the chip has accepted them."""
+        async with self._settings_lock:
+            currents = {**self.config.settings.currents, **percent_by_control}
             await self.async_request(requests.SetCurrents(self.id, currents))
-            # With the config already matching the entry, the update reloads nothing.
+            # The config is changed before the entry, so the update listener sees no need to reload.
             settings = replace(self.config.settings, currents=currents)
-            self.config, self._renderer = replace(self.config, settings=settings), None
+            self.config = replace(self.config, settings=settings)
+            self._renderer = None
             options = {**self.entry.options, CONF_CURRENTS: currents}
             self.hass.config_entries.async_update_entry(self.entry, options=options)
         self.async_notify(CURRENTS)
 
-    @callback
-    def async_notify(self, topic: str) -> None:
-        """Tell the entities that show something that it has changed."""
-        async_dispatcher_send(self.hass, _signal(self.id, topic))
+    # Reports from the hub.
 
     @callback
     def async_set_status(self, status: ChipStatus) -> None:
-        """Show and save what the station reports."""
+        """Take a new status, tell the entities what has changed, and schedule a save."""
         if status.timelines.keys() != self.config.fixtures.keys():
-            return  # it crossed a change of the lights
-        previous, self.status, self._renderer = self.status, status, None
+            return  # the status is from before the user changed the chip's lights
+        previous, self.status = self.status, status
+        self._renderer = None
         if status.outage != previous.outage:
             issues.async_report_connection(self.hass, self.entry, status.outage)
             log_outage(self.entry.title, previous.outage, status.outage)
             if not previous.outage:
-                self._lost_at = clock.monotonic()
+                self._outage_began_at = clock.monotonic()
             self.async_notify(AVAILABILITY)
-        if (status.timelines, status.identify_blink) != (
-            previous.timelines,
-            previous.identify_blink,
-        ):
-            self._async_show_states()
+        blink_changed = status.identify_blink != previous.identify_blink
+        if blink_changed or status.timelines != previous.timelines:
+            self._async_notify_changed_lights()
         if status.fault_statuses != previous.fault_statuses:
             self.async_notify(FAULTS)
         self.store.async_save_soon()
 
     @callback
-    def _async_show_states(self) -> None:
-        for key in self._states.async_update(self.status.timelines):
+    def async_set_outage(self, error: ChipError) -> None:
+        """Make the entities unavailable, because the chip cannot be reached."""
+        self.async_set_status(replace(self.status, outage=error))
+
+    @callback
+    def async_notify(self, topic: str) -> None:
+        """Call everything that listens to one of this chip's topics."""
+        async_dispatcher_send(self.hass, _signal(self.id, topic))
+
+    @callback
+    def _async_notify_changed_lights(self) -> None:
+        for key in self._entity_states.async_update(self.status.timelines):
             self.async_notify(key)
         self.async_notify(TIMELINES)
 
     @callback
-    def _async_layers_ended(self) -> None:
-        self._async_show_states()
+    def _async_layer_ended(self, _: datetime) -> None:
+        self._async_notify_changed_lights()
         self.store.async_save_soon()
 
-    async def async_end(self, *, held: bool = False) -> None:
-        """Save for the last time. `held` says that the chip holds its long fades from now on."""
-        self._states.async_stop()
-        await self.store.async_flush(fades_frozen=held)
+
+class _EntityStateTracker:
+    """Finds out which lights need a new entity state.
+
+    A state changes when a command arrives, and also when a hold or an alert ends. The hub sends
+    no report for such an end, so this class keeps a timer for the next one.
+    """
+
+    def __init__(self, hass: HomeAssistant, layer_ended: Callable[[datetime], None]) -> None:
+        self._hass = hass
+        self._layer_ended = HassJob(layer_ended, cancel_on_shutdown=True)
+        self._timelines: Mapping[str, Timeline] = {}
+        self._states: dict[str, EntityState] = {}
+        self._layer_ends: dict[str, float] = {}  # monotonic seconds, by light
+        self._cancel_timer: CALLBACK_TYPE | None = None
+
+    @callback
+    def async_update(self, timelines: Mapping[str, Timeline]) -> list[str]:
+        """Return the keys of the lights whose state has changed since the last call."""
+        now = clock.monotonic()
+        changed_keys = []
+        layer_ends = {}
+        for key, timeline in timelines.items():
+            if timeline is self._timelines.get(key) and key not in self._layer_ends:
+                continue
+            state = timeline.entity_state(now)
+            if state != self._states.get(key):
+                self._states[key] = state
+                changed_keys.append(key)
+            next_end = min(state.held_until or inf, state.alert.end if state.alert else inf)
+            if next_end < inf:
+                layer_ends[key] = next_end
+        self._timelines = timelines
+        self._layer_ends = layer_ends
+
+        self.async_cancel_timer()
+        if layer_ends:
+            delay = min(layer_ends.values()) - now
+            self._cancel_timer = async_call_later(self._hass, delay, self._layer_ended)
+        return changed_keys
+
+    @callback
+    def async_cancel_timer(self) -> None:
+        if self._cancel_timer:
+            self._cancel_timer()
+            self._cancel_timer = None
+
+
+@dataclass
+class _Batch:
+    """The commands for one chip, and the futures of the actions that gave them."""
+
+    by_light: dict[str, list[tuple[Priority, Command]]] = field(default_factory=dict)
+    waiters: list[asyncio.Future[None]] = field(default_factory=list)
+
+    def commands_that_count(self) -> dict[str, list[Command]]:
+        commands = {}
+        for key, queued in self.by_light.items():
+            has_direct = any(priority is Priority.DIRECT for priority, _ in queued)
+            dropped = Priority.ROW if has_direct else None
+            commands[key] = [command for priority, command in queued if priority is not dropped]
+        return commands
+
+
+class CommandBatcher:
+    """Collects the commands of one turn of the event loop into one request for each chip.
+
+    Home Assistant calls the lights of a group or an area one by one. Batching makes the lights on
+    one chip change in the same frame. All chips share one batcher, so that fades on different
+    chips have the same start time.
+    """
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        self._hass = hass
+        self._batches: dict[Coordinator, _Batch] = {}
+
+    @callback
+    def async_add(
+        self, coordinator: Coordinator, key: str, command: Command, priority: Priority
+    ) -> asyncio.Future[None]:
+        """Add a command to its chip's batch, and return a future for the batch's result."""
+        if not self._batches:
+            self._hass.loop.call_soon(self._async_send_all)
+        batch = self._batches.setdefault(coordinator, _Batch())
+        batch.by_light.setdefault(key, []).append((priority, command))
+        waiter = self._hass.loop.create_future()
+        batch.waiters.append(waiter)
+        return waiter
+
+    @callback
+    def _async_send_all(self) -> None:
+        batches, self._batches = self._batches, {}
+        start = clock.monotonic()
+        for coordinator, batch in batches.items():
+            self._hass.async_create_background_task(
+                _async_send_batch(coordinator, batch, start), "is31_led commands"
+            )
+
+
+async def _async_send_batch(coordinator: Coordinator, batch: _Batch, start: float) -> None:
+    try:
+        commands = batch.commands_that_count()
+        await coordinator.async_request(requests.SendCommands(coordinator.id, commands, start))
+    except Exception as error:  # noqa: BLE001 - it is raised again in every action that waits
+        for waiter in batch.waiters:
+            if not waiter.done():
+                waiter.set_exception(error)
+    else:
+        for waiter in batch.waiters:
+            if not waiter.done():
+                waiter.set_result(None)
+    finally:
+        for waiter in batch.waiters:
+            waiter.cancel()  # this only affects waiters that are left when Home Assistant stops

@@ -34,9 +34,8 @@ class DisabledLightWatcher:
     """Turns off the disabled lights of one chip, now or when the chip answers again."""
 
     def __init__(self, coordinator: Coordinator) -> None:
-        """Initialize the watcher."""
         self._hass = coordinator.hass
-        self.coordinator = coordinator
+        self._coordinator = coordinator
         self._disabled_keys: set[str] = set()
         self._sending = False
         self._cancel_retry: CALLBACK_TYPE | None = None
@@ -44,7 +43,7 @@ class DisabledLightWatcher:
     @callback
     def async_start(self) -> None:
         """Watch the lights until the chip's config entry is unloaded."""
-        hass, entry = self._hass, self.coordinator.entry
+        hass, entry = self._hass, self._coordinator.entry
         entry.async_on_unload(
             hass.bus.async_listen(
                 er.EVENT_ENTITY_REGISTRY_UPDATED, self._async_read_registry, _changes_disabled_by
@@ -59,27 +58,27 @@ class DisabledLightWatcher:
     def _async_read_registry(
         self, _: Event[er.EventEntityRegistryUpdatedData] | None = None
     ) -> None:
-        self._disabled_keys = async_disabled_light_keys(self._hass, self.coordinator.id)
+        self._disabled_keys = async_disabled_light_keys(self._hass, self._coordinator.id)
         self._async_check()
 
     @callback
     def _async_check(self, _: datetime | None = None) -> None:
-        if not self._disabled_keys or self._sending or self.coordinator.status.outage:
+        if not self._disabled_keys or self._sending or self._coordinator.status.outage:
             return
         self._async_cancel_retry()
         commands = [
             (key, command)
-            for key in self._disabled_keys & self.coordinator.config.fixtures.keys()
+            for key in self._disabled_keys & self._coordinator.config.fixtures.keys()
             for command in self._commands_to_darken(key)
         ]
         if commands:
             self._sending = True
-            self.coordinator.entry.async_create_task(self._hass, self._async_send(commands))
+            self._coordinator.entry.async_create_task(self._hass, self._async_send(commands))
 
     def _commands_to_darken(self, key: str) -> list[Command]:
-        timeline, now = self.coordinator.status.timelines[key], clock.monotonic()
+        timeline, now = self._coordinator.status.timelines[key], clock.monotonic()
         commands: list[Command] = []
-        is_lit = timeline.intensity_at(self.coordinator.config.fixtures[key], now) > 0
+        is_lit = timeline.intensity_at(self._coordinator.config.fixtures[key], now) > 0
         if is_lit or timeline.state.on or timeline.active_hold(now):
             commands.append(Change({"on": False}))
         if timeline.active_alerts(now):
@@ -90,7 +89,7 @@ class DisabledLightWatcher:
         disabled_before = self._disabled_keys
         try:
             await asyncio.gather(
-                *(self.coordinator.async_command(*command) for command in commands)
+                *(self._coordinator.async_command(*command) for command in commands)
             )
         except HomeAssistantError as error:  # an error that lasts is reported as the chip's outage
             LOGGER.debug("A disabled light could not be turned off yet: %s", error)

@@ -143,7 +143,7 @@ class OutputLight(BaseLight):
 
     def check_command(self, command: Command) -> None:
         """Raise a translated error if the light cannot take a command."""
-        self.coordinator.require(command)
+        self.coordinator.check_supported(command)
         if not isinstance(command, Alert):
             return
         alerts = self.timeline.active_alerts(clock.monotonic())

@@ -1,4 +1,22 @@
-"""The engine."""
+"""Everything that drives LED chips without needing Home Assistant.
+
+The integration runs this package inside Home Assistant. A node runs the same package on another
+machine, where it is installed as `is31_led_node`. It must therefore work on Python 3.13.
+
+The integration imports only the names in this file. They come in five groups:
+
+- Running chips: a `Hub` runs the chips of one machine. `requests` lists all that a hub can be
+  asked. A hub reports a `ChipStatus` for each chip, and raises `ChipError`.
+- Describing chips: `MODELS`, `ChipSettings` and `Connection` say what a chip is and where it is.
+- Describing lights: a `Fixture` is a light as it is wired. A `Command` changes a light, and a
+  `Timeline` holds its `LightState` with its fades, hold and alerts. A `Renderer` turns the
+  timelines of a chip into frames. `effects`, `palettes` and `long_fades` belong here too.
+- Sending and storing: `codec`, `messages`, `revisions` and the two validation modules.
+- The parts from which the ESPHome transport builds the hub of a bridge.
+
+From the bottom up, the packages are `render` (what a light shows at a time), `bus` (I2C, serial
+and GPIO), `chips` (registers), `simulator`, `hub`, `protocol` and `node`.
+"""
 
 from . import clock
 from .bus.adapters import Identity
