@@ -17,6 +17,6 @@ jobs:
       - run: apt-get update && apt-get install --yes build-essential git npm python3-pip
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0 # the tests install release 0.2.0 from the history
+          fetch-depth: 0 # the tests install earlier releases from the history
       - run: git config --global --add safe.directory '*'
       - run: .ci/run
