@@ -22,7 +22,7 @@ pytestmark = pytest.mark.on("bridge")
 
 WIDE = {"model": "is31fl3018", "gamma": "linear"}
 FULL = 16383
-FIXTURE = Path(__file__).parent / "fixtures/bridge_protocol_1.jsonl"
+FIXTURE = Path(__file__).parent.parent / "fixtures/bridge_protocol_1.jsonl"
 
 
 def assert_smooth(trace, seconds):

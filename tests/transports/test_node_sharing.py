@@ -237,7 +237,7 @@ async def test_those_who_want_a_node_that_knows_no_owner_settle_it_among_themsel
         await rig.add()
         await linger(rig, 10)
         await rival(20)
-        await rival(10, tenure=9999, claim_mode="defers")
+        await rival(10, tenure=9999, stance="defers")
         assert (rig.state(OUT1), rig.issues()) == ("off", [])
         await rival(20, tenure=9999)
         assert (rig.state(OUT1), rig.issues()) == ("unavailable", ["node_taken"])
