@@ -1,4 +1,4 @@
-"""Open and shorted LEDs, on the chip that can detect them."""
+"""Binary sensors that report open and shorted LEDs, on chips that can detect them."""
 
 from typing import Any, override
 
@@ -21,18 +21,22 @@ async def async_setup_entry(
     coordinator = entry.runtime_data
     sensors: list[Is31Entity] = []
     if coordinator.config.model.detects_faults:
-        named = [light for light in coordinator.config.lights if light.name]
-        sensors += [FaultSummary(coordinator, "led_fault", light) for light in (None, *named)]
+        named_lights = [light for light in coordinator.config.lights if light.name]
+        sensors.append(LedFaultBinarySensor(coordinator, "led_fault"))
+        sensors += [LedFaultBinarySensor(coordinator, "led_fault", light) for light in named_lights]
         sensors += [
-            OutputFault(coordinator, output, fault)
+            OutputFaultBinarySensor(coordinator, output, fault)
             for output in coordinator.config.used_outputs
             for fault in ("open", "short")
         ]
     async_set_entities(hass, entry, Platform.BINARY_SENSOR, sensors, async_add_entities)
 
 
-class OutputFault(Is31Entity, BinarySensorEntity):
-    """One kind of fault on one output. Unknown until that has been driven hard enough."""
+class OutputFaultBinarySensor(Is31Entity, BinarySensorEntity):
+    """Shows whether one output is open, or whether it is shorted.
+
+    The state is unknown until the output has been lit brightly enough for the chip to check it.
+    """
 
     _attr_device_class = BinarySensorDeviceClass.PROBLEM
     _attr_entity_category = EntityCategory.DIAGNOSTIC
@@ -40,7 +44,7 @@ class OutputFault(Is31Entity, BinarySensorEntity):
     _topics = (FAULTS,)
 
     def __init__(self, coordinator: Coordinator, output: int, fault: str) -> None:
-        """Take the output, and the field of its verdict."""
+        """`fault` is the field of `FaultStatus` to show: "open" or "short"."""
         super().__init__(coordinator, f"output_{output}_{fault}_circuit")
         self._attr_translation_key = f"{fault}_circuit"
         self._attr_translation_placeholders = {"output": str(output)}
@@ -54,8 +58,11 @@ class OutputFault(Is31Entity, BinarySensorEntity):
         return None if fault_status is None else getattr(fault_status, self._fault)
 
 
-class FaultSummary(FaultReportEntity, BinarySensorEntity):
-    """Any fault on any output of a chip or of a named light. Only the chip's starts on show."""
+class LedFaultBinarySensor(FaultReportEntity, BinarySensorEntity):
+    """Shows whether any LED of a chip, or of a named light, has failed.
+
+    The sensors of named lights are hidden by default.
+    """
 
     _attr_device_class = BinarySensorDeviceClass.PROBLEM
 
@@ -72,4 +79,4 @@ class FaultSummary(FaultReportEntity, BinarySensorEntity):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        return self._details()
+        return self._report_attributes()

@@ -24,16 +24,18 @@ async def async_setup_entry(
 ) -> None:
     """Set up a chip's buttons."""
     coordinator = entry.runtime_data
-    named = [light for light in coordinator.config.lights if light.name]
-    buttons: list[Is31Entity] = [IdentifyButton(coordinator, light) for light in named]
-    buttons += [ClearAlerts(coordinator, each) for each in (None, *named, *coordinator.config.rows)]
+    named_lights = [light for light in coordinator.config.lights if light.name]
+    buttons: list[Is31Entity] = [IdentifyButton(coordinator, light) for light in named_lights]
+    buttons.append(ClearAlertsButton(coordinator))
+    buttons += [ClearAlertsButton(coordinator, light) for light in named_lights]
+    buttons += [ClearAlertsButton(coordinator, row) for row in coordinator.config.rows]
     if coordinator.config.model.detects_faults:
         buttons.append(LedTestButton(coordinator, "test_leds"))
     async_set_entities(hass, entry, Platform.BUTTON, buttons, async_add_entities)
 
 
 class LedTestButton(Is31Entity, ButtonEntity):
-    """Judges every used output, also those too dim for the background check."""
+    """Checks every used output for faults, even if it is too dim for the periodic refresh."""
 
     _attr_entity_category = EntityCategory.DIAGNOSTIC
     _attr_translation_key = "test_leds"
@@ -44,24 +46,23 @@ class LedTestButton(Is31Entity, ButtonEntity):
 
 
 class IdentifyButton(Is31Entity, ButtonEntity):
-    """Blinks a named light."""
+    """Blinks a named light, so that the user can find it."""
 
     _attr_device_class = ButtonDeviceClass.IDENTIFY
     _attr_entity_category = EntityCategory.DIAGNOSTIC
     _attr_translation_key = "identify"
 
     def __init__(self, coordinator: Coordinator, light: LightConfig) -> None:
-        """Take the light."""
         super().__init__(coordinator, f"{light.key}_identify", light)
-        self._key = light.key
+        self._light_key = light.key
 
     @override
     async def async_press(self) -> None:
         flash = Flash(IDENTIFY_SECONDS, {"brightness": MAX_BRIGHTNESS})
-        await self.coordinator.async_command(self._key, Change(flash=flash))
+        await self.coordinator.async_command(self._light_key, Change(flash=flash))
 
 
-class ClearAlerts(Is31Entity, ButtonEntity):
+class ClearAlertsButton(Is31Entity, ButtonEntity):
     """Ends all alerts on a chip's lights, on a named light or on a row."""
 
     _attr_entity_category = EntityCategory.CONFIG
@@ -70,14 +71,17 @@ class ClearAlerts(Is31Entity, ButtonEntity):
     def __init__(
         self, coordinator: Coordinator, light: LightConfig | RowConfig | None = None
     ) -> None:
-        """Take the light or the row, or none for the chip."""
-        super().__init__(
-            coordinator, f"{light.key}_clear_alerts" if light else "clear_alerts", light
-        )
-        self._keys = [light.key] if light else list(coordinator.config.fixtures)
+        """Without `light`, the button is for all lights of the chip."""
+        key = f"{light.key}_clear_alerts" if light else "clear_alerts"
+        super().__init__(coordinator, key, light)
+        self._light_keys = [light.key] if light else list(coordinator.config.fixtures)
 
     @override
     async def async_press(self) -> None:
-        lights = (find_light(self.hass, LightId(self.coordinator.id, key)) for key in self._keys)
-        alerted = [light for light in lights if light and light.entity_state.alert]
-        await async_run_action(actions.clear_alert, alerted, {}, self._context)
+        lights_with_alerts = [
+            light
+            for key in self._light_keys
+            if (light := find_light(self.hass, LightId(self.coordinator.id, key)))
+            and light.entity_state.alert
+        ]
+        await async_run_action(actions.clear_alert, lights_with_alerts, {}, self._context)

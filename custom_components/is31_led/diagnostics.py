@@ -1,4 +1,4 @@
-"""Diagnostics. Nothing that an entry holds is secret."""
+"""The diagnostics download of a chip. An entry holds no secrets, so nothing is redacted."""
 
 from dataclasses import asdict
 from typing import Any
@@ -14,12 +14,12 @@ from .manager import async_get_manager
 async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: Is31ConfigEntry
 ) -> dict[str, Any]:
-    """Return the settings and, of a running chip, all that is known without its bus."""
+    """Return the configuration, and the state of a running chip. This does not use the bus."""
     diagnostics: dict[str, Any] = {
         "connection": dict(entry.data),
         "options": dict(entry.options),
-        "named_lights": _subentries(entry, SUBENTRY_LIGHT),
-        "rows": _subentries(entry, SUBENTRY_ROW),
+        "named_lights": _subentry_data(entry, SUBENTRY_LIGHT),
+        "rows": _subentry_data(entry, SUBENTRY_ROW),
     }
     if coordinator := async_get_manager(hass).get(entry.entry_id):
         status = coordinator.status
@@ -33,16 +33,21 @@ async def async_get_config_entry_diagnostics(
                 key: codec.encode(LightState, timeline.state, keep_defaults=True)
                 for key, timeline in status.timelines.items()
             },
-            "verdicts": {output: asdict(each) for output, each in status.fault_statuses.items()},
+            "verdicts": {
+                output: asdict(fault_status)
+                for output, fault_status in status.fault_statuses.items()
+            },
         }
         try:
-            diagnostics |= (
-                await coordinator.transport.request(requests.Inspect(coordinator.id))
-            ).diagnostics
+            inspection = await coordinator.transport.request(requests.Inspect(coordinator.id))
+            diagnostics |= inspection.diagnostics
         except ChipError as error:
             diagnostics["unreachable"] = str(error)
     return diagnostics
 
 
-def _subentries(entry: Is31ConfigEntry, kind: str) -> dict[str, Any]:
-    return {each.subentry_id: dict(each.data) for each in entry.get_subentries_of_type(kind)}
+def _subentry_data(entry: Is31ConfigEntry, subentry_type: str) -> dict[str, Any]:
+    return {
+        subentry.subentry_id: dict(subentry.data)
+        for subentry in entry.get_subentries_of_type(subentry_type)
+    }

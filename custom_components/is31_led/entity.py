@@ -1,4 +1,4 @@
-"""What the entities share."""
+"""The base classes of the entities, and the function with which every platform adds them."""
 
 from collections.abc import Sequence
 from typing import Any, override
@@ -23,33 +23,27 @@ from .texts import common_text, describe_outputs
 
 
 class Is31Entity(Entity):
-    """An entity of a chip, or of a named light on it."""
+    """Base class for all entities of the integration.
+
+    An entity belongs to the device of its chip, unless it is for a named light or a row. Each of
+    those has a device and a config subentry of its own.
+    """
 
     _attr_has_entity_name = True
     _attr_should_poll = False
-    _topics: tuple[str, ...] = ()  # what it shows, of the things that a device announces
+    # The coordinator's notifications, besides AVAILABILITY, that can change this entity's state.
+    _topics: tuple[str, ...] = ()
 
     def __init__(
         self, coordinator: Coordinator, key: str, light: LightConfig | RowConfig | None = None
     ) -> None:
-        """Take the end of the unique id, and the light that the entity belongs to."""
+        """`key` ends the unique id. `light` is the light or row that the entity is for, if any."""
         entry_id = coordinator.entry.entry_id
         self.coordinator = coordinator
         self._attr_unique_id = f"{entry_id}_{key}"
         self.subentry_id = light.key if light and light.name else None
         if light and light.name:
-            self._attr_device_info = DeviceInfo(
-                identifiers={(DOMAIN, light.key)},
-                name=light.name,
-                model=(
-                    common_text(coordinator.hass, "row", count=len(light.members))
-                    if isinstance(light, RowConfig)
-                    else describe_outputs(coordinator.hass, light.outputs)
-                ),
-                via_device_id=dr.async_get_device_id_by_identifier(
-                    coordinator.hass, (DOMAIN, entry_id), config_entry_id=entry_id
-                ),
-            )
+            self._attr_device_info = _light_device_info(coordinator, light)
         else:
             self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, entry_id)})
 
@@ -75,7 +69,57 @@ class Is31Entity(Entity):
 
     @callback
     def _async_changed(self) -> None:
+        """Handle a notification from the coordinator."""
         self.async_write_ha_state()
+
+
+def _light_device_info(coordinator: Coordinator, light: LightConfig | RowConfig) -> DeviceInfo:
+    """Return the device of a named light or a row. It is connected through the chip's device."""
+    hass = coordinator.hass
+    entry_id = coordinator.entry.entry_id
+    if isinstance(light, RowConfig):
+        model = common_text(hass, "row", count=len(light.members))
+    else:
+        model = describe_outputs(hass, light.outputs)
+    return DeviceInfo(
+        identifiers={(DOMAIN, light.key)},
+        name=light.name,
+        model=model,
+        via_device_id=dr.async_get_device_id_by_identifier(
+            hass, (DOMAIN, entry_id), config_entry_id=entry_id
+        ),
+    )
+
+
+class RowSettingEntity(Is31Entity):
+    """Base class for an entity that shows one effect setting of a row, such as its speed.
+
+    The setting is part of the state of the row's members, so the entity itself stores nothing.
+    Changing the setting turns no light on or off.
+    """
+
+    _attr_entity_category = EntityCategory.CONFIG
+
+    def __init__(self, coordinator: Coordinator, row: RowConfig) -> None:
+        super().__init__(coordinator, f"{row.key}_{self._attr_translation_key}", row)
+        self._row_id = LightId(coordinator.id, row.key)
+        self._topics = (row.key,)
+
+    @property
+    @override
+    def available(self) -> bool:
+        row = find_light(self.hass, self._row_id)
+        return bool(row and row.available)
+
+    @property
+    def _effect_settings(self) -> EffectSettings:
+        row = find_light(self.hass, self._row_id)
+        return row.light_state.effect_settings if row else DEFAULT_EFFECT_SETTINGS
+
+    async def _async_adjust(self, **settings: Any) -> None:
+        """Change effect settings of the row."""
+        row = find_light(self.hass, self._row_id)
+        await async_run_action(actions.adjust, [row] if row else [], settings, self._context)
 
 
 @callback
@@ -86,53 +130,26 @@ def async_set_entities(
     entities: Sequence[Is31Entity],
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Add a platform's entities, and remove those that the entry no longer has."""
+    """Add a platform's entities, and remove from the registry any that no longer exist."""
     registry = er.async_get(hass)
     unique_ids = {entity.unique_id for entity in entities}
     registered = {
-        each.unique_id: each
-        for each in er.async_entries_for_config_entry(registry, entry.entry_id)
-        if each.domain == platform
+        registry_entry.unique_id: registry_entry
+        for registry_entry in er.async_entries_for_config_entry(registry, entry.entry_id)
+        if registry_entry.domain == platform
     }
-    for unique_id, each in registered.items():
+    for unique_id, registry_entry in registered.items():
         if unique_id not in unique_ids:
-            registry.async_remove(each.entity_id)
-    for entity in entities:
-        if entity.unique_id not in registered and (
-            entity_id := id_like_siblings(entity.unique_id or "", registered.values())
-        ):
+            registry.async_remove(registry_entry.entity_id)
+
+    new_entities = [entity for entity in entities if entity.unique_id not in registered]
+    for entity in new_entities:
+        if entity_id := id_like_siblings(entity.unique_id or "", registered.values()):
             entity.entity_id = entity_id
+
+    # Home Assistant takes the entities of only one subentry in each call.
     for subentry_id in dict.fromkeys(entity.subentry_id for entity in entities):
         async_add_entities(
             [entity for entity in entities if entity.subentry_id == subentry_id],
             config_subentry_id=subentry_id,
         )
-
-
-class RowSettingEntity(Is31Entity):
-    """Shows what the row's lights have, so it stores nothing, and switches none of them."""
-
-    _attr_entity_category = EntityCategory.CONFIG
-
-    def __init__(self, coordinator: Coordinator, row: RowConfig) -> None:
-        """Take the row."""
-        super().__init__(coordinator, f"{row.key}_{self._attr_translation_key}", row)
-        self._row = LightId(coordinator.id, row.key)
-        self._topics = (row.key,)
-
-    @property
-    @override
-    def available(self) -> bool:
-        return bool((row := find_light(self.hass, self._row)) and row.available)
-
-    @property
-    def _effect_settings(self) -> EffectSettings:
-        return (
-            row.light_state.effect_settings
-            if (row := find_light(self.hass, self._row))
-            else DEFAULT_EFFECT_SETTINGS
-        )
-
-    async def _async_set(self, **settings: Any) -> None:
-        rows = filter(None, [find_light(self.hass, self._row)])
-        await async_run_action(actions.adjust, list(rows), settings, self._context)

@@ -1,8 +1,7 @@
-"""The driver's errors, in Home Assistant's terms.
+"""Errors in the user's language.
 
-Actions that are refused, with the reason in the user's language.
-
-The log's lines about a chip that goes and returns.
+The engine knows nothing of Home Assistant, and raises `ChipError`. This module turns that into a
+translated exception or a line in the log. It also has the helpers for checking an action's input.
 """
 
 from collections.abc import Callable, Coroutine, Iterable
@@ -17,15 +16,15 @@ from .engine import ChipError, ErrorCause
 
 
 def placeholders(error: ChipError) -> dict[str, str]:
-    """Return what the translation of an error's cause refers to."""
+    """Return the placeholders for the translated message of an error."""
     return {"place": error.location, "detail": error.detail}
 
 
 def to_home_assistant_error(
-    error: ChipError, kind: type[HomeAssistantError] = HomeAssistantError
+    error: ChipError, error_class: type[HomeAssistantError] = HomeAssistantError
 ) -> HomeAssistantError:
     """Return an exception that names the cause and the fix in the user's language."""
-    return kind(
+    return error_class(
         translation_domain=DOMAIN,
         translation_key=error.cause.value,
         translation_placeholders=placeholders(error),
@@ -35,37 +34,42 @@ def to_home_assistant_error(
 def translate_errors[**P, T](
     request: Callable[P, Coroutine[Any, Any, T]],
 ) -> Callable[P, Coroutine[Any, Any, T]]:
-    """Decorate a request so that it raises translated errors."""
+    """Decorate a coroutine function, so that it raises a translated error for a `ChipError`."""
 
     @wraps(request)
-    async def translating(*args: P.args, **kwargs: P.kwargs) -> T:
+    async def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
         try:
             return await request(*args, **kwargs)
         except ChipError as error:
             raise to_home_assistant_error(error) from error
 
-    return translating
+    return wrapper
 
 
 def refusal(key: str, **placeholders: object) -> ServiceValidationError:
-    """Return the error that has a translation key."""
+    """Return the error for invalid input to an action. `key` is its translation key."""
     return ServiceValidationError(
         translation_domain=DOMAIN,
         translation_key=key,
-        translation_placeholders={name: str(each) for name, each in placeholders.items()},
+        translation_placeholders={name: str(value) for name, value in placeholders.items()},
     )
 
 
 def find_name(typed: str, names: Iterable[str]) -> str | None:
-    """Return the name that was meant, whatever the case and the spacing."""
+    """Return the one of `names` that the user typed, ignoring case and spacing."""
     letters = slugify(typed, separator="")
     return next((name for name in names if name.replace("_", "") == letters), None)
 
 
 def log_outage(title: str, before: ChipError | None, now: ChipError | None) -> None:
-    """Log an outage's start or end. A broker's is logged once for all chips, by its link."""
-    was, is_ = (each and each.cause is not ErrorCause.NO_BROKER for each in (before, now))
-    if now and is_ and not was:
+    """Log that a chip has become unavailable, or available again.
+
+    `before` and `now` are the chip's previous and present error. The loss of the MQTT broker is
+    left out, because the transport logs that once for all chips.
+    """
+    was_logged = before is not None and before.cause is not ErrorCause.NO_BROKER
+    if now is None:
+        if was_logged:
+            LOGGER.info("%r is available again", title)
+    elif not was_logged and now.cause is not ErrorCause.NO_BROKER:
         LOGGER.warning("%r is unavailable: %s. %s", title, now, to_home_assistant_error(now))
-    elif was and not now:
-        LOGGER.info("%r is available again", title)

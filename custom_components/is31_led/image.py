@@ -1,4 +1,4 @@
-"""A live picture of a simulated chip's LEDs."""
+"""The image entity of a simulated chip: a live picture of its LEDs."""
 
 from datetime import datetime
 from typing import override
@@ -6,21 +6,21 @@ from typing import override
 from homeassistant.components.image import ImageEntity
 from homeassistant.const import Platform
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
-from .card.svg import draw
-from .const import DOMAIN
+from .card.svg import draw_chip
 from .coordinator import CURRENTS, TIMELINES, Coordinator, Is31ConfigEntry
 from .engine import Fault, clock, requests
 from .entity import Is31Entity, async_set_entities
+from .errors import refusal
 from .texts import describe_outputs
 
 PARALLEL_UPDATES = 0
 
-_REDRAW_DELAY = 0.25  # seconds; each new picture is a state change and a download
+# Every new picture costs a state change and a download, so pictures are at least this far apart.
+_REDRAW_SECONDS = 0.25
 
 
 async def async_setup_entry(
@@ -28,12 +28,15 @@ async def async_setup_entry(
 ) -> None:
     """Set up the picture, if the chip is simulated."""
     coordinator = entry.runtime_data
-    images = [SimulatedLeds(coordinator)] if coordinator.config.connection.simulated else []
+    images = [SimulatedLedsImage(coordinator)] if coordinator.config.connection.simulated else []
     async_set_entities(hass, entry, Platform.IMAGE, images, async_add_entities)
 
 
-class SimulatedLeds(Is31Entity, ImageEntity):
-    """Shows what the model emits, which it decodes from its own registers."""
+class SimulatedLedsImage(Is31Entity, ImageEntity):
+    """A picture of the light that a simulated chip emits, going by the chip's own registers.
+
+    This entity is also the target of the action `simulate_fault`.
+    """
 
     _attr_content_type = "image/svg+xml"
     _attr_translation_key = "leds"
@@ -41,9 +44,9 @@ class SimulatedLeds(Is31Entity, ImageEntity):
     _cancel_redraw: CALLBACK_TYPE | None = None
 
     def __init__(self, coordinator: Coordinator) -> None:
-        """Take the chip."""
         Is31Entity.__init__(self, coordinator, "leds")
         ImageEntity.__init__(self, coordinator.hass)
+        # The frame and the chip settings in the latest picture. None forces a new picture.
         self._shown: object = None
 
     @override
@@ -59,20 +62,17 @@ class SimulatedLeds(Is31Entity, ImageEntity):
     @override
     async def async_image(self) -> bytes:
         coordinator = self.coordinator
-        chip = await coordinator.async_request(requests.Inspect(coordinator.id))
-        return draw(
-            chip, coordinator.config, lambda output: describe_outputs(self.hass, [output])
-        ).encode()
+        inspection = await coordinator.async_request(requests.Inspect(coordinator.id))
+        svg = draw_chip(
+            inspection, coordinator.config, lambda output: describe_outputs(self.hass, [output])
+        )
+        return svg.encode()
 
     async def async_simulate_fault(self, output: int, fault: Fault) -> None:
-        """Open, short or mend an LED."""
-        outputs = self.coordinator.config.model.outputs
-        if not 1 <= output <= outputs:
-            raise ServiceValidationError(
-                translation_domain=DOMAIN,
-                translation_key="no_such_output",
-                translation_placeholders={"output": str(output), "outputs": str(outputs)},
-            )
+        """Make the LED on an output open or shorted, or repair it."""
+        output_count = self.coordinator.config.model.outputs
+        if not 1 <= output <= output_count:
+            raise refusal("no_such_output", output=output, outputs=output_count)
         await self.coordinator.async_request(
             requests.SimulateFault(self.coordinator.id, output, fault)
         )
@@ -83,16 +83,19 @@ class SimulatedLeds(Is31Entity, ImageEntity):
     @override
     def _async_changed(self) -> None:
         if not self._cancel_redraw:
-            self._cancel_redraw = async_call_later(self.hass, _REDRAW_DELAY, self._async_redraw)
+            self._cancel_redraw = async_call_later(self.hass, _REDRAW_SECONDS, self._async_redraw)
         self.async_write_ha_state()
 
     @callback
     def _async_redraw(self, now: datetime) -> None:
+        """Tell browsers to fetch a new picture if it has changed. Repeat while any light moves."""
         self._cancel_redraw = None
-        renderer, time = self.coordinator.renderer, clock.monotonic()
-        if (shown := (renderer.frame(time), self.coordinator.config.settings)) != self._shown:
+        renderer = self.coordinator.renderer
+        time = clock.monotonic()
+        shown = (renderer.frame(time), self.coordinator.config.settings)
+        if shown != self._shown:
             self._shown = shown
             self._attr_image_last_updated = now
             self.async_write_ha_state()
         if time < renderer.moves_until:
-            self._cancel_redraw = async_call_later(self.hass, _REDRAW_DELAY, self._async_redraw)
+            self._cancel_redraw = async_call_later(self.hass, _REDRAW_SECONDS, self._async_redraw)

@@ -1,4 +1,7 @@
-"""Repair issues: the problems that will not pass unless the user acts."""
+"""Creates and deletes repair issues, for problems that last until the user does something.
+
+Each `async_report_` function creates its issue if the problem exists, and deletes it if not.
+"""
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -9,10 +12,13 @@ from .config.rows import RowConfig
 from .const import DOMAIN
 from .engine import SAFETY_REFUSALS, ChipError, ErrorCause, I2cModel
 
+# The prefixes of the issue ids.
 _CONNECTION = "connection"
 _RESISTOR = "resistor"
 _ROW = "row"
-_ISSUES = {
+
+# The translation key of the issue for each cause. Other causes get no issue.
+_CONNECTION_ISSUES = {
     ErrorCause.NO_I2C: "bus_vanished",
     ErrorCause.NO_SUCH_BUS: "bus_vanished",
     ErrorCause.ADAPTER_UNCERTAIN: "adapter_uncertain",
@@ -32,21 +38,24 @@ _ISSUES = {
 def async_report_connection(
     hass: HomeAssistant, entry: ConfigEntry, error: ChipError | None
 ) -> None:
-    """Raise or clear the issue about where a chip is."""
+    """Report that a chip cannot be reached, or that the safety check has refused it."""
     issue_id = f"{_CONNECTION}_{entry.entry_id}"
-    if error and error.cause in _ISSUES:
-        _async_raise(hass, issue_id, _ISSUES[error.cause], name=entry.title, place=error.location)
+    if error and error.cause in _CONNECTION_ISSUES:
+        _async_create_issue(
+            hass, issue_id, _CONNECTION_ISSUES[error.cause], name=entry.title, place=error.location
+        )
     else:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
 
 
 @callback
 def async_report_resistor(hass: HomeAssistant, entry: ConfigEntry, config: ChipConfig) -> None:
-    """Raise or clear the issue about a resistor that sets too high a current."""
-    issue_id, ohms = f"{_RESISTOR}_{entry.entry_id}", config.settings.resistor
+    """Report a resistor that sets too high a current."""
+    issue_id = f"{_RESISTOR}_{entry.entry_id}"
+    ohms = config.settings.resistor
     limits = config.model.resistor if isinstance(config.model, I2cModel) else None
     if limits and ohms and ohms < limits.minimum:
-        _async_raise(
+        _async_create_issue(
             hass,
             issue_id,
             "resistor_too_small",
@@ -62,47 +71,58 @@ def async_report_resistor(hass: HomeAssistant, entry: ConfigEntry, config: ChipC
 
 @callback
 def async_report_row(hass: HomeAssistant, row: RowConfig, deleted: list[int]) -> None:
-    """Raise or clear the issue about the places in a row whose lights were deleted."""
-    issue_id, places = f"{_ROW}_{row.key}", ", ".join(map(str, deleted))
+    """Report the members of a row that were deleted. `deleted` holds their positions."""
+    issue_id = f"{_ROW}_{row.key}"
     if deleted:
-        warning = ir.IssueSeverity.WARNING
-        _async_raise(hass, issue_id, "row_member_deleted", warning, name=row.name, places=places)
+        _async_create_issue(
+            hass,
+            issue_id,
+            "row_member_deleted",
+            ir.IssueSeverity.WARNING,
+            name=row.name,
+            places=", ".join(map(str, deleted)),
+        )
     else:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
 
 
 @callback
 def async_report_node(hass: HomeAssistant, name: str, cause: ErrorCause, *, present: bool) -> None:
-    """Raise or clear an issue about a node, whether or not it has chips."""
+    """Report a problem of a node, even of one that has no chips."""
+    issue_id = f"{cause}_{name}"
     if present:
-        _async_raise(hass, f"{cause}_{name}", cause.value, name=name)
+        _async_create_issue(hass, issue_id, cause.value, name=name)
     else:
-        ir.async_delete_issue(hass, DOMAIN, f"{cause}_{name}")
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
 
 
 @callback
 def async_clear(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Clear all of an entry's issues."""
-    own = (f"{topic}_{entry.entry_id}" for topic in (_CONNECTION, _RESISTOR))
-    for issue_id in (*own, *(f"{_ROW}_{key}" for key in entry.subentries)):
+    """Delete all issues of a chip and of its rows."""
+    issue_ids = [f"{prefix}_{entry.entry_id}" for prefix in (_CONNECTION, _RESISTOR)]
+    issue_ids += [f"{_ROW}_{subentry_id}" for subentry_id in entry.subentries]
+    for issue_id in issue_ids:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
 
 
-def _async_raise(
+def _async_create_issue(
     hass: HomeAssistant,
     issue_id: str,
-    key: str,
+    translation_key: str,
     severity: ir.IssueSeverity = ir.IssueSeverity.ERROR,
     /,
     **placeholders: str,
 ) -> None:
-    """Raise an issue. A user's name for something is for titles: descriptions are Markdown."""
+    """Create an issue.
+
+    Use a name that the user chose only in the title, because the description is Markdown.
+    """
     ir.async_create_issue(
         hass,
         DOMAIN,
         issue_id,
         is_fixable=False,
         severity=severity,
-        translation_key=key,
+        translation_key=translation_key,
         translation_placeholders=placeholders,
     )

@@ -1,4 +1,4 @@
-"""The IS31FL3018's three group currents, and the speed of each row's effects."""
+"""Numbers for the three group currents of an IS31FL3018, and for the effect speed of a row."""
 
 from typing import override
 
@@ -19,18 +19,19 @@ async def async_setup_entry(
 ) -> None:
     """Set up a chip's numbers."""
     coordinator = entry.runtime_data
-    groups = (
-        coordinator.config.current_controls
-        if isinstance(coordinator.config.model, Is31fl3018Model)
-        else []
-    )
-    numbers: list[Is31Entity] = [GroupCurrent(coordinator, group) for group in groups]
-    numbers += [EffectSpeed(coordinator, row) for row in coordinator.config.rows]
+    config = coordinator.config
+    numbers: list[Is31Entity] = []
+    if isinstance(config.model, Is31fl3018Model):
+        numbers += [GroupCurrentNumber(coordinator, group) for group in config.current_controls]
+    numbers += [EffectSpeedNumber(coordinator, row) for row in config.rows]
     async_set_entities(hass, entry, Platform.NUMBER, numbers, async_add_entities)
 
 
-class GroupCurrent(Is31Entity, NumberEntity):
-    """The current of every third output. It stops short of 0, so a lit light stays lit."""
+class GroupCurrentNumber(Is31Entity, NumberEntity):
+    """The current of one group of an IS31FL3018's outputs. A group is every third output.
+
+    The minimum is 1% and not 0%, so that a light that is on stays lit.
+    """
 
     _attr_entity_category = EntityCategory.CONFIG
     _attr_native_min_value = 1
@@ -39,7 +40,7 @@ class GroupCurrent(Is31Entity, NumberEntity):
     _topics = (CURRENTS,)
 
     def __init__(self, coordinator: Coordinator, group: str) -> None:
-        """Take the group's letter."""
+        """`group` is the letter that names the group."""
         super().__init__(coordinator, f"current_{group}")
         self._attr_translation_key = f"current_{group}"
         self._group = group
@@ -54,8 +55,8 @@ class GroupCurrent(Is31Entity, NumberEntity):
         await self.coordinator.async_set_currents({self._group: round(value)})
 
 
-class EffectSpeed(RowSettingEntity, NumberEntity):
-    """In percent of an effect's own pace."""
+class EffectSpeedNumber(RowSettingEntity, NumberEntity):
+    """The speed of a row's effects, in percent of their normal speed."""
 
     _attr_mode = NumberMode.SLIDER
     _attr_native_min_value = MIN_SPEED
@@ -71,4 +72,4 @@ class EffectSpeed(RowSettingEntity, NumberEntity):
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        await self._async_set(speed=round(value))
+        await self._async_adjust(speed=round(value))

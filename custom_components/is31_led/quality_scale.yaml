@@ -4,10 +4,10 @@ rules:
   action-setup: done
   appropriate-polling:
     status: done
-    comment: Entities do not poll. Each bus's worker refreshes its chips every 5 seconds.
+    comment: Entities do not poll. The worker thread of each bus refreshes its chips every 5 seconds.
   brands:
     status: done
-    comment: The icon ships in brand/.
+    comment: The icon is in the folder brand.
   common-modules: done
   config-flow-test-coverage: done
   config-flow: done
@@ -30,7 +30,7 @@ rules:
   test-before-setup: done
   unique-config-entry:
     status: done
-    comment: The chips have no serial number, so entries are compared by where the chip is.
+    comment: The chips have no serial number, so entries are compared by their connection, such as bus and address.
 
   # Silver
   action-exceptions: done
@@ -79,7 +79,7 @@ rules:
   repair-issues: done
   stale-devices:
     status: done
-    comment: A named light's or a row's device goes with its subentry.
+    comment: The device of a named light or a row is removed together with its subentry.
 
   # Platinum
   async-dependency:

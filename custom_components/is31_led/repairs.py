@@ -1,4 +1,4 @@
-"""The repair that takes a node over from another Home Assistant."""
+"""The repair flow that takes a node over from another Home Assistant."""
 
 from typing import Any
 
@@ -11,26 +11,24 @@ from .manager import async_get_manager
 
 
 class TakeOverFlow(RepairsFlow):
-    """Asks first, as the other Home Assistant loses its lights."""
+    """Takes a node over. It asks first, because the other Home Assistant loses its lights."""
 
-    def __init__(self, node: str) -> None:
-        """Take the node's name."""
-        self._node = node
+    def __init__(self, node_name: str) -> None:
+        self._node_name = node_name
 
     async def async_step_init(self, _: dict[str, Any] | None = None) -> RepairsFlowResult:
-        """Begin with the question."""
+        """Start with the confirmation."""
         return await self.async_step_confirm()
 
     async def async_step_confirm(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Take the node over, once that is confirmed."""
+        """Take the node over, once the user has confirmed."""
         errors = None
         if user_input is not None:
+            nodes = async_get_manager(self.hass).transports.nodes
             try:
-                await (
-                    async_get_manager(self.hass).transports.nodes.get(self._node).async_take_over()
-                )
+                await nodes.get(self._node_name).async_take_over()
             except ChipError:
                 errors = {"base": "node_unreachable"}
             else:
@@ -39,12 +37,12 @@ class TakeOverFlow(RepairsFlow):
             step_id="confirm",
             data_schema=vol.Schema({}),
             errors=errors,
-            description_placeholders={"name": self._node},
+            description_placeholders={"name": self._node_name},
         )
 
 
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any]
 ) -> RepairsFlow:
-    """Return the flow of the one kind of issue that can be fixed from here."""
+    """Return the flow for a fixable issue. Only one kind of issue is fixable."""
     return TakeOverFlow(data["node"])

@@ -9,6 +9,7 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 
+from .config.rows import RowConfig
 from .coordinator import CURRENTS, Coordinator, Is31ConfigEntry
 from .engine import IDENTIFY_SECONDS, EightBitModel, I2cModel, Rgb, requests
 from .entity import Is31Entity, RowSettingEntity, async_set_entities
@@ -17,7 +18,7 @@ from .rows.members import member_configs
 
 PARALLEL_UPDATES = 1
 
-_NONE = "none"
+_NO_OUTPUT = "none"
 
 
 async def async_setup_entry(
@@ -26,35 +27,45 @@ async def async_setup_entry(
     """Set up a chip's selects."""
     coordinator = entry.runtime_data
     model = coordinator.config.model
-    selects: list[Is31Entity] = [IdentifyOutput(coordinator)] if isinstance(model, I2cModel) else []
+    selects: list[Is31Entity] = []
+    if isinstance(model, I2cModel):
+        selects.append(IdentifyOutputSelect(coordinator))
     if isinstance(model, EightBitModel) and (outputs := coordinator.config.current_controls):
-        selects += [OutputCurrent(coordinator, model, each) for each in (None, *outputs)]
+        selects.append(OutputCurrentSelect(coordinator, model, None))
+        selects += [OutputCurrentSelect(coordinator, model, output) for output in outputs]
     selects += [
         PaletteSelect(coordinator, row)
         for row in coordinator.config.rows
-        if any(each and isinstance(each.fixture.gamut, Rgb) for each in member_configs(hass, row))
+        if _has_color_member(hass, row)
     ]
     async_set_entities(hass, entry, Platform.SELECT, selects, async_add_entities)
 
 
-class IdentifyOutput(Is31Entity, SelectEntity):
-    """Blinks the chosen output, whichever light it belongs to."""
+def _has_color_member(hass: HomeAssistant, row: RowConfig) -> bool:
+    return any(
+        member and isinstance(member.fixture.gamut, Rgb) for member in member_configs(hass, row)
+    )
 
-    _attr_current_option = _NONE
+
+class IdentifyOutputSelect(Is31Entity, SelectEntity):
+    """Blinks the chosen output, whichever light it belongs to.
+
+    The select goes back to "none" when the blinking ends.
+    """
+
+    _attr_current_option = _NO_OUTPUT
     _attr_entity_category = EntityCategory.DIAGNOSTIC
     _attr_translation_key = "identify_output"
     _cancel_reset: CALLBACK_TYPE | None = None
 
     def __init__(self, coordinator: Coordinator) -> None:
-        """Offer the used outputs."""
         super().__init__(coordinator, "identify_output")
-        self._attr_options = [_NONE, *map(str, coordinator.config.used_outputs)]
+        self._attr_options = [_NO_OUTPUT, *map(str, coordinator.config.used_outputs)]
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self.coordinator.async_request(
-            requests.Identify(self.coordinator.id, None if option == _NONE else int(option))
-        )
+        output = None if option == _NO_OUTPUT else int(option)
+        await self.coordinator.async_request(requests.Identify(self.coordinator.id, output))
         self._async_cancel_reset()
         self._cancel_reset = async_call_later(self.hass, IDENTIFY_SECONDS, self._async_reset)
         self._attr_current_option = option
@@ -63,7 +74,7 @@ class IdentifyOutput(Is31Entity, SelectEntity):
     @override
     async def async_will_remove_from_hass(self) -> None:
         self._async_cancel_reset()
-        self._attr_current_option = _NONE  # a renamed entity is added again
+        self._attr_current_option = _NO_OUTPUT  # after a rename, this same object is added again
 
     @callback
     def _async_cancel_reset(self) -> None:
@@ -72,18 +83,18 @@ class IdentifyOutput(Is31Entity, SelectEntity):
 
     @callback
     def _async_reset(self, _: datetime) -> None:
-        self._attr_current_option = _NONE
+        self._attr_current_option = _NO_OUTPUT
         self.async_write_ha_state()
 
 
-class OutputCurrent(Is31Entity, SelectEntity):
-    """The current of one output or of all, in percent of the full one."""
+class OutputCurrentSelect(Is31Entity, SelectEntity):
+    """The current of one output or of all outputs, in percent of the full current."""
 
     _attr_entity_category = EntityCategory.CONFIG
     _topics = (CURRENTS,)
 
     def __init__(self, coordinator: Coordinator, model: EightBitModel, output: str | None) -> None:
-        """Offer the chip's currents."""
+        """If `output` is None, the select sets all outputs at once."""
         super().__init__(coordinator, f"current_{output or 'all'}")
         self._attr_translation_key = "output_current" if output else "all_outputs_current"
         self._attr_translation_placeholders = {"output": output or ""}
@@ -93,8 +104,10 @@ class OutputCurrent(Is31Entity, SelectEntity):
     @property
     @override
     def current_option(self) -> str | None:
-        first, *others = {self.coordinator.config.settings.current(each) for each in self._outputs}
-        return None if others else str(first)
+        """Return the current, or None if the outputs have different currents."""
+        settings = self.coordinator.config.settings
+        currents = {settings.current(output) for output in self._outputs}
+        return str(currents.pop()) if len(currents) == 1 else None
 
     @override
     async def async_select_option(self, option: str) -> None:
@@ -102,7 +115,7 @@ class OutputCurrent(Is31Entity, SelectEntity):
 
 
 class PaletteSelect(RowSettingEntity, SelectEntity):
-    """The colours along the row."""
+    """The palette that is spread along a row. Only a row with a colour light has one."""
 
     _attr_options = list(actions.PALETTE_NAMES)  # noqa: RUF012
     _attr_translation_key = "palette"
@@ -114,4 +127,4 @@ class PaletteSelect(RowSettingEntity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self._async_set(palette=option)
+        await self._async_adjust(palette=option)

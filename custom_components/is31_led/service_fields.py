@@ -1,4 +1,8 @@
-"""The fields of the integration's actions. What they refuse, they refuse in the user's language."""
+"""Validators for the fields of the integration's actions.
+
+Voluptuous reports errors in English only. These validators raise a translated error instead,
+which names the field and the values that it allows.
+"""
 
 from collections.abc import Callable, Collection
 from math import isfinite
@@ -14,11 +18,15 @@ from .const import MAX_TRANSITION
 from .engine import MAX_ALERT_ID_LENGTH, MAX_BRIGHTNESS, palettes
 from .errors import find_name, refusal
 
-type Check = Callable[[Any], Any]
+type Validator = Callable[[Any], Any]
 
-_CORES = {str(field): (field, check) for field, check in light.LIGHT_TURN_ON_SCHEMA.items()}
+# The schema keys and the validators of `light.turn_on`, by field name.
+_TURN_ON_KEYS = {str(key): key for key in light.LIGHT_TURN_ON_SCHEMA}
+_TURN_ON_VALIDATORS = {str(key): validator for key, validator in light.LIGHT_TURN_ON_SCHEMA.items()}
+
 _BYTE = "0\N{EN DASH}255"
-_COLOR_FORMS = {
+# How an error message describes the allowed values of each colour field.
+_COLOR_FORMATS = {
     light.ATTR_COLOR_TEMP_KELVIN: "1\N{EN DASH}40000",
     light.ATTR_HS_COLOR: "[0\N{EN DASH}360, 0\N{EN DASH}100]",
     light.ATTR_XY_COLOR: "[0\N{EN DASH}1, 0\N{EN DASH}1]",
@@ -28,50 +36,56 @@ _COLOR_FORMS = {
 }
 
 
-def _checked(field: str, validator: Any, allowed: str) -> Check:
+def _translated(field: str, validator: Any, allowed: str) -> Validator:
+    """Wrap a validator, so that it raises a translated error. `allowed` is shown in the error."""
     schema = vol.Schema(validator)
 
-    def check(value: Any) -> Any:
+    def validate(value: Any) -> Any:
         try:
             return schema(value)
         except (vol.Invalid, OverflowError) as error:
             raise refusal("bad_value", field=field, value=repr(value), allowed=allowed) from error
 
-    return check
+    return validate
 
 
-def number(field: str, least: float, most: float, kind: Callable[[float], float] = float) -> Check:
-    """Return the check of a number in a range."""
-    in_range = vol.All(vol.Coerce(float), vol.Range(least, most), kind)
-    return _checked(field, in_range, f"{least:g}\N{EN DASH}{most:g}")
+def number(
+    field: str, minimum: float, maximum: float, convert: Callable[[float], float] = float
+) -> Validator:
+    """Return a validator for a number in a range. Pass `round` to get a whole number."""
+    in_range = vol.All(vol.Coerce(float), vol.Range(minimum, maximum), convert)
+    return _translated(field, in_range, f"{minimum:g}\N{EN DASH}{maximum:g}")
 
 
-def reading(field: str) -> Check:
-    """Return the check of any finite number."""
-    return _checked(
+def reading(field: str) -> Validator:
+    """Return a validator for any finite number, such as the reading of a sensor."""
+    return _translated(
         field, vol.All(vol.Coerce(float), vol.truth(isfinite)), "\N{MINUS SIGN}3, 0, 45.5, …"
     )
 
 
 def effect(value: Any) -> str:
-    """Return the text that names an effect. Which ones there are depends on the light."""
+    """Return an effect's name as text. Each light checks later whether it has that effect.
+
+    YAML reads a bare `off` as False.
+    """
     return STATE_OFF if value in (False, None) else str(value)
 
 
-def choice(field: str, names: Collection[str]) -> Check:
-    """Return the check of a name, in any case and spacing."""
+def choice(field: str, names: Collection[str]) -> Validator:
+    """Return a validator for one of `names`, which ignores case and spacing."""
 
-    def meant(value: Any) -> str | None:
-        if isinstance(value, bool):  # YAML reads a bare on or off as that
+    def normalize(value: Any) -> str | None:
+        if isinstance(value, bool):  # YAML reads a bare `on` or `off` as a boolean
             value = STATE_ON if value else STATE_OFF
         return find_name(cv.string(value), names)
 
-    return _checked(field, vol.All(meant, vol.In(list(names))), ", ".join(names))
+    return _translated(field, vol.All(normalize, vol.In(list(names))), ", ".join(names))
 
 
-def boolean(field: str) -> Check:
-    """Return the check of a yes or no."""
-    return _checked(field, cv.boolean, "true, false")
+def boolean(field: str) -> Validator:
+    """Return a validator for true or false."""
+    return _translated(field, cv.boolean, "true, false")
 
 
 def color_name(value: Any) -> str:
@@ -81,25 +95,27 @@ def color_name(value: Any) -> str:
 
 
 def palette_colors(value: Any) -> palettes.Palette:
-    """Return a palette's colours. A text may hold several names."""
+    """Validate a custom palette: a list of colours, or colour names separated by commas."""
     colors = value.split(",") if isinstance(value, str) else value
     if not isinstance(colors, list | tuple) or not 0 < len(colors) <= palettes.MAX_PALETTE_COLORS:
         raise refusal("bad_colors", most=palettes.MAX_PALETTE_COLORS)
-    return tuple(map(_swatch, colors))
+    return tuple(map(_palette_color, colors))
 
 
-def _swatch(value: Any) -> palettes.PaletteColor:
-    _, rgb = _CORES[light.ATTR_RGB_COLOR]
-    red, green, blue = (
-        COLORS[choice("colors", COLORS)(value)]
-        if isinstance(value, str)
-        else _checked("colors", rgb, _COLOR_FORMS[light.ATTR_RGB_COLOR])(value)
-    )
+def _palette_color(value: Any) -> palettes.PaletteColor:
+    """Validate one colour of a palette: a name, or a list of red, green and blue."""
+    if isinstance(value, str):
+        red, green, blue = COLORS[choice("colors", COLORS)(value)]
+    else:
+        rgb = light.ATTR_RGB_COLOR
+        red, green, blue = _translated("colors", _TURN_ON_VALIDATORS[rgb], _COLOR_FORMATS[rgb])(
+            value
+        )
     return red, green, blue
 
 
 def alert_id(value: Any) -> str:
-    """Return an alert's id, with single spaces."""
+    """Validate the id of an alert, and remove surplus white space from it."""
     text = " ".join(str(value).split()) if isinstance(value, str | int) else ""
     if not (text.isprintable() and 0 < len(text) <= MAX_ALERT_ID_LENGTH):
         raise refusal("bad_alert_id", most=MAX_ALERT_ID_LENGTH)
@@ -107,19 +123,27 @@ def alert_id(value: Any) -> str:
 
 
 def light_fields(*, clamped: bool = False) -> dict[Any, Any]:
-    """Return the brightness and colour fields of `light.turn_on`, which clamps a brightness."""
-    checks = {
-        light.ATTR_COLOR_NAME: color_name,
-        **{name: _checked(name, _CORES[name][1], form) for name, form in _COLOR_FORMS.items()},
-    }
-    for name, most in ((light.ATTR_BRIGHTNESS, MAX_BRIGHTNESS), (light.ATTR_BRIGHTNESS_PCT, 100)):
-        lenient = _checked(name, _CORES[name][1], f"0\N{EN DASH}{most}")
-        checks[name] = lenient if clamped else number(name, 1, most, round)
-    return {_CORES[name][0]: check for name, check in checks.items()}
+    """Return the schema for the brightness and colour fields of `light.turn_on`.
+
+    With `clamped`, the brightness is validated as `light.turn_on` does it, which allows 0 and
+    clamps `brightness` to its range. Otherwise, a brightness below 1 or too high is an error.
+    """
+    validators: dict[str, Validator] = {light.ATTR_COLOR_NAME: color_name}
+    for name, allowed in _COLOR_FORMATS.items():
+        validators[name] = _translated(name, _TURN_ON_VALIDATORS[name], allowed)
+    maximums = {light.ATTR_BRIGHTNESS: MAX_BRIGHTNESS, light.ATTR_BRIGHTNESS_PCT: 100}
+    for name, maximum in maximums.items():
+        validators[name] = _clamped(name, maximum) if clamped else number(name, 1, maximum, round)
+    # Core's keys are `vol.Exclusive`, which allows only one colour and one brightness in a call.
+    return {_TURN_ON_KEYS[name]: validator for name, validator in validators.items()}
 
 
 def transition(*, clamped: bool = False) -> dict[Any, Any]:
-    """Return the field for the seconds of a fade."""
+    """Return the schema for the seconds of a fade. With `clamped`, any number is accepted."""
     name = light.ATTR_TRANSITION
-    lenient = _checked(name, _CORES[name][1], f"0\N{EN DASH}{MAX_TRANSITION}")
-    return {name: lenient if clamped else number(name, 0, MAX_TRANSITION)}
+    return {name: _clamped(name, MAX_TRANSITION) if clamped else number(name, 0, MAX_TRANSITION)}
+
+
+def _clamped(field: str, maximum: float) -> Validator:
+    """Return the validator that `light.turn_on` has for a number, with a translated error."""
+    return _translated(field, _TURN_ON_VALIDATORS[field], f"0\N{EN DASH}{maximum}")

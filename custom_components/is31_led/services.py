@@ -1,4 +1,8 @@
-"""The integration's actions."""
+"""Registers the integration's actions, and defines their schemas.
+
+What an action does to a light or a row is in rows/actions.py. The validators of the fields are in
+service_fields.py. The action `follow_button` is registered by blueprints/buttons.py.
+"""
 
 from collections.abc import Collection
 from functools import partial
@@ -21,16 +25,21 @@ from .rows.actions import Action
 from .rows.dispatcher import async_run_action
 from .rows.timing import CASCADE_ORIGINS
 
-_NAMED = "named"  # the entity ids in a call, which Home Assistant does not pass on
+# Home Assistant removes `entity_id` from a call's data, so a copy is kept under this key.
+_NAMED_IDS = "named"
+
 _SPEED = service_fields.number("speed", MIN_SPEED, MAX_SPEED, round)
-_PALETTE = {
+_PALETTE_FIELDS = {
     "palette": service_fields.choice("palette", actions.PALETTE_NAMES),
     "colors": service_fields.palette_colors,
 }
-_LOOK = service_fields.light_fields() | service_fields.transition()
-_CLAMPED_LOOK = service_fields.light_fields(clamped=True) | service_fields.transition(clamped=True)
+_STATE_FIELDS = service_fields.light_fields() | service_fields.transition()
+_CLAMPED_STATE_FIELDS = service_fields.light_fields(clamped=True) | service_fields.transition(
+    clamped=True
+)
 
-_ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
+# The actions that handle all of their target lights in one call, each with its fields.
+_BATCHED_ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
     "cascade": (
         actions.cascade,
         {
@@ -42,7 +51,7 @@ _ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
             ),
             "step": service_fields.number("step", 0, MAX_TRANSITION),
             "hold": service_fields.number("hold", 0, MAX_LAYER_SECONDS),
-            **_CLAMPED_LOOK,
+            **_CLAMPED_STATE_FIELDS,
         },
     ),
     "show_level": (
@@ -52,8 +61,8 @@ _ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
             "empty": service_fields.reading("empty"),
             "full": service_fields.reading("full"),
             vol.Optional("style", default="bar"): service_fields.choice("style", ("bar", "dot")),
-            **_PALETTE,
-            **_CLAMPED_LOOK,
+            **_PALETTE_FIELDS,
+            **_CLAMPED_STATE_FIELDS,
         },
     ),
     "play": (
@@ -62,11 +71,11 @@ _ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
             ATTR_EFFECT: service_fields.effect,
             "speed": _SPEED,
             "reverse": service_fields.boolean("reverse"),
-            **_PALETTE,
-            **_LOOK,
+            **_PALETTE_FIELDS,
+            **_STATE_FIELDS,
         },
     ),
-    "adjust": (actions.adjust, _LOOK),
+    "adjust": (actions.adjust, _STATE_FIELDS),
     "alert": (
         actions.alert,
         {
@@ -84,8 +93,8 @@ _ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
 }
 
 
-def _with_named(data: dict[str, Any]) -> dict[str, Any]:
-    return data | {_NAMED: data.get(ATTR_ENTITY_ID, ())}
+def _keep_named_ids(data: dict[str, Any]) -> dict[str, Any]:
+    return data | {_NAMED_IDS: data.get(ATTR_ENTITY_ID, ())}
 
 
 def _choose_targets(
@@ -113,22 +122,22 @@ def _choose_targets(
 
 async def _async_handle_action(action: Action, lights: list[BaseLight], call: ServiceCall) -> None:
     params = dict(call.data)
-    named_ids = params.pop(_NAMED)
+    named_ids = params.pop(_NAMED_IDS)
     preprocess_turn_on_alternatives(call.hass, params)
     await async_run_action(action, _choose_targets(action, lights, named_ids), params, call.context)
 
 
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
-    """Register the actions. Only simulated chips have the picture that a fault targets."""
-    for name, (action, schema) in _ACTIONS.items():
+    """Register the actions."""
+    for name, (action, schema) in _BATCHED_ACTIONS.items():
         service.async_register_batched_platform_entity_service(
             hass,
             DOMAIN,
             name,
             entity_domain=Platform.LIGHT,
             func=partial(_async_handle_action, action),
-            schema=vol.All(cv.make_entity_service_schema(schema), _with_named),
+            schema=vol.All(cv.make_entity_service_schema(schema), _keep_named_ids),
         )
     register = partial(service.async_register_platform_entity_service, hass, DOMAIN)
     register(
@@ -143,6 +152,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
         },
     )
     register("stop", entity_domain=Platform.LIGHT, func="async_stop_fades", schema=None)
+    # This action targets the image entity, because only simulated chips have one.
     register(
         "simulate_fault",
         entity_domain=Platform.IMAGE,

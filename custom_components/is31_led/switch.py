@@ -1,4 +1,4 @@
-"""The direction of each row's effects."""
+"""The switch that reverses the direction of a row's effects."""
 
 from typing import Any, override
 
@@ -18,12 +18,12 @@ async def async_setup_entry(
 ) -> None:
     """Set up the switches of a chip's rows."""
     coordinator = entry.runtime_data
-    switches = [Reverse(coordinator, row) for row in coordinator.config.rows]
+    switches = [ReverseSwitch(coordinator, row) for row in coordinator.config.rows]
     async_set_entities(hass, entry, Platform.SWITCH, switches, async_add_entities)
 
 
-class Reverse(RowSettingEntity, SwitchEntity):
-    """Whether effects run from the row's end."""
+class ReverseSwitch(RowSettingEntity, SwitchEntity):
+    """While this switch is on, effects run from the end of the row to its start."""
 
     _attr_translation_key = "reverse"
 
@@ -34,8 +34,8 @@ class Reverse(RowSettingEntity, SwitchEntity):
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        await self._async_set(reverse=True)
+        await self._async_adjust(reverse=True)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        await self._async_set(reverse=False)
+        await self._async_adjust(reverse=False)

@@ -1,7 +1,11 @@
-"""Which entities the scene that is being applied names.
+"""Finds out whether a command is part of a Home Assistant scene, and what else that scene sets.
 
-A scene sends nothing to a light that is as it should be already. A row in the same scene would
-then overrule that light, unless it knows.
+A scene can hold both a row and the row's members. It sends no command to a member that is already
+in the right state, so the row's command would overwrite that member. To avoid this, the row asks
+this module which entities the scene sets, and leaves them out.
+
+A scene's commands carry the context of the action that started the scene. So this module listens
+for scene actions, and remembers their entities by context id for a short time.
 """
 
 from collections.abc import Collection
@@ -27,72 +31,83 @@ from .. import core_internals
 from ..config.rows import LightId, RowConfig
 from ..const import DOMAIN
 
-_LONGEST_APPLYING = 2  # seconds
+_MAX_SCENE_SECONDS = 2  # how long after its start a scene may still send commands
 
 
 @dataclass
-class _Applying:
-    named: set[str]
-    until: float
-    done: set[str] = field(default_factory=set)  # the rows that have had their command
+class _ActiveScene:
+    """A scene that is being applied."""
+
+    entity_ids: set[str]
+    expires_at: float  # on the event loop's clock
+    commanded_rows: set[str] = field(default_factory=set)
 
 
-_SCENES: HassKey[dict[str, _Applying]] = HassKey(f"{DOMAIN}_scenes")  # by context id
+_SCENES: HassKey[dict[str, _ActiveScene]] = HassKey(f"{DOMAIN}_scenes")  # by context id
 
 
 @callback
 def async_watch_scenes(hass: HomeAssistant) -> None:
-    """Take note of each scene as it is called."""
+    """Start recording the scenes that are applied."""
     scenes = hass.data[_SCENES] = {}
 
     @callback
-    def note(event: Event) -> None:
-        data, now = event.data[ATTR_SERVICE_DATA], hass.loop.time()
+    def async_handle_call(event: Event) -> None:
+        data = event.data[ATTR_SERVICE_DATA]
+        now = hass.loop.time()
         if event.data[ATTR_DOMAIN] == Platform.SCENE:
-            for over in [key for key, each in scenes.items() if each.until < now]:
-                del scenes[over]
-            named = _named(hass, event.data[ATTR_SERVICE], data)
-            scenes[event.context.id] = _Applying(named, now + _LONGEST_APPLYING)
+            expired = [context_id for context_id, scene in scenes.items() if scene.expires_at < now]
+            for context_id in expired:
+                del scenes[context_id]
+            entity_ids = _entities_set_by(hass, event.data[ATTR_SERVICE], data)
+            scenes[event.context.id] = _ActiveScene(entity_ids, now + _MAX_SCENE_SECONDS)
         elif not isinstance(data.get(ATTR_ENTITY_ID), str):
-            # A scene's own calls name one entity. This is the next step of the same script.
+            # Each call that a scene makes has one entity id, as a string. Any other call with the
+            # scene's context is the next step of the same script, so the scene has finished.
             scenes.pop(event.context.id, None)
 
-    hass.bus.async_listen(EVENT_CALL_SERVICE, note)
+    hass.bus.async_listen(EVENT_CALL_SERVICE, async_handle_call)
 
 
-def _named(hass: HomeAssistant, action: str, data: dict[str, Any]) -> set[str]:
-    if action != SERVICE_TURN_ON:
-        return set(data.get(CONF_ENTITIES, ())) if action == "apply" else set()
-    if not (entities_in_scene := core_internals.entities_in_scene):
+def _entities_set_by(hass: HomeAssistant, action: str, data: dict[str, Any]) -> set[str]:
+    """Return the ids of the entities that an action of the scene domain sets."""
+    if action == "apply":
+        return set(data.get(CONF_ENTITIES, ()))
+    entities_in_scene = core_internals.entities_in_scene
+    if action != SERVICE_TURN_ON or not entities_in_scene:
         return set()
-    found = async_extract_referenced_entity_ids(hass, TargetSelection(data))
-    scenes = found.referenced | found.indirectly_referenced
-    return {entity_id for scene in scenes for entity_id in entities_in_scene(hass, scene)}
+    targets = async_extract_referenced_entity_ids(hass, TargetSelection(data))
+    scene_ids = targets.referenced | targets.indirectly_referenced
+    return {entity_id for scene_id in scene_ids for entity_id in entities_in_scene(hass, scene_id)}
 
 
-def _applying(hass: HomeAssistant, context: Context | None) -> _Applying | None:
+def _active_scene(hass: HomeAssistant, context: Context | None) -> _ActiveScene | None:
     scene = hass.data[_SCENES].get(context.id) if context else None
-    return scene if scene and scene.until >= hass.loop.time() else None
+    return scene if scene and scene.expires_at >= hass.loop.time() else None
 
 
 @callback
 def async_applied_scene(hass: HomeAssistant, context: Context | None) -> Collection[str]:
-    """Return the entities of the scene that a command is part of, if it is."""
-    return scene.named if (scene := _applying(hass, context)) else ()
+    """Return the entity ids of the scene that a command is part of. Empty if there is no scene."""
+    return scene.entity_ids if (scene := _active_scene(hass, context)) else ()
 
 
 @callback
 def async_named_by_scene(hass: HomeAssistant, context: Context | None, row: str) -> Collection[str]:
-    """Return the same for a row's command, of which a scene gives only one."""
-    if not (scene := _applying(hass, context)) or row not in scene.named - scene.done:
+    """Return the entity ids of the scene that a row's command is part of. `row` is an entity id.
+
+    A scene sends a row only one command, so a second call for the same row returns nothing.
+    """
+    scene = _active_scene(hass, context)
+    if not scene or row not in scene.entity_ids or row in scene.commanded_rows:
         return ()
-    scene.done.add(row)
-    return scene.named
+    scene.commanded_rows.add(row)
+    return scene.entity_ids
 
 
 @callback
 def async_scene_sets_palette(hass: HomeAssistant, context: Context | None, light: LightId) -> bool:
-    """Return whether a command is part of a scene that holds the palette of a light's row."""
+    """Return whether a command is part of a scene that sets the palette of a light's row."""
     for entity_id in async_applied_scene(hass, context):
         select = er.async_get(hass).async_get(entity_id)
         if select and (select.platform, select.translation_key) == (DOMAIN, "palette"):
