@@ -1,4 +1,9 @@
-"""Puts the blueprints into the user's folder, and keeps those up to date that are unedited."""
+"""Copies the blueprints into the user's configuration folder, and keeps them up to date.
+
+A stored record holds the fingerprint of every file that was installed. A file that still has that
+fingerprint is replaced when a release brings a new version. A file that the user has edited or
+deleted is left alone.
+"""
 
 import asyncio
 from codecs import BOM_UTF8
@@ -22,7 +27,7 @@ _LOGGER = logging.getLogger(__name__)
 
 _SHIPPED = Path(__file__).parent
 _STORE = "blueprints"
-# These releases had no installer, so nothing records the copies that users made of them.
+# The fingerprints of blueprints from releases without an installer, which users copied by hand.
 _COPIED_BY_HAND = {
     "bd61832a77f8847f",  # led_fault of 0.2.0
     "239eb17638e16832",  # level_bar of 0.2.0
@@ -34,13 +39,12 @@ _COPIED_BY_HAND = {
 
 
 class Installer:
-    """Records the fingerprint of each file that it wrote, by name."""
+    """Installs the blueprints, once in each run of Home Assistant."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        """Install nothing yet."""
         self._hass = hass
         self._lock = asyncio.Lock()
-        self._done = False
+        self._has_run = False
 
     async def _async_load_record(self) -> dict[str, str] | None:
         try:
@@ -55,17 +59,18 @@ class Installer:
             return None
 
     async def async_install(self) -> None:
-        """Install and update, once. A failure is logged, as the lights work without blueprints."""
+        """Install or update the blueprints. A failure is only logged: the lights still work."""
         async with self._lock:
-            if self._done or not core_internals.async_get_blueprints:
+            if self._has_run or not core_internals.async_get_blueprints:
                 return
-            self._done = True
+            self._has_run = True
             blueprints = core_internals.async_get_blueprints(self._hass)
             stored = await self._async_load_record()
             record = dict(stored or {})
             folder = blueprints.blueprint_folder / DOMAIN
             try:
-                await blueprints.async_populate()  # core adds its own only while there is no folder
+                # Core installs its own blueprints only if the folder does not exist yet.
+                await blueprints.async_populate()
             except OSError as error:
                 _LOGGER.warning("Could not create %s: %s", folder.parent, error)
                 return
@@ -77,17 +82,22 @@ class Installer:
                 self._hass.async_create_task(self._async_reload_automations(written))
 
     async def async_forget(self) -> None:
-        """Drop the record, so that a new start with the integration brings all blueprints."""
+        """Delete the record, so that adding the integration again restores deleted blueprints."""
         async with self._lock:
-            self._done = False
+            self._has_run = False
             await async_remove_store(self._hass, _STORE)
 
     async def _async_reload_automations(self, names: list[str]) -> None:
-        """Reload if an automation runs on an older copy, or may have failed for want of one."""
+        """Reload the automations if any of them may be affected by the new blueprints."""
         hass = self._hass
-        if await async_wait_component(hass, automation.DOMAIN) and (
-            any(automation.automations_with_blueprint(hass, f"{DOMAIN}/{name}") for name in names)
-            or any(each.state == STATE_UNAVAILABLE for each in hass.states.async_all("automation"))
+        if not await async_wait_component(hass, automation.DOMAIN):
+            return
+        uses_old_version = any(
+            automation.automations_with_blueprint(hass, f"{DOMAIN}/{name}") for name in names
+        )
+        # An automation is unavailable if its blueprint was missing when it was loaded.
+        if uses_old_version or any(
+            state.state == STATE_UNAVAILABLE for state in hass.states.async_all(automation.DOMAIN)
         ):
             await hass.services.async_call(automation.DOMAIN, SERVICE_RELOAD)
 
@@ -95,7 +105,7 @@ class Installer:
 @singleton(f"{DOMAIN}_blueprints")
 @callback
 def async_get_installer(hass: HomeAssistant) -> Installer:
-    """Return the one installer."""
+    """Return the installer."""
     return Installer(hass)
 
 
@@ -103,11 +113,12 @@ def _install_all(folder: Path, record: dict[str, str]) -> list[str]:
     """Bring the folder and the record up to date, and return the names of the files written."""
     written = []
     for source in sorted(_SHIPPED.glob("*.yaml")):
-        target, shipped = folder / source.name, _fingerprint(source)
+        target = folder / source.name
+        shipped = _fingerprint(source)
         try:
-            present = _fingerprint(target) if target.exists() else None
-            if present != shipped:
-                if target.is_symlink() or not _is_ours(present, record.get(source.name)):
+            on_disk = _fingerprint(target) if target.exists() else None
+            if on_disk != shipped:
+                if target.is_symlink() or not _is_untouched(on_disk, record.get(source.name)):
                     continue
                 folder.mkdir(parents=True, exist_ok=True)
                 write_utf8_file(str(target), source.read_text(encoding="utf-8"))
@@ -119,12 +130,15 @@ def _install_all(folder: Path, record: dict[str, str]) -> list[str]:
     return written
 
 
-def _is_ours(present: str | None, recorded: str | None) -> bool:
-    """Return whether the user has neither edited nor deleted a file."""
-    return present == recorded or (recorded is None and present in _COPIED_BY_HAND)
+def _is_untouched(on_disk: str | None, recorded: str | None) -> bool:
+    """Return whether the user has neither edited nor deleted a file.
+
+    Both arguments are fingerprints. They are both None for a file that was never installed.
+    """
+    return on_disk == recorded or (recorded is None and on_disk in _COPIED_BY_HAND)
 
 
 def _fingerprint(path: Path) -> str:
-    """Leave out what an editor changes by merely saving a file."""
+    """Return a hash of a file that ignores what an editor changes by merely saving it."""
     content = path.read_bytes().removeprefix(BOM_UTF8).replace(b"\r\n", b"\n").strip()
     return sha256(content).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""How LEDs look on a screen."""
+"""Turns the light of LEDs into a colour on a screen, for the card and the SVG image."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from ..config.chip import LightConfig
 
 _SCREEN_GAMMA = 2.2
 
-PLAIN = RGBColor(255, 236, 190)
+DEFAULT_TINT = RGBColor(255, 236, 190)  # for an LED whose colour is not known
 _TINTS = {
     "red": RGBColor(255, 0, 0),
     "green": RGBColor(0, 255, 0),
@@ -21,29 +21,35 @@ _TINTS = {
 
 
 class Led(NamedTuple):
-    """One LED, as it shines."""
+    """The colour of one LED, and how brightly it shines."""
 
     tint: RGBColor
-    share: float  # of its most light
+    share: float  # of its full light output, from 0 to 1
 
 
 def tints_of(light: LightConfig) -> Iterator[tuple[int, RGBColor]]:
     """Yield each output of a light with the colour of its LED."""
-    own = color_name_to_rgb(light.tint) if light.tint else PLAIN
+    light_tint = color_name_to_rgb(light.tint) if light.tint else DEFAULT_TINT
     for color, outputs in zip(light.kind.colors, light.fixture.outputs, strict=True):
         for output in outputs:
-            yield output, _TINTS.get(color, own)
+            yield output, _TINTS.get(color, light_tint)
 
 
 def screen_color(leds: Iterable[Led]) -> tuple[str, float]:
-    """Add up LEDs' light, and return its hue at full strength and its opacity."""
+    """Mix the light of some LEDs.
+
+    Return the mixed colour at full brightness as "#rrggbb", and its brightness as an opacity.
+    Of several LEDs with the same colour, only the brightest counts.
+    """
     brightest: dict[RGBColor, float] = {}
     for tint, share in leds:
         brightest[tint] = max(share, brightest.get(tint, 0))
-    encoded = [
-        sum((tint[part] / 255) ** _SCREEN_GAMMA * share for tint, share in brightest.items())
+    # Light adds up linearly, so the screen's gamma is removed for the sum and then applied again.
+    rgb = [
+        sum((tint[channel] / 255) ** _SCREEN_GAMMA * share for tint, share in brightest.items())
         ** (1 / _SCREEN_GAMMA)
-        for part in range(3)
+        for channel in range(3)
     ]
-    peak = max(encoded)
-    return "#" + bytes(round(255 * part / (peak or 1)) for part in encoded).hex(), min(1, peak)
+    peak = max(rgb)
+    full_brightness = bytes(round(255 * value / (peak or 1)) for value in rgb)
+    return "#" + full_brightness.hex(), min(1, peak)

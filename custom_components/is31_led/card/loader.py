@@ -1,4 +1,4 @@
-"""Gets the dashboard card into the browser."""
+"""Serves the JavaScript of the dashboard card, and gets the browser to load it."""
 
 from hashlib import sha256
 from pathlib import Path
@@ -10,16 +10,17 @@ from homeassistant.core import HomeAssistant
 
 from .. import core_internals
 from ..const import DOMAIN
-from .websocket import async_setup_feed
+from .websocket import async_setup_websocket
 
 _MODULES = Path(__file__).with_name("frontend")
 _URL = f"/{DOMAIN}/card.js"
 
-# A page learns of its scripts once, as it opens, and that may be before this integration is set up
-# and serves any. So a dashboard resource, which is stored, holds a whole script that waits for it.
-_LOADER_MARK = "data:text/javascript,/* The card of IS31 LED Drivers */"
+# A page gets its list of scripts only once, when it opens. That may be before this integration is
+# set up and serves the card. Dashboard resources are stored, and so are always there. We therefore
+# add one whose URL contains a whole script, which waits for the integration and imports the card.
+_LOADER_PREFIX = "data:text/javascript,/* The card of IS31 LED Drivers */"
 _LOADER = (
-    f"{_LOADER_MARK} const timer = setInterval(() => {{"
+    f"{_LOADER_PREFIX} const timer = setInterval(() => {{"
     " const { hass } = document.querySelector('home-assistant') || {};"
     f" if (!hass || !hass.config.components.includes('{DOMAIN}')) return;"
     " clearInterval(timer);"
@@ -29,8 +30,9 @@ _LOADER = (
 
 async def async_setup_card(hass: HomeAssistant) -> None:
     """Offer the card in every dashboard."""
-    async_setup_feed(hass)
-    # Modules import each other by relative path, so a new folder gets all past a browser's cache.
+    async_setup_websocket(hass)
+    # The folder's name changes with its content, so that a browser never uses outdated modules
+    # from its cache. A query string would not do, because the modules import each other.
     folder = f"/{DOMAIN}/{await hass.async_add_executor_job(fingerprint)}"
     await hass.http.async_register_static_paths([StaticPathConfig(folder, str(_MODULES))])
     hass.http.register_redirect(_URL, f"{folder}/card.js", redirect_exc=HTTPFound)
@@ -45,17 +47,22 @@ def fingerprint() -> str:
 
 
 async def async_update_card_loader(hass: HomeAssistant) -> None:
-    """Keep one loader among the dashboards' resources, for as long as there is a chip."""
-    editable = core_internals.ResourceStorageCollection  # resources in YAML are not
-    lovelace = editable and hass.data.get(core_internals.LOVELACE_DATA)
-    if not lovelace or not isinstance(resources := lovelace.resources, editable):
-        return
-    await resources.async_get_info()  # loads them
+    """Add the loader script to the dashboard resources, or remove it once there is no chip."""
+    storage_collection = core_internals.ResourceStorageCollection
+    lovelace = storage_collection and hass.data.get(core_internals.LOVELACE_DATA)
+    if not lovelace or not isinstance(lovelace.resources, storage_collection):
+        return  # resources that are defined in YAML cannot be edited
+    resources = lovelace.resources
+    await resources.async_get_info()  # loads the resources from storage
+
     has_chips = hass.config_entries.async_has_entries(DOMAIN, include_ignore=False)
-    wanted = _LOADER if has_chips else None
-    ours = [each for each in resources.async_items() if each["url"].startswith(_LOADER_MARK)]
-    for resource in ours:
-        if resource["url"] != wanted:
-            await resources.async_delete_item(resource["id"])
-    if wanted and all(each["url"] != wanted for each in resources.async_items()):
-        await resources.async_create_item({"res_type": "module", "url": wanted})
+    wanted_url = _LOADER if has_chips else None
+    outdated = [
+        resource
+        for resource in resources.async_items()
+        if resource["url"].startswith(_LOADER_PREFIX) and resource["url"] != wanted_url
+    ]
+    for resource in outdated:
+        await resources.async_delete_item(resource["id"])
+    if wanted_url and all(resource["url"] != wanted_url for resource in resources.async_items()):
+        await resources.async_create_item({"res_type": "module", "url": wanted_url})

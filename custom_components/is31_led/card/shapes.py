@@ -1,7 +1,7 @@
-"""Where the card draws each LED. A length of 1 is the room that one LED takes."""
+"""Works out where the card draws each LED. The unit of length is the space for one LED."""
 
 from collections.abc import Sequence
-from math import cos, radians, sin
+from math import ceil, cos, radians, sin
 from typing import Literal, NamedTuple
 
 from ..config.boards import BOARDS
@@ -14,7 +14,10 @@ _LABEL_HEIGHT = 0.3
 
 
 class Shape(NamedTuple):
-    """The centres of some LEDs. The card wraps a line or a grid anew to fit its size."""
+    """The centres of some LEDs, and the size of their picture.
+
+    The card keeps the shape of a board. It wraps a line or a grid again to fit its own size.
+    """
 
     points: list[tuple[float, float]]
     width: float
@@ -24,50 +27,54 @@ class Shape(NamedTuple):
 
 
 def board_of(lights: Sequence[LightConfig]) -> str | None:
-    """Return the board that some lights are wired as. An entry does not store its board."""
-    wired = {tuple(light.outputs) for light in lights}
+    """Recognise a board by the outputs of its lights. An entry does not store its board."""
+    wiring = {tuple(light.outputs) for light in lights}
+    has_tints = any(light.tint for light in lights)
     for name, board in BOARDS.items():
-        if wired == {tuple(outputs_of(light)) for light in board.lights.values()} and (
-            "piglow" not in name or any(light.tint for light in lights)
-        ):
+        if "piglow" in name and not has_tints:
+            continue  # a plain chip with one light for each output has the same wiring
+        if wiring == {tuple(outputs_of(light)) for light in board.lights.values()}:
             return name
     return None
 
 
 def _lines(lengths: Sequence[int], width: int, *, labelled: bool) -> Shape:
-    """Return lines of LEDs from the left, each spread over the width."""
-    pitch = 1 + _LABEL_HEIGHT * labelled
+    """Return lines with the given numbers of LEDs. Each line is spread over the whole width."""
+    line_height = 1 + _LABEL_HEIGHT * labelled
     points = [
-        ((index + 0.5) * width / length, line * pitch + 0.5)
+        ((index + 0.5) * width / length, line * line_height + 0.5)
         for line, length in enumerate(lengths)
         for index in range(length)
     ]
-    return Shape(points, width, len(lengths) * pitch, labelled)
+    return Shape(points, width, len(lengths) * line_height, labelled)
 
 
-def _wrapped(count: int, columns: int) -> Shape:
-    lines = -(-count // columns)
-    width = max(-(-count // lines), _GRID_COLUMNS) if columns > _GRID_COLUMNS else columns
-    shape = _lines([width] * lines, width, labelled=width == _GRID_COLUMNS)
+def _wrapped(count: int, max_columns: int) -> Shape:
+    """Return as few lines as hold `count` LEDs. No line is narrower than the grid."""
+    line_count = ceil(count / max_columns)
+    columns = max(ceil(count / line_count), _GRID_COLUMNS)
+    shape = _lines([columns] * line_count, columns, labelled=columns == _GRID_COLUMNS)
     return shape._replace(points=shape.points[:count])
 
 
 def _piglow(outputs: Sequence[int]) -> Shape:
-    """Return three arms that spiral out from their white LEDs."""
-    places = {}
+    """Return the PiGlow's three arms of six LEDs, which spiral out from their white LEDs."""
+    points = {}
     for index, light in enumerate(BOARDS["piglow"].lights.values()):
-        arm, outwards = index // 6, 5 - index % 6
-        radius, angle = 0.62 + 0.55 * outwards, radians(120 * arm + 62 * outwards**0.62)
-        places[outputs_of(light)[0]] = 5 + radius * cos(angle), 4 + radius * sin(angle)
-    return Shape([places[output] for output in outputs], 10, 8)
+        arm, index_in_arm = divmod(index, 6)
+        steps_from_centre = 5 - index_in_arm
+        radius = 0.62 + 0.55 * steps_from_centre
+        angle = radians(120 * arm + 62 * steps_from_centre**0.62)
+        points[outputs_of(light)[0]] = (5 + radius * cos(angle), 4 + radius * sin(angle))
+    return Shape([points[output] for output in outputs], width=10, height=8)
 
 
 def shape_of(board: str | None, outputs: Sequence[int], *, row: bool) -> Shape:
-    """Return the shape for LEDs in order, each known by its first output."""
+    """Return the shape of a board, a row or a plain chip. `outputs` has one output for each LED."""
     if board in ("piglow", "piglow_rings"):
         return _piglow(outputs)
     if board == "dot3k" and not row:
         return _lines([3, 9], 9, labelled=False)
-    strip = row or board in ("dothat", "gfx_hat", "speaker_phat")
-    shape = _wrapped(len(outputs), _STRIP_COLUMNS if strip else _GRID_COLUMNS)
-    return shape._replace(kind="line" if strip else "grid")
+    is_strip = row or board in ("dothat", "gfx_hat", "speaker_phat")
+    shape = _wrapped(len(outputs), _STRIP_COLUMNS if is_strip else _GRID_COLUMNS)
+    return shape._replace(kind="line" if is_strip else "grid")

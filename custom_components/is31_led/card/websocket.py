@@ -1,4 +1,11 @@
-"""Streams frames to the dashboard card over the signed-in WebSocket."""
+"""Streams the colours of LEDs to the dashboard card, over Home Assistant's WebSocket.
+
+The card subscribes with `is31_led/watch`. It then gets up to 30 events a second, but only while
+something changes. An event holds all colours, and also the layout if that has changed.
+
+The card acknowledges frames with `is31_led/seen`. While too many are unacknowledged, new frames
+are dropped, so that a slow browser does not fill the connection's queue.
+"""
 
 import asyncio
 from typing import Any
@@ -6,27 +13,28 @@ from typing import Any
 from homeassistant.auth.permissions.const import POLICY_READ
 from homeassistant.components import websocket_api
 from homeassistant.core import Event, HomeAssistant, callback
-from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 import voluptuous as vol
 
 from ..const import DOMAIN
 from ..engine import clock
+from ..errors import refusal
 from .view import View
 
 _FRAME_SECONDS = 1 / 30
-_WINDOW = 12  # frames that a viewer may be behind before the next are dropped
+_MAX_UNSEEN_FRAMES = 12
 
 
 @callback
-def async_setup_feed(hass: HomeAssistant) -> None:
+def async_setup_websocket(hass: HomeAssistant) -> None:
     """Register the WebSocket commands."""
-    websocket_api.async_register_command(hass, _watch)
-    websocket_api.async_register_command(hass, _seen)
+    websocket_api.async_register_command(hass, _websocket_watch)
+    websocket_api.async_register_command(hass, _websocket_seen)
 
 
-class _Watch:
-    """One viewer's stream. Calling it ends it."""
+class _Subscription:
+    """The stream of frames to one card. Home Assistant calls this object to unsubscribe."""
 
     def __init__(
         self,
@@ -35,43 +43,49 @@ class _Watch:
         watch_id: int,
         entity: er.RegistryEntry,
     ) -> None:
-        self.seen = 0
-        self._hass, self._connection, self._id, self._entity = hass, connection, watch_id, entity
-        self._sent = 0
+        self.frames_seen = 0
+        self._frames_sent = 0
+        self._hass = hass
+        self._connection = connection
+        self._id = watch_id
+        self._entity = entity
         self._view: View | None = None
         self._layout: dict[str, Any] = {}
         self._colors: list[str] = []
-        self._listeners = [
-            hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, self._async_look_again),
-            hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._async_look_again),
+        self._unsubscribes = [
+            hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, self._async_reset_view),
+            hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._async_reset_view),
         ]
-        self._next: asyncio.Handle = hass.loop.call_soon(self._async_frame)
+        self._next_frame: asyncio.Handle = hass.loop.call_soon(self._async_send_frame)
 
     def __call__(self) -> None:
-        self._next.cancel()
-        for remove in self._listeners:
-            remove()
+        self._next_frame.cancel()
+        for unsubscribe in self._unsubscribes:
+            unsubscribe()
 
     @callback
-    def _async_look_again(self, _: Event[Any]) -> None:
-        """Catch up with a light's new name or entity id."""
+    def _async_reset_view(self, _: Event[Any]) -> None:
+        """Have the view built again, because a light may have a new name or entity id."""
         self._view = None
 
     @callback
-    def _async_frame(self) -> None:
+    def _async_send_frame(self) -> None:
         loop = self._hass.loop
-        tick = round(loop.time() / _FRAME_SECONDS) + 1
-        self._next = loop.call_at(tick * _FRAME_SECONDS, self._async_frame)
-        if self._sent - self.seen >= _WINDOW:
+        # All subscriptions use the same ticks, and so share one wake-up of the event loop.
+        next_tick = round(loop.time() / _FRAME_SECONDS) + 1
+        self._next_frame = loop.call_at(next_tick * _FRAME_SECONDS, self._async_send_frame)
+        if self._frames_sent - self.frames_seen >= _MAX_UNSEEN_FRAMES:
             return
         event: dict[str, Any] = {}
         if not self._view or self._view.outdated:
             self._view = View(self._hass, self._entity)
             if (layout := self._view.layout()) != self._layout:
                 self._layout = event["layout"] = layout
-        if (colors := self._view.colors(clock.monotonic())) != self._colors or event:
-            self._colors, self._sent = colors, self._sent + 1
-            event |= {"watch": self._id, "frame": self._sent, "colors": colors}
+        colors = self._view.colors(clock.monotonic())
+        if colors != self._colors or "layout" in event:
+            self._colors = colors
+            self._frames_sent += 1
+            event |= {"watch": self._id, "frame": self._frames_sent, "colors": colors}
             self._connection.send_event(self._id, event)
 
 
@@ -79,20 +93,17 @@ class _Watch:
     {vol.Required("type"): f"{DOMAIN}/watch", vol.Required("entity_id"): str}
 )
 @callback
-def _watch(
+def _websocket_watch(
     hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
 ) -> None:
+    """Subscribe to the picture for an entity."""
     entity_id = msg["entity_id"]
     if not connection.user.permissions.check_entity(entity_id, POLICY_READ):
         raise Unauthorized(entity_id=entity_id, permission=POLICY_READ)
     entity = er.async_get(hass).async_get(entity_id)
     if not entity or entity.platform != DOMAIN:
-        raise ServiceValidationError(
-            translation_domain=DOMAIN,
-            translation_key="not_ours",
-            translation_placeholders={"entity_id": entity_id},
-        )
-    connection.subscriptions[msg["id"]] = _Watch(hass, connection, msg["id"], entity)
+        raise refusal("not_ours", entity_id=entity_id)
+    connection.subscriptions[msg["id"]] = _Subscription(hass, connection, msg["id"], entity)
     connection.send_result(msg["id"])
 
 
@@ -100,9 +111,11 @@ def _watch(
     {vol.Required("type"): f"{DOMAIN}/seen", vol.Required("watch"): int, vol.Required("frame"): int}
 )
 @callback
-def _seen(
+def _websocket_seen(
     hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
 ) -> None:
-    if isinstance(watch := connection.subscriptions.get(msg["watch"]), _Watch):
-        watch.seen = msg["frame"]
+    """Record the number of the latest frame that a card has painted."""
+    subscription = connection.subscriptions.get(msg["watch"])
+    if isinstance(subscription, _Subscription):
+        subscription.frames_seen = msg["frame"]
     connection.send_result(msg["id"])

@@ -1,61 +1,70 @@
-// Fits LEDs into a box. Lengths are in pixels. A cell is the square that one LED and its glow take.
+// Works out where each LED goes in the space that the card has. Used by picture.js.
+//
+// All lengths are in pixels. A "cell" is the square that one LED and its glow take up. A vertical
+// picture is worked out as a horizontal one, and then turned by a quarter.
 
-// The cell that is large enough to do without a further line.
-const ENOUGH = { line: 20, wrappedLine: 32, uprightLine: 13, grid: 48 };
-const LARGEST_CELL = 180;
+// Once the cells are this large, the LEDs are not wrapped onto a further line.
+const GOOD_CELL = { line: 20, wrappedLine: 32, verticalLine: 13, grid: 48 };
+const MAX_CELL = 180;
+// These three apply to a card that chooses its own height.
 const NATURAL_CELL = 64;
-const NATURAL_HEIGHT = 420; // the most that a board or an upright line asks for
-const UPRIGHT_CELL = 36;
-const SMALLEST_LABELLED = { flat: 16, upright: 13, board: 72 };
-const LABEL = { number: 12, name: 26, beside: 20 }; // the room that a label needs
+const NATURAL_VERTICAL_CELL = 36;
+const MAX_NATURAL_HEIGHT = 420; // of a board or a vertical line
+// Smaller cells get no labels.
+const MIN_LABELLED_CELL = { horizontal: 16, vertical: 13, board: 72 };
+const LABEL_SIZE = { number: 12, name: 26, beside: 20 }; // the space that each kind of label needs
+const MIN_NAME_WIDTH = 44; // a narrower label shows only a number
 
 /**
  * @typedef {object} Arrangement
  * @property {{x: number, y: number}[]} centres
- * @property {number} width of the room around each centre
- * @property {number} height of that room
+ * @property {number} width of the space around each centre
+ * @property {number} height of that space
  * @property {number} cell
  * @property {"none" | "number" | "name"} labels
- * @typedef {Pick<Options, "labels" | "vertical">} Wishes
+ * @typedef {Pick<Options, "labels" | "vertical">} DisplayOptions
  */
 
 /**
- * Return the height that a card without a fixed one gives its picture.
+ * Return the height of the picture in a card that has no fixed height.
  * @param {Layout} layout
- * @param {Wishes} wishes
+ * @param {DisplayOptions} options
  * @param {number} width
  */
-export function naturalHeight(layout, wishes, width) {
+export function naturalHeight(layout, options, width) {
   const count = Math.max(1, layout.leds.length);
   if (layout.shape === "board") {
     const ratio = layout.height / layout.width;
-    return Math.min(NATURAL_HEIGHT, width * (wishes.vertical ? 1 / ratio : ratio));
+    return Math.min(MAX_NATURAL_HEIGHT, width * (options.vertical ? 1 / ratio : ratio));
   }
-  if (wishes.vertical) return Math.min(NATURAL_HEIGHT, count * UPRIGHT_CELL);
-  const lines = Math.ceil(count / Math.max(1, Math.floor(width / ENOUGH[layout.shape])));
-  const pitch = width / Math.ceil(count / lines);
-  const label = wishes.labels ? LABEL[labelsFor(pitch)] : 0;
-  return Math.ceil(lines * (Math.min(Math.max(NATURAL_CELL, width / 16), pitch) + label));
+  if (options.vertical) return Math.min(MAX_NATURAL_HEIGHT, count * NATURAL_VERTICAL_CELL);
+  const maxPerLine = Math.max(1, Math.floor(width / GOOD_CELL[layout.shape]));
+  const lines = Math.ceil(count / maxPerLine);
+  const widthPerLed = width / Math.ceil(count / lines);
+  const cell = Math.min(Math.max(NATURAL_CELL, width / 16), widthPerLed);
+  const label = options.labels ? LABEL_SIZE[labelsFor(widthPerLed)] : 0;
+  return Math.ceil(lines * (cell + label));
 }
 
 /**
+ * Fit the LEDs into a box. Labels are left out if the LEDs would be too small with them.
  * @param {Layout} layout
- * @param {Wishes} wishes
+ * @param {DisplayOptions} options
  * @param {number} width
  * @param {number} height
  * @returns {Arrangement}
  */
-export function arrange(layout, wishes, width, height) {
-  const place = layout.shape === "board" ? scale : wrap;
-  const [along, across] = wishes.vertical ? [height, width] : [width, height];
-  let flat = place(layout, wishes, along, across);
-  const direction = wishes.vertical ? "upright" : "flat";
-  if (flat.cell < SMALLEST_LABELLED[layout.shape === "board" ? "board" : direction]) {
-    flat = place(layout, { ...wishes, labels: false }, along, across);
+export function arrange(layout, options, width, height) {
+  const fit = layout.shape === "board" ? scaleBoard : wrapLines;
+  const [along, across] = options.vertical ? [height, width] : [width, height];
+  let fitted = fit(layout, options, along, across);
+  const direction = options.vertical ? "vertical" : "horizontal";
+  if (fitted.cell < MIN_LABELLED_CELL[layout.shape === "board" ? "board" : direction]) {
+    fitted = fit(layout, { ...options, labels: false }, along, across);
   }
-  if (!wishes.vertical) return flat;
-  const centres = flat.centres.map(({ x, y }) => ({ x: y, y: height - x }));
-  return { ...flat, centres, width: flat.height, height: flat.width };
+  if (!options.vertical) return fitted;
+  const centres = fitted.centres.map(({ x, y }) => ({ x: y, y: height - x }));
+  return { ...fitted, centres, width: fitted.height, height: fitted.width };
 }
 
 /**
@@ -63,15 +72,15 @@ export function arrange(layout, wishes, width, height) {
  * @returns {"name" | "number"}
  */
 function labelsFor(width) {
-  return width >= 44 ? "name" : "number";
+  return width >= MIN_NAME_WIDTH ? "name" : "number";
 }
 
 /**
- * Keep a board's shape, as large as fits.
+ * Scale a board to fill the box, keeping its shape.
  * @type {typeof arrange}
  */
-function scale(layout, { labels }, width, height) {
-  const cell = Math.min(LARGEST_CELL, width / layout.width, height / layout.height);
+function scaleBoard(layout, { labels }, width, height) {
+  const cell = Math.min(MAX_CELL, width / layout.width, height / layout.height);
   const centres = layout.leds.map(({ x, y }) => ({
     x: width / 2 + (x - layout.width / 2) * cell,
     y: height / 2 + (y - layout.height / 2) * cell,
@@ -80,41 +89,45 @@ function scale(layout, { labels }, width, height) {
 }
 
 /**
- * Take the fewest lines whose cells are large enough, or else those with the largest.
+ * Wrap the LEDs onto the fewest lines that give large enough cells. If no number of lines does,
+ * choose the number that gives the largest cells.
  * @type {typeof arrange}
  */
-function wrap(layout, wishes, width, height) {
-  const enough = (/** @type {number} */ lines) => {
-    if (layout.shape === "grid") return ENOUGH.grid;
-    if (wishes.vertical) return ENOUGH.uprightLine;
-    return lines > 1 ? ENOUGH.wrappedLine : ENOUGH.line;
+function wrapLines(layout, options, width, height) {
+  const goodCell = (/** @type {number} */ lines) => {
+    if (layout.shape === "grid") return GOOD_CELL.grid;
+    if (options.vertical) return GOOD_CELL.verticalLine;
+    return lines > 1 ? GOOD_CELL.wrappedLine : GOOD_CELL.line;
   };
   const count = layout.leds.length;
-  let best = inLines(count, Math.max(1, count), wishes, width, height);
-  for (let lines = 2; lines <= count && best.cell < enough(lines - 1); lines++) {
-    const next = inLines(count, Math.ceil(count / lines), wishes, width, height);
+  let best = inLines(count, Math.max(1, count), options, width, height);
+  for (let lines = 2; lines <= count && best.cell < goodCell(lines - 1); lines++) {
+    const next = inLines(count, Math.ceil(count / lines), options, width, height);
     if (next.cell > best.cell) best = next;
   }
   return best;
 }
 
 /**
+ * Arrange the LEDs in lines of a given length.
  * @param {number} count
  * @param {number} perLine
- * @param {Wishes} wishes
- * @param {number} along
- * @param {number} across
+ * @param {DisplayOptions} options
+ * @param {number} along the size of the box in the direction of the lines
+ * @param {number} across the size of the box at right angles to the lines
  * @returns {Arrangement}
  */
 function inLines(count, perLine, { labels, vertical }, along, across) {
-  const [width, height] = [along / perLine, across / Math.max(1, Math.ceil(count / perLine))];
-  let kind = labelsFor(vertical ? (height - width) / 2 : width);
-  if (!vertical && height < 2 * LABEL.name) kind = "number";
-  const label = labels ? LABEL[vertical ? "beside" : kind] : 0;
+  const lines = Math.max(1, Math.ceil(count / perLine));
+  const width = along / perLine;
+  const height = across / lines;
+  let labelKind = labelsFor(vertical ? (height - width) / 2 : width);
+  if (!vertical && height < 2 * LABEL_SIZE.name) labelKind = "number";
+  const label = labels ? LABEL_SIZE[vertical ? "beside" : labelKind] : 0;
   const centres = Array.from({ length: count }, (_, index) => ({
     x: ((index % perLine) + 0.5) * width,
     y: (Math.floor(index / perLine) + 0.5) * height,
   }));
-  const cell = Math.min(LARGEST_CELL, width, height - label);
-  return { centres, width, height, cell, labels: labels ? kind : "none" };
+  const cell = Math.min(MAX_CELL, width, height - label);
+  return { centres, width, height, cell, labels: labels ? labelKind : "none" };
 }

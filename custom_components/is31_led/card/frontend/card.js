@@ -1,17 +1,18 @@
 // The entry point: defines the card, and lists it in the card picker.
 
-// Home Assistant replaces HTMLElement and the registry of elements as it starts.
+// Home Assistant replaces HTMLElement and the custom element registry while it starts. The other
+// modules are therefore imported only after that.
 while (!document.querySelector("home-assistant")?.hass?.config) {
-  await new Promise((go) => setTimeout(go, 50));
+  await new Promise((resolve) => setTimeout(resolve, 50));
 }
 
 const { LedCard } = await import("./led-card.js");
-const { TAG, suggestFor } = await import("./options.js");
+const { TAG, suggestCards } = await import("./options.js");
 const { loadTexts, say } = await import("./texts.js");
 await loadTexts();
 document.addEventListener("translations-updated", loadTexts);
 
-// Both the page and the dashboards' loader import this, each under an address of its own.
+// This module can run twice, because the page and the loader script import it from different URLs.
 if (!customElements.get(TAG)) {
   customElements.define(TAG, LedCard);
   (window.customCards ??= []).push({
@@ -21,6 +22,6 @@ if (!customElements.get(TAG)) {
       return say("description");
     },
     preview: true,
-    getEntitySuggestion: suggestFor,
+    getEntitySuggestion: suggestCards,
   });
 }

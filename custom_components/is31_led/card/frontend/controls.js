@@ -1,25 +1,28 @@
-// Power, brightness and effect: one of Home Assistant's own tile cards, with as much as fits.
+// The controls for power, brightness and effect. They are one of Home Assistant's own tile cards.
+// If the card is too small for all of them, the tile has fewer features or is left out.
 
 import { element } from "./element.js";
 
-const HEAD = 56; // pixels of a tile's icon, name and state
-const FEATURE_ROW = 54;
-const TWO_ABREAST = 280; // the width from which a tile has room for two features in a row
+// In pixels.
+const TILE_HEADER_HEIGHT = 56; // the icon, the name and the state
+const FEATURE_ROW_HEIGHT = 54;
+const MIN_INLINE_WIDTH = 280; // a tile of this width has space for two features side by side
 
 /**
- * Return the tile for some room, or null if none fits.
+ * Return the configuration of the fullest tile card that fits, or null if none fits.
  * @param {State} light
  * @param {string} title
  * @param {number} width
  * @param {number} height
  */
-function tileFor({ entity_id, attributes }, title, width, height) {
-  if (height < HEAD) return null;
-  const rows = Math.floor((height - HEAD) / FEATURE_ROW);
+function tileConfig({ entity_id, attributes }, title, width, height) {
+  if (height < TILE_HEADER_HEIGHT) return null;
+  const featureRows = Math.floor((height - TILE_HEADER_HEIGHT) / FEATURE_ROW_HEIGHT);
   const dimmable = attributes.supported_color_modes?.some((mode) => mode !== "onoff");
   const wanted = [...(dimmable ? ["light-brightness"] : []), "light-effect"];
-  const wide = width >= TWO_ABREAST;
-  const abreast = rows ? ["toggle", ...wanted] : wanted.slice(0, 1);
+  const wide = width >= MIN_INLINE_WIDTH;
+  const inlineFeatures = featureRows ? ["toggle", ...wanted] : wanted.slice(0, 1);
+  const features = wide ? inlineFeatures : wanted.slice(0, featureRows);
   return {
     type: "tile",
     entity: entity_id,
@@ -28,16 +31,17 @@ function tileFor({ entity_id, attributes }, title, width, height) {
     hold_action: { action: "more-info" },
     icon_hold_action: { action: "more-info" },
     features_position: wide ? "inline" : "bottom",
-    features: (wide ? abreast : wanted.slice(0, rows)).map((type) => ({ type })),
+    features: features.map((type) => ({ type })),
   };
 }
 
+/** The part of the card that holds the tile. */
 export class Controls {
   node = element("div", { className: "controls" });
   #helpers;
   /** @type {Card | undefined} */
   #tile;
-  #config = "null";
+  #config = "null"; // as JSON, to notice when the tile has to be replaced
 
   /** @param {CardHelpers} helpers */
   constructor(helpers) {
@@ -45,15 +49,15 @@ export class Controls {
   }
 
   /**
-   * Show a light's controls, or none, and return whether any are on show.
+   * Show the controls of a light, if one is given. Return whether any controls are visible.
    * @param {Hass} hass
    * @param {State | undefined} light
    * @param {string} title
    * @param {number} width
-   * @param {number} height that they may take
+   * @param {number} height the most that the controls may take
    */
   update(hass, light, title, width, height) {
-    const config = light ? tileFor(light, title, width, height) : null;
+    const config = light ? tileConfig(light, title, width, height) : null;
     if (JSON.stringify(config) !== this.#config) {
       this.#config = JSON.stringify(config);
       this.#tile = config ? this.#helpers.createCardElement(config) : undefined;

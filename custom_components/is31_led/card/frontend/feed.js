@@ -1,25 +1,31 @@
-// The stream of layouts and frames from the integration.
+// Receives the layout and the colours of the LEDs from the integration. See ../websocket.py.
 
 import { DOMAIN } from "./texts.js";
 
-const CONFIRM_EVERY = 4; // frames; the server drops frames while it hears nothing
+// The integration drops frames while too many are unacknowledged.
+const FRAMES_PER_ACKNOWLEDGEMENT = 4;
 
 /**
  * @typedef {object} Viewer
  * @property {(layout: Layout) => void} draw
  * @property {(colors: string[]) => void} paint
- * @property {(refusal: Refusal) => void} refuse
+ * @property {(error: ServerError) => void} showError
  */
 
-/** One subscription. It does not outlive its connection: the integration may come back later. */
+/**
+ * One subscription to the frames for an entity.
+ *
+ * It ends when the connection is lost, and does not resubscribe by itself. After a restart of Home
+ * Assistant the integration may not be set up yet, so the card decides when to try again.
+ */
 export class Feed {
   #hass;
   #viewer;
   #subscription;
   /** @type {Frame | undefined} */
   #unpainted;
-  #confirmed = 0;
-  #refused = false;
+  #acknowledged = 0;
+  #failed = false;
   #ended = false;
 
   /**
@@ -34,30 +40,31 @@ export class Feed {
     hass.connection.addEventListener("disconnected", this.#end);
     this.#subscription = hass.connection
       .subscribeMessage(this.#receive, request, { resubscribe: false })
-      .catch((/** @type {Refusal} */ refusal) => {
-        this.#refused = true;
-        if (!this.#ended) viewer.refuse(refusal);
+      .catch((/** @type {ServerError} */ error) => {
+        this.#failed = true;
+        if (!this.#ended) viewer.showError(error);
       });
   }
 
   /**
-   * Return whether a new subscription could do better than this one.
+   * Return whether to subscribe again: the connection was lost, or the subscription failed and
+   * something has changed since then.
    * @param {Hass} hass
    */
-  isSpent({ config, entities }) {
+  shouldRetry({ config, entities }) {
     const changed = config !== this.#hass.config || entities !== this.#hass.entities;
-    return this.#ended || (this.#refused && changed);
+    return this.#ended || (this.#failed && changed);
   }
 
   close() {
     if (this.#ended) return;
     this.#end();
-    this.#subscription.then((unsubscribe) => unsubscribe?.()).catch(() => {}); // it may be closed
+    this.#subscription.then((unsubscribe) => unsubscribe?.()).catch(() => {}); // the connection may be gone
   }
 
   #end = () => {
     this.#ended = true;
-    // The connection is running through its listeners.
+    // Not at once, because the connection may be looping over its listeners right now.
     queueMicrotask(() => this.#hass.connection.removeEventListener("disconnected", this.#end));
   };
 
@@ -68,13 +75,14 @@ export class Feed {
     this.#unpainted = frame;
   };
 
+  /** Paint the latest frame. Frames that arrive faster than the screen refreshes are skipped. */
   #paint = () => {
     if (this.#ended || !this.#unpainted) return;
     const { colors, watch, frame } = this.#unpainted;
     this.#unpainted = undefined;
     this.#viewer.paint(colors);
-    if (frame - this.#confirmed >= CONFIRM_EVERY) {
-      this.#confirmed = frame;
+    if (frame - this.#acknowledged >= FRAMES_PER_ACKNOWLEDGEMENT) {
+      this.#acknowledged = frame;
       this.#hass.connection.sendMessage({ type: `${DOMAIN}/seen`, watch, frame });
     }
   };

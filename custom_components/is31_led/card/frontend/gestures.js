@@ -1,9 +1,10 @@
-// Taps, long presses and keys on the LEDs.
+// Handles taps, long presses and the keyboard on the LEDs. Used by picture.js.
 
-const LONG_PRESS = 500; // ms, as on Home Assistant's own cards
-const SLIP = 10; // pixels that a pointer may move during one
+const LONG_PRESS_MS = 500; // as on Home Assistant's own cards
+const MAX_MOVE_PIXELS = 10; // how far the pointer may move during a long press
 
 /**
+ * Call `tap` for a click and `hold` for a long press.
  * A right click, the menu key and Shift+Enter count as a long press.
  * @param {HTMLElement} button
  * @param {() => void} tap
@@ -12,24 +13,26 @@ const SLIP = 10; // pixels that a pointer may move during one
 export function onPress(button, tap, hold) {
   let timer = 0;
   /** @type {PointerEvent | undefined} */
-  let down;
+  let pointerDown;
   let held = false;
-  const release = () => clearTimeout(timer);
+  const cancelTimer = () => clearTimeout(timer);
   const holdOnce = () => {
-    release();
+    cancelTimer();
     if (!held) hold();
     held = true;
   };
   button.onpointerdown = (event) => {
-    release();
-    [down, held] = [event, false];
-    if (event.button === 0) timer = setTimeout(holdOnce, LONG_PRESS);
+    cancelTimer();
+    pointerDown = event;
+    held = false;
+    if (event.button === 0) timer = setTimeout(holdOnce, LONG_PRESS_MS);
   };
   button.onpointermove = ({ x, y }) => {
-    if (down && Math.hypot(x - down.x, y - down.y) > SLIP) release();
+    if (pointerDown && Math.hypot(x - pointerDown.x, y - pointerDown.y) > MAX_MOVE_PIXELS)
+      cancelTimer();
   };
-  button.onpointerup = button.onpointercancel = button.onpointerleave = release;
-  // Or the lifting finger would click whatever part of the dialog is now under it.
+  button.onpointerup = button.onpointercancel = button.onpointerleave = cancelTimer;
+  // A long press opens a dialog. Lifting the finger must not click on what is now under it.
   button.addEventListener(
     "touchend",
     (event) => held && event.cancelable && event.preventDefault(),
@@ -45,36 +48,36 @@ export function onPress(button, tap, hold) {
     hold();
   };
   button.onclick = ({ detail: clicks }) => {
-    if (!held || !clicks) tap(); // a screen reader's click follows no press
+    if (!held || !clicks) tap(); // a click from a screen reader has a count of 0
     held = false;
   };
 }
 
 /**
- * Make some buttons one stop for the Tab key, with the arrow keys to move among them.
+ * Make the buttons a single stop for the Tab key. The arrow keys, Home and End move among them.
  * @param {HTMLElement} parent
  * @param {HTMLElement[]} buttons
  */
-export function rove(parent, buttons) {
-  const enterAt = (/** @type {HTMLElement} */ stop) => {
+export function addRovingFocus(parent, buttons) {
+  const setTabStop = (/** @type {HTMLElement} */ stop) => {
     for (const button of buttons) button.tabIndex = button === stop ? 0 : -1;
   };
-  enterAt(buttons[0]);
-  for (const button of buttons) button.onfocus = () => enterAt(button);
+  setTabStop(buttons[0]);
+  for (const button of buttons) button.onfocus = () => setTabStop(button);
   parent.onkeydown = (event) => {
-    const at = buttons.findIndex((button) => button === event.target);
+    const current = buttons.findIndex((button) => button === event.target);
     /** @type {Record<string, number | undefined>} */
-    const places = {
-      ArrowRight: at + 1,
-      ArrowUp: at + 1,
-      ArrowLeft: at - 1,
-      ArrowDown: at - 1,
+    const indexByKey = {
+      ArrowRight: current + 1,
+      ArrowUp: current + 1,
+      ArrowLeft: current - 1,
+      ArrowDown: current - 1,
       Home: 0,
       End: buttons.length - 1,
     };
-    const place = places[event.key];
-    if (place === undefined || event.altKey) return;
+    const next = indexByKey[event.key];
+    if (next === undefined || event.altKey) return;
     event.preventDefault();
-    buttons[place]?.focus();
+    buttons[next]?.focus();
   };
 }

@@ -1,16 +1,17 @@
-// The card: a heading, the picture, a note on what is wrong, and the controls.
+// The custom element of the card. From top to bottom it has a heading, the picture of the LEDs, a
+// note that lists any problems, and the controls.
 
 import { Controls } from "./controls.js";
 import { element } from "./element.js";
 import { Feed } from "./feed.js";
-import { editorForm, firstOptions, isRow, readOptions } from "./options.js";
+import { editorForm, stubOptions, isRow, readOptions } from "./options.js";
 import { Picture } from "./picture.js";
 import { STYLE } from "./style.js";
-import { explain, say } from "./texts.js";
+import { errorText, say } from "./texts.js";
 
-// Pixels, with the margin. The controls give way to leave this much to a picture.
-const LEAST_PICTURE = { flat: 62, tall: 124 };
-const TEXT_LINE = 26; // pixels of the heading, or of the note
+// In pixels, including the margin. The controls shrink to leave this much for the picture.
+const MIN_PICTURE_HEIGHT = { flat: 62, tall: 124 };
+const TEXT_LINE_HEIGHT = 26; // pixels of the heading, or of the note
 
 /** @type {Layout} */
 const NO_LEDS = { title: "", shape: "line", width: 1, height: 1, leds: [], unavailable: [] };
@@ -22,16 +23,16 @@ export class LedCard extends HTMLElement {
   #note = element("p", { role: "status" });
   #picture = new Picture(
     (entity_id) => this.#hass?.callService("light", "toggle", { entity_id }),
-    (entityId) => this.#open(entityId),
+    (entityId) => this.#openMoreInfo(entityId),
   );
   #card = element("ha-card", {}, this.#heading, this.#picture.node, this.#note);
-  #sight = new IntersectionObserver((entries) => {
+  #visibilityObserver = new IntersectionObserver((entries) => {
     this.#onScreen = entries[entries.length - 1].isIntersecting;
-    this.#follow();
+    this.#updateFeed();
   });
   #onScreen = false;
   #painted = false;
-  #drawn = NO_LEDS;
+  #ledLayout = NO_LEDS;
   /** @type {Hass | undefined} */
   #hass;
   /** @type {Options | undefined} */
@@ -40,12 +41,12 @@ export class LedCard extends HTMLElement {
   #controls;
   /** @type {Feed | undefined} */
   #feed;
-  /** @type {Refusal | undefined} */
-  #refusal;
+  /** @type {ServerError | undefined} */
+  #error;
   #size = { width: 0, height: 0 };
 
   static getConfigForm = editorForm;
-  static getStubConfig = firstOptions;
+  static getStubConfig = stubOptions;
 
   constructor() {
     super();
@@ -65,18 +66,18 @@ export class LedCard extends HTMLElement {
   setConfig(config) {
     this.#options = readOptions(config);
     this.#painted = false;
-    this.#stop();
-    this.#follow();
+    this.#closeFeed();
+    this.#updateFeed();
   }
 
   /** @param {Hass} hass */
   set hass(hass) {
     this.#hass = hass;
-    this.#follow();
+    this.#updateFeed();
     this.#update();
   }
 
-  /** In units of 50 pixels. */
+  /** Return the height for a masonry view, in units of 50 pixels. */
   getCardSize() {
     return Math.ceil(this.#size.height / 50) || (this.#options?.vertical ? 8 : 4);
   }
@@ -91,41 +92,45 @@ export class LedCard extends HTMLElement {
   }
 
   connectedCallback() {
-    this.#sight.observe(this);
-    document.addEventListener("visibilitychange", this.#follow);
+    this.#visibilityObserver.observe(this);
+    document.addEventListener("visibilitychange", this.#updateFeed);
   }
 
   disconnectedCallback() {
-    this.#sight.disconnect();
-    document.removeEventListener("visibilitychange", this.#follow);
+    this.#visibilityObserver.disconnect();
+    document.removeEventListener("visibilitychange", this.#updateFeed);
     this.#onScreen = false;
-    this.#stop();
+    this.#closeFeed();
   }
 
-  /** Have frames sent while someone can see them, and once before, to take the right height. */
-  #follow = () => {
-    const [hass, options] = [this.#hass, this.#options];
+  /**
+   * Subscribe to frames while the card is visible, and unsubscribe while it is not.
+   * A card that is off the screen still fetches one frame, so that it has the right height.
+   */
+  #updateFeed = () => {
+    const hass = this.#hass;
+    const options = this.#options;
     const wanted = this.#onScreen || (this.isConnected && !this.#painted);
-    if (!wanted || document.hidden || !hass?.connected || !options) return this.#stop();
-    if (this.#feed?.isSpent(hass)) this.#stop();
+    if (!wanted || document.hidden || !hass?.connected || !options) return this.#closeFeed();
+    if (this.#feed?.shouldRetry(hass)) this.#closeFeed();
     this.#feed ??= new Feed(hass, options.entity, {
       draw: (layout) => this.#draw(layout, options),
       paint: (colors) => {
         this.#picture.paint(colors);
         this.#painted = true;
-        if (!this.#onScreen) this.#stop();
+        if (!this.#onScreen) this.#closeFeed();
       },
-      refuse: (refusal) => this.#draw(NO_LEDS, options, refusal),
+      showError: (error) => this.#draw(NO_LEDS, options, error),
     });
   };
 
-  #stop() {
+  #closeFeed() {
     this.#feed?.close();
     this.#feed = undefined;
   }
 
   /** @param {string} entityId */
-  #open(entityId) {
+  #openMoreInfo(entityId) {
     const init = { detail: { entityId }, bubbles: true, composed: true };
     this.dispatchEvent(new CustomEvent("hass-more-info", init));
   }
@@ -133,53 +138,66 @@ export class LedCard extends HTMLElement {
   /**
    * @param {Layout} layout
    * @param {Options} options
-   * @param {Refusal} [refusal]
+   * @param {ServerError} [error]
    */
-  #draw(layout, options, refusal) {
-    [this.#drawn, this.#refusal] = [layout, refusal];
+  #draw(layout, options, error) {
+    this.#ledLayout = layout;
+    this.#error = error;
     this.#picture.draw(layout, options);
     this.#update();
   }
 
+  /** Bring the heading, the note and the controls up to date. */
   #update() {
-    const [hass, options, { title, leds, shape }] = [this.#hass, this.#options, this.#drawn];
+    const hass = this.#hass;
+    const options = this.#options;
     if (!hass || !options || !this.#size.width) return;
+    const { title, leds, shape } = this.#ledLayout;
     const { entity } = options;
-    const note = this.#troubles(hass).join(" · ");
-    // A tile of all that is pictured has the name of it all, so it serves as the heading.
-    const whole = isRow(hass, entity) || leds.every((led) => led.entity_id === entity);
+    const note = this.#problems(hass).join(" · ");
+    // If the tile controls everything in the picture, the tile's name can replace the heading.
+    const tileIsHeading = isRow(hass, entity) || leds.every((led) => led.entity_id === entity);
+
     const rows = options.grid_options?.rows ?? options.layout_options?.grid_rows;
-    const fixed = this.layout === "grid" && typeof rows === "number";
-    const texts = TEXT_LINE * (Number(!whole) + Number(Boolean(note)));
-    const least = LEAST_PICTURE[options.vertical || shape === "board" ? "tall" : "flat"];
-    const spare = fixed ? this.#size.height - least - texts : Infinity;
+    const hasFixedHeight = this.layout === "grid" && typeof rows === "number";
+    const textHeight = TEXT_LINE_HEIGHT * (Number(!tileIsHeading) + Number(Boolean(note)));
+    const minPictureHeight =
+      MIN_PICTURE_HEIGHT[options.vertical || shape === "board" ? "tall" : "flat"];
+    const spareHeight = hasFixedHeight
+      ? this.#size.height - minPictureHeight - textHeight
+      : Infinity;
+
     const light = options.controls && entity.startsWith("light.") ? hass.states[entity] : undefined;
-    const name = whole ? options.title : "";
-    const controlled = this.#controls?.update(hass, light, name, this.#size.width, spare) ?? false;
+    const tileName = tileIsHeading ? options.title : "";
+    const hasControls =
+      this.#controls?.update(hass, light, tileName, this.#size.width, spareHeight) ?? false;
 
     setText(this.#heading, options.title || title);
     setText(this.#note, note);
     this.#note.title = note;
-    this.#heading.classList.toggle("unseen", whole && controlled);
-    this.#card.classList.toggle("fixed", fixed);
-    this.#card.classList.toggle("controlled", controlled);
+    this.#heading.classList.toggle("unseen", tileIsHeading && hasControls);
+    this.#card.classList.toggle("fixed", hasFixedHeight);
+    this.#card.classList.toggle("controlled", hasControls);
     this.#picture.update(hass);
   }
 
-  /** @param {Hass} hass */
-  #troubles(hass) {
-    const { leds, unavailable } = this.#drawn;
+  /**
+   * Return the problems to show in the note.
+   * @param {Hass} hass
+   */
+  #problems(hass) {
+    const { leds, unavailable } = this.#ledLayout;
     if (hass.config.state !== "RUNNING" && !leds.length) {
       return [hass.localize("ui.panel.lovelace.warning.starting")];
     }
-    if (this.#refusal) return [explain(this.#refusal)];
+    if (this.#error) return [errorText(this.#error)];
     const faults = new Set(leds.flatMap((led) => led.faults ?? []));
     return [...unavailable.map((chip) => say("unavailable", { chip })), ...faults];
   }
 }
 
 /**
- * Leave an unchanged text alone, or a screen reader would read it out again.
+ * Set a text only if it has changed. Otherwise a screen reader would read it out again.
  * @param {HTMLElement} node
  * @param {string} text
  */

@@ -1,26 +1,27 @@
-// The card's options: their defaults, their editor, and what a new card starts with.
+// The card's options: their defaults, their editor, and the options that a new card starts with.
 
 import { DOMAIN, say } from "./texts.js";
 
 export const TAG = "is31-led-card";
 
-const SWITCHES = { labels: true, vertical: false, controls: true };
+// The boolean options, with their defaults.
+const BOOLEAN_OPTIONS = { labels: true, vertical: false, controls: true };
 
 /**
- * Fill in the defaults, or throw what is wrong.
+ * Validate the user's options and fill in the defaults. Throw an error that says what is wrong.
  * @param {Partial<Options>} config
  * @returns {Options}
  */
 export function readOptions(config) {
   if (!config.entity || typeof config.entity !== "string") throw new Error(say("no_entity"));
   const given = Object.fromEntries(Object.entries(config).filter(([, value]) => value !== null));
-  for (const option of Object.keys(SWITCHES)) {
+  for (const option of Object.keys(BOOLEAN_OPTIONS)) {
     if (typeof (given[option] ?? true) !== "boolean") {
       throw new Error(say("not_boolean", { option }));
     }
   }
   const entity = config.entity.trim().toLowerCase();
-  return { ...SWITCHES, ...given, entity, title: String(config.title ?? "") };
+  return { ...BOOLEAN_OPTIONS, ...given, entity, title: String(config.title ?? "") };
 }
 
 /** Return the editor, as data for Home Assistant's own form. */
@@ -30,9 +31,9 @@ export function editorForm() {
     schema: [
       { name: "entity", required: true, selector: { entity: { filter } } },
       { name: "title", selector: { text: {} } },
-      ...Object.entries(SWITCHES).map(([name, on]) => ({
+      ...Object.entries(BOOLEAN_OPTIONS).map(([name, defaultValue]) => ({
         name,
-        default: on,
+        default: defaultValue,
         selector: { boolean: {} },
       })),
     ],
@@ -58,22 +59,22 @@ export function isRow(hass, entityId) {
 }
 
 /**
- * Return a new card's options: the first row, or else the first light.
+ * Return the options for a new card. It shows the first row, or else the first light.
  * @param {Hass} hass
  */
-export function firstOptions(hass) {
-  const ours = Object.keys(hass.entities).filter((each) => isOurLight(hass, each));
-  return { entity: ours.find((each) => isRow(hass, each)) ?? ours[0] ?? "" };
+export function stubOptions(hass) {
+  const lights = Object.keys(hass.entities).filter((entityId) => isOurLight(hass, entityId));
+  return { entity: lights.find((entityId) => isRow(hass, entityId)) ?? lights[0] ?? "" };
 }
 
 /**
- * Return the cards to offer when one is added for an entity.
+ * Return the cards that the card picker suggests for an entity.
  * @param {Hass} hass
  * @param {string} entity
  */
-export function suggestFor(hass, entity) {
+export function suggestCards(hass, entity) {
   if (!isOurLight(hass, entity)) return null;
   const config = { type: `custom:${TAG}`, entity };
-  const upright = { label: say("vertical"), config: { ...config, vertical: true } };
-  return isRow(hass, entity) ? [{ config }, upright] : [{ config }];
+  const vertical = { label: say("vertical"), config: { ...config, vertical: true } };
+  return isRow(hass, entity) ? [{ config }, vertical] : [{ config }];
 }

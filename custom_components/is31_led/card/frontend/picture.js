@@ -1,12 +1,13 @@
-// The picture of the LEDs, each of which is a button for its light.
+// The picture of the LEDs. Each LED is a button: a tap toggles its light, and a long press opens
+// the dialog of that light.
 
 import { arrange, naturalHeight } from "./arrange.js";
 import { element } from "./element.js";
-import { onPress, rove } from "./gestures.js";
-import { describe, say } from "./texts.js";
+import { onPress, addRovingFocus } from "./gestures.js";
+import { stateText, say } from "./texts.js";
 
 /**
- * @typedef {object} Dot
+ * @typedef {object} Dot One LED and the elements that show it.
  * @property {Led} led
  * @property {HTMLButtonElement} button
  * @property {HTMLElement} lamp
@@ -14,7 +15,8 @@ import { describe, say } from "./texts.js";
  */
 
 /**
- * Return "Arm 1 Red" for "PiGlow Arm 1 Red", but leave "Shelf 1" whole.
+ * Remove the title from the start of a name: "PiGlow Arm 1 Red" becomes "Arm 1 Red".
+ * A name such as "Shelf 1" stays whole, because only a number would be left.
  * @param {string} name
  * @param {string} title
  */
@@ -27,7 +29,7 @@ export class Picture {
   #leds = element("div", { className: "leds", role: "toolbar" });
   node = element("div", { className: "board" }, this.#leds);
   #toggle;
-  #open;
+  #openMoreInfo;
   /** @type {Dot[]} */
   #dots = [];
   /** @type {{layout: Layout, options: Options} | undefined} */
@@ -35,29 +37,30 @@ export class Picture {
 
   /**
    * @param {(entityId: string) => void} toggle
-   * @param {(entityId: string) => void} open
+   * @param {(entityId: string) => void} openMoreInfo
    */
-  constructor(toggle, open) {
+  constructor(toggle, openMoreInfo) {
     this.#toggle = toggle;
-    this.#open = open;
-    // Fitting may change the height, which an observer must not do while it is called.
+    this.#openMoreInfo = openMoreInfo;
+    // Fitting can change the height, which is not allowed inside the callback of a ResizeObserver.
     new ResizeObserver(() => requestAnimationFrame(() => this.#fit())).observe(this.#leds);
   }
 
   /**
+   * Replace all LEDs with those of a new layout, keeping the keyboard focus.
    * @param {Layout} layout
    * @param {Options} options
    */
   draw(layout, options) {
     const focused = this.#dots.findIndex(({ button }) => button.matches(":focus"));
     this.#shown = { layout, options };
-    this.#dots = layout.leds.map((led) => this.#dot(led));
+    this.#dots = layout.leds.map((led) => this.#createDot(led));
     const buttons = this.#dots.map(({ button }) => button);
     this.#leds.replaceChildren(...buttons);
     this.#leds.ariaLabel = options.title || layout.title;
     this.#leds.ariaOrientation = options.vertical ? "vertical" : "horizontal";
     this.#leds.dataset.shape = layout.shape;
-    rove(this.#leds, buttons);
+    addRovingFocus(this.#leds, buttons);
     this.#fit();
     buttons[focused]?.focus({ preventScroll: true });
   }
@@ -68,14 +71,14 @@ export class Picture {
   }
 
   /**
-   * Tell each light's state to the pointer's tooltip and to screen readers.
+   * Put each light's state into its tooltip, and into the attributes for screen readers.
    * @param {Hass} hass
    */
   update(hass) {
     for (const { led, button } of this.#dots) {
       const state = hass.states[led.entity_id ?? ""];
       const name = led.name ?? say("gap");
-      const description = [describe(hass, state), ...(led.faults ?? [])].join(", ");
+      const description = [stateText(hass, state), ...(led.faults ?? [])].join(", ");
       const title = `${name}: ${description}`;
       if (button.title === title) continue;
       Object.assign(button, {
@@ -89,8 +92,9 @@ export class Picture {
   }
 
   /** @param {Led} led */
-  #dot(led) {
-    const [lamp, label] = [element("i"), element("span")];
+  #createDot(led) {
+    const lamp = element("i");
+    const label = element("span");
     const button = element(
       "button",
       { className: led.faults?.length ? "failed" : "" },
@@ -100,11 +104,12 @@ export class Picture {
     const { entity_id } = led;
     if (entity_id) {
       const tap = () => button.ariaDisabled !== "true" && this.#toggle(entity_id);
-      onPress(button, tap, () => this.#open(entity_id));
+      onPress(button, tap, () => this.#openMoreInfo(entity_id));
     }
     return { led, button, lamp, label };
   }
 
+  /** Position and label the LEDs for the present size of the picture. */
   #fit() {
     if (!this.#shown || !this.#leds.clientWidth) return;
     const { layout, options } = this.#shown;

@@ -1,4 +1,5 @@
-// The board is dark in every theme, as a white LED would not show on a light one.
+// The card's CSS. The picture has a dark background in every theme, because a white LED would not
+// be visible on a light one.
 
 export const STYLE = `
   :host { display: block; height: 100%; }

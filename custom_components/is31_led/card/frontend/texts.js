@@ -1,29 +1,33 @@
-// The card's words, from the integration's translations, in the viewer's language.
+// The card's texts. They come from the integration's translations, in the user's language.
 
 export const DOMAIN = "is31_led";
 
-const current = () => /** @type {Hass} */ (document.querySelector("home-assistant")?.hass);
+const currentHass = () => /** @type {Hass} */ (document.querySelector("home-assistant")?.hass);
 
-/** Home Assistant fetches them once for each language that it changes to. */
+/** Load the translations. Home Assistant fetches them only once for category language. */
 export async function loadTexts() {
-  const loads = ["common", "exceptions"].map((each) =>
-    current().loadBackendTranslation(each, DOMAIN),
+  const loads = ["common", "exceptions"].map((category) =>
+    currentHass().loadBackendTranslation(category, DOMAIN),
   );
-  await Promise.allSettled(loads); // a card without words is better than none
+  await Promise.allSettled(loads); // if loading fails, the card still works without texts
 }
 
 /**
- * @param {string} key of a common text, after "card_"
+ * Return a translated text.
+ * @param {string} key the key in the "common" section, without its prefix "card_"
  * @param {Record<string, string>} [placeholders]
  */
 export function say(key, placeholders) {
-  return current().localize(`component.${DOMAIN}.common.card_${key}`, placeholders);
+  return currentHass().localize(`component.${DOMAIN}.common.card_${key}`, placeholders);
 }
 
-/** @param {Refusal} refusal */
-export function explain({ message, translation_key, translation_placeholders }) {
+/**
+ * Return the translated message of an error from the integration.
+ * @param {ServerError} error
+ */
+export function errorText({ message, translation_key, translation_placeholders }) {
   const key = `component.${DOMAIN}.exceptions.${translation_key}.message`;
-  return current().localize(key, translation_placeholders) || message;
+  return currentHass().localize(key, translation_placeholders) || message;
 }
 
 /**
@@ -31,7 +35,7 @@ export function explain({ message, translation_key, translation_placeholders }) 
  * @param {Hass} hass
  * @param {State | undefined} state
  */
-export function describe(hass, state) {
+export function stateText(hass, state) {
   if (!state) return hass.localize("state.default.unavailable");
   const words = hass.formatEntityState(state);
   if (!state.attributes.brightness) return words;

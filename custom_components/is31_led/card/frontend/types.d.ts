@@ -1,11 +1,11 @@
-// What the modules' JSDoc refers to. Browsers never load this file.
+// The types that the modules' JSDoc refers to. Browsers never load this file.
 
-// From the integration: see feed.py and view.py.
+// From the integration: see ../websocket.py and ../view.py.
 
 interface Led {
   x: number;
   y: number;
-  // A row's light that is missing has only its place.
+  // A missing member of a row has only x and y.
   name?: string;
   entity_id?: string | null;
   faults?: string[];
@@ -22,13 +22,16 @@ interface Layout {
 }
 
 interface Frame {
+  /** The id of the subscription. */
   watch: number;
+  /** The number of this frame, counted from 1. */
   frame: number;
+  /** One "#rrggbbaa" for each LED. */
   colors: string[];
   layout?: Layout;
 }
 
-interface Refusal {
+interface ServerError {
   message: string;
   translation_key?: string;
   translation_placeholders?: Record<string, string>;
