@@ -1,4 +1,7 @@
-"""The driver's one source of time, and its two ways to wait."""
+"""The engine's only source of time, and its two ways to wait.
+
+Call these as `clock.monotonic()` and so on, because the tests replace them with a virtual clock.
+"""
 
 from contextlib import suppress
 from threading import Lock
@@ -8,18 +11,20 @@ __all__ = ["Alarm", "monotonic", "sleep"]
 
 
 class Alarm:
-    """Wakes one waiting thread. A bare lock costs far less per frame than an Event."""
+    """A wait that another thread can cut short. A worker waits, and the event loop rings.
+
+    It is like a `threading.Event` that clears itself, but a bare lock costs far less per frame.
+    """
 
     def __init__(self) -> None:
-        """Start silent."""
-        self._silent = Lock()
-        self._silent.acquire()
+        self._lock = Lock()  # locked while no ring is pending
+        self._lock.acquire()
 
     def ring(self) -> None:
         """End the present wait, or else the next one."""
-        with suppress(RuntimeError):  # it is ringing already
-            self._silent.release()
+        with suppress(RuntimeError):  # a ring is already pending
+            self._lock.release()
 
     def wait(self, seconds: float) -> None:
-        """Wait for a ring, at most so long."""
-        self._silent.acquire(timeout=seconds)
+        """Wait until the alarm rings or the seconds have passed."""
+        self._lock.acquire(timeout=seconds)

@@ -1,12 +1,16 @@
-"""Why a chip could not be reached."""
+"""The error that every part of the engine raises when a chip cannot be used, and its causes."""
 
 from dataclasses import dataclass
 from enum import StrEnum
 
 
 class ErrorCause(StrEnum):
-    """A cause that has a fix of its own. The values are translation keys."""
+    """Why a chip cannot be used. Each cause has its own advice for the user.
 
+    The values are translation keys. Nodes send them too, so they must never change.
+    """
+
+    # The I2C bus.
     NO_I2C = "no_i2c"
     NO_SUCH_BUS = "no_such_bus"
     NOT_A_BUS = "not_a_bus"
@@ -17,32 +21,44 @@ class ErrorCause(StrEnum):
     NO_ANSWER = "no_answer"
     BUS_STUCK = "bus_stuck"
     BUS_ERROR = "bus_error"
+
+    # The safety check before the first write.
     EEPROM = "eeprom"
     OTHER_DEVICE = "other_device"
     PC_SMBUS = "pc_smbus"
+
+    # A serial port.
     PORT_MISSING = "port_missing"
     PORT_BUSY = "port_busy"
     PORT_FORBIDDEN = "port_forbidden"
     PORT_NO_BREAK = "port_no_break"
     PORT_ERROR = "port_error"
+
+    # A GPIO line.
     GPIO_CHIP_MISSING = "gpio_chip_missing"
     LINE_MISSING = "line_missing"
     LINE_BUSY = "line_busy"
     LINE_FORBIDDEN = "line_forbidden"
     LINE_ERROR = "line_error"
     PULSE_OVERRUN = "pulse_overrun"
+
+    # The hub is not running the chip.
     STOPPED = "stopped"
-    NOT_SHARED = "not_shared"
-    OVERRULE_FORBIDDEN = "overrule_forbidden"
+
+    # A node, or the way to it.
+    NOT_SHARED = "not_shared"  # the node was not given the path with --device
+    OVERRULE_FORBIDDEN = "overrule_forbidden"  # the node runs without --allow-overrule
     NO_MQTT = "no_mqtt"
     NO_BROKER = "no_broker"
     NODE_OFFLINE = "node_offline"
     NODE_TIMEOUT = "node_timeout"
     NODE_INCOMPATIBLE = "node_incompatible"
     NODE_OUTDATED = "node_outdated"
-    NODE_TAKEN = "node_taken"
-    NODE_TWINS = "node_twins"
+    NODE_TAKEN = "node_taken"  # another Home Assistant owns the node
+    NODE_TWINS = "node_twins"  # two nodes have the same name
     NODE_REFUSED = "node_refused"
+
+    # An ESPHome bridge.
     BRIDGE_UNKNOWN = "bridge_unknown"
     BRIDGE_OFFLINE = "bridge_offline"
     BRIDGE_MISSING = "bridge_missing"
@@ -51,7 +67,7 @@ class ErrorCause(StrEnum):
     BRIDGE_REFUSED = "bridge_refused"
 
 
-# Here it is the driver that declines to write, so the user may overrule it.
+# With these causes the bus works, but the safety check forbids writing. The user may override it.
 SAFETY_REFUSALS = frozenset({ErrorCause.EEPROM, ErrorCause.OTHER_DEVICE, ErrorCause.PC_SMBUS})
 
 
@@ -60,9 +76,8 @@ class ChipError(Exception):
     """A chip could not be reached, or must not be written to."""
 
     cause: ErrorCause
-    location: str
-    detail: str = ""  # what the system said
+    location: str  # where the chip is, as text for messages
+    detail: str = ""  # more about the cause, such as the operating system's message
 
     def __str__(self) -> str:
-        """Return a line for the log."""
         return f"{self.cause} at {self.location}" + (f": {self.detail}" if self.detail else "")

@@ -1,4 +1,4 @@
-"""A log for what anyone on the network can cause."""
+"""A logger for warnings that anyone on the network can cause, so that none floods the log."""
 
 from logging import Logger
 from math import inf
@@ -9,19 +9,22 @@ _QUIET_SECONDS = 60
 
 
 class RateLimitedLogger:
-    """Warns at most once a minute, and says how much it kept to itself."""
+    """A logger that warns at most once a minute, and counts the warnings that it leaves out.
+
+    It has no lock, so use it only on the event loop.
+    """
 
     def __init__(self, logger: Logger) -> None:
-        """Take the logger."""
         self._logger = logger
         self._quiet_until = -inf
-        self._held_back = 0
+        self._skipped = 0
 
     def warn(self, text: str) -> None:
-        """Log a line, unless one was logged lately."""
+        """Log a warning, unless one was logged in the last minute."""
         if (now := clock.monotonic()) < self._quiet_until:
-            self._held_back += 1
+            self._skipped += 1
             return
-        more = f" ({self._held_back} more warnings since the last one)" if self._held_back else ""
-        self._logger.warning("%s%s", text, more)
-        self._quiet_until, self._held_back = now + _QUIET_SECONDS, 0
+        suffix = f" ({self._skipped} more warnings since the last one)" if self._skipped else ""
+        self._logger.warning("%s%s", text, suffix)
+        self._quiet_until = now + _QUIET_SECONDS
+        self._skipped = 0

@@ -1,4 +1,18 @@
-"""Keeps a chip on a bridge showing its scene, by sending the frames some seconds ahead."""
+"""The controller for a chip on an ESPHome bridge. The ESPHome transport's hub creates it.
+
+Wi-Fi is too uneven to send each frame when it is due. So frames are sent up to 4 seconds ahead,
+each with its time, and the bridge plays them from a queue. A command replaces the queue with a
+short first batch. Further batches then top the queue up, about twice a second.
+
+Each batch also carries a rest frame: the lights frozen, as at a stop. The bridge shows the rest
+frame if no further batch arrives in time, so a lost connection never leaves an effect half-way.
+
+The bridge does not say which frames it has played. The controller keeps a copy of the queue, and
+counts a frame as played once its time has passed. If a batch would come too late, or after any
+error, the queue is replaced by one that starts at the present frame.
+
+This code runs inside Home Assistant, so its clock offset is always zero.
+"""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -15,163 +29,213 @@ from ..render.long_fades import freeze
 from ..render.renderer import Renderer, ScheduledFrame
 from .controller import CloseMode, Controller
 
-# All in seconds.
-_AHEAD = 4  # as it doubles its waits, TCP takes up to 3.3 s to get over a break of 2 s
-_TOP_UP = 0.5
-_REST_AFTER = (
-    _TOP_UP + BRIDGE_TIMEOUT + 0.1
-)  # until we have given up, a stall is no more than a pause
-_FIRST_BATCH = 0.45  # a command waits for these frames to be worked out, and must arrive in them
-_SOON = 0.1
+# TCP doubles its wait after each loss, so it takes up to 3.3 s to get over a break of 2 s.
+_LOOKAHEAD_SECONDS = 4
+_TOP_UP_SECONDS = 0.5
+# The rest frame must not show before we have given up on the next batch. Until then, a stalled
+# connection only pauses the lights.
+_REST_AFTER_SECONDS = _TOP_UP_SECONDS + BRIDGE_TIMEOUT + 0.1
+# A command waits while its first batch is rendered, and the batch must arrive within this time.
+_FIRST_BATCH_SECONDS = 0.45
+# A refresh need not send the present frame again if the next frame is due within this time.
+_NEXT_FRAME_SOON_SECONDS = 0.1
+
+type _TimedFrame = tuple[float, Frame]
 
 
-def _upcoming_frames(renderer: Renderer, now: float, shown: Frame) -> Iterator[ScheduledFrame]:
-    """Yield the frames that differ, and None for a time up to which there is no other."""
+def _render_ahead(renderer: Renderer, now: float, previous: Frame) -> Iterator[ScheduledFrame]:
+    """Yield each frame that differs from the one before, with its time, without end.
+
+    None in place of a frame says that nothing changes up to that time.
+    """
     while True:
-        for time, cued in renderer.upcoming_frames(now, shown):
-            frame = cued or (renderer.frame(time) if time < inf else shown)
-            yield time, None if frame == shown else frame
-            now, shown = time, frame
+        for time, scheduled in renderer.upcoming_frames(now, previous):
+            frame = scheduled or (renderer.frame(time) if time < inf else previous)
+            yield time, None if frame == previous else frame
+            now = time
+            previous = frame
 
 
 class BridgeController(Controller):
-    """The bridge's queue holds the frames up to some time, and then the one to rest on."""
+    """A controller that keeps a bridge's frame queue filled. It runs on the bus's worker thread.
+
+    Besides what any controller does, it recovers from a network stall and a bridge's reboot.
+    """
 
     _chip: I2cChip[Any]
-    _coming: Iterator[ScheduledFrame]
-    _unsent: ScheduledFrame  # the first of them
+    _next_unsent: ScheduledFrame  # the bridge has every frame before this one's time
+    _later_unsent: Iterator[ScheduledFrame]
 
     def __init__(
-        self, chip: I2cChip[Any], wire: BridgeI2cDevice, report: Callable[[], None]
+        self, chip: I2cChip[Any], device: BridgeI2cDevice, on_status: Callable[[], None]
     ) -> None:
-        """Take over a chip in this process, and its wire."""
-        super().__init__(chip, report, 0)
-        self._wire = wire
-        self._queued: deque[tuple[float, Frame]] = deque()
-        self._playing: Renderer | None = None  # what the queue is known to hold
-        self._rests_at = inf
+        super().__init__(chip, on_status, clock_offset=0)
+        self._device = device
+        self._queued: deque[_TimedFrame] = deque()  # our copy of the bridge's queue
+        self._queued_renderer: Renderer | None = None  # whose frames those are; None if unsure
+        self._rest_at = inf  # when the bridge will show the rest frame; inf if it has none
         self._closing = False
 
     @override
     def tick(self, now: float) -> float:
         super().tick(now)
-        return 0  # waiting for the network takes nothing from the bus
+        return 0  # waiting for the network uses no bus time
 
     @override
-    def close(self, ending: CloseMode) -> None:
-        self._closing = True
-        super().close(ending)
+    def close(self, mode: CloseMode) -> None:
+        self._closing = True  # the last queue holds one frame, and no rest frame
+        super().close(mode)
 
     @override
-    def _halt(self) -> None:
-        self._catch_up()
-        self._playing = None
-        self._queued.clear()
-        self._chip.forget()  # which frame was the last to play is not certain
-        self._wire.clear()
+    def _stop_playback(self) -> None:
+        self._note_played_frames()
+        self._forget_queue()
+        self._chip.forget()  # it is not certain which frame played last
+        self._device.clear()
 
     @override
-    def _step(self, now: float) -> None:
-        self._catch_up()
-        super()._step(now)
+    def _advance_refresh(self, now: float) -> None:
+        self._note_played_frames()
+        super()._advance_refresh(now)
 
     @override
-    def _distrust(self, error: ChipError) -> None:
-        self._playing = None
-        self._queued.clear()
-        super()._distrust(error)
+    def _handle_error(self, error: ChipError) -> None:
+        self._forget_queue()
+        super()._handle_error(error)
 
     @override
-    def _send(
-        self, renderer: Renderer, now: float, cued: Frame | None = None, *, confirm: bool = False
+    def _send_frame(
+        self,
+        renderer: Renderer,
+        now: float,
+        scheduled: Frame | None = None,
+        *,
+        confirm: bool = False,
     ) -> None:
+        """Make the bridge play a renderer's frames, and adopt the renderer once that has worked."""
         chip = self._chip
-        self._catch_up()
-        awake = not chip.settings.idle_shutdown or self._needed_lately(
+        self._note_played_frames()
+        # Queued frames cannot wake the chip, so it stays awake for as long as anything moves.
+        awake = not chip.settings.idle_shutdown or self._was_lit_recently(
             now < renderer.moves_until or any(renderer.frame(now)), now
         )
         if not chip.is_set_up(awake=awake):
-            self._halt()  # the queued frames may not suit the new controls
+            self._stop_playback()  # the queued frames may not suit the new control registers
             chip.show(renderer.frame(clock.monotonic()), awake=awake)
-        retries = self._wire.retries
-        if not (renderer is self._playing and self._carry_on(renderer)):
-            self._begin(renderer)
-        if self._wire.retries != retries:
-            chip.forget()
-        self._renderer, self.served_at, self.failing = renderer, now, False
-        self.due = min(self._frame_due, self._upkeep_due)
 
-    def _catch_up(self) -> None:
-        """Take note of the frames that the bridge has played."""
-        now, queued = clock.monotonic(), self._queued
+        retries_before = self._device.retries
+        if not (renderer is self._queued_renderer and self._continue_queue(renderer)):
+            self._replace_queue(renderer)
+        if self._device.retries != retries_before:
+            chip.forget()  # a transfer had to be repeated, so the registers are in doubt
+
+        self._renderer = renderer
+        self.last_sent_at = now
+        self.failing = False
+        self.due = min(self._frame_due, self._refresh_due)
+
+    def _forget_queue(self) -> None:
+        self._queued_renderer = None
+        self._queued.clear()
+
+    def _note_played_frames(self) -> None:
+        """Drop the frames whose time has passed from our copy of the queue."""
+        now = clock.monotonic()
+        queued = self._queued
         while queued and queued[0][0] <= now:
             time, frame = queued.popleft()
             if frame != self._shown:
-                self._frame_times.append(max(time, self.served_at))
+                self._frame_times.append(max(time, self.last_sent_at))
             self._shown = frame
             self._chip.note_played(frame)
 
-    def _begin(self, renderer: Renderer) -> None:
-        """Replace the queue. Frames that were held up on the way would be a step back."""
-        give_up = clock.monotonic() + BRIDGE_TIMEOUT
-        while (now := clock.monotonic()) < give_up:
+    def _replace_queue(self, renderer: Renderer) -> None:
+        """Start a new queue at the present frame.
+
+        The bridge rejects a batch that arrives late, because the lights would jump back in time.
+        The batch is then rendered again for the new present.
+        """
+        give_up_at = clock.monotonic() + BRIDGE_TIMEOUT
+        while (now := clock.monotonic()) < give_up_at:
             frame = renderer.frame(now)
-            self._coming = (
-                iter([(inf, None)]) if self._closing else _upcoming_frames(renderer, now, frame)
+            self._later_unsent = (
+                iter([(inf, None)]) if self._closing else _render_ahead(renderer, now, frame)
             )
-            self._unsent = next(self._coming)
+            self._next_unsent = next(self._later_unsent)
             self._queued.clear()
-            if self._top_up(renderer, now, frame):
-                self._playing = renderer
-                self._catch_up()
+            if self._send_batch(renderer, now, frame):
+                self._queued_renderer = renderer
+                self._note_played_frames()
                 return
-        raise ChipError(ErrorCause.BRIDGE_OFFLINE, self._wire.bus.path)
+        raise ChipError(ErrorCause.BRIDGE_OFFLINE, self._device.bus.path)
 
-    def _carry_on(self, renderer: Renderer) -> bool:
-        """Do what the queue needs, and return False if it is too late for that."""
+    def _continue_queue(self, renderer: Renderer) -> bool:
+        """Top the queue up if that is due. Return False if it is too late to continue it."""
         now = clock.monotonic()
-        if now >= min(self._unsent[0], self._rests_at):
+        if now >= min(self._next_unsent[0], self._rest_at):
             return False
-        if not self._chip.knows_frame:  # after a refresh
-            next_at = min(self._queued[0][0] if self._queued else inf, self._rests_at)
-            if next_at > now + _SOON:
-                self._wire.write_before(next_at, self._chip.whole(self._shown, self._shown))
+        if not self._chip.knows_frame:  # a periodic refresh wants the present frame sent again
+            next_frame_at = min(self._queued[0][0] if self._queued else inf, self._rest_at)
+            if next_frame_at > now + _NEXT_FRAME_SOON_SECONDS:
+                self._device.write_before(next_frame_at, self._chip.whole(self._shown, self._shown))
                 self._chip.note_played(self._shown)
-        return now < self._frame_due or self._top_up(renderer, now)
+        return now < self._frame_due or self._send_batch(renderer, now)
 
-    def _top_up(self, renderer: Renderer, now: float, first: Frame | None = None) -> bool:
-        """Send a batch, which replaces the queue if it has a first frame. Return if in time."""
-        chip, wire, queued = self._chip, self._wire, self._queued
-        room, until = wire.room - len(queued), now + (_FIRST_BATCH if first else _AHEAD)
-        batch = [(now - 1, first)] if first else []  # due, whatever the two clocks say
-        while self._unsent[0] < until and len(batch) < min(room, MAX_BATCH_FRAMES):
-            (time, frame), self._unsent = self._unsent, next(self._coming)
+    def _send_batch(self, renderer: Renderer, now: float, first: Frame | None = None) -> bool:
+        """Send the next frames and a rest frame, and return whether they arrived in time.
+
+        With a `first` frame the batch replaces the bridge's queue. Otherwise it is appended.
+        """
+        chip = self._chip
+        device = self._device
+        queued = self._queued
+
+        # Take as many frames as are wanted and fit.
+        room = device.room - len(queued)
+        until = now + (_FIRST_BATCH_SECONDS if first else _LOOKAHEAD_SECONDS)
+        # The first frame is dated back, so that it is due even if the two clocks disagree.
+        batch = [(now - 1, first)] if first else []
+        while self._next_unsent[0] < until and len(batch) < min(room, MAX_BATCH_FRAMES):
+            time, frame = self._next_unsent
+            self._next_unsent = next(self._later_unsent)
             if frame:
                 batch.append((time, frame))
-        levels = [queued[-1][1] if queued else self._shown, *(each for _, each in batch)]
+        covered_until = self._next_unsent[0]
+
+        # Turn each frame into register writes, which can depend on the frame before it.
+        last_frame = queued[-1][1] if queued else self._shown
+        timed_writes = []
+        for time, frame in batch:
+            timed_writes.append((time, chip.whole(frame, last_frame)))
+            last_frame = frame
         queued += batch
-        known_until, rests_at = self._unsent[0], now + _REST_AFTER
-        at_rest = min(known_until, rests_at)
-        rest = renderer.mapped(partial(freeze, now=at_rest)).frame(at_rest)
-        if self._closing or rest == levels[-1]:
-            rests_at = inf
 
-        frames = [
-            (time, chip.whole(frame, before))
-            for (time, frame), before in zip(batch, levels, strict=False)
-        ]
-        last = (rests_at, chip.whole(rest, levels[-1])) if rests_at < inf else None
-        deadline = max(until, known_until) if first else self._rests_at
-        if not wire.queue(frames, last, deadline, replace=bool(first)):
+        # Add a rest frame, unless the queue ends on that frame anyway.
+        rest_at = now + _REST_AFTER_SECONDS
+        freeze_at = min(covered_until, rest_at)
+        rest_frame = renderer.mapped(partial(freeze, now=freeze_at)).frame(freeze_at)
+        if self._closing or rest_frame == last_frame:
+            rest_at = inf
+        rest = (rest_at, chip.whole(rest_frame, last_frame)) if rest_at < inf else None
+
+        # A first batch must arrive before it is out of date, any other before the old rest frame.
+        deadline = max(until, covered_until) if first else self._rest_at
+        if not device.queue(timed_writes, rest, deadline, replace=bool(first)):
             return False
-        self._rests_at = rests_at
-        to_play = [time for time, _ in queued if time > now]
-        wire.hold(len(to_play))
+        self._rest_at = rest_at
+        unplayed_times = [time for time, _ in queued if time > now]
+        device.hold(len(unplayed_times))
 
-        if known_until < now + _AHEAD and len(batch) < room:
-            self._frame_due = now  # there is more than one message takes
+        # Schedule the next batch.
+        if covered_until < now + _LOOKAHEAD_SECONDS and len(batch) < room:
+            self._frame_due = now  # more frames are wanted than this message held
         else:
-            # While frames play, each answer also tells whether the chip still takes them.
-            needed = min(known_until - _AHEAD, rests_at - _REST_AFTER, *to_play[:1])
-            self._frame_due = max(needed, now) + min(_TOP_UP, (known_until - now) / 2)
+            # A batch also follows the next frame that plays, because the bridge's answer tells
+            # whether the chip still takes the frames.
+            needed_at = min(
+                covered_until - _LOOKAHEAD_SECONDS,
+                rest_at - _REST_AFTER_SECONDS,
+                *unplayed_times[:1],
+            )
+            self._frame_due = max(needed_at, now) + min(_TOP_UP_SECONDS, (covered_until - now) / 2)
         return True

@@ -1,6 +1,7 @@
-"""From where a chip is said to be, to a chip on its wire.
+"""Says where a chip is, and builds the driver that reaches it there. The hub uses both.
 
-The functions that look for device files read the file system.
+`resolve_path`, `with_stable_port` and `find_bus_address` read the file system, so they must not
+run on the event loop.
 """
 
 from collections.abc import Callable
@@ -26,112 +27,116 @@ from ..chips.is31fl3018 import Is31fl3018
 from ..chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model
 from ..errors import ChipError
 
-type Permit = Callable[[str], None]  # raises WireError for a path that must not be opened
+type CheckPath = Callable[[str], None]  # raises ChipError for a path that must not be opened
 
-SIMULATED = "simulated"
-BRIDGE = "esphome://"  # followed by the device's name
+# The beginnings of the two kinds of path that are no device file.
+SIMULATED = "simulated"  # may be followed by a bus number, as in "simulated-2"
+BRIDGE = "esphome://"  # followed by the ESPHome device's name
 
 _TYPED_SIMULATED = re.compile(rf"{SIMULATED}[-_ ]*(\d{{0,6}})", re.IGNORECASE)
 
 
 class Interface(StrEnum):
-    """A way to reach a chip."""
+    """The kind of wiring between a machine and a chip."""
 
     I2C = "i2c"
     SERIAL = "serial"
     GPIO = "gpio"
 
 
-PREFIXES = {Interface.I2C: "i2c-", Interface.SERIAL: "ttyS", Interface.GPIO: "gpiochip"}
+# A typed number is completed with these: the I2C bus "1" is /dev/i2c-1.
+DEVICE_FILE_PREFIXES = {Interface.I2C: "i2c-", Interface.SERIAL: "ttyS", Interface.GPIO: "gpiochip"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Connection:
-    """A chip, and where on its machine it is."""
+    """A chip's model and where on its machine it is, as the user set it up."""
 
-    chip: str
+    chip: str  # the model, a key of MODELS
     interface: Interface
-    path: str
-    address: int | None = None  # an address or a line
-    adapter: adapters.Identity | None = None
-    overruled: tuple[str, ...] = ()
+    path: str  # a device file, a simulated bus or a bridge
+    address: int | None = None  # the I2C address or the GPIO line; a serial port has none
+    adapter: adapters.Identity | None = None  # finds the I2C bus again if Linux renumbers it
+    overruled: tuple[str, ...] = ()  # the safety checks that the user has overridden
 
     @property
     def simulated(self) -> bool:
-        """Return whether the chip is a model."""
         return self.path.startswith(SIMULATED)
 
     @property
     def on_bridge(self) -> bool:
-        """Return whether the bus is an ESPHome device's, and so no device file."""
+        """Return whether the bus belongs to an ESPHome device, and so has no device file."""
         return self.interface is Interface.I2C and self.path.startswith(BRIDGE)
 
 
 @dataclass(frozen=True)
 class BusAddress:
-    """Where a chip is now, however its path was spelled."""
+    """Where a chip is now. Two connections that lead to one chip have equal bus addresses."""
 
-    bus: str
-    address: int | None = None
+    bus: str  # the path, with links and renumbering followed
+    address: int | None = None  # the I2C address or the GPIO line
 
 
-def resolve(typed: Connection) -> Connection:
-    """Return a connection as it is to be stored: a whole path, and what is there now."""
+def resolve_path(typed: Connection) -> Connection:
+    """Return the connection to store: with its full path, and its I2C adapter's identity."""
     if typed.on_bridge:
         return typed
     if simulated := _TYPED_SIMULATED.fullmatch(typed.path):
         return replace(typed, path=f"{SIMULATED}-{simulated[1]}" if simulated[1] else SIMULATED)
-    path = adapters.device_path(typed.path, PREFIXES[typed.interface])
+    path = adapters.device_path(typed.path, DEVICE_FILE_PREFIXES[typed.interface])
     adapter = adapters.describe(path) if typed.interface is Interface.I2C else None
-    return settle(replace(typed, path=path, adapter=adapter.identity if adapter else None))
+    identity = adapter.identity if adapter else None
+    return with_stable_port(replace(typed, path=path, adapter=identity))
 
 
-def settle(connection: Connection) -> Connection:
-    """Return a connection that will still lead to its serial port under another number."""
+def with_stable_port(connection: Connection) -> Connection:
+    """Return a connection that names its serial port by a link that survives renumbering."""
     if connection.interface is not Interface.SERIAL or connection.simulated:
         return connection
     return replace(connection, path=adapters.stable_port(connection.path))
 
 
 def find_bus_address(connection: Connection) -> BusAddress:
-    """Return where a chip is now."""
+    """Return the bus address that a connection leads to now."""
     path = connection.path
     if connection.simulated or connection.on_bridge:
         return BusAddress(path, connection.address)
     if connection.interface is not Interface.I2C:
         return BusAddress(os.path.realpath(path), connection.address)
-    with suppress(ChipError):  # opening the bus will report it
+    with suppress(ChipError):  # opening the bus will report the error
         path = adapters.locate(path, connection.adapter)
     return BusAddress(adapters.kernel_name(path), connection.address)
 
 
 def build_chip(
-    connection: Connection, simulated: simulator.SimulatedChip | None, permit: Permit
+    connection: Connection, simulated: simulator.SimulatedChip | None, check_path: CheckPath
 ) -> Chip:
-    """Return the driver for a chip, without touching the wire."""
+    """Return the driver for a local or simulated chip. Nothing is opened yet."""
     if isinstance(model := MODELS[connection.chip], I2cModel):
-        return build_i2c_chip(connection, _i2c_wire(connection, simulated, permit))
-    return Is31bl3228(model, _pulse_wire(connection, simulated))
+        return build_i2c_chip(connection, _build_i2c_device(connection, simulated, check_path))
+    return Is31bl3228(model, _build_pulse_output(connection, simulated))
 
 
-def build_i2c_chip(connection: Connection, interface: RegisterDevice) -> I2cChip[Any]:
-    """Return the driver for a chip on any I2C wire."""
+def build_i2c_chip(connection: Connection, device: RegisterDevice) -> I2cChip[Any]:
+    """Return the driver for a chip on any I2C device, such as one on a bridge."""
     if isinstance(model := MODELS[connection.chip], Is31fl3018Model):
-        return Is31fl3018(model, interface, connection.overruled)
+        return Is31fl3018(model, device, connection.overruled)
     assert isinstance(model, EightBitModel)
-    return EightBitChip(model, interface, connection.overruled)
+    return EightBitChip(model, device, connection.overruled)
 
 
-def _i2c_wire(
-    connection: Connection, simulated: simulator.SimulatedChip | None, permit: Permit
+def _build_i2c_device(
+    connection: Connection, simulated: simulator.SimulatedChip | None, check_path: CheckPath
 ) -> I2cDevice:
     assert connection.address is not None
     if isinstance(simulated, simulator.RegisterChip):
         return I2cDevice(simulator.SimulatedBus(connection.path, simulated), connection.address)
-    return I2cDevice(LinuxBus(connection.path, connection.adapter, permit), connection.address)
+    return I2cDevice(LinuxBus(connection.path, connection.adapter, check_path), connection.address)
 
 
-def _pulse_wire(connection: Connection, simulated: simulator.SimulatedChip | None) -> PulseOutput:
+def _build_pulse_output(
+    connection: Connection, simulated: simulator.SimulatedChip | None
+) -> PulseOutput:
     if isinstance(simulated, simulator.Is31bl3228):
         return UartPulses(SIMULATED, lambda _: simulator.SimulatedUart(simulated))
     if connection.interface is Interface.SERIAL:

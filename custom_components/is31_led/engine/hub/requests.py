@@ -1,4 +1,8 @@
-"""All that can be asked of a station. Times are the asker's, in monotonic seconds."""
+"""Everything that can be asked of a hub. Each request's base class names the type of its answer.
+
+The same objects go to a local hub directly, and to a node's hub as JSON. Any request may raise
+ChipError. Times are in seconds on Home Assistant's monotonic clock. Outputs count from 1.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,121 +19,121 @@ from .connection import BusAddress, Connection
 
 
 class Request[AnswerT]:
-    """A request, with the type of its answer. Any may raise WireError."""
+    """A request whose answer has the type `AnswerT`."""
 
 
 @dataclass(frozen=True)
 class ListBuses(Request[DeviceFiles]):
-    """List the device files."""
+    """List the machine's I2C buses, serial ports and GPIO chips."""
 
 
 @dataclass(frozen=True)
 class ResolvePath(Request[Connection]):
-    """Complete a connection whose path was typed."""
+    """Turn a connection that a user typed into the connection to store."""
 
-    connection: Connection
+    connection: Connection  # its path may be a short form, such as "1" for /dev/i2c-1
 
 
 @dataclass(frozen=True)
 class Locate(Request[BusAddress]):
-    """Say where a connection leads now. A running chip is followed where it went."""
+    """Find the bus address that a connection leads to now."""
 
-    connection: Connection
-    chip_id: str | None = None
+    connection: Connection  # as it is stored
+    chip_id: str | None = None  # if this chip is running, the connection it uses is taken instead
 
 
 @dataclass(frozen=True)
 class Probe(Request[None]):
-    """Check that a chip is there and safe to write to. A running chip may be moving there."""
+    """Check that a chip is there, and that it is safe to write to."""
 
-    connection: Connection
-    chip_id: str | None = None
+    connection: Connection  # where to look
+    chip_id: str | None = None  # the chip being reconfigured, which may have that port open
 
 
 @dataclass(frozen=True)
 class CheckGpioLine(Request[Pin]):
-    """Check that a typed GPIO line can hold a running chip's SDB pin, and complete its path."""
+    """Check that a GPIO line can drive a chip's SDB (shutdown) pin, and complete its path."""
 
-    pin: Pin
-    held: Pin | None = None
+    pin: Pin  # as the user typed it
+    held: Pin | None = None  # the line that the chip already holds, which is not opened again
 
 
 @dataclass(frozen=True)
 class ChipRequest[AnswerT](Request[AnswerT]):
-    """A request about one chip, under an id of the asker's choosing."""
+    """A request about one chip."""
 
-    chip_id: str
+    chip_id: str  # chosen by Home Assistant, which uses the config entry's id
 
 
 @dataclass(frozen=True)
 class SetUp(ChipRequest[None]):
-    """Check a chip and show its lights. Those that are playing carry on, unless `afresh`."""
+    """Check a chip and show its lights. For a running chip, this updates its configuration."""
 
-    connection: Connection
-    settings: ChipSettings
-    fixtures: dict[str, Fixture]
-    timelines: dict[str, Timeline] = field(default_factory=dict)
-    fault_statuses: dict[int, FaultStatus] = field(default_factory=dict)
-    replace_state: bool = False
+    connection: Connection  # the chip's model, and where it is
+    settings: ChipSettings  # the options of the whole chip
+    fixtures: dict[str, Fixture]  # how each light is wired, by light key
+    timelines: dict[str, Timeline] = field(default_factory=dict)  # what to show, by light key
+    fault_statuses: dict[int, FaultStatus] = field(default_factory=dict)  # last known, by output
+    replace_state: bool = False  # whether `timelines` also applies to lights that are running
 
 
 @dataclass(frozen=True)
 class SendCommands(ChipRequest[None]):
-    """Carry out commands by light, in one frame. The answer follows the chip's acknowledge."""
+    """Apply commands in one frame. The answer comes after the chip has acknowledged that frame."""
 
-    commands: dict[str, list[Command]]
-    start: float
+    commands: dict[str, list[Command]]  # by light key, in the order to apply them
+    start: float  # when their fades and effects start; the same for all chips of a row
 
 
 @dataclass(frozen=True)
 class SetCurrents(ChipRequest[None]):
-    """Set the currents, in percent by control."""
+    """Set the chip's LED currents."""
 
-    currents: dict[str, int]
+    currents: dict[str, int]  # percent, by the name of the current control
 
 
 @dataclass(frozen=True)
 class Identify(ChipRequest[None]):
-    """Blink one output for a moment, or none."""
+    """Blink one output for a moment, so that a user can find its LED."""
 
-    output: int | None
+    output: int | None  # None stops the blinking
 
 
 @dataclass(frozen=True)
 class DetectFaults(ChipRequest[None]):
-    """Drive and judge all used outputs."""
+    """Drive all used outputs to find open and shorted LEDs. The chip's status gets the result."""
 
 
 @dataclass(frozen=True)
 class SimulateFault(ChipRequest[None]):
-    """Open, short or mend a simulated LED."""
+    """Open, short or repair an LED of a simulated chip."""
 
-    output: int
-    fault: Fault
+    output: int  # the LED's output
+    fault: Fault  # its new condition
 
 
 @dataclass(frozen=True)
 class Inspection:
-    """A chip's diagnostics, and what a simulated one emits."""
+    """The answer to `Inspect`."""
 
-    diagnostics: dict[str, Any]
-    emitted: tuple[float, ...] = ()
-    faults: tuple[Fault, ...] = ()
+    diagnostics: dict[str, Any]  # for Home Assistant's diagnostics download
+    emitted: tuple[float, ...] = ()  # a simulated chip's light from each LED, from 0 to 1
+    faults: tuple[Fault, ...] = ()  # a simulated chip's condition of each LED
 
 
 @dataclass(frozen=True)
 class Inspect(ChipRequest[Inspection]):
-    """Say what is known of a chip, without using its bus."""
+    """Return what is known about a chip, without using its bus."""
 
 
 @dataclass(frozen=True)
 class Release(ChipRequest[None]):
-    """Let go of a chip, and leave its lights at rest."""
+    """Stop running a chip, and leave its lights frozen on a still frame."""
 
 
 @dataclass(frozen=True)
 class SwitchOff(ChipRequest[None]):
-    """Leave a chip dark, and forget it. With a connection, it need not be running."""
+    """Turn a chip off, and forget it."""
 
-    connection: Connection | None = None
-    settings: ChipSettings = field(default_factory=ChipSettings)
+    connection: Connection | None = None  # needed only if the chip is not running
+    settings: ChipSettings = field(default_factory=ChipSettings)  # used with `connection`

@@ -1,4 +1,4 @@
-"""The node's command line."""
+"""The node's command line: its flags, and the functions with which `main` reads their values."""
 
 import argparse
 import codecs
@@ -10,28 +10,28 @@ import ssl
 from urllib.parse import unquote, urlsplit
 
 from ..bus.adapters import device_path
-from ..hub.connection import PREFIXES, Interface
+from ..hub.connection import DEVICE_FILE_PREFIXES, Interface
 from ..protocol.messages import NODE_NAME
-from .broker import Address
+from .broker import BrokerAddress
 
 PASSWORD_VARIABLE = "IS31_LED_NODE_PASSWORD"
 
-_PORTS = {"mqtt": 1883, "mqtts": 8883}
+_DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
 
 
 class UsageError(Exception):
     """The command line cannot be used. The text names the cause and the fix."""
 
 
-def parser(version: str) -> argparse.ArgumentParser:
-    """Return the parser."""
-    made = argparse.ArgumentParser(
+def build_parser(version: str) -> argparse.ArgumentParser:
+    """Return the parser for the command `is31-led-node`."""
+    parser = argparse.ArgumentParser(
         "is31-led-node",
         description="Drives LED driver chips on this machine for Home Assistant, over MQTT.",
         epilog=f"The password comes from --password-file, or else from {PASSWORD_VARIABLE}.",
         allow_abbrev=False,
     )
-    add = made.add_argument
+    add = parser.add_argument
     add("--version", action="version", version=f"%(prog)s {version}")
     add("--broker", metavar="URL", help="mqtt://host:port, or mqtts://host:port for TLS")
     add("--name", help="what Home Assistant calls this node (the host name)")
@@ -39,7 +39,7 @@ def parser(version: str) -> argparse.ArgumentParser:
         "--device",
         action="append",
         default=[],
-        type=_device,
+        type=_complete_device_path,
         metavar="PATH",
         help="an I2C bus (1, i2c-1), serial port or GPIO chip to share; repeat it for more",
     )
@@ -52,20 +52,25 @@ def parser(version: str) -> argparse.ArgumentParser:
         help="let Home Assistant overrule the check before writing",
     )
     add("--systemd-unit", action="store_true", help="print a unit that runs this command, and exit")
-    return made
+    return parser
 
 
-def _device(typed: str) -> str:
-    """Return the path that Home Assistant's form would make of it. A bare number is an I2C bus."""
+def _complete_device_path(typed: str) -> str:
+    """Complete a --device as Home Assistant's form would. A bare number is an I2C bus."""
     if typed.startswith("."):
         return os.path.abspath(typed)
-    named = (each for each in PREFIXES.values() if each.lower() in typed.lower())
-    return device_path(typed, next(named, PREFIXES[Interface.I2C]))
+    for prefix in DEVICE_FILE_PREFIXES.values():
+        if prefix.lower() in typed.lower():
+            return device_path(typed, prefix)
+    return device_path(typed, DEVICE_FILE_PREFIXES[Interface.I2C])
 
 
-def refuse_unknown(words: list[str]) -> None:
-    """Raise UsageError for words that argparse left over. A value might be a password."""
-    flags = [match[0] for each in words if (match := re.match(r"--[^=]+|-[a-zA-Z]", each))]
+def reject_unknown_words(words: list[str]) -> None:
+    """Raise UsageError for words that argparse left over.
+
+    Unlike argparse, this repeats only the flags, because a value might be a password.
+    """
+    flags = [match[0] for word in words if (match := re.match(r"--[^=]+|-[a-zA-Z]", word))]
     if flags:
         raise UsageError(f"Unknown argument {' '.join(flags)}. See --help.")
     if words:
@@ -76,8 +81,10 @@ def refuse_unknown(words: list[str]) -> None:
 
 
 def read_name(typed: str | None) -> str:
-    """Return the node's name."""
-    name = (socket.gethostname().partition(".")[0] if typed is None else typed).strip().lower()
+    """Return the node's name, which is the host name unless one was typed."""
+    if typed is None:
+        typed = socket.gethostname().partition(".")[0]
+    name = typed.strip().lower()
     if not NODE_NAME.fullmatch(name):
         raise UsageError(
             f"{name!r} cannot name a node. Give --name with up to 63 of a-z, 0-9, - and _."
@@ -85,12 +92,14 @@ def read_name(typed: str | None) -> str:
     return name
 
 
-def read_address(arguments: argparse.Namespace) -> Address:
+def read_broker_address(arguments: argparse.Namespace) -> BrokerAddress:
     """Return the broker's address. No message repeats the URL, which might hold a password."""
     advice = "Give --broker as mqtt://host:port or mqtts://host:port."
     typed = (arguments.broker or "").strip()
-    typed = typed if re.match(r"\w*://", typed) else f"mqtt://{typed}"
-    # urlsplit would end the login at a #, ? or / in the password.
+    if not re.match(r"\w*://", typed):
+        typed = f"mqtt://{typed}"
+
+    # Look for a password by hand, because urlsplit misses one that holds a #, ? or /.
     login = typed.partition("://")[2].rpartition("@")[0]
     if ":" in login:
         raise UsageError(
@@ -99,19 +108,20 @@ def read_address(arguments: argparse.Namespace) -> Address:
         )
     try:
         url = urlsplit(typed)
-        port = url.port or _PORTS.get(url.scheme)
+        port = url.port or _DEFAULT_PORTS.get(url.scheme)
     except ValueError:
         raise UsageError(f"The broker's address cannot be read. {advice}") from None
-    if url.scheme not in _PORTS or not url.hostname or not port or set(login) & set("#?/"):
+    if url.scheme not in _DEFAULT_PORTS or not url.hostname or not port or set(login) & set("#?/"):
         raise UsageError(f"The broker's address is missing or cannot be read. {advice}")
     if arguments.ca_file and url.scheme != "mqtts":
         raise UsageError("--ca-file is for TLS. Give the broker as mqtts://host:port.")
+
     username = arguments.username or (url.username and unquote(url.username))
     password = _read_password(arguments.password_file)
     if password and not username:
         raise UsageError("There is a password, but no user. Give --username.")
-    tls = _tls(arguments.ca_file) if url.scheme == "mqtts" else None
-    return Address(url.hostname, port, tls, username, password)
+    tls = _build_tls_context(arguments.ca_file) if url.scheme == "mqtts" else None
+    return BrokerAddress(url.hostname, port, tls, username, password)
 
 
 def _read_password(file: Path | None) -> str | None:
@@ -119,8 +129,8 @@ def _read_password(file: Path | None) -> str | None:
         return os.environ.get(PASSWORD_VARIABLE) or None
     try:
         data = file.read_bytes()
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return data.decode("utf-16" if wide else "utf-8-sig").strip("\r\n")
+        is_utf_16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return data.decode("utf-16" if is_utf_16 else "utf-8-sig").strip("\r\n")
     except OSError as error:
         raise UsageError(
             f"The password file cannot be read ({error.strerror}). Check --password-file."
@@ -129,7 +139,7 @@ def _read_password(file: Path | None) -> str | None:
         raise UsageError("The password file is not text in UTF-8. Save it as that.") from None
 
 
-def _tls(ca_file: str | None) -> ssl.SSLContext:
+def _build_tls_context(ca_file: str | None) -> ssl.SSLContext:
     try:
         context = ssl.create_default_context(cafile=ca_file)
     except OSError as error:

@@ -1,4 +1,4 @@
-"""The command is31-led-node."""
+"""The command `is31-led-node`. It runs a node, or prints a systemd unit that does."""
 
 import argparse
 import asyncio
@@ -9,46 +9,52 @@ import sys
 
 from ..hub.access import AllowList, DeviceAccess
 from . import VERSION, systemd
-from .arguments import UsageError, parser, read_address, read_name, refuse_unknown
-from .broker import Address, Broker, BrokerError
+from .arguments import (
+    UsageError,
+    build_parser,
+    read_broker_address,
+    read_name,
+    reject_unknown_words,
+)
+from .broker import Broker, BrokerAddress, BrokerError
 from .server import Server
 
 _LOGGER = logging.getLogger(__name__)
 
 
 def main() -> None:
-    """Run until a signal ends it."""
-    command_line = parser(VERSION)
-    arguments, unknown = command_line.parse_known_args()
+    """Run the command. A node runs until it gets a signal, or the broker refuses it."""
+    parser = build_parser(VERSION)
+    arguments, unknown = parser.parse_known_args()
     logging.basicConfig(level=logging.INFO, format="%(levelname)s %(message)s")
     try:
-        refuse_unknown(unknown)
+        reject_unknown_words(unknown)
         if not arguments.systemd_unit:
-            _tell_of_devices(arguments.device)
-        name, address = read_name(arguments.name), read_address(arguments)
+            _check_devices(arguments.device)
+        name = read_name(arguments.name)
+        address = read_broker_address(arguments)
         if arguments.systemd_unit and address.password and not arguments.password_file:
-            command_line.error("A unit is readable by all. Give the password with --password-file.")
+            parser.error("A unit is readable by all. Give the password with --password-file.")
         if arguments.systemd_unit:
-            sys.stdout.write(f"{systemd.unit(arguments, name)}\n")
+            sys.stdout.write(f"{systemd.build_unit(arguments, name)}\n")
         else:
             asyncio.run(_serve(arguments, name, address))
     except UsageError as error:
-        command_line.error(str(error))
+        parser.error(str(error))
     except (BrokerError, systemd.UnitError) as error:
         sys.exit(f"error: {error}")
 
 
-def _tell_of_devices(given: list[str]) -> None:
-    if not given:
-        found = (
-            "".join(f"\n  --device {path}" for path in DeviceAccess().paths())
-            or " none. Is I2C turned on?"
-        )
+def _check_devices(paths: list[str]) -> None:
+    """Warn of each --device that cannot be opened. Without any, list the machine's devices."""
+    if not paths:
+        suggestions = "".join(f"\n  --device {path}" for path in DeviceAccess().paths())
+        found = suggestions or " none. Is I2C turned on?"
         sys.stdout.write(
             f"Without --device, only simulated chips can be used. It could be given:{found}\n"
         )
         sys.stdout.flush()
-    for path in given:
+    for path in paths:
         if not os.path.exists(path):
             _LOGGER.warning("%s does not exist. It can be used once it does", path)
         elif not os.access(path, os.R_OK | os.W_OK):
@@ -57,18 +63,18 @@ def _tell_of_devices(given: list[str]) -> None:
             )
 
 
-async def _serve(arguments: argparse.Namespace, name: str, address: Address) -> None:
+async def _serve(arguments: argparse.Namespace, name: str, address: BrokerAddress) -> None:
     stopping = asyncio.Event()
     broker = Broker(address, stopping.set)
     access = AllowList(arguments.device)
     server = Server(name, VERSION, access, broker.publish, may_overrule=arguments.allow_overrule)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, stopping.set)
+    for signal_number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(signal_number, stopping.set)
     try:
         await broker.connect(server)
         await stopping.wait()
         await server.stop()
-        if broker.refusal:
-            raise BrokerError(broker.refusal)
+        if broker.fatal_problem:
+            raise BrokerError(broker.fatal_problem)
     finally:
         await broker.close()
