@@ -1,6 +1,7 @@
-"""The two ways in which a value that came over the network is checked.
+"""Validates commands and timelines that came over the network or from a stored file.
 
-Checks that frames can be worked out from commands and motions that came over the network.
+The codec has already checked their types. The checks here make sure that their values are in range,
+so that frames can be rendered from them. Every function raises MalformedError for a bad value.
 """
 
 from collections.abc import Iterable, Mapping
@@ -17,43 +18,43 @@ from ..render.state import MAX_SPEED, MIN_SPEED, NORMAL_SPEED, LightState, RowPo
 from ..render.timeline import Timeline
 from .codec import MalformedError
 
+_MAX_SECONDS = 1e7
+_ROUNDING_MARGIN = 1e-6  # a computed value from 0 to 1 may be out of range by this much
+
 
 def require(condition: object, what: str) -> None:
-    """Raise MalformedError unless a condition holds."""
+    """Raise MalformedError unless a condition holds. `what` names the value in the message."""
     if not condition:
         raise MalformedError(f"bad {what}")
 
 
-def within(values: Iterable[float], least: float, most: float, what: str) -> None:
-    """Raise MalformedError unless all values lie in a range."""
-    require(all(least <= value <= most for value in values), what)
+def within(values: Iterable[float], minimum: float, maximum: float, what: str) -> None:
+    """Raise MalformedError unless all values lie in a range, which includes both ends."""
+    require(all(minimum <= value <= maximum for value in values), what)
 
 
-_LONGEST = 1e7  # seconds
-_SLACK = 1e-6  # for the rounding of shares that were worked out
-
-
-def _color(color: Color) -> None:
+def _validate_color(color: Color) -> None:
     if isinstance(color, tuple):
         within(color, 0, 255, "colour")
 
 
-def _position(position: RowPosition | None) -> None:
+def _validate_position(position: RowPosition | None) -> None:
     require(not position or 0 <= position.index < position.count, "place")
 
 
-def _changes(changes: Changes) -> None:
+def _validate_changes(changes: Changes) -> None:
     within([changes.get("brightness", 1)], 1, MAX_BRIGHTNESS, "brightness")
     within([changes.get("fill", 1)], 0, 1, "fill")
     within([changes.get("level", 0)], 0, 100, "level")
     within([changes.get("speed", NORMAL_SPEED)], MIN_SPEED, MAX_SPEED, "speed")
     require(changes.get("palette") in (None, CUSTOM, *PALETTES), "palette")
-    require(len(palette_colors := changes.get("colors", ())) <= MAX_PALETTE_COLORS, "palette")
+    palette_colors = changes.get("colors", ())
+    require(len(palette_colors) <= MAX_PALETTE_COLORS, "palette")
     for color in (changes.get("color"), *palette_colors):
-        _color(color)
+        _validate_color(color)
 
 
-def _alert_id(alert_id: str) -> None:
+def _validate_alert_id(alert_id: str) -> None:
     require(alert_id.isprintable() and 0 < len(alert_id) <= MAX_ALERT_ID_LENGTH, "alert")
 
 
@@ -61,39 +62,35 @@ def validate_command(command: Command) -> None:
     """Raise MalformedError for a command that no action could give."""
     match command:
         case Change():
-            _changes(command.changes)
-            _position(command.position)
-            within((command.transition, command.delay), 0, _LONGEST, "time")
+            _validate_changes(command.changes)
+            _validate_position(command.position)
+            within((command.transition, command.delay), 0, _MAX_SECONDS, "time")
             if command.flash:
-                _changes(command.flash.changes)
+                _validate_changes(command.flash.changes)
         case Dim():
-            _position(command.position)
-            within([command.duration], 0, _LONGEST, "time")
+            _validate_position(command.position)
+            within([command.duration], 0, _MAX_SECONDS, "time")
         case Hold():
             validate_command(command.change)
             require(command.change.changes.get("on"), "hold")
-            within(
-                (abs(command.seconds), command.return_delay, command.row_return_delay),
-                0,
-                _LONGEST,
-                "time",
-            )
+            times = (abs(command.seconds), command.return_delay, command.row_return_delay)
+            within(times, 0, _MAX_SECONDS, "time")
         case Alert():
-            _alert_id(command.id)
-            _changes(command.changes)
-            _position(command.position)
+            _validate_alert_id(command.id)
+            _validate_changes(command.changes)
+            _validate_position(command.position)
             within([command.seconds], 0, FOREVER, "time")
 
 
-def _mix(mix: ColorMix) -> None:
-    within(mix, -_SLACK, 1 + _SLACK, "mix")
+def _validate_mix(mix: ColorMix) -> None:
+    within(mix, -_ROUNDING_MARGIN, 1 + _ROUNDING_MARGIN, "mix")
     require(max(mix, default=0) > 0, "mix")
 
 
-def _look(state: LightState) -> None:
+def _validate_light_state(state: LightState) -> None:
     effect_settings = state.effect_settings
-    _changes({"brightness": state.brightness, "fill": state.fill, "color": state.color})
-    _changes(
+    _validate_changes({"brightness": state.brightness, "fill": state.fill, "color": state.color})
+    _validate_changes(
         {
             "speed": effect_settings.speed,
             "palette": effect_settings.palette,
@@ -102,39 +99,43 @@ def _look(state: LightState) -> None:
     )
     within([state.bar_level or 0], 0, 100, "level")
     require(state.effect is None or state.effect in EFFECTS, "effect")
-    _position(state.position)
+    _validate_position(state.position)
 
 
-def _animation(animation: Animation) -> None:
-    _look(animation.state)
-    for path in (animation.intensity_keyframes, animation.color_keyframes):
-        require(all(early[0] <= late[0] for early, late in pairwise(path)), "order of times")
-    within((level for _, level in animation.intensity_keyframes), -_SLACK, 1 + _SLACK, "level")
+def _validate_animation(animation: Animation) -> None:
+    _validate_light_state(animation.state)
+    for keyframes in (animation.intensity_keyframes, animation.color_keyframes):
+        times = (time for time, _ in keyframes)
+        require(all(earlier <= later for earlier, later in pairwise(times)), "order of times")
+    intensities = (intensity for _, intensity in animation.intensity_keyframes)
+    within(intensities, -_ROUNDING_MARGIN, 1 + _ROUNDING_MARGIN, "level")
     for _, color in animation.color_keyframes:
-        _color(color)
+        _validate_color(color)
     if active_effect := animation.active_effect:
         require(active_effect.effect in EFFECTS, "effect")
-        within(
-            [abs(active_effect.rate)], MIN_SPEED / NORMAL_SPEED, MAX_SPEED / NORMAL_SPEED, "speed"
-        )
-        _position(active_effect.position)
+        rate = abs(active_effect.rate)
+        within([rate], MIN_SPEED / NORMAL_SPEED, MAX_SPEED / NORMAL_SPEED, "speed")
+        _validate_position(active_effect.position)
     if crossfade := animation.crossfade:
-        within([crossfade.gain], -_SLACK, 1 + _SLACK, "gain")
-        _mix((1,) if crossfade.mix is None else crossfade.mix)
+        within([crossfade.gain], -_ROUNDING_MARGIN, 1 + _ROUNDING_MARGIN, "gain")
+        if crossfade.mix is not None:
+            _validate_mix(crossfade.mix)
 
 
 def validate_timelines(timelines: Mapping[str, Timeline]) -> None:
-    """Raise MalformedError unless frames can be worked out from these."""
+    """Raise MalformedError unless frames can be rendered from these timelines."""
     for timeline in timelines.values():
-        _animation(timeline)
-        for intensity, mix in timeline.active_flash.phases if timeline.active_flash else ():
-            within([intensity], 0, 1, "level")
-            _mix(mix)
+        _validate_animation(timeline)
+        if flash := timeline.active_flash:
+            for intensity, mix in flash.phases:
+                within([intensity], 0, 1, "level")
+                _validate_mix(mix)
         if hold := timeline.hold:
-            _animation(hold.animation)
-            _position(hold.position)
-            within((hold.return_delay, hold.row_return_delay, hold.transition), 0, _LONGEST, "time")
+            _validate_animation(hold.animation)
+            _validate_position(hold.position)
+            times = (hold.return_delay, hold.row_return_delay, hold.transition)
+            within(times, 0, _MAX_SECONDS, "time")
         require(len(timeline.alerts) <= MAX_ALERTS, "number of alerts")
         for alert in timeline.alerts:
-            _alert_id(alert.id)
-            _animation(alert.animation)
+            _validate_alert_id(alert.id)
+            _validate_animation(alert.animation)

@@ -1,4 +1,9 @@
-"""The messages between Home Assistant and a node. Field names and defaults are a promise."""
+"""The MQTT topics of a node, and the messages on them. Both Home Assistant and the node use this.
+
+Released nodes send these messages, so their meaning and their defaults must never change. Their
+JSON keys are in `formats.py`. A run is the time from one start of a node to its end, and a session
+is the same for Home Assistant.
+"""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -14,12 +19,15 @@ from .codec import MalformedError, decode, encode
 from .revisions import REVISION_0_2_0
 
 PROTOCOL = 1
-MAX_MESSAGE_BYTES = 128 * 1024  # bytes
-LEASE_SECONDS = 12  # seconds of silence after which a node's owner counts as away; over two pings
+MAX_MESSAGE_BYTES = 128 * 1024
+LEASE_SECONDS = 12  # an owner that is silent for this long is away; it covers two pings
 NODE_NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,62}")
 
 # The last level of each topic.
-PRESENCE, REQUEST, REPORT, CLAIM = "presence", "request", "report", "claim"
+PRESENCE = "presence"  # a `Presence`, from the node
+REQUEST = "request"  # an `Envelope`, from Home Assistant
+REPORT = "report"  # a `Report`, from the node
+CLAIM = "claim"  # a `Claim`, between Home Assistants, because a node of 0.2.0 knows no owner
 
 
 def topic(node: str, kind: str) -> str:
@@ -29,28 +37,35 @@ def topic(node: str, kind: str) -> str:
 
 @dataclass(frozen=True)
 class Presence:
-    """Retained, and the node's will. Every version of the protocol can read it."""
+    """A retained message that says whether a node is online. It is also the node's last will.
 
-    protocols: tuple[int, ...]
-    version: str
-    run: str  # made up at each start
-    online: bool
-    revision: int = REVISION_0_2_0
+    Every version of the protocol must be able to read it.
+    """
+
+    protocols: tuple[int, ...]  # the protocol versions that the node speaks
+    version: str  # the node's release, such as "0.3.0"
+    run: str  # a random id, new at each start of the node
+    online: bool  # False in the last will, and after a clean stop
+    revision: int = REVISION_0_2_0  # the newest revision that the node understands
 
 
 @dataclass(frozen=True)
 class Pong:
-    """Who is there."""
+    """A node's answer to a `Ping`."""
 
-    time: float  # the node's monotonic seconds
-    clock_offset: float
-    chip_ids: tuple[str, ...]
-    revision: int = REVISION_0_2_0
+    time: float  # seconds on the node's monotonic clock, when the ping arrived
+    clock_offset: float  # the `Envelope.clock_offset` that the node is using
+    chip_ids: tuple[str, ...]  # the running chips; empty if another Home Assistant owns the node
+    revision: int = REVISION_0_2_0  # the newest revision that the node understands
 
 
 @dataclass(frozen=True)
 class Ping(requests.Request[Pong]):
-    """Every node of the name answers this, whichever run it is addressed to."""
+    """A request for a node's time and running chips.
+
+    Every node with the name answers, whichever run is addressed. That reveals a restart, and also
+    a second node with the same name.
+    """
 
 
 type AnyRequest = (
@@ -79,49 +94,50 @@ READ_ONLY_REQUESTS = (requests.ListBuses, requests.ResolvePath, requests.Locate)
 class ClaimMode(StrEnum):
     """What a Home Assistant wants of a node."""
 
-    OBSERVE = "watches"
-    STANDBY = "defers"  # it has met the owner, and only stands in while that is away
-    USE = "uses"
-    TAKE_OVER = "takes"  # its user says so
+    OBSERVE = "watches"  # it has no chips on the node, and does not want to own it
+    STANDBY = "defers"  # it knows of another owner, and uses the node only while that one is away
+    USE = "uses"  # it wants to own the node, unless another Home Assistant does
+    TAKE_OVER = "takes"  # its user has chosen to take the node from its owner
 
 
 @dataclass(frozen=True)
 class Claim:
-    """Who is asking. A restored copy has all that its original stored, so no stored id will do."""
+    """The identity of a Home Assistant, and what it wants of a node. See `node/ownership.py`.
 
-    session: str  # made up at each start
-    mode: ClaimMode = ClaimMode.USE
-    follows: str | None = None  # the session that last stopped in good order
-    chip_ids: tuple[str, ...] = ()  # its chips on this node, which a copy shares with its original
-    tenure: float = 0  # seconds for which it has had a node that knows no owner
+    No stored id can serve as the identity, because a restored backup has all the same ids.
+    """
+
+    session: str  # a random id, new at each start of Home Assistant
+    mode: ClaimMode = ClaimMode.USE  # what it wants of the node
+    follows: str | None = None  # its previous session, if that stopped cleanly
+    chip_ids: tuple[str, ...] = ()  # its chips on this node; a restored backup has the same
+    tenure: float = 0  # seconds it has had the node; on a node of 0.2.0, the longer one wins
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """A request, which is carried out once, by one run of a node, and only while it is fresh."""
+    """The message that carries a request. A node carries it out at most once, and never late."""
 
-    protocol: int
-    id: str
-    request: AnyRequest
-    run: str = ""
-    expires: float = 0  # the node's monotonic seconds
-    clock_offset: float = (
-        0  # seconds by which Home Assistant's monotonic clock is ahead of the node's
-    )
-    claim: Claim | None = None  # release 0.2.0 makes none
+    protocol: int  # the protocol version that the sender speaks
+    id: str  # unique to this request, and repeated in the answer
+    request: AnyRequest  # what to do
+    run: str = ""  # the only run of the node that may carry the request out
+    expires: float = 0  # the deadline, in seconds on the node's monotonic clock
+    clock_offset: float = 0  # seconds by which Home Assistant's clock is ahead of the node's
+    claim: Claim | None = None  # who is asking; release 0.2.0 sends none
 
 
 @dataclass(frozen=True)
 class Report:
-    """An answer if it has an id, and the statuses that have changed, by chip."""
+    """A message from a node, with the answer to a request, changed chip statuses, or both."""
 
-    run: str
-    serial: int  # counts a run's reports, so that a lost or repeated one shows
-    id: str = ""
-    answer: Any = None
-    error: ChipError | None = None
-    statuses: dict[str, ChipStatus] = field(default_factory=dict)
-    taken: bool = False  # the node is not the asker's to use
+    run: str  # the run of the node that sent it
+    serial: int  # counts the run's reports, so that a lost or repeated one is noticed
+    id: str = ""  # the request that it answers; empty if it only carries statuses
+    answer: Any = None  # still encoded, because only the request tells its type
+    error: ChipError | None = None  # why the request failed
+    statuses: dict[str, ChipStatus] = field(default_factory=dict)  # those that changed, by chip id
+    taken: bool = False  # the sender of the request may not use the node
 
 
 def answer_type(request: requests.Request[Any]) -> Any:
@@ -130,7 +146,7 @@ def answer_type(request: requests.Request[Any]) -> Any:
 
 
 def dump(message: Presence | Envelope | Report | Claim) -> bytes:
-    """Return a message's payload."""
+    """Return a message as an MQTT payload."""
     return json.dumps(encode(type(message), message), separators=(",", ":")).encode()
 
 
