@@ -1,4 +1,7 @@
-"""Commands."""
+"""The commands that the integration sends to a light. apply.py carries them out.
+
+Commands are plain data, so that they can also be sent to a node. Durations are in seconds.
+"""
 
 from __future__ import annotations
 
@@ -12,14 +15,19 @@ from .state import EffectSettings, RowPosition
 
 
 class Changes(TypedDict, total=False):
-    """The parts of a look that a command names."""
+    """The parts of a light state that a command sets.
 
+    These keys are sent and stored as they are, so they must never be renamed.
+    """
+
+    # Fields of `LightState`.
     on: bool
     brightness: int
     color: Color
     effect: str | None
     fill: float
-    level: float
+    level: float  # sets `bar_level`
+    # The fields of `EffectSettings`, whose names must equal these keys.
     speed: int
     reverse: bool
     palette: str | None
@@ -27,82 +35,95 @@ class Changes(TypedDict, total=False):
     origin: float
 
 
-EFFECT_SETTING_KEYS = frozenset(EffectSettings.__match_args__)
+EFFECT_SETTING_KEYS = frozenset(EffectSettings.__match_args__)  # the names of its fields
 
 
 @dataclass(frozen=True, slots=True)
 class Flash:
-    """Blinking for a while, in a look that is not remembered."""
+    """The part of a `Change` that makes the light blink for some seconds."""
 
     seconds: float
-    changes: Changes = field(default_factory=Changes)
+    changes: Changes = field(default_factory=Changes)  # apply only to the flash
 
 
 class ChangeMode(StrEnum):
-    """How a change meets what is under way."""
+    """How a `Change` treats a fade, a cascade or a hold that is under way.
 
+    In a cascade, the lights of a row switch one after another. The values are sent and stored.
+    """
+
+    # Replaces the timing of a cascade. If it switches the light, it also ends a hold.
     NORMAL = "plain"
-    CASCADE = "cascade"  # its delay and its fade are the light's turn
-    KEEP_TIMING = "retouch"  # a turn or a hold keeps its time
-    ONLY_IF_ON = "if_lit"  # the same, and it passes over a light that has gone out by then
-    LEVEL_BAR = "bar"  # the light stands still until the bar's edge reaches it
+    # Like NORMAL, but the change is this light's turn in a cascade, which KEEP_TIMING respects.
+    CASCADE = "cascade"
+    # The light still comes on at its turn in a cascade, and a hold still ends on time.
+    KEEP_TIMING = "retouch"
+    # Like KEEP_TIMING, but the change is ignored if the light is off when it arrives.
+    ONLY_IF_ON = "if_lit"
+    # Like NORMAL, but the light keeps its intensity until the edge of the level bar reaches it.
+    LEVEL_BAR = "bar"
 
     @property
     def keeps_timing(self) -> bool:
-        """Return whether a turn or a hold keeps its time."""
         return self in (ChangeMode.KEEP_TIMING, ChangeMode.ONLY_IF_ON)
 
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """Moves what it names, and the rest stays on its way. Without `on`, it switches nothing."""
+    """A command to fade to a new light state.
+
+    What `changes` does not name stays as it is, or continues its fade. Without the key "on",
+    the light is not switched.
+    """
 
     changes: Changes = field(default_factory=Changes)
-    transition: float = 0  # seconds
+    transition: float = 0  # the duration of the fade
     flash: Flash | None = None
-    delay: float = 0  # seconds
-    position: RowPosition | None = None  # set if it comes through a row
+    delay: float = 0  # before the fade starts
+    position: RowPosition | None = None  # set if the command comes through a row
     mode: ChangeMode = ChangeMode.NORMAL
 
 
 @dataclass(frozen=True, slots=True)
 class Dim:
-    """Moves towards the highest or the lowest brightness at a steady pace."""
+    """A command to move towards the highest or the lowest brightness at a steady pace."""
 
     up: bool
-    duration: float  # seconds for the whole range
+    duration: float  # for the whole range of brightness
     position: RowPosition | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Stop:
-    """Ends all fades where they are."""
+    """A command to end all fades where they are."""
 
 
 @dataclass(frozen=True, slots=True)
 class Hold:
-    """Turns a light on, and by itself back to its look. Times are seconds from the command."""
+    """A command to turn a light on for some seconds, after which it goes back by itself."""
 
     change: Change
-    seconds: float  # until the row starts to go back; below 0 for a light that catches up
-    return_delay: float = 0  # from then until this light does
-    row_return_delay: float = 0  # and until the row's last one does
+    # From the command until the row starts to go back. Negative if a missed command is replayed
+    # after that moment.
+    seconds: float
+    return_delay: float = 0  # from that moment until this light starts to go back
+    row_return_delay: float = 0  # from that moment until the row's last light does
 
 
 @dataclass(frozen=True, slots=True)
 class Alert:
-    """Covers a light for a while, in place of any alert with the same id."""
+    """A command to show something on top of a light. It replaces an alert with the same id."""
 
     id: str
     seconds: float
     changes: Changes = field(default_factory=Changes)
-    priority: int = 0
+    priority: int = 0  # the alert with the highest priority is shown
     position: RowPosition | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class ClearAlert:
-    """Ends one alert, or all."""
+    """A command to end the alert with an id, or all alerts if no id is given."""
 
     id: str | None = None
 

@@ -1,4 +1,19 @@
-"""Effects: each turns the seconds played into gains of a light's position, or into hues."""
+"""All effects. `ActiveEffect` in animation.py plays them.
+
+An effect is made of *patterns*. A pattern is a pure function that returns one value from 0 to 1
+for each of some times. The value is either a gain, by which the light's intensity is multiplied,
+or a hue. The times are the seconds that the effect has played, already scaled by its speed, and
+they can be negative. A pattern also gets the light's position in its row, and the reverse
+setting. The durations in this module are those at normal speed.
+
+To add an effect:
+
+1. Write its pattern here. Add it to `ROW_EFFECTS` if it uses the position, or else to `EFFECTS`.
+2. Record in engine/protocol/revisions.py that older nodes do not know it.
+3. Give it a name in translations/ and an icon in icons.json. Add it to services.yaml, the alert
+   blueprint, docs/effects.md and devtools/benchmark/gallery.py. To find all these lists, search
+   for a similar effect, such as "heartbeat".
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -11,184 +26,215 @@ from .state import NORMAL_SPEED, EffectSettings, RowPosition
 
 BLINK = "blink"
 
+# The length of one cycle.
 _BLINK_SECONDS = 1
 _COLORLOOP_SECONDS = 20
 _RAINBOW_SECONDS = 8
 _WAVE_SECONDS = 3
 _FLOW_SECONDS = 10
 _HEARTBEAT_SECONDS = 1.2
-_FAINTEST = 1e-6  # a gain that still lights an LED
+
+_MIN_GAIN = 1e-6  # still lights an LED
+
+# Random numbers from 0 to 1. They are fixed, so that every machine renders the same frames.
 _NOISE = tuple(Random(seed).random() for seed in range(251))
 
 type Times = Sequence[float]
-type Pattern = Callable[[Times, RowPosition, bool], list[float]]  # takes `reverse`; gives 0 to 1
+type Pattern = Callable[[Times, RowPosition, bool], list[float]]  # the bool is `reverse`
 
 
 class Effect(NamedTuple):
-    """What an effect moves, and how."""
+    """The definition of an effect: its patterns, and how they are used."""
 
     gains: Pattern | None = None
-    hues: Pattern | None = None  # round the colour wheel, or through a palette and back
-    palette: Palette = ()  # until the user chooses one
-    glows: bool = False  # the brighter a light, the further along the palette
-    rewinds: bool = False  # in reverse, its time runs backwards
+    # From 0 to 1, a hue goes once round the colour wheel, or through a palette and back.
+    hues: Pattern | None = None
+    default_palette: Palette = ()  # used unless the user has chosen a palette
+    hue_follows_gain: bool = False  # the brighter the light, the further along the palette
+    reverses_time: bool = False  # the reverse setting plays the effect backwards
 
     @property
-    def recolors(self) -> bool:
-        """Return whether it overrules the light's own colour."""
-        return self.glows or self.hues is not None
+    def sets_color(self) -> bool:
+        """Return whether the effect replaces the light's own colour."""
+        return self.hue_follows_gain or self.hues is not None
+
+
+def _smoothstep(progress: float) -> float:
+    """Return a progress from 0 to 1 that starts and ends gently."""
+    return progress * progress * (3 - 2 * progress)
+
+
+def _smooth_noise(time: float) -> float:
+    """Return a value from 0 to 1 that glides to a new random number at every whole `time`."""
+    index, progress = divmod(time, 1)
+    before = _NOISE[int(index) % len(_NOISE)]
+    after = _NOISE[int(index + 1) % len(_NOISE)]
+    return before + (after - before) * _smoothstep(progress)
 
 
 def _breathe(period: float, times: Times, *_: object) -> list[float]:
-    return [max(_FAINTEST, (1 + cos(tau * time / period)) / 2) for time in times]
+    """Fade smoothly down and up again, without ever going quite dark."""
+    return [max(_MIN_GAIN, (1 + cos(tau * time / period)) / 2) for time in times]
 
 
 def _blink(times: Times, *_: object) -> list[float]:
+    """Switch on for half a second, and off for half a second."""
     return [float(time % _BLINK_SECONDS < _BLINK_SECONDS / 2) for time in times]
 
 
-def _ease(part: float) -> float:
-    return part * part * (3 - 2 * part)
-
-
-def _noise(along: float) -> float:
-    index, part = divmod(along, 1)
-    before = _NOISE[int(index) % len(_NOISE)]
-    after = _NOISE[int(index + 1) % len(_NOISE)]
-    return before + (after - before) * _ease(part)
-
-
 def _candle(times: Times, *_: object) -> list[float]:
+    """Flicker like a candle. Now and then, a draught makes the flame dip and flicker more."""
+
     def gain(time: float) -> float:
-        draught = _noise(time * 1.3) ** 2
-        dip = 0.2 * draught + (0.1 + 0.2 * draught) * _noise(time * 9.7)
-        return 1 - dip * min(1, max(0, time * 4))
+        draught = _smooth_noise(time * 1.3) ** 2
+        flicker = _smooth_noise(time * 9.7)
+        dip = 0.2 * draught + (0.1 + 0.2 * draught) * flicker
+        return 1 - dip * min(1, max(0, time * 4))  # the dips set in over a quarter of a second
 
     return [gain(time) for time in times]
 
 
 def _colorloop(times: Times, *_: object) -> list[float]:
+    """Drift slowly through all hues."""
     return [time / _COLORLOOP_SECONDS % 1 for time in times]
 
 
+def _heartbeat(times: Times, *_: object) -> list[float]:
+    """Beat twice, the second time more softly, and rest at a faint glow."""
+
+    def gain(phase: float) -> float:
+        first_beat = exp(-(((phase - 0.14) / 0.06) ** 2))
+        second_beat = 0.7 * exp(-(((phase - 0.38) / 0.08) ** 2))
+        return 0.1 + 0.9 * max(first_beat, second_beat)
+
+    return [gain(time / _HEARTBEAT_SECONDS % 1) for time in times]
+
+
 def _chase(times: Times, position: RowPosition, reverse: bool) -> list[float]:
-    """Run a comet from the start to the end, and round again. Distances are in lights."""
+    """Run a comet with a fading tail along the row, again and again. Distances are in lights."""
     lap = max(position.count, 4)
-    speed, tail = lap / (1 + lap / 12), max(2.5, lap / 4)
-    way = -1 if reverse else 1
-    behind = [(way * (time * speed - position.index) + 1) % lap for time in times]
-    return [each if each < 1 else max(0, 1 - (each - 1) / tail) for each in behind]
+    speed = lap / (1 + lap / 12)
+    tail = max(2.5, lap / 4)
+    direction = -1 if reverse else 1  # keeps the tail behind the head when time runs backwards
+    # How far the comet's front has passed this light. The front is one light ahead of the head.
+    distances = [(direction * (time * speed - position.index) + 1) % lap for time in times]
+    return [
+        distance if distance < 1 else max(0, 1 - (distance - 1) / tail) for distance in distances
+    ]
 
 
 def _scanner(times: Times, position: RowPosition, _: bool) -> list[float]:
-    """Swing an eye from end to end, slowing as it turns."""
-    pace = tau / (1.6 + position.count / 12)
-    middle, radius = (position.count - 1) / 2, max(1.8, position.count / 7)
-    offsets = [abs(middle * (1 - cos(time * pace)) - position.index) / radius for time in times]
-    return [_ease(1 - each) if each < 1 else 0 for each in offsets]
+    """Swing a spot of light from end to end, slowing down at each turn."""
+    angular_speed = tau / (1.6 + position.count / 12)
+    middle = (position.count - 1) / 2
+    radius = max(1.8, position.count / 7)  # of the spot, in lights
+    # How far this light is from the centre of the spot, in radii.
+    distances = [
+        abs(middle * (1 - cos(time * angular_speed)) - position.index) / radius for time in times
+    ]
+    return [_smoothstep(1 - distance) if distance < 1 else 0 for distance in distances]
 
 
 def _wave(times: Times, position: RowPosition, _: bool) -> list[float]:
-    """Roll swells along the row, which never goes dark."""
-    pace, lag = tau / _WAVE_SECONDS, tau * position.index / min(max(position.count, 4), 18)
-    return [0.54 + 0.46 * cos(time * pace - lag) for time in times]
+    """Roll soft waves of brightness along the row, which never goes dark."""
+    angular_speed = tau / _WAVE_SECONDS
+    wavelength = min(max(position.count, 4), 18)  # in lights
+    phase_lag = tau * position.index / wavelength
+    return [0.54 + 0.46 * cos(time * angular_speed - phase_lag) for time in times]
 
 
 def _twinkle(times: Times, position: RowPosition, _: bool) -> list[float]:
-    """Let each light glow, and sparkle now and then at a pace of its own."""
+    """Let every light glow faintly, and sparkle now and then at a pace of its own."""
     seed = position.index * 37
     period = 1.3 + 1.1 * _NOISE[seed % len(_NOISE)]
-    phase = _NOISE[(seed + 1) % len(_NOISE)]
+    offset = _NOISE[(seed + 1) % len(_NOISE)]
 
     def gain(time: float) -> float:
-        turn, part = divmod(time / period + phase, 1)
-        strength = _NOISE[(int(turn) * 7 + seed) % len(_NOISE)]
-        spark = _ease(part / 0.15) if part < 0.15 else ((1 - part) / 0.85) ** 2
-        return 0.12 + 0.88 * spark * (0.5 + strength / 2) if strength > 0.3 else 0.12
+        cycle, phase = divmod(time / period + offset, 1)
+        strength = _NOISE[(int(cycle) * 7 + seed) % len(_NOISE)]
+        if strength <= 0.3:  # this cycle has no spark
+            return 0.12
+        # A spark rises quickly and dies away slowly.
+        spark = _smoothstep(phase / 0.15) if phase < 0.15 else ((1 - phase) / 0.85) ** 2
+        return 0.12 + 0.88 * spark * (0.5 + strength / 2)
 
     return [gain(time) for time in times]
 
 
 def _rainbow(times: Times, position: RowPosition, _: bool) -> list[float]:
+    """Spread all hues over the row, and move them along it."""
     return [(time / _RAINBOW_SECONDS - position.index / position.count) % 1 for time in times]
 
 
 def _flow(times: Times, position: RowPosition, _: bool) -> list[float]:
-    """Move the palette along. The row shows all of it once, as when it stands still."""
-    offset = position.along / 2
+    """Move a palette along the row. The row spans the palette once, as it does without effect."""
+    offset = position.along / 2  # a hue of 0.5 is the palette's last colour
     return [(offset - time / _FLOW_SECONDS) % 1 for time in times]
 
 
 def _fire(times: Times, position: RowPosition, reverse: bool) -> list[float]:
-    """Send tongues of flame from the start, which cool on their way."""
+    """Send flames up from the start of the row. They get darker and more restless as they rise."""
     index = position.count - 1 - position.index if reverse else position.index
     height = index / (position.count - 1) if position.count > 1 else 0.3
-    mean, sway = 0.84 - 0.54 * height, 0.16 + 0.2 * height
-    lag, own = height * (3 + position.count / 9), 7 * _NOISE[index % len(_NOISE)]
-    # One wave bends the other's phase, so that no two tongues are alike.
+    mean_heat = 0.84 - 0.54 * height
+    sway = 0.16 + 0.2 * height
+    phase_lag = height * (3 + position.count / 9)
+    jitter = 7 * _NOISE[index % len(_NOISE)]  # gives each light its own fast flicker
+    # The inner sine bends the phase of the outer one, so that no two flames are alike.
     heats = [
-        mean
-        + sway * sin(4.3 * time - lag + 1.3 * sin(1.57 * time - lag / 2))
-        + 0.07 * sin((9 + own) * time + 5 * own)
+        mean_heat
+        + sway * sin(4.3 * time - phase_lag + 1.3 * sin(1.57 * time - phase_lag / 2))
+        + 0.07 * sin((9 + jitter) * time + 5 * jitter)
         for time in times
     ]
     return [1 if heat > 1 else max(0, heat) for heat in heats]
 
 
 def _wipe(times: Times, position: RowPosition, _: bool) -> list[float]:
-    """Fill the row from the start, rest, and empty it from the start. Distances are in lights."""
-    edge = max(1.0, position.count / 10)
-    lap = 1.25 * (position.count + edge)
+    """Fill the row from its start, pause, and empty it from its start. Distances are in lights."""
+    edge = max(1.0, position.count / 10)  # the width of the soft edge
+    lap = 1.25 * (position.count + edge)  # longer than the row, which makes the pause
     speed = lap / (1.5 + position.count / 18)
-    passed = [(time * speed - position.index) % (2 * lap) for time in times]
+    # How far the edge has passed this light. The first lap fills, and the second lap empties.
+    distances = [(time * speed - position.index) % (2 * lap) for time in times]
     return [
-        min(1, each / edge) if each < lap else max(0, 1 - (each - lap) / edge) for each in passed
+        min(1, distance / edge) if distance < lap else max(0, 1 - (distance - lap) / edge)
+        for distance in distances
     ]
 
 
-def _heartbeat(times: Times, *_: object) -> list[float]:
-    """Beat twice, the second time more softly, and rest on a glow."""
-
-    def gain(part: float) -> float:
-        beats = exp(-(((part - 0.14) / 0.06) ** 2)), 0.7 * exp(-(((part - 0.38) / 0.08) ** 2))
-        return 0.1 + 0.9 * max(beats)
-
-    return [gain(time / _HEARTBEAT_SECONDS % 1) for time in times]
-
-
-# These depend on a light's place, and count their seconds from the row's origin, so that a light
-# which joins late is in step.
+# Row effects depend on a light's position. They count their time from an origin that the whole
+# row shares, so that a light which joins late is in step.
 ROW_EFFECTS = {
-    "chase": Effect(_chase, rewinds=True),
-    "scanner": Effect(_scanner, rewinds=True),
-    "wave": Effect(_wave, rewinds=True),
+    "chase": Effect(_chase, reverses_time=True),
+    "scanner": Effect(_scanner, reverses_time=True),
+    "wave": Effect(_wave, reverses_time=True),
     "twinkle": Effect(_twinkle),
-    "rainbow": Effect(hues=_rainbow, rewinds=True),
-    "flow": Effect(hues=_flow, palette=PALETTES["sunset"], rewinds=True),
-    "fire": Effect(_fire, palette=PALETTES["ember"], glows=True),
-    "wipe": Effect(_wipe, rewinds=True),
+    "rainbow": Effect(hues=_rainbow, reverses_time=True),
+    "flow": Effect(hues=_flow, default_palette=PALETTES["sunset"], reverses_time=True),
+    "fire": Effect(_fire, default_palette=PALETTES["ember"], hue_follows_gain=True),
+    "wipe": Effect(_wipe, reverses_time=True),
 }
+# The row effects that a single light does not offer.
 ONLY_IN_ROWS = ROW_EFFECTS.keys() - {"flow", "fire"}
+# Every effect, by the name that users' automations use.
 EFFECTS = {
     "breathe": Effect(partial(_breathe, 2)),
     "breathe_fast": Effect(partial(_breathe, 1)),
     BLINK: Effect(_blink),
     "candle": Effect(_candle),
-    "colorloop": Effect(hues=_colorloop, rewinds=True),
+    "colorloop": Effect(hues=_colorloop, reverses_time=True),
     **ROW_EFFECTS,
     "heartbeat": Effect(_heartbeat),
 }
 
 
 def playback_rate(effect: str, effect_settings: EffectSettings) -> float:
-    """Return the seconds of an effect that are played in a second."""
-    return (
-        (-1 if effect_settings.reverse and EFFECTS[effect].rewinds else 1)
-        * effect_settings.speed
-        / NORMAL_SPEED
-    )
+    """Return how many seconds of an effect are played per second. Negative means backwards."""
+    direction = -1 if effect_settings.reverse and EFFECTS[effect].reverses_time else 1
+    return direction * effect_settings.speed / NORMAL_SPEED
 
 
 def origin_after_speed_change(origin: float, rate: float, new_rate: float, now: float) -> float:
-    """Return the origin from which a new rate has just got to where an effect is."""
+    """Return the start time that lets an effect continue at a new rate without a jump."""
     return origin if rate == new_rate else now - (now - origin) * rate / new_rate

@@ -1,4 +1,9 @@
-"""A light as wired: its outputs per colour, and how shades become their levels."""
+"""A light as it is wired. This is where a brightness becomes a PWM value.
+
+`Fixture.intensity` turns the brightness of a light state into an intensity.
+`Fixture.output_levels` turns intensities into PWM values, through the gamma curve, the light's
+limits and its colour mix. The renderer calls it for every frame.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,116 +17,135 @@ from .kinds import KINDS
 from .palettes import sample_palette
 from .state import SINGLE_LIGHT, LightState
 
-# A position on the gamma curve, and a mix. Position 0 alone is dark.
+# A light's intensity and colour mix at one moment. Only an intensity of exactly 0 is dark.
 type Sample = tuple[float, ColorMix]
 
 
 @lru_cache(maxsize=64)
-def _segments(curve: str, lowest: float, highest: float) -> tuple[list[float], list[float]]:
-    """Return each step's intercept and slope, for a curve scaled to span two levels."""
+def _curve_lines(curve: str, lowest: float, highest: float) -> tuple[list[float], list[float]]:
+    """Return a gamma curve as straight lines, scaled to run from level `lowest` to `highest`.
+
+    From each step of the curve's table to the next, the level is
+    `intercepts[step] + slopes[step] * intensity`, which is quick to work out for every frame.
+    """
     levels = [lowest + (highest - lowest) * value / 255 for value in GAMMA_CURVES[curve].table]
     rises = [above - below for below, above in pairwise(levels)] + [0.0]
     intercepts = [level - rises[step] * step for step, level in enumerate(levels)]
-    return intercepts, [rise * (len(levels) - 1) for rise in rises]
+    slopes = [rise * (len(levels) - 1) for rise in rises]
+    return intercepts, slopes
 
 
 @dataclass(frozen=True, kw_only=True)
 class Fixture:
-    """A set of outputs per colour."""
+    """A light as it is wired: its outputs, its gamma curve and its limits."""
 
-    kind: str = "single"
-    outputs: tuple[tuple[int, ...], ...]  # numbered from 1
-    curve: str
-    kelvins: tuple[int, ...] = ()  # of its white LEDs
-    balance: ColorMix = ()
-    lowest: float = 0  # duty
-    highest: float = 1  # duty
+    kind: str = "single"  # a key of `KINDS`
+    outputs: tuple[tuple[int, ...], ...]  # for each colour of the kind, its outputs, from 1
+    curve: str  # a key of `GAMMA_CURVES`
+    kelvins: tuple[int, ...] = ()  # the colour temperatures of its white LEDs
+    balance: ColorMix = ()  # for each colour, a factor that corrects the white balance
+    lowest: float = 0  # the duty, from 0 to 1, at which the curve starts
+    highest: float = 1  # the duty at full brightness
     dimmable: bool = True
 
     @cached_property
     def gamut(self) -> Gamut:
-        """Return the colours that it can show."""
+        """Return the colours that the light can show."""
         return KINDS[self.kind].build_gamut(GAMMA_CURVES[self.curve], *self.kelvins)
 
     @cached_property
     def effects(self) -> tuple[str, ...]:
-        """Return the effects that it can play, alone or in a row."""
-        colored = isinstance(self.gamut, Rgb)
-        return tuple(
-            name
-            for name, effect in EFFECTS.items()
-            if (self.dimmable or name == BLINK or name in ROW_EFFECTS)
-            and (not effect.recolors or colored or (effect.palette and self.dimmable))
-        )
+        """Return the names of the effects that the light can play, alone or in a row."""
+        has_color = isinstance(self.gamut, Rgb)
+        names = []
+        for name, effect in EFFECTS.items():
+            works_without_dimming = name == BLINK or name in ROW_EFFECTS
+            # A light without colours shows a palette as shades of brightness.
+            works_without_color = not effect.sets_color or (
+                effect.default_palette and self.dimmable
+            )
+            if (self.dimmable or works_without_dimming) and (has_color or works_without_color):
+                names.append(name)
+        return tuple(names)
 
     def fit(self, state: LightState) -> LightState:
-        """Return the nearest look that this light can show."""
-        playable = state.effect in self.effects and (
-            state.position or state.effect not in ROW_EFFECTS
-        )
-        color, effect = self.gamut.fit(state.color), state.effect if playable else None
+        """Return the nearest light state that the light can show."""
+        color = self.gamut.fit(state.color)
+        effect = state.effect
+        if effect not in self.effects or (effect in ROW_EFFECTS and not state.position):
+            effect = None
         if not self.dimmable:
             return replace(state, brightness=MAX_BRIGHTNESS, color=color, effect=effect, fill=1)
-        fits = (color, effect) == (state.color, state.effect)
-        return state if fits else replace(state, color=color, effect=effect)
+        if color == state.color and effect == state.effect:
+            return state
+        return replace(state, color=color, effect=effect)
 
     def intensity(self, state: LightState) -> float:
-        """Return the position at which a look rests."""
+        """Return the intensity of a light state, which is 0 if the light is off."""
         return GAMMA_CURVES[self.curve].intensity(state.shown_brightness) if state.on else 0
 
     def sample(self, state: LightState) -> Sample:
-        """Return the shade at which a look rests."""
-        gain, mix = self.sample_palette(state)
+        """Return what a light state shows, without fades or an effect."""
+        gain, mix = self.gain_and_mix(state)
         return self.intensity(state) * gain, mix
 
-    def sample_palette(self, state: LightState) -> tuple[float, ColorMix]:
-        """Return the gain and the mix of a look's palette at its place, or else of its colour."""
-        if (
-            self.dimmable
-            and state.effect_settings.palette
-            and (palette_colors := state.effect_settings.palette_colors)
-        ):
-            return sample_palette(
-                self.gamut, palette_colors, (state.position or SINGLE_LIGHT).along
-            )
+    def gain_and_mix(self, state: LightState) -> tuple[float, ColorMix]:
+        """Return the palette's gain and mix at the light's position, or those of its own colour."""
+        settings = state.effect_settings
+        if self.dimmable and settings.palette and (palette := settings.palette_colors):
+            return sample_palette(self.gamut, palette, (state.position or SINGLE_LIGHT).along)
         return 1, self.gamut.mix(state.color)
 
     def output_levels(
         self, intensities: Sequence[float], mixes: Sequence[ColorMix], full_scale: int
     ) -> Sequence[Sequence[int]]:
-        """Return each colour's level in each of some shades. Only here are levels rounded."""
+        """Turn samples into PWM values from 0 to `full_scale`, indexed as [colour][sample].
+
+        Intensities and mixes are rounded to levels only here, so a fade uses every PWM step of
+        the chip. An intensity above 0 always lights an LED of a dimmable light.
+        """
         if not self.dimmable:
             return [[full_scale if intensity >= 0.5 else 0 for intensity in intensities]]
-        base, slope = _segments(self.curve, self.lowest * full_scale, self.highest * full_scale)
-        last = len(base) - 1
+
+        # This runs for every frame, so the curve is evaluated inline instead of in a function.
+        intercepts, slopes = _curve_lines(
+            self.curve, self.lowest * full_scale, self.highest * full_scale
+        )
+        last_step = len(intercepts) - 1
         if len(self.outputs) == 1:
-            return [
-                [
-                    round(base[step := int(intensity * last)] + slope[step] * intensity) or 1
-                    if intensity
-                    else 0
-                    for intensity in intensities
-                ]
+            levels = [
+                round(intercepts[step := int(intensity * last_step)] + slopes[step] * intensity)
+                or 1
+                if intensity
+                else 0
+                for intensity in intensities
             ]
+            return [levels]
+
         dark = [0] * len(self.outputs)
-        by_shade = [
-            self._split(base[step := int(intensity * last)] + slope[step] * intensity, mix)
+        levels_by_sample = [
+            self._color_levels(
+                intercepts[step := int(intensity * last_step)] + slopes[step] * intensity, mix
+            )
             if intensity
             else dark
             for intensity, mix in zip(intensities, mixes, strict=True)
         ]
-        return list(zip(*by_shade, strict=True))
+        return list(zip(*levels_by_sample, strict=True))
 
-    def _split(self, exact: float, mix: ColorMix) -> list[int]:
-        parts = [share * gain for share, gain in zip(mix, self.balance, strict=True)]
-        if tunable := isinstance(self.gamut, TunableWhite | Rgbww):
-            # Rounding the whites as one keeps their total level across the range.
-            warm = parts.pop()
-            parts[-1] += warm
-        # A light that is on keeps its strongest colour at one count or more.
-        scale = max(exact, 1 / max(parts))
-        levels = [round(part * scale) for part in parts]
-        if tunable:
-            levels.append(round(levels[-1] * warm / parts[-1]) if warm else 0)
-            levels[-2] -= levels[-1]
+    def _color_levels(self, exact_level: float, mix: ColorMix) -> list[int]:
+        """Return the level of each colour, for the unrounded level of the whole light."""
+        shares = [share * factor for share, factor in zip(mix, self.balance, strict=True)]
+        if has_two_whites := isinstance(self.gamut, TunableWhite | Rgbww):
+            # Cold and warm white are the last two colours. They are rounded as one and divided
+            # afterwards, so that their total level is the same at every colour temperature.
+            warm_share = shares.pop()
+            shares[-1] += warm_share
+        # The strongest colour gets at least level 1, so that a light that is on is never dark.
+        scale = max(exact_level, 1 / max(shares))
+        levels = [round(share * scale) for share in shares]
+        if has_two_whites:
+            warm_level = round(levels[-1] * warm_share / shares[-1]) if warm_share else 0
+            levels[-1] -= warm_level
+            levels.append(warm_level)
         return levels

@@ -1,4 +1,13 @@
-"""Gamma curves: from a brightness to a position on the curve, and on to a duty."""
+"""Gamma curves, which make equal steps of brightness look equal to the eye.
+
+Three measures of light appear in this package:
+
+    brightness  what Home Assistant asks for, from 1 to 255
+    intensity   the perceived brightness from 0 to 1, in which fades and effects are worked out
+    duty        the share of time for which an output is on, from 0 to 1
+
+A gamma curve maps an intensity to a duty. `Fixture.output_levels` scales it to a PWM value.
+"""
 
 from bisect import bisect_right
 from dataclasses import dataclass
@@ -21,35 +30,39 @@ _TABLE_64 = (
 
 @dataclass(frozen=True, slots=True)
 class GammaCurve:
-    """A table of 8-bit PWM values that look evenly spaced."""
+    """A table of 8-bit PWM values that look evenly spaced, joined by straight lines."""
 
     table: tuple[int, ...]
-    stepped: bool
+    stepped: bool  # a light at rest shows only values of the table; fades still pass between them
 
     def intensity(self, brightness: int) -> float:
-        """Return where a light of this brightness comes to rest, from 0 to 1."""
+        """Return the intensity of a light that rests at a brightness."""
         if not self.stepped:
             return brightness / MAX_BRIGHTNESS
-        last = len(self.table) - 1
-        return max(1, round(brightness * last / MAX_BRIGHTNESS)) / last
+        last_step = len(self.table) - 1
+        return max(1, round(brightness * last_step / MAX_BRIGHTNESS)) / last_step
 
     def duty(self, intensity: float) -> float:
-        """Return the duty, from 0 to 1, at a position on or between the steps."""
+        """Return the duty for an intensity."""
         if intensity >= 1:
             return 1.0
         table = self.table
-        exact = intensity * (len(table) - 1)
-        step = int(exact)
+        exact_step = intensity * (len(table) - 1)
+        step = int(exact_step)
         below = table[step]
-        return (below + (table[step + 1] - below) * (exact - step)) / 255
+        return (below + (table[step + 1] - below) * (exact_step - step)) / 255
 
     def intensity_of(self, duty: float) -> float:
-        """Return the position at which the curve has a duty."""
-        table, value = self.table, duty * 255
-        step = min(bisect_right(table, value), len(table) - 1) - 1
-        return (step + (value - table[step]) / (table[step + 1] - table[step])) / (len(table) - 1)
+        """Return the intensity that gives a duty. This is the inverse of `duty`."""
+        table = self.table
+        value = duty * 255
+        last_step = len(table) - 1
+        step = min(bisect_right(table, value), last_step) - 1
+        fraction = (value - table[step]) / (table[step + 1] - table[step])
+        return (step + fraction) / last_step
 
 
+# The keys are stored in users' config entries.
 GAMMA_CURVES = {
     "steps_64": GammaCurve(_TABLE_64, stepped=True),
     "steps_32": GammaCurve(_TABLE_32, stepped=True),

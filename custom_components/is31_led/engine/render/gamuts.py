@@ -1,4 +1,8 @@
-"""The colours that each kind of light can show, and how it mixes them."""
+"""Gamuts: the colours that each kind of light can show, and how it mixes them from its LEDs.
+
+A `Color` is what the user asks for. A gamut turns it into a `ColorMix`, which says how strongly
+each LED of the light is driven. Every fixture has a gamut, and kinds.py says which one.
+"""
 
 from __future__ import annotations
 
@@ -10,66 +14,76 @@ from typing import ClassVar, override
 
 from .gamma import GammaCurve
 
-# Kelvin, or 0-255 for each of a light's colours; None on a single-colour light.
+# A colour temperature in kelvin, or a value from 0 to 255 for each LED colour of the light.
+# None on a single-colour light.
 type Color = int | tuple[int, ...] | None
 
-type Tint = tuple[float, float, float]  # the same from 0 to 1, with the strongest at 1
+# A palette's colour at full brightness: red, green and blue from 0 to 1, with the strongest at 1.
+type Tint = tuple[float, float, float]
 
-# Each colour's share of the light's duty, from 0 to 1.
+# For each LED colour of a light, its share of the light's duty, from 0 to 1.
 type ColorMix = tuple[float, ...]
 
-_NEUTRAL_KELVIN = 4000
+_NEUTRAL_KELVIN = 4000  # for a light that has not been given a colour temperature
 
 
 def lerp(first: ColorMix, last: ColorMix, progress: float) -> ColorMix:
-    """Return the mix some way from one to another."""
+    """Return the mix that lies `progress`, from 0 to 1, of the way from `first` to `last`."""
     return tuple([old + (new - old) * progress for old, new in zip(first, last, strict=True)])
 
 
 def _black_body(kelvin: float) -> Iterable[float]:
-    """Return red, green and blue from 0 to 255, by the fit that Home Assistant uses too."""
+    """Return red, green and blue, from 0 to 255, for a colour temperature.
+
+    This is the approximation that Home Assistant uses too.
+    """
     hundreds = kelvin / 100
-    values: tuple[float, ...]
+    blue: float
     if hundreds > 66:
-        above = hundreds - 60
-        values = 329.698727446 * above**-0.1332047592, 288.1221695283 * above**-0.0755148492, 255
+        red = 329.698727446 * (hundreds - 60) ** -0.1332047592
+        green = 288.1221695283 * (hundreds - 60) ** -0.0755148492
+        blue = 255
     else:
+        red = 255
+        green = 99.4708025861 * log(hundreds) - 161.1195681661
         blue = 138.5177312231 * log(hundreds - 10) - 305.0447927307 if hundreds > 19 else 0
-        values = 255, 99.4708025861 * log(hundreds) - 161.1195681661, blue
-    return [min(max(value, 0), 255) for value in values]
+    return [min(max(value, 0), 255) for value in (red, green, blue)]
 
 
 class Gamut:
-    """The colours of a light. This one has LEDs that are all alike."""
+    """The colours that a light can show. This base class serves single-colour lights."""
 
     def fit(self, color: Color) -> Color:
-        """Return the nearest colour that the light has."""
+        """Return the nearest colour that the light can show."""
         return None
 
     def mix(self, color: Color) -> ColorMix:
-        """Return the mix for a colour that fits."""
+        """Return the mix for a colour that `fit` has returned."""
         return (1,)
 
-    def mixes_between(self, first: Color, last: Color, progress: Iterable[float]) -> list[ColorMix]:
-        """Return the mixes at points on the way from one colour to another."""
-        origin, target = self.mix(first), self.mix(last)
-        return [lerp(origin, target, each) for each in progress]
+    def mixes_between(
+        self, first: Color, last: Color, progresses: Iterable[float]
+    ) -> list[ColorMix]:
+        """Return the mixes at several points, each from 0 to 1, of a fade between two colours."""
+        first_mix = self.mix(first)
+        last_mix = self.mix(last)
+        return [lerp(first_mix, last_mix, progress) for progress in progresses]
 
     def color_between(self, first: Color, last: Color, progress: float) -> Color:
-        """Return the colour at a point on that way."""
+        """Return the colour at one point, from 0 to 1, of a fade between two colours."""
         return None
 
     def color_of(self, mix: ColorMix) -> Color:
-        """Return the colour that gives a mix, if the light can mix freely."""
+        """Return the colour that gives a mix, or None if the light has no red, green and blue."""
         return None
 
-    def nearest(self, tint: Tint) -> ColorMix:
+    def mix_for_tint(self, tint: Tint) -> ColorMix:
         """Return the mix that is most like a palette's tint."""
         return (1,)
 
 
 def _kelvin_between(first: int, last: int, progress: float) -> float:
-    """Move evenly in reciprocal kelvin, which is how the eye sees it."""
+    """Interpolate between two colour temperatures in mireds, which looks even to the eye."""
     return 1 / ((1 - progress) / first + progress / last)
 
 
@@ -88,13 +102,17 @@ class Whites(Gamut, ABC):
     @override
     def mix(self, color: Color) -> ColorMix:
         assert isinstance(color, int)
-        return self._white(color)
+        return self._white_mix(color)
 
     @override
-    def mixes_between(self, first: Color, last: Color, progress: Iterable[float]) -> list[ColorMix]:
+    def mixes_between(
+        self, first: Color, last: Color, progresses: Iterable[float]
+    ) -> list[ColorMix]:
         if isinstance(first, int) and isinstance(last, int):
-            return [self._white(_kelvin_between(first, last, each)) for each in progress]
-        return super().mixes_between(first, last, progress)
+            return [
+                self._white_mix(_kelvin_between(first, last, progress)) for progress in progresses
+            ]
+        return super().mixes_between(first, last, progresses)
 
     @override
     def color_between(self, first: Color, last: Color, progress: float) -> Color:
@@ -103,44 +121,52 @@ class Whites(Gamut, ABC):
         return round(_kelvin_between(first, last, progress))
 
     @abstractmethod
-    def _white(self, kelvin: float) -> ColorMix:
+    def _white_mix(self, kelvin: float) -> ColorMix:
         """Return the mix for a colour temperature."""
 
     def _cold_and_warm(self, kelvin: float) -> ColorMix:
-        """Share the duty between two whites, which blend evenly in reciprocal kelvin."""
+        """Return the shares of a cold and a warm white LED, which blend evenly in mireds."""
         warm = (1 / kelvin - 1 / self.coldest) / (1 / self.warmest - 1 / self.coldest)
         return 1 - warm, warm
 
 
 @dataclass(frozen=True)
 class TunableWhite(Whites):
-    """A cold and a warm white."""
+    """The gamut of a cold and a warm white LED."""
 
     @override
-    def nearest(self, tint: Tint) -> ColorMix:
+    def mix_for_tint(self, tint: Tint) -> ColorMix:
+        """Show reddish tints as warm white, and bluish tints as cold white."""
         red, _, blue = tint
         warm = (1 + red - blue) / 2
         return 1 - warm, warm
 
     @override
-    def _white(self, kelvin: float) -> ColorMix:
+    def _white_mix(self, kelvin: float) -> ColorMix:
         return self._cold_and_warm(kelvin)
 
 
 @dataclass(frozen=True)
 class Rgb(Whites):
-    """Red, green and blue. Colour values are perceptual, so they go through the curve."""
+    """The gamut of a red, a green and a blue LED.
+
+    Colour values describe perceived brightness, so each one goes through the gamma curve.
+    """
 
     curve: GammaCurve
-    plain_white: ClassVar[Color] = (255, 255, 255)
-    channels: ClassVar[int] = 3
+    # Replaces black or a missing colour. None stands for the neutral colour temperature.
+    default_color: ClassVar[Color] = (255, 255, 255)
+    color_count: ClassVar[int] = 3
 
     @override
     def fit(self, color: Color) -> Color:
         if isinstance(color, int):
             return super().fit(color)
-        fitted = (*(color or ()), *[0] * self.channels)[: self.channels]
-        return fitted if any(fitted) else self.plain_white or super().fit(None)
+        padded = (*(color or ()), *[0] * self.color_count)
+        fitted = padded[: self.color_count]
+        if any(fitted):
+            return fitted
+        return self.default_color or super().fit(None)
 
     @override
     def mix(self, color: Color) -> ColorMix:
@@ -154,15 +180,16 @@ class Rgb(Whites):
 
     @override
     def color_of(self, mix: ColorMix) -> Color:
-        # Rounded up, so that a colour on the way is never black.
+        # Rounded up, so that a colour in the middle of a fade is never black.
         return tuple(ceil(255 * self.curve.intensity_of(share) - 1e-6) for share in mix)
 
     @override
-    def nearest(self, tint: Tint) -> ColorMix:
-        return (*map(self.curve.duty, tint), *[0.0] * (self.channels - len(tint)))
+    def mix_for_tint(self, tint: Tint) -> ColorMix:
+        dark_whites = [0.0] * (self.color_count - len(tint))
+        return (*map(self.curve.duty, tint), *dark_whites)
 
     @override
-    def _white(self, kelvin: float) -> ColorMix:
+    def _white_mix(self, kelvin: float) -> ColorMix:
         return self._duties(_black_body(kelvin))
 
     def _duties(self, values: Iterable[float]) -> ColorMix:
@@ -171,15 +198,18 @@ class Rgb(Whites):
 
 @dataclass(frozen=True)
 class Rgbw(Rgb):
-    """A white LED gives as much of a white as it can, and the colours make up the rest."""
+    """The gamut of red, green, blue and one white LED."""
 
     white_kelvin: int
-    plain_white = (0, 0, 0, 255)
-    channels = 4
+    default_color = (0, 0, 0, 255)
+    color_count = 4
 
     @override
-    def _white(self, kelvin: float) -> ColorMix:
-        pairs = list(zip(super()._white(kelvin), super()._white(self.white_kelvin), strict=True))
+    def _white_mix(self, kelvin: float) -> ColorMix:
+        """Use the white LED as far as possible, and add what is missing with the other three."""
+        wanted_rgb = super()._white_mix(kelvin)
+        white_led_rgb = super()._white_mix(self.white_kelvin)
+        pairs = list(zip(wanted_rgb, white_led_rgb, strict=True))
         white = min(wanted / given for wanted, given in pairs if given)
         mix = (*(max(0, wanted - white * given) for wanted, given in pairs), white)
         return tuple(share / max(mix) for share in mix)
@@ -187,11 +217,11 @@ class Rgbw(Rgb):
 
 @dataclass(frozen=True)
 class Rgbww(Rgb):
-    """Colour temperatures come from the two white LEDs alone."""
+    """The gamut of RGB and two white LEDs. Colour temperatures use only the white LEDs."""
 
-    plain_white = None
-    channels = 5
+    default_color = None
+    color_count = 5
 
     @override
-    def _white(self, kelvin: float) -> ColorMix:
+    def _white_mix(self, kelvin: float) -> ColorMix:
         return 0, 0, 0, *self._cold_and_warm(kelvin)

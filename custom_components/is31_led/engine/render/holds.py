@@ -1,4 +1,14 @@
-"""How a hold begins, and what commands do while it lasts."""
+"""Starts and extends holds, and applies other commands during a hold. Used by apply.py.
+
+A hold turns a light on for some seconds, for example after motion on the stairs. It is a layer
+with an animation of its own. The light's own animation continues beneath the hold, and the light
+fades back to it by itself. These are the times of an `ActiveHold`, in order:
+
+    until         The hold's time is up, and the entity reports the light's own state again.
+    return_start  This light starts to fade back. In a cascade, it has waited for its turn.
+    end           This light has faded back.
+    row_end       The last light of the row has faded back, and the hold can be forgotten.
+"""
 
 from dataclasses import replace
 
@@ -10,57 +20,73 @@ from .keyframes import IntensityKeyframes
 from .layers import ActiveHold
 from .state import SINGLE_LIGHT
 from .timeline import Timeline
-from .transitions import apply_to_animation, next_state, with_next_state
+from .transitions import apply_to_animation, next_state, with_off_state
+
+# A change with any other key of `Changes` overrides the brightness of a hold.
+_NON_OVERRIDING_KEYS = frozenset({"on", "fill", "color"})
 
 
-def begin(
-    fixture: Fixture, timeline: Timeline, hold: Hold, start: float, now: float
+def start_hold(
+    fixture: Fixture, timeline: Timeline, command: Hold, start: float, now: float
 ) -> ActiveHold | None:
-    """Return a light's hold after a call with one, or None if the light needs none."""
-    change, until, earlier = hold.change, start + hold.seconds, timeline.hold
-    transition = change.transition if fixture.dimmable else 0
-    shown = earlier.animation if earlier else timeline.animation
-    wanted = fixture.intensity(next_state(fixture, shown.state, change))
-    position = change.position or SINGLE_LIGHT
-    if not earlier:
-        if hold.seconds + hold.return_delay < 0:
-            return None
-        if min(fixture.intensity(shown.state), shown.intensity_at(fixture, now)) >= wanted:
-            return None
-        animation = apply_to_animation(fixture, shown, change, start, now)
-        return ActiveHold(
-            animation,
-            until,
-            hold.return_delay,
-            hold.row_return_delay,
-            transition,
-            position=position,
-        )
+    """Return the hold of a light that has none yet, or None if the light needs no hold."""
+    if command.seconds + command.return_delay < 0:
+        return None  # the command was replayed after this light's turn to go back
 
-    brightness_overridden = earlier.brightness_overridden and now < earlier.return_start
-    if brightness_overridden or wanted < fixture.intensity(shown.state):
-        change = replace(change, changes={"on": True, "brightness": shown.state.brightness})
-    if now >= earlier.return_start:
-        color = _going_back(fixture, timeline.animation, earlier, now).color_at(fixture, now)
-        colors = ((now, color), (now + transition, shown.state.color))
-        shown = replace(
-            shown,
-            intensity_keyframes=_way_back(fixture, timeline, earlier, now),
-            color_keyframes=colors,
-        )
-    animation = apply_to_animation(fixture, shown, change, start, now)
+    change = command.change
+    beneath = timeline.animation
+    wanted = fixture.intensity(next_state(fixture, beneath.state, change))
+    if min(fixture.intensity(beneath.state), beneath.intensity_at(fixture, now)) >= wanted:
+        return None  # the light is bright enough already, and will stay so
+
     return ActiveHold(
-        animation,
-        until,
-        earlier.return_delay,
-        earlier.row_return_delay,
-        transition,
-        brightness_overridden,
-        position,
+        apply_to_animation(fixture, beneath, change, start, now),
+        until=start + command.seconds,
+        return_delay=command.return_delay,
+        row_return_delay=command.row_return_delay,
+        transition=change.transition if fixture.dimmable else 0,
+        position=change.position or SINGLE_LIGHT,
     )
 
 
-def pass_on(
+def extend_hold(
+    fixture: Fixture, beneath: Animation, hold: ActiveHold, command: Hold, start: float, now: float
+) -> ActiveHold:
+    """Return the hold that results from a further `Hold` command.
+
+    The time starts again. The row still goes back in the order that the first hold set.
+    """
+    change = command.change
+    transition = change.transition if fixture.dimmable else 0
+    held = hold.animation
+    is_returning = now >= hold.return_start
+
+    # A further hold never dims the light, and it respects a brightness that was set meanwhile.
+    brightness_overridden = hold.brightness_overridden and not is_returning
+    wanted = fixture.intensity(next_state(fixture, held.state, change))
+    if brightness_overridden or wanted < fixture.intensity(held.state):
+        change = replace(change, changes={"on": True, "brightness": held.state.brightness})
+
+    if is_returning:  # come back on from the point that the fade back has reached
+        color = _return_as_animation(fixture, beneath, hold, now).color_at(fixture, now)
+        held = replace(
+            held,
+            intensity_keyframes=_return_keyframes(fixture, beneath, hold, now),
+            color_keyframes=((now, color), (now + transition, held.state.color)),
+        )
+
+    return ActiveHold(
+        apply_to_animation(fixture, held, change, start, now),
+        until=start + command.seconds,
+        return_delay=hold.return_delay,
+        row_return_delay=hold.row_return_delay,
+        transition=transition,
+        brightness_overridden=brightness_overridden,
+        position=change.position or SINGLE_LIGHT,
+    )
+
+
+def apply_during_hold(
     fixture: Fixture,
     beneath: Animation,
     hold: ActiveHold,
@@ -68,62 +94,74 @@ def pass_on(
     start: float,
     now: float,
 ) -> tuple[Animation, ActiveHold | None]:
-    """Return what lies beneath a hold, and what is left of that, after another command."""
+    """Apply a command to a light with a hold.
 
-    def followed(animation: Animation) -> Animation:
+    Return the light's own animation and the hold, which is None if the command has ended it.
+    """
+
+    def applied_to(animation: Animation) -> Animation:
         return apply_to_animation(fixture, animation, command, start, now)
 
+    # A change that does not switch, such as a new effect speed, applies now and after the hold.
     if isinstance(command, Change) and "on" not in command.changes:
-        return followed(beneath), replace(
-            _note_override(hold, command), animation=followed(hold.animation)
-        )
-    if now >= hold.until and isinstance(command, Stop):  # it must not leave the light on
-        return followed(beneath), hold
-    if now >= hold.until:
-        return followed(_going_back(fixture, beneath, hold, now)), None
-    held = followed(hold.animation)
+        hold = replace(_note_override(hold, command), animation=applied_to(hold.animation))
+        return applied_to(beneath), hold
+
+    if now >= hold.until:  # the row is going back
+        if isinstance(command, Stop):  # stopping the fade back would leave the light on
+            return applied_to(beneath), hold
+        return applied_to(_return_as_animation(fixture, beneath, hold, now)), None
+
+    held = applied_to(hold.animation)
     if not held.state.on:
-        return with_next_state(
-            fixture, held, replace(beneath.state, on=False, bar_level=None), now
-        ), None
+        # Turning off ends the hold. The light remembers its own brightness and colour.
+        off_state = replace(beneath.state, on=False, bar_level=None)
+        return with_off_state(fixture, held, off_state, now), None
     if isinstance(command, Change) and not command.mode.keeps_timing:
-        return held, None
+        return held, None  # turning on ends the hold, and the light stays on
+    # Dimming, stopping and changes that keep the timing adjust the hold, which still ends on time.
     return beneath, replace(_note_override(hold, command), animation=held)
 
 
 def _note_override(hold: ActiveHold, command: Change | Dim | Stop) -> ActiveHold:
-    moves = not isinstance(command, Change) or not command.changes.keys() <= {"on", "fill", "color"}
-    return replace(hold, brightness_overridden=True) if moves else hold
+    """Return the hold, marked if the command overrides its brightness."""
+    if isinstance(command, Change) and command.changes.keys() <= _NON_OVERRIDING_KEYS:
+        return hold
+    return replace(hold, brightness_overridden=True)
 
 
-def _way_back(
+def _return_as_animation(
+    fixture: Fixture, beneath: Animation, hold: ActiveHold, now: float
+) -> Animation:
+    """Return the end of a hold as an ordinary fade, which another command can take over."""
+    if now >= hold.end:
+        return beneath
+    color = hold.animation.color_at(fixture, now)
+    # A light that goes back to off keeps the hold's colour until it is dark.
+    color_fade_start = hold.return_start if beneath.state.on else hold.end
+    return replace(
+        beneath,
+        intensity_keyframes=_return_keyframes(fixture, beneath, hold, now),
+        color_keyframes=((color_fade_start, color), (hold.end, beneath.state.color)),
+        cascade_arrival=None,
+    )
+
+
+def _return_keyframes(
     fixture: Fixture, beneath: Animation, hold: ActiveHold, now: float
 ) -> IntensityKeyframes:
-    """Return the level from now on, as the light waits for its turn and goes back."""
-    return_start, end, held = hold.return_start, hold.end, hold.animation
+    """Return the keyframes of a light that waits for its turn, fades back and follows `beneath`."""
+    return_start = hold.return_start
+    end = hold.end
     if now >= end:
         return (
             (now, beneath.intensity_at(fixture, now)),
             *keyframes.after(beneath.intensity_keyframes, now),
         )
+    held = hold.animation
     return (
-        *(each for each in held.intensity_keyframes if each[0] <= return_start),
+        *(keyframe for keyframe in held.intensity_keyframes if keyframe[0] <= return_start),
         (return_start, held.intensity_at(fixture, return_start)),
         (end, beneath.intensity_at(fixture, end)),
         *keyframes.after(beneath.intensity_keyframes, end),
-    )
-
-
-def _going_back(fixture: Fixture, beneath: Animation, hold: ActiveHold, now: float) -> Animation:
-    """Return a hold that is ending as a plain fade, for a command to take over from."""
-    if now >= hold.end:
-        return beneath
-    color = hold.animation.color_at(fixture, now)
-    turning = hold.return_start if beneath.state.on else hold.end
-    colors = ((turning, color), (hold.end, beneath.state.color))
-    return replace(
-        beneath,
-        intensity_keyframes=_way_back(fixture, beneath, hold, now),
-        color_keyframes=colors,
-        cascade_arrival=None,
     )

@@ -1,4 +1,8 @@
-"""What is laid over a look for a time: a flash, a hold or an alert."""
+"""Layers: alerts, flashes and holds, which are shown on top of a light's animation for a time.
+
+A `Timeline` stacks them, with alerts at the top, then the flash, and then the hold. The animation
+continues beneath its layers, so nothing has to be restored when a layer ends.
+"""
 
 from __future__ import annotations
 
@@ -15,38 +19,38 @@ from .state import SINGLE_LIGHT, RowPosition
 
 MAX_ALERTS = 8  # on one light
 MAX_ALERT_ID_LENGTH = 100  # characters
-MAX_LAYER_SECONDS = 86400  # seconds that an action can ask for
-FOREVER = 1e11  # seconds; JSON has no infinity
+MAX_LAYER_SECONDS = 86400  # the longest duration that an action can ask for
+FOREVER = 1e11  # seconds; stands in for infinity, which JSON does not have
 
-_FLASH_PHASE = 0.25  # seconds lit, and as long dark
+_FLASH_PHASE_SECONDS = 0.25  # a flash is lit for this long, and then dark for as long
 
 
 class Layer(Protocol):
-    """Covers what lies beneath until its end. That goes on meanwhile, so nothing is restored."""
+    """What a timeline needs of a layer. `beneath` is the light's own animation."""
 
     @property
     def end(self) -> float:
-        """Return when it gives way."""
+        """Return when the layer stops being shown."""
 
     def keyframe_times(self) -> list[float]:
-        """Return the times at which it, or a fade in it, begins or ends."""
+        """Return the times at which a fade of the layer begins or ends, and the layer's end."""
 
     def repeats_until(self, beneath: Animation) -> float:
-        """Return until when the light may leave a level and come back to it."""
+        """Return until when a level may change and change back between two keyframes."""
 
     def samples(self, fixture: Fixture, times: Times, beneath: Animation) -> Samples:
-        """Return what is on show at some ascending times before its end."""
+        """Return what the light shows at some ascending times before the layer's end."""
 
     def fitted_to(self, fixture: Fixture, now: float) -> Self | None:
-        """Return it as a fixture can show it."""
+        """Return a copy that the fixture can show, or None if that is impossible."""
 
     def shifted(self, seconds: float) -> Self:
-        """Return it on a clock that reads more."""
+        """Return a copy with `seconds` added to every timestamp."""
 
 
 @dataclass(frozen=True, slots=True)
 class ActiveFlash:
-    """Two shades in turn."""
+    """A running flash, which alternates between two samples."""
 
     phases: tuple[Sample, Sample]
     start: float
@@ -59,7 +63,7 @@ class ActiveFlash:
         return self.end
 
     def samples(self, fixture: Fixture, times: Times, beneath: Animation) -> Samples:
-        shown = [self.phases[int((time - self.start) / _FLASH_PHASE) % 2] for time in times]
+        shown = [self.phases[int((time - self.start) / _FLASH_PHASE_SECONDS) % 2] for time in times]
         return [intensity for intensity, _ in shown], [mix for _, mix in shown]
 
     def fitted_to(self, fixture: Fixture, now: float) -> Self | None:
@@ -71,10 +75,10 @@ class ActiveFlash:
 
 @dataclass(frozen=True, slots=True)
 class _AnimatedLayer:
-    """A layer with a look of its own."""
+    """A layer with an animation of its own."""
 
     animation: Animation
-    until: float  # when it leaves the entity's state
+    until: float  # when the light's entity stops reporting the layer
 
     def fitted_to(self, fixture: Fixture, now: float) -> Self:
         return replace(self, animation=self.animation.fitted_to(fixture, now))
@@ -85,14 +89,14 @@ class _AnimatedLayer:
 
 @dataclass(frozen=True, slots=True)
 class ActiveAlert(_AnimatedLayer):
-    """An alert under way."""
+    """A running alert, which completely hides what is beneath it."""
 
     id: str
     priority: int = 0
 
-    def has_id(self, typed: str) -> bool:
-        """Return whether an id is this alert's, in any case."""
-        return self.id.casefold() == typed.casefold()
+    def has_id(self, alert_id: str) -> bool:
+        """Return whether the alert has this id, ignoring case."""
+        return self.id.casefold() == alert_id.casefold()
 
     @property
     def end(self) -> float:
@@ -110,17 +114,18 @@ class ActiveAlert(_AnimatedLayer):
 
 @dataclass(frozen=True, slots=True)
 class ActiveHold(_AnimatedLayer):
-    """A hold under way. Its row starts to go back at `until`."""
+    """A running hold. Its row starts to go back at `until`. See holds.py for all its times."""
 
-    return_delay: float = 0  # seconds from then until this light does
-    row_return_delay: float = 0  # and until the row's last one does
-    transition: float = 0  # seconds for the way back
-    brightness_overridden: bool = False  # a command has set its brightness, which now rules
-    position: RowPosition = SINGLE_LIGHT  # in the row that it came through
+    return_delay: float = 0  # seconds from `until` until this light starts to go back
+    row_return_delay: float = 0  # seconds from `until` until the row's last light does
+    transition: float = 0  # seconds that the fade back takes
+    # A command has adjusted the hold, which now shows even if the light beneath is brighter.
+    brightness_overridden: bool = False
+    position: RowPosition = SINGLE_LIGHT  # in the row that started the hold
 
     @property
     def return_start(self) -> float:
-        """Return when the light starts to go back, which is not before it has come on."""
+        """Return when the light starts to go back, which is never before it has fully come on."""
         return max(self.until + self.return_delay, self.animation.cascade_arrival or -inf)
 
     @property
@@ -129,7 +134,7 @@ class ActiveHold(_AnimatedLayer):
 
     @property
     def row_end(self) -> float:
-        """Return until when a further hold keeps this one's order."""
+        """Return when the whole row has gone back. Until then, a new hold extends this one."""
         return max(self.end, self.until + self.row_return_delay + self.transition)
 
     def keyframe_times(self) -> list[float]:
@@ -141,24 +146,25 @@ class ActiveHold(_AnimatedLayer):
         ]
 
     def repeats_until(self, beneath: Animation) -> float:
-        crossing = beneath.intensity_keyframes[-1][0] if beneath.intensity_keyframes else -inf
-        return min(self.end, max(self.animation.repeats_until(), crossing))
+        # Combined with a fade beneath the hold, the intensity can fall and then rise again.
+        fade_end = beneath.intensity_keyframes[-1][0] if beneath.intensity_keyframes else -inf
+        return min(self.end, max(self.animation.repeats_until(), fade_end))
 
     def samples(self, fixture: Fixture, times: Times, beneath: Animation) -> Samples:
+        """Show the brighter of the hold and the light beneath, and then fade to the latter."""
         intensities, mixes = self.animation.samples(fixture, times)
-        going = times[-1] > self.return_start
-        if not going and (
-            self.brightness_overridden or not (beneath.state.on or beneath.intensity_keyframes)
-        ):
+        is_returning = times[-1] > self.return_start
+        dark_beneath = not (beneath.state.on or beneath.intensity_keyframes)
+        if not is_returning and (self.brightness_overridden or dark_beneath):
             return intensities, mixes
-        under, under_mixes = beneath.samples(fixture, times)
-        for index, part in enumerate(keyframes.progress(self.return_start, self.end, times)):
-            held = (
-                intensities[index]
-                if self.brightness_overridden
-                else max(intensities[index], under[index])
-            )
-            intensities[index] = held + (under[index] - held) * part
-            if under[index] and part:  # a light that goes dark keeps its colour on the way
-                mixes[index] = lerp(mixes[index], under_mixes[index], part)
+
+        intensities_beneath, mixes_beneath = beneath.samples(fixture, times)
+        for index, progress in enumerate(keyframes.progress(self.return_start, self.end, times)):
+            target = intensities_beneath[index]
+            held = intensities[index]
+            if not self.brightness_overridden:
+                held = max(held, target)
+            intensities[index] = held + (target - held) * progress
+            if target and progress:  # a light that goes dark keeps the hold's colour
+                mixes[index] = lerp(mixes[index], mixes_beneath[index], progress)
         return intensities, mixes

@@ -1,6 +1,7 @@
-"""Palettes: colours that are spread along a row.
+"""Palettes: lists of colours that are spread along a row, or that an effect moves through.
 
-What a light can show of a palette.
+A point of a palette is given by `along`, from 0 at its first colour to 1 at its last. A light
+shows that point as a colour mix and a gain, by which its intensity is multiplied.
 """
 
 from colorsys import hsv_to_rgb, rgb_to_hsv
@@ -13,7 +14,7 @@ from .gamuts import ColorMix, Gamut, Rgb, Tint
 type PaletteColor = tuple[int, int, int]  # red, green and blue, from 0 to 255
 type Palette = tuple[PaletteColor, ...]
 
-CUSTOM = "custom"
+CUSTOM = "custom"  # the palette whose colours the user lists
 MAX_PALETTE_COLORS = 16
 
 PALETTES: dict[str, Palette] = {
@@ -27,68 +28,79 @@ PALETTES: dict[str, Palette] = {
     "traffic": ((0, 255, 0), (255, 220, 0), (255, 0, 0)),
 }
 
-_LUMINANCE = (0.2126, 0.7152, 0.0722)  # of red, green and blue
+PALETTE_TABLE_LENGTH = 2048  # steps through a palette and back
 
-
-def blend(palette_colors: Palette, along: float) -> tuple[float, Tint]:
-    """Return the strength and the tint some way, from 0 to 1, from the first colour to the last.
-
-    It goes the short way round the hues, as the straight way leads through grey.
-    """
-    exact = along * (len(palette_colors) - 1)
-    index = int(exact)
-    pair = palette_colors[index], palette_colors[min(index + 1, len(palette_colors) - 1)]
-    (hue, saturation, value), (next_hue, next_saturation, next_value) = (
-        rgb_to_hsv(*(part / 255 for part in each)) for each in pair
-    )
-    hue = hue if saturation else next_hue  # white and black have none of their own
-    turn = (next_hue - hue + 0.5) % 1 - 0.5 if next_saturation else 0
-    saturation = saturation if value else next_saturation
-    next_saturation = next_saturation if next_value else saturation
-    part = exact - index
-    tint = hsv_to_rgb(
-        (hue + turn * part) % 1, saturation + (next_saturation - saturation) * part, 1
-    )
-    return value + (next_value - value) * part, tint
-
-
-def lightness(tint: Tint) -> float:
-    """Return how light a tint looks, from 0 to 1."""
-    return sqrt(sumprod(_LUMINANCE, [part * part for part in tint]))
-
-
-PALETTE_TABLE_LENGTH = 2048
-
-_DIMMEST = 0.3  # of a colour on LEDs that cannot show it, so that none is lost
+_LUMINANCE_WEIGHTS = (0.2126, 0.7152, 0.0722)  # of red, green and blue
+_MIN_LIGHTNESS_GAIN = 0.3  # keeps dark colours, such as blue, visible on a light without colours
 
 
 class PaletteTable(NamedTuple):
-    """A palette from its first colour to its last and back, in even steps."""
+    """A palette in even steps, from its first colour to its last and back again."""
 
     gains: list[float] | None  # None if all are 1
     mixes: list[ColorMix]
 
 
 @lru_cache(maxsize=1024)
-def sample_palette(gamut: Gamut, palette_colors: Palette, along: float) -> tuple[float, ColorMix]:
-    """Return the gain and the mix some way along a palette. Without colours, it is lightness."""
-    gain, tint = blend(palette_colors, along)
+def sample_palette(gamut: Gamut, palette: Palette, along: float) -> tuple[float, ColorMix]:
+    """Return the gain and the mix with which a light shows a point of a palette.
+
+    A light without colours shows how light the colour is, compared with the palette's lightest.
+    """
+    gain, tint = _blend(palette, along)
     if not isinstance(gamut, Rgb):
-        gain *= min(1, max(_DIMMEST, lightness(tint) / _lightest(palette_colors)))
-    return gain, gamut.nearest(tint)
-
-
-@lru_cache(maxsize=64)
-def _lightest(palette_colors: Palette) -> float:
-    return max(lightness(blend((each,), 0)[1]) for each in palette_colors)
+        gain *= min(1, max(_MIN_LIGHTNESS_GAIN, _lightness(tint) / _max_lightness(palette)))
+    return gain, gamut.mix_for_tint(tint)
 
 
 @lru_cache(maxsize=32)
-def palette_table(gamut: Gamut, palette_colors: Palette) -> PaletteTable:
-    """Return a table for effects that move through a palette, so that a frame only looks up."""
+def palette_table(gamut: Gamut, palette: Palette) -> PaletteTable:
+    """Return a lookup table, so that an effect does not have to blend colours for every frame."""
     half = PALETTE_TABLE_LENGTH // 2
-    there = [
-        sample_palette.__wrapped__(gamut, palette_colors, step / half) for step in range(half + 1)
-    ]
-    gains, mixes = zip(*there, *reversed(there[:-1]), strict=True)
+    sample_uncached = sample_palette.__wrapped__  # these many points would flood the cache
+    forwards = [sample_uncached(gamut, palette, step / half) for step in range(half + 1)]
+    gains, mixes = zip(*forwards, *reversed(forwards[:-1]), strict=True)
     return PaletteTable(list(gains) if min(gains) < 1 else None, list(mixes))
+
+
+def _blend(palette: Palette, along: float) -> tuple[float, Tint]:
+    """Return the brightness, from 0 to 1, and the tint at a point of a palette.
+
+    Neighbouring colours are blended the short way round the colour wheel, because a straight
+    line between them would lead through grey.
+    """
+    exact_index = along * (len(palette) - 1)
+    index = int(exact_index)
+    progress = exact_index - index
+    hue, saturation, value = _to_hsv(palette[index])
+    next_hue, next_saturation, next_value = _to_hsv(palette[min(index + 1, len(palette) - 1)])
+
+    # White and black have no hue, and black has no saturation. They take their neighbour's.
+    if not saturation:
+        hue = next_hue
+    hue_change = (next_hue - hue + 0.5) % 1 - 0.5 if next_saturation else 0
+    if not value:
+        saturation = next_saturation
+    if not next_value:
+        next_saturation = saturation
+
+    tint = hsv_to_rgb(
+        (hue + hue_change * progress) % 1, saturation + (next_saturation - saturation) * progress, 1
+    )
+    return value + (next_value - value) * progress, tint
+
+
+def _to_hsv(color: PaletteColor) -> tuple[float, float, float]:
+    red, green, blue = color
+    return rgb_to_hsv(red / 255, green / 255, blue / 255)
+
+
+def _lightness(tint: Tint) -> float:
+    """Return how light a tint looks, from 0 to 1."""
+    return sqrt(sumprod(_LUMINANCE_WEIGHTS, [component * component for component in tint]))
+
+
+@lru_cache(maxsize=64)
+def _max_lightness(palette: Palette) -> float:
+    tints = [_blend((color,), 0)[1] for color in palette]
+    return max(map(_lightness, tints))

@@ -1,4 +1,12 @@
-"""All the lights of one chip over time: their frames, and when the next one differs."""
+"""Works out a chip's frames from the timelines of its lights. Used by the chip's controller.
+
+A frame holds the level (the PWM value) of every output at one moment. Most lights are at rest
+most of the time, so the renderer keeps a *resting frame*, which shows every light's state without
+fades, effects or layers. Only lights that are still moving are sampled, and drawn over that frame.
+
+Frames fall on *ticks*, which are the multiples of 1 / FRAME_RATE seconds. The controller asks
+`upcoming_frames` for the frames that differ from the one before, and sleeps between them.
+"""
 
 from __future__ import annotations
 
@@ -14,44 +22,44 @@ from .current_limit import CurrentModel, Frame
 from .fixture import Fixture
 from .timeline import Timeline
 
-FRAME_RATE = 60  # per second; all chips share one grid of ticks, so one wake-up serves a bus
+# Frames per second. All chips share the same ticks, so one wake-up serves a whole bus.
+FRAME_RATE = 60
 IDENTIFY_SECONDS = 3
 
-# In ticks. Frames are worked out a reel at a time, which costs far less than one by one.
-_REEL = 30
-_REACH = 512  # for the next change of a slow fade
+_BATCH_TICKS = 30  # rendering frames in batches costs far less than one by one
+_MAX_SEARCH_TICKS = 512  # how far to look ahead for the next step of a slow fade
+_TICK_TOLERANCE = 1e-3  # in ticks; a time that was rounded to just before a tick counts as on it
 
+# A time, and the frame to show then. None instead of a frame means "ask again at that time".
 type ScheduledFrame = tuple[float, Frame | None]
 
 
 @dataclass(frozen=True)
 class IdentifyBlink:
-    """One output that blinks on top of its light."""
+    """One output that blinks, whatever its light shows, so that the user can find its LED."""
 
-    output: int
+    output: int  # numbered from 1
     start: float
 
 
 @dataclass(frozen=True)
 class RenderConfig:
-    """What stays the same from scene to scene: the lights' wiring and the chip's limits."""
+    """What commands do not change: the wiring of a chip's lights, and the chip's limits."""
 
-    fixtures: Mapping[str, Fixture]
-    channels: int
-    full_scale: int
+    fixtures: Mapping[str, Fixture]  # by the key of the light
+    channels: int  # the number of outputs
+    full_scale: int  # the highest level
     current_model: CurrentModel | None
 
     @cached_property
     def limit(self) -> Callable[[Frame], Frame] | None:
-        """Return what keeps a frame within the current limit, if there is one."""
-        return (
-            self.current_model.limited
-            if self.current_model and self.current_model.limit < inf
-            else None
-        )
+        """Return the function that keeps a frame within the current limit, if there is a limit."""
+        if self.current_model and self.current_model.limit < inf:
+            return self.current_model.limited
+        return None
 
-    def paint(self, frame: list[int], key: str, timeline: Timeline) -> None:
-        """Put a light at rest on its look into a frame."""
+    def draw_at_rest(self, frame: list[int], key: str, timeline: Timeline) -> None:
+        """Write the levels of a light's state into a frame, without fades, effect or layers."""
         fixture = self.fixtures[key]
         intensity, mix = fixture.sample(timeline.state)
         levels = fixture.output_levels((intensity,), (mix,), self.full_scale)
@@ -61,131 +69,169 @@ class RenderConfig:
 
 
 class Renderer:
-    """An unchanging description, so that a failed command is undone by dropping it."""
+    """The timelines of all lights of one chip, from which the frame for any time follows.
+
+    A renderer never changes. Commands produce a new renderer, so a command that fails needs no
+    undoing: the controller keeps the old one. From `moves_until` on, all frames are the same.
+    """
 
     def __init__(
         self,
         render_config: RenderConfig,
         timelines: Mapping[str, Timeline],
         identify_blink: IdentifyBlink | None = None,
-        earlier: Renderer | None = None,
+        previous: Renderer | None = None,
     ) -> None:
-        """Take the lights, and a scene on the same stage that they mostly agree with."""
+        """Prepare what all frames have in common.
+
+        `previous` must have the same render config and lights. It saves drawing the lights whose
+        timelines have not changed.
+        """
         self.render_config = render_config
         self.timelines = timelines
         self.identify_blink = identify_blink
-        self._resting: list[int] = (
-            earlier._resting.copy() if earlier else [0] * render_config.channels
-        )  # noqa: SLF001
-        lights = self._marking(identify_blink) if identify_blink else []
+
+        self._resting_levels: list[int]
+        if previous:
+            self._resting_levels = previous._resting_levels.copy()  # noqa: SLF001
+        else:
+            self._resting_levels = [0] * render_config.channels
+
+        # The identify blink stays at the end of this list, so that it is drawn over its light.
+        animated = self._identify_lights(identify_blink) if identify_blink else []
         for key, timeline in timelines.items():
-            if not earlier or timeline is not earlier.timelines[key]:
-                render_config.paint(self._resting, key, timeline)
-            layered = timeline.active_flash or timeline.hold or timeline.alerts
+            if not previous or timeline is not previous.timelines[key]:
+                render_config.draw_at_rest(self._resting_levels, key, timeline)
             if (
-                layered
+                timeline.active_flash
+                or timeline.hold
+                or timeline.alerts
                 or timeline.intensity_keyframes
                 or timeline.color_keyframes
                 or timeline.active_effect
                 or timeline.crossfade
             ):
-                lights.insert(0, (render_config.fixtures[key], timeline))
-        self._moving: list[tuple[Fixture, Timeline, float]] = []
-        self._repeats_until, keyframe_times = -inf, {inf}
-        for fixture, timeline in lights:
-            repeats_until, its_corners = timeline.repeats_until(), timeline.keyframe_times()
-            self._moving.append((fixture, timeline, max([repeats_until, *its_corners])))
-            self._repeats_until = max(self._repeats_until, repeats_until)
-            keyframe_times.update(its_corners)
-        self._keyframe_times = sorted(keyframe_times)
-        self.moves_until = max((until for *_, until in self._moving), default=-inf)
+                animated.insert(0, (render_config.fixtures[key], timeline))
 
-    def _marking(self, identify_blink: IdentifyBlink) -> list[tuple[Fixture, Timeline]]:
-        """Return the marked output as a light of its own, within its light's limits."""
-        alone = [
-            replace(fixture, kind="single", outputs=((identify_blink.output,),), kelvins=())
-            for fixture in self.render_config.fixtures.values()
-            if any(identify_blink.output in outputs for outputs in fixture.outputs)
-        ]
-        blink = Change(flash=Flash(IDENTIFY_SECONDS))
-        return [
-            (
-                each,
-                apply_command(each, Timeline(), blink, identify_blink.start, identify_blink.start),
-            )
-            for each in alone
-        ]
+        # Each moving light, with the time at which it comes to rest.
+        self._moving_lights: list[tuple[Fixture, Timeline, float]] = []
+        self._repeats_until = -inf
+        all_keyframe_times = {inf}  # so that there is always a next one
+        for fixture, timeline in animated:
+            repeats_until = timeline.repeats_until()
+            keyframe_times = timeline.keyframe_times()
+            rests_at = max([repeats_until, *keyframe_times])
+            self._moving_lights.append((fixture, timeline, rests_at))
+            self._repeats_until = max(self._repeats_until, repeats_until)
+            all_keyframe_times.update(keyframe_times)
+        self._keyframe_times = sorted(all_keyframe_times)
+        self.moves_until = max((rests_at for _, _, rests_at in self._moving_lights), default=-inf)
+
+    def _identify_lights(self, blink: IdentifyBlink) -> list[tuple[Fixture, Timeline]]:
+        """Return the blinking output as a flashing light, with the limits of its real light.
+
+        The list is empty if the output belongs to no light.
+        """
+        flash = Change(flash=Flash(IDENTIFY_SECONDS))
+        lights = []
+        for fixture in self.render_config.fixtures.values():
+            if any(blink.output in outputs for outputs in fixture.outputs):
+                single = replace(fixture, kind="single", outputs=((blink.output,),), kelvins=())
+                timeline = apply_command(single, Timeline(), flash, blink.start, blink.start)
+                lights.append((single, timeline))
+        return lights
 
     def after(
         self, commands: Mapping[str, Sequence[Command]], start: float, now: float
     ) -> Renderer:
-        """Return the scene once commands given at `start` have taken over."""
+        """Return the renderer that results from commands given at `start` and applied `now`."""
         timelines = dict(self.timelines)
         for key in commands.keys() & timelines.keys():
+            fixture = self.render_config.fixtures[key]
             for command in commands[key]:
-                timelines[key] = apply_command(
-                    self.render_config.fixtures[key], timelines[key], command, start, now
-                )
-        return Renderer(self.render_config, timelines, self.identify_blink, self)
+                timelines[key] = apply_command(fixture, timelines[key], command, start, now)
+        return Renderer(self.render_config, timelines, self.identify_blink, previous=self)
 
     def mapped(self, change: Callable[[Fixture, Timeline], Timeline]) -> Renderer:
-        """Return the scene with each light changed alike, and no marker."""
+        """Return a renderer with `change` applied to every timeline, and no identify blink."""
         fixtures = self.render_config.fixtures
-        return Renderer(
-            self.render_config, {key: change(fixtures[key], m) for key, m in self.timelines.items()}
-        )
+        timelines = {
+            key: change(fixtures[key], timeline) for key, timeline in self.timelines.items()
+        }
+        return Renderer(self.render_config, timelines)
 
     @property
     def resting_frame(self) -> Frame:
-        """Return the levels with every light at rest on its look."""
-        return (
-            self.render_config.limit(self._resting) if self.render_config.limit else self._resting
-        )
+        """Return the frame that shows every light's state, without fades, effects or layers."""
+        limit = self.render_config.limit
+        return limit(self._resting_levels) if limit else self._resting_levels
 
     def frame(self, now: float) -> Frame:
-        """Return the level of each output at a time."""
+        """Return the level of every output at a time."""
         return self._frames((now,))[0] if now < self.moves_until else tuple(self.resting_frame)
 
     def _frames(self, times: Sequence[float]) -> Sequence[Frame]:
+        """Return the frames for some ascending times.
+
+        Think of a table with one row for each time and one column for each output. It is filled
+        column by column, because a light is sampled for all times at once. Its rows are the frames.
+        """
         render_config = self.render_config
-        columns: list[Sequence[int]] = [(level,) * len(times) for level in self._resting]
-        for fixture, timeline, until in self._moving:
-            if times[0] < until:
-                intensities, mixes = timeline.samples(fixture, times)
-                levels = fixture.output_levels(intensities, mixes, render_config.full_scale)
-                # A marker that ends among these times gives way to the light under it.
-                count = bisect_left(times, until)
-                for outputs, column in zip(fixture.outputs, levels, strict=True):
-                    for output in outputs:
-                        columns[output - 1] = (
-                            column
-                            if count == len(times)
-                            else [*column[:count], *columns[output - 1][count:]]
-                        )
+        columns: list[Sequence[int]] = [(level,) * len(times) for level in self._resting_levels]
+        for fixture, timeline, rests_at in self._moving_lights:
+            if times[0] >= rests_at:
+                continue
+            intensities, mixes = timeline.samples(fixture, times)
+            levels = fixture.output_levels(intensities, mixes, render_config.full_scale)
+            moving_count = bisect_left(times, rests_at)
+            for outputs, column in zip(fixture.outputs, levels, strict=True):
+                for output in outputs:
+                    if moving_count == len(times):
+                        columns[output - 1] = column
+                    else:  # keep the later levels, so that an identify blink gives way to its light
+                        later_levels = columns[output - 1][moving_count:]
+                        columns[output - 1] = [*column[:moving_count], *later_levels]
         frames = zip(*columns, strict=True)
         return list(map(render_config.limit, frames) if render_config.limit else frames)
 
     def upcoming_frames(self, now: float, shown: Frame) -> list[ScheduledFrame]:
-        """Return the next frames that differ, each with its time. None asks to be asked again."""
+        """Return the next frames that differ from the one before, starting from `shown`.
+
+        The list is never empty, and the caller asks again when it has reached the last entry.
+
+        One batch of ticks is rendered. The batch stops at the next keyframe, so that a fade starts
+        and ends at its exact time, even between two ticks. A very slow fade may change no level in
+        a whole batch. A binary search then finds the tick of the next change.
+        """
         if now >= self.moves_until:
             return [(inf, None)]
-        corner = self._keyframe_times[bisect_right(self._keyframe_times, now)]
-        first = int(now * FRAME_RATE + 1e-3) + 1
+        next_keyframe = self._keyframe_times[bisect_right(self._keyframe_times, now)]
+        first_tick = int(now * FRAME_RATE + _TICK_TOLERANCE) + 1
+        next_tick = first_tick + _BATCH_TICKS  # the first one after the batch
         times = [
-            time for tick in range(first, first + _REEL) if (time := tick / FRAME_RATE) < corner
+            time
+            for tick in range(first_tick, next_tick)
+            if (time := tick / FRAME_RATE) < next_keyframe
         ]
-        upcoming_frames: list[ScheduledFrame] = []
+
+        scheduled: list[ScheduledFrame] = []
         for time, frame in zip(times, self._frames(times) if times else (), strict=True):
             if frame != shown:
-                upcoming_frames.append((time, shown := frame))
-        if len(times) < _REEL:
-            return [*upcoming_frames, (corner, None)]
-        tick = first + _REEL
-        # What repeats could change and change back within a stride.
-        if not upcoming_frames and now >= self._repeats_until:
-            differs = partial(self._differs, shown, corner)
-            tick = bisect_left(range(tick + _REACH), True, tick, key=differs)
-        return upcoming_frames or [(min(tick / FRAME_RATE, corner), None)]
+                scheduled.append((time, frame))
+                shown = frame
+        if len(times) < _BATCH_TICKS:
+            return [*scheduled, (next_keyframe, None)]
+        if scheduled:
+            return scheduled
 
-    def _differs(self, shown: Frame, corner: float, tick: int) -> bool:
-        return tick / FRAME_RATE >= corner or self.frame(tick / FRAME_RATE) != shown
+        # The search would miss a level that changes and changes back, as in an effect or a flash.
+        if now >= self._repeats_until:
+            needs_frame = partial(self._needs_frame, shown, next_keyframe)
+            ticks = range(next_tick + _MAX_SEARCH_TICKS)
+            next_tick = bisect_left(ticks, True, lo=next_tick, key=needs_frame)
+        return [(min(next_tick / FRAME_RATE, next_keyframe), None)]
+
+    def _needs_frame(self, shown: Frame, next_keyframe: float, tick: int) -> bool:
+        """Return whether, by a tick, the keyframe has been reached or the frame has changed."""
+        time = tick / FRAME_RATE
+        return time >= next_keyframe or self.frame(time) != shown

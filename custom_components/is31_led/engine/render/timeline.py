@@ -1,4 +1,8 @@
-"""One light over time: its track, and the layers over it."""
+"""A light's timeline: all that is needed to know what the light shows at any time.
+
+The renderer samples timelines to make frames. The integration reads the same timelines for the
+state of its entities, and saves parts of them for a restart.
+"""
 
 from __future__ import annotations
 
@@ -10,36 +14,37 @@ from typing import NamedTuple, Self, override
 from .animation import Animation, Samples
 from .effects import Times
 from .fixture import Fixture
+from .gamuts import ColorMix
 from .layers import ActiveAlert, ActiveFlash, ActiveHold, Layer
 from .state import LightState
 
 
 class EntityState(NamedTuple):
-    """What a light's entity says of it."""
+    """What a light's entity reports at one moment."""
 
     state: LightState
-    held_until: float | None = None
-    alert: ActiveAlert | None = None  # the one on show
+    held_until: float | None = None  # set during a hold
+    alert: ActiveAlert | None = None  # the alert that is shown
 
 
 @dataclass(frozen=True, slots=True)
 class Timeline(Animation):
-    """All that is known of a light. Its own look lies beneath the layers."""
+    """A light's own animation, in the inherited fields, and the layers on top of it."""
 
     active_flash: ActiveFlash | None = None
     hold: ActiveHold | None = None
-    alerts: tuple[ActiveAlert, ...] = ()  # the top one first
+    alerts: tuple[ActiveAlert, ...] = ()  # from the top down
 
     @property
     def layers(self) -> list[Layer]:
-        """Return the layers from the top, also those that have ended."""
+        """Return the layers from the top down, including those that have ended."""
         if not (self.alerts or self.active_flash or self.hold):
             return []
-        return [each for each in (*self.alerts, self.active_flash, self.hold) if each]
+        return [layer for layer in (*self.alerts, self.active_flash, self.hold) if layer]
 
     @property
     def animation(self) -> Animation:
-        """Return the light without its layers."""
+        """Return the light's own animation, without the layers."""
         return Animation(
             self.state,
             self.intensity_keyframes,
@@ -52,28 +57,30 @@ class Timeline(Animation):
     def with_animation(
         self, animation: Animation, hold: ActiveHold | None, active_flash: ActiveFlash | None
     ) -> Timeline:
-        """Return these alerts over something else."""
-        parts = (
+        """Return a copy with a new animation, hold and flash, keeping the alerts."""
+        return Timeline(
             animation.state,
             animation.intensity_keyframes,
             animation.color_keyframes,
             animation.active_effect,
             animation.crossfade,
             animation.cascade_arrival,
+            active_flash,
+            hold,
+            self.alerts,
         )
-        return Timeline(*parts, active_flash, hold, self.alerts)
 
     def active_hold(self, now: float) -> ActiveHold | None:
         """Return the hold, unless its row has started to go back."""
         return self.hold if self.hold and now < self.hold.until else None
 
     def reported_animation(self, now: float) -> Animation:
-        """Return the track whose look is the entity's state."""
+        """Return the animation that the entity reports: an active hold's, or the light's own."""
         return hold.animation if (hold := self.active_hold(now)) else self
 
     def entity_state(self, now: float) -> EntityState:
-        """Return what the light's entity says at a time."""
-        hold, alerts = self.active_hold(now), self.active_alerts(now)
+        hold = self.active_hold(now)
+        alerts = self.active_alerts(now)
         return EntityState(
             self.reported_animation(now).state,
             hold.until if hold else None,
@@ -81,8 +88,11 @@ class Timeline(Animation):
         )
 
     def active_alerts(self, now: float) -> tuple[ActiveAlert, ...]:
-        """Return the alerts that have not ended, the one on show first."""
-        return self.alerts and tuple(each for each in self.alerts if now < each.end)
+        """Return the alerts that have not ended, from the top down."""
+        return self.alerts and tuple(alert for alert in self.alerts if now < alert.end)
+
+    # These methods name `Animation`, because in Python 3.13 a plain `super()` fails in a
+    # dataclass with slots.
 
     @override
     def keyframe_times(self) -> list[float]:
@@ -100,17 +110,24 @@ class Timeline(Animation):
 
     @override
     def samples(self, fixture: Fixture, times: Times) -> Samples:
+        """Sample each time from the topmost layer that has not ended, or from the animation."""
         if not (layers := self.layers):
             return Animation.samples(self, fixture, times)
-        samples: Samples = [], []
+        intensities: list[float] = []
+        mixes: list[ColorMix] = []
         for layer in layers:
             if count := bisect_left(times, layer.end):
-                intensities, mixes = layer.samples(fixture, times[:count], self.animation)
-                samples, times = (samples[0] + intensities, samples[1] + mixes), times[count:]
-        if not times:
-            return samples
-        intensities, mixes = Animation.samples(self, fixture, times)
-        return samples[0] + intensities, samples[1] + mixes
+                layer_intensities, layer_mixes = layer.samples(
+                    fixture, times[:count], self.animation
+                )
+                intensities += layer_intensities
+                mixes += layer_mixes
+                times = times[count:]
+        if times:
+            later_intensities, later_mixes = Animation.samples(self, fixture, times)
+            intensities += later_intensities
+            mixes += later_mixes
+        return intensities, mixes
 
     @override
     def fitted_to(self, fixture: Fixture, now: float) -> Self:
@@ -118,7 +135,7 @@ class Timeline(Animation):
             Animation.fitted_to(self, fixture, now),
             active_flash=self.active_flash and self.active_flash.fitted_to(fixture, now),
             hold=self.hold and self.hold.fitted_to(fixture, now),
-            alerts=tuple(each.fitted_to(fixture, now) for each in self.alerts),
+            alerts=tuple(alert.fitted_to(fixture, now) for alert in self.alerts),
         )
 
     @override
@@ -127,14 +144,15 @@ class Timeline(Animation):
             Animation.shifted(self, seconds),
             active_flash=self.active_flash and self.active_flash.shifted(seconds),
             hold=self.hold and self.hold.shifted(seconds),
-            alerts=tuple(each.shifted(seconds) for each in self.alerts),
+            alerts=tuple(alert.shifted(seconds) for alert in self.alerts),
         )
 
 
 def fitted(
     fixtures: Mapping[str, Fixture], timelines: Mapping[str, Timeline], now: float
 ) -> dict[str, Timeline]:
-    """Return a motion for each fixture: the one that is known, as far as it fits, or a dark one."""
+    """Return a timeline that fits each fixture. A light without a known timeline is off."""
     return {
-        key: timelines.get(key, Timeline()).fitted_to(each, now) for key, each in fixtures.items()
+        key: timelines.get(key, Timeline()).fitted_to(fixture, now)
+        for key, fixture in fixtures.items()
     }
