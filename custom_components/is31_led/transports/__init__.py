@@ -1,4 +1,13 @@
-"""All the links. This is the one place that tells this host, a node and a bridge apart."""
+"""Transports: the ways from Home Assistant to a hub, which runs the chips of one machine.
+
+Only this package knows whether a chip is on this host, on a node or on a bridge. The rest of the
+integration gets a transport from `Transports`, and sends requests through it.
+
+- `base` defines `Transport`, and the listener that hears back from it.
+- `local` reaches the chips on the machine that runs Home Assistant.
+- `mqtt` reaches nodes, which are other Linux machines that run our program.
+- `esphome` reaches bridges, which are ESPHome devices that pass I2C transfers on.
+"""
 
 import asyncio
 
@@ -23,43 +32,51 @@ from .mqtt.nodes import Nodes
 
 
 class Transports:
-    """Finds the way to a chip."""
+    """All transports of the integration.
+
+    A `remote` says where a chip is: a node's name, a bridge's bus such as "esphome://stairs", or
+    None for this host.
+    """
 
     def __init__(self, hass: HomeAssistant, listener: TransportListener) -> None:
-        """Start with the host's link."""
         self.nodes = Nodes(hass, listener)
         self._bridges = Bridges(hass, listener)
-        self._host = LocalTransport(listener, lambda report: Hub(report, DeviceAccess()))
+        self._host = LocalTransport(listener, lambda on_status: Hub(on_status, DeviceAccess()))
 
-    def get(self, node: str | None) -> Transport:
-        """Return the link to a node, to a bridge, or to this host."""
-        if node is None:
+    def get(self, remote: str | None) -> Transport:
+        """Return the transport to this host, a bridge or a node."""
+        if remote is None:
             return self._host
-        return self._bridges.get(node) if node.startswith(BRIDGE) else self.nodes.get(node)
+        if remote.startswith(BRIDGE):
+            return self._bridges.get(remote)
+        return self.nodes.get(remote)
 
-    async def async_ready(self, node: str | None) -> Transport:
-        """Return a link that has had the time to hear of its node, or raise WireError."""
-        if node and not node.startswith(BRIDGE) and not await self.nodes.async_listen():
-            raise ChipError(ErrorCause.NO_MQTT, node)
-        return self.get(node)
+    async def async_ready(self, remote: str | None) -> Transport:
+        """Return a transport. For a node, first start listening to MQTT, or raise ChipError."""
+        if remote and not remote.startswith(BRIDGE) and not await self.nodes.async_listen():
+            raise ChipError(ErrorCause.NO_MQTT, remote)
+        return self.get(remote)
 
     async def async_list_device_files(self) -> DeviceFiles:
-        """Return the device files of this host and of each node that answers, and the bridges."""
-        online = await self.nodes.async_online()
-        found = await self._host.request(requests.ListBuses())
-        buses, ports, gpio_chips = dict(found.buses), list(found.ports), list(found.gpio_chips)
-        names = sorted(online)
-        surveys = await asyncio.gather(
-            *(online[name].request(requests.ListBuses()) for name in names), return_exceptions=True
+        """Return the buses, ports and GPIO chips of this host, the online nodes and the bridges."""
+        nodes = await self.nodes.async_get_online()
+        host_files = await self._host.request(requests.ListBuses())
+        buses = dict(host_files.buses)
+        ports = list(host_files.ports)
+        gpio_chips = list(host_files.gpio_chips)
+
+        names = sorted(nodes)
+        answers = await asyncio.gather(
+            *(nodes[name].request(requests.ListBuses()) for name in names), return_exceptions=True
         )
-        for name, its in zip(names, surveys, strict=True):
-            if isinstance(its, BaseException):
-                LOGGER.warning("The devices of the node %s cannot be listed: %s", name, its)
+        for name, answer in zip(names, answers, strict=True):
+            if isinstance(answer, BaseException):
+                LOGGER.warning("The devices of the node %s cannot be listed: %s", name, answer)
                 continue
-            buses |= {
-                on_node(name, path): label for path, label in (*its.buses.items(), (SIMULATED, ""))
-            }
-            ports += [on_node(name, path) for path in its.ports]
-            gpio_chips += [on_node(name, path) for path in its.gpio_chips]
-        buses |= self._bridges.devices.bridges()
+            buses |= {on_node(name, path): label for path, label in answer.buses.items()}
+            buses[on_node(name, SIMULATED)] = ""
+            ports += [on_node(name, path) for path in answer.ports]
+            gpio_chips += [on_node(name, path) for path in answer.gpio_chips]
+
+        buses |= self._bridges.devices.list_bridges()
         return DeviceFiles(buses=buses, ports=tuple(ports), gpio_chips=tuple(gpio_chips))

@@ -1,40 +1,44 @@
-"""What everything above a station needs of it, wherever it is."""
+"""The interface that every transport offers, and the interface through which it reports back."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from typing import Protocol
 
 from ..engine import ChipError, ChipStatus, requests
 
-type Report = Callable[[str, ChipStatus], None]
-
 
 class Transport(Protocol):
-    """A way to a station."""
+    """The way from Home Assistant to one hub."""
 
     @property
     def revision(self) -> int:
-        """Return the newest revision of the protocol that the station understands."""
+        """Return the newest revision of the protocol that the hub understands."""
 
     def require(self, revision: int) -> None:
-        """Raise WireError if the station is too old for something, which is then not sent."""
+        """Raise ChipError if the hub is older than `revision`."""
 
     async def request[T](self, request: requests.Request[T]) -> T:
-        """Return the answer to a request, or raise WireError."""
+        """Return the hub's answer to a request, or raise ChipError."""
 
     async def leave(self, chip_id: str) -> bool:
-        """Leave a chip as Home Assistant stops, and return whether it now holds still."""
+        """Let go of a chip because Home Assistant stops.
+
+        Return True if the chip is now frozen on a still frame, and False if its hub runs on.
+        """
 
 
 class TransportListener(Protocol):
-    """Whoever keeps the chips."""
+    """The receiver of all news from the transports. The device manager implements it."""
 
     def async_report(self, transport: Transport, chip_id: str, status: ChipStatus) -> None:
-        """Take a chip's new status."""
+        """Handle a chip's new status."""
 
     def async_lost(self, transport: Transport, error: ChipError) -> None:
-        """Hear that a station cannot be reached."""
+        """Handle a hub that can no longer be used."""
 
     def async_reconcile(
         self, transport: Transport, running: Collection[str], *, in_doubt: bool
     ) -> None:
-        """Hear which chips a station runs, and whether a message may have been lost."""
+        """Make a hub run the right chips. `running` has the ids of the chips that it runs now.
+
+        `in_doubt` means that a message may have been lost, so the chips need a new set-up.
+        """

@@ -1,28 +1,32 @@
-"""Local."""
+"""The transport to a hub inside Home Assistant's own process."""
 
 from collections.abc import Callable
+from functools import partial
 
-from ..engine import Hub, requests, revisions
-from .base import Report, TransportListener
+from ..engine import ChipStatus, Hub, requests, revisions
+from .base import TransportListener
+
+type StatusCallback = Callable[[str, ChipStatus], None]  # takes a chip's id and its new status
 
 
 class LocalTransport:
-    """A station in this process: the host's, or a bridge's."""
+    """A `Transport` that calls its hub directly. This host has one, and so has each bridge."""
 
     revision = revisions.NEWEST_REVISION
 
-    def __init__(self, listener: TransportListener, build: Callable[[Report], Hub]) -> None:
-        """Start a station, whose reports go to the listener."""
-        self._hub = build(lambda *report: listener.async_report(self, *report))
+    def __init__(
+        self, listener: TransportListener, create_hub: Callable[[StatusCallback], Hub]
+    ) -> None:
+        self._hub = create_hub(partial(listener.async_report, self))
 
     def require(self, revision: int) -> None:
-        """Accept all, as the station is of this release."""
+        """Accept every revision, because the hub is part of this release."""
 
     async def request[T](self, request: requests.Request[T]) -> T:
-        """Return the answer to a request, or raise WireError."""
+        """Return the hub's answer to a request, or raise ChipError."""
         return await self._hub.request(request)
 
     async def leave(self, chip_id: str) -> bool:
-        """Bring a chip's lights to rest, as nothing will move them."""
+        """Freeze the chip's lights, because the hub stops with Home Assistant."""
         await self.request(requests.Release(chip_id))
         return True

@@ -1,10 +1,12 @@
-"""All that is used of the ESPHome integration, whose runtime data is no public API.
+"""Wraps Home Assistant's ESPHome integration for the transport to bridges.
 
-The public way, calling the action by name, would have the recorder store an event for each message.
+A bridge's firmware offers one ESPHome action, which takes a message and returns an answer. The
+public way is to call that action by name, but then the recorder would store an event for every
+message. This module uses the ESPHome integration's runtime data instead. That is not a public API,
+so every use of it is kept here.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -18,99 +20,104 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ...engine import BRIDGE, BRIDGE_TIMEOUT, ChipError, ErrorCause
 
-_ESPHOME = "esphome"
-_DEVICE_NAME = "device_name"
-_ACTION = "is31_bridge"
-_ARGUMENT = "message"
+_ESPHOME_DOMAIN = "esphome"
+_CONF_DEVICE_NAME = "device_name"
+_ACTION_NAME = "is31_bridge"
+_ACTION_ARGUMENT = "message"
 
 
 class EsphomeDevices:
-    """Finds devices by their names, and follows their entries through reloads."""
+    """The ESPHome devices in Home Assistant. A bus such as "esphome://stairs" names a device."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        """Start without watching."""
         self._hass = hass
-        self._subscriptions: dict[str, CALLBACK_TYPE] = {}
+        self._unsubscribes: dict[str, CALLBACK_TYPE] = {}  # by entry id
 
     @callback
-    def async_watch(self, changed: Callable[[], None]) -> None:
-        """Tell of each change of an entry, and of its connection, from now on."""
+    def async_watch(self, on_change: Callable[[], None]) -> None:
+        """From now on, call back whenever a device's config entry or connection changes."""
 
         @callback
-        def follow(entry: ConfigEntry) -> None:
-            if unsubscribe := self._subscriptions.pop(entry.entry_id, None):
+        def resubscribe(entry: ConfigEntry) -> None:
+            # A reload replaces the entry's runtime data, which holds the subscription.
+            if unsubscribe := self._unsubscribes.pop(entry.entry_id, None):
                 unsubscribe()
             if entry.state is ConfigEntryState.LOADED:
                 subscribe = entry.runtime_data.async_subscribe_device_updated
-                self._subscriptions[entry.entry_id] = subscribe(changed)
+                self._unsubscribes[entry.entry_id] = subscribe(on_change)
 
         @callback
         def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
-            if entry.domain == _ESPHOME:
-                follow(entry)
-                changed()
+            if entry.domain == _ESPHOME_DOMAIN:
+                resubscribe(entry)
+                on_change()
 
         async_dispatcher_connect(self._hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
         for entry in self._entries():
-            follow(entry)
+            resubscribe(entry)
 
-    def bridges(self) -> dict[str, str]:
+    def list_bridges(self) -> dict[str, str]:
         """Return the titles of the devices whose firmware has the bridge, by bus.
 
-        Every user's form asks, so this keeps to what is public.
+        This runs for every user's set-up form, even without a bridge, so it uses only public APIs.
         """
-        offered = partial(self._hass.services.has_service, _ESPHOME)
         return {
-            _bus(entry): entry.title
+            _bus_of(entry): entry.title
             for entry in self._entries()
-            if offered(f"{entry.data.get(_DEVICE_NAME)}_{_ACTION}".replace("-", "_"))
+            if self._hass.services.has_service(_ESPHOME_DOMAIN, _service_name(entry))
         }
 
-    def problem(self, bus: str) -> ChipError | None:
-        """Return why a bridge cannot be sent anything, if so."""
+    def outage(self, bus: str) -> ChipError | None:
+        """Return the reason why a bridge cannot be reached, or None if it can."""
         try:
-            self._find(bus)
+            self._usable_entry(bus)
         except ChipError as error:
             return error
         return None
 
     async def async_send(self, bus: str, message: str) -> str:
-        """Return a bridge's answer, or raise WireError."""
-        entry = self._find(bus)
-        action = _action(entry)
-        if [each.name for each in action.args] != [_ARGUMENT]:
+        """Send a message to a bridge and return its answer, or raise ChipError."""
+        entry = self._usable_entry(bus)
+        action = _bridge_action(entry)
+        if [argument.name for argument in action.args] != [_ACTION_ARGUMENT]:
             raise ChipError(ErrorCause.BRIDGE_INCOMPATIBLE, bus)
         try:
             response = await entry.runtime_data.client.execute_service(
-                action, {_ARGUMENT: message}, return_response=False, timeout=BRIDGE_TIMEOUT
+                action, {_ACTION_ARGUMENT: message}, return_response=False, timeout=BRIDGE_TIMEOUT
             )
-        except (
-            Exception
-        ) as error:  # the library's own errors can be named only where it is installed
+        # aioesphomeapi may not be installed, so its exception classes cannot be imported.
+        except Exception as error:
             raise ChipError(ErrorCause.BRIDGE_OFFLINE, bus, str(error)) from error
-        return str(response.error_message)
+        return str(response.error_message)  # the firmware puts every answer in this field
 
     def _entries(self) -> list[ConfigEntry]:
         return self._hass.config_entries.async_entries(
-            _ESPHOME, include_ignore=False, include_disabled=False
+            _ESPHOME_DOMAIN, include_ignore=False, include_disabled=False
         )
 
-    def _find(self, bus: str) -> ConfigEntry:
-        entries = [entry for entry in self._entries() if _bus(entry) == bus]
+    def _usable_entry(self, bus: str) -> ConfigEntry:
+        """Return the config entry of a connected device that has the bridge, or raise ChipError."""
+        entries = [entry for entry in self._entries() if _bus_of(entry) == bus]
         if len(entries) != 1:
             raise ChipError(ErrorCause.BRIDGE_UNKNOWN, bus)
         (entry,) = entries
         if entry.state is not ConfigEntryState.LOADED or not entry.runtime_data.available:
             raise ChipError(ErrorCause.BRIDGE_OFFLINE, bus)
-        if not _action(entry):
+        if not _bridge_action(entry):
             raise ChipError(ErrorCause.BRIDGE_MISSING, bus)
         return entry
 
 
-def _bus(entry: ConfigEntry) -> str:
-    return f"{BRIDGE}{entry.data.get(_DEVICE_NAME)}"
+def _bus_of(entry: ConfigEntry) -> str:
+    return f"{BRIDGE}{entry.data.get(_CONF_DEVICE_NAME)}"
 
 
-def _action(entry: ConfigEntry) -> Any:
+def _service_name(entry: ConfigEntry) -> str:
+    """Return the name under which the ESPHome integration registers a device's bridge action."""
+    return f"{entry.data.get(_CONF_DEVICE_NAME)}_{_ACTION_NAME}".replace("-", "_")
+
+
+def _bridge_action(entry: ConfigEntry) -> Any:
+    """Return aioesphomeapi's description of the bridge action, or None if the device has none."""
     actions = entry.runtime_data.services.values()
-    return next((each for each in actions if each.name == _ACTION), None)
+    return next((action for action in actions if action.name == _ACTION_NAME), None)

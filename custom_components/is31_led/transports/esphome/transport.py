@@ -1,4 +1,8 @@
-"""The links to bridges. A bridge's station runs in this process, and only its wire is long."""
+"""The transports to bridges. `Transports` uses it.
+
+Unlike a node, a bridge runs no hub. Its hub runs inside Home Assistant and works out the frames
+there. Only the I2C transfers and the queued frames travel over the network.
+"""
 
 import asyncio
 from collections.abc import Callable
@@ -24,16 +28,18 @@ from ...engine import (
     SimulatedChip,
     build_i2c_chip,
 )
-from ..base import Report, TransportListener
-from ..local import LocalTransport
+from ..base import TransportListener
+from ..local import LocalTransport, StatusCallback
 from .devices import EsphomeDevices
 
-_LOOK_INTERVAL = timedelta(seconds=5)
+_CHECK_INTERVAL = timedelta(seconds=5)
 
 
 class _BridgeHub(Hub):
-    def __init__(self, report: Report, bridge: Bridge) -> None:
-        super().__init__(report, DeviceAccess())
+    """A hub whose chips are all on the I2C bus of one bridge."""
+
+    def __init__(self, on_status: StatusCallback, bridge: Bridge) -> None:
+        super().__init__(on_status, DeviceAccess())
         self._bridge = bridge
 
     @override
@@ -41,71 +47,80 @@ class _BridgeHub(Hub):
         self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
     ) -> tuple[Chip, Controller]:
         assert connection.address is not None
-        wire = BridgeI2cDevice(self._bridge, connection.address)
-        chip = build_i2c_chip(connection, wire)
-        return chip, BridgeController(chip, wire, report)
+        i2c_device = BridgeI2cDevice(self._bridge, connection.address)
+        chip = build_i2c_chip(connection, i2c_device)
+        return chip, BridgeController(chip, i2c_device, report)
 
 
 class BridgeTransport(LocalTransport):
-    """Tells its listener when the device goes and returns."""
+    """The `Transport` to one bridge. It tells its listener when the device goes or returns."""
 
     def __init__(
         self, hass: HomeAssistant, bus: str, devices: EsphomeDevices, listener: TransportListener
     ) -> None:
-        """Take the bus, such as "esphome://stairs", whether or not there is such a device."""
         self._hass = hass
         self._devices = devices
         self._listener = listener
         self._bridge = Bridge(bus, self._send)
-        self._problem = devices.problem(bus)
-        super().__init__(listener, lambda report: _BridgeHub(report, self._bridge))
+        self._outage = devices.outage(bus)
+        super().__init__(listener, lambda on_status: _BridgeHub(on_status, self._bridge))
 
     def _send(self, message: str) -> str:
-        """Return the answer to a message, on the worker's thread."""
+        """Send a message and block until its answer arrives. This runs on the worker thread."""
         bus = self._bridge.path
-        sending = self._devices.async_send(bus, message)
+        coroutine = self._devices.async_send(bus, message)
         try:
-            return asyncio.run_coroutine_threadsafe(sending, self._hass.loop).result(
-                2 * BRIDGE_TIMEOUT
-            )
-        except (CancelledError, RuntimeError, TimeoutError) as error:  # the loop ends, or hangs
+            future = asyncio.run_coroutine_threadsafe(coroutine, self._hass.loop)
+            return future.result(timeout=2 * BRIDGE_TIMEOUT)
+        except (CancelledError, RuntimeError, TimeoutError) as error:
+            # The event loop is shutting down, or hangs.
             raise ChipError(ErrorCause.BRIDGE_OFFLINE, bus) from error
 
     @callback
-    def async_look(self, *, regular: bool) -> None:
-        """See how the device is. At a regular look, chips that could not start are tried again."""
-        before, self._problem = self._problem, self._devices.problem(self._bridge.path)
-        if self._problem:
+    def async_check_device(self, *, periodic: bool) -> None:
+        """Tell the listener if the device has gone or returned.
+
+        A periodic check also lets the listener try again the chips that could not start.
+        """
+        previous_outage = self._outage
+        self._outage = self._devices.outage(self._bridge.path)
+        if self._outage:
             self._bridge.drop_wires()
-            if self._problem != before:
-                self._listener.async_lost(self, self._problem)
-        elif before or regular:
-            self._listener.async_reconcile(self, self._hub.chip_ids, in_doubt=bool(before))
+            if self._outage != previous_outage:
+                self._listener.async_lost(self, self._outage)
+            return
+        has_returned = previous_outage is not None
+        if has_returned or periodic:
+            self._listener.async_reconcile(self, self._hub.chip_ids, in_doubt=has_returned)
 
 
 class Bridges:
-    """Watches the ESPHome integration from the first time that a bridge matters."""
+    """The transports to all bridges. ESPHome is not watched until a bridge is first needed."""
 
     def __init__(self, hass: HomeAssistant, listener: TransportListener) -> None:
-        """Start with none."""
         self.devices = EsphomeDevices(hass)
         self._hass = hass
         self._listener = listener
         self._transports: dict[str, BridgeTransport] = {}
 
     def get(self, bus: str) -> BridgeTransport:
-        """Return the link to a bridge, whether or not there is such a device."""
+        """Return the transport for a bus such as "esphome://stairs", even if no device has it."""
         if not self._transports:
-            self.devices.async_watch(self._async_look)
-            # Nothing tells when a device's actions are known, which is a while after it connects.
-            async_track_time_interval(
-                self._hass, self._async_look, _LOOK_INTERVAL, cancel_on_shutdown=True
-            )
+            self._async_start_watching()
         if bus not in self._transports:
             self._transports[bus] = BridgeTransport(self._hass, bus, self.devices, self._listener)
         return self._transports[bus]
 
     @callback
-    def _async_look(self, now: datetime | None = None) -> None:
+    def _async_start_watching(self) -> None:
+        self.devices.async_watch(self._async_check_devices)
+        # A device's actions become known a while after it connects, and no event announces that.
+        async_track_time_interval(
+            self._hass, self._async_check_devices, _CHECK_INTERVAL, cancel_on_shutdown=True
+        )
+
+    @callback
+    def _async_check_devices(self, now: datetime | None = None) -> None:
+        """Check every bridge. Only the timer passes `now`."""
         for transport in list(self._transports.values()):
-            transport.async_look(regular=now is not None)
+            transport.async_check_device(periodic=now is not None)

@@ -1,6 +1,21 @@
-"""Claims on nodes, which other Home Assistants on the same broker may want too."""
+"""Home Assistant's side of the question who owns a node. `NodeTransport` uses it.
 
-from collections import deque
+Several Home Assistants can share a broker, for example the real one and a restored backup of it.
+A node serves only one of them. Every request carries a claim that says who is asking, and the node
+answers "taken" to all but its owner. The node's rules are in engine/node/ownership.py. This module
+chooses the mode of our claim:
+
+- OBSERVE: we have no chip on the node, and only ping it.
+- USE: we have a chip on the node, or a user is trying to add one.
+- STANDBY: as USE, but we have met another owner. We use the node only while that owner is away.
+- TAKE_OVER: the user has confirmed the repair issue that says that the node is taken.
+
+We go on standby when the node has refused us for longer than its lease. A shorter refusal proves
+nothing: after a crash, the node still takes our own previous session for its owner. Standby is
+stored, so it lasts through restarts. It ends when the user takes the node over or adds a chip to
+it, or when we have used the node for a whole day.
+"""
+
 from math import inf
 import secrets
 
@@ -15,152 +30,173 @@ from ...const import DOMAIN, LOGGER
 from ...engine import ErrorCause, clock, messages
 from ...storage import DamagedStoreError, async_get_store
 
-# All in seconds.
-_FORM_TIME = 15 * 60  # for which a node stays wanted after a form was refused it
-_STANDING_IN = 24 * 3600  # after which the owner is taken to be gone for good
-_TIE = 1  # between two tenures, for the time that a claim is under way
+# How long we go on wanting a node after it has refused a chip that the user tried to add.
+_WANTED_AFTER_PROBE_SECONDS = 15 * 60
+# After we have used a node on standby for this long, its owner counts as gone for good.
+_MAX_STANDBY_USE_SECONDS = 24 * 3600
 
-_MOST_MET = 8
-_STORED = vol.Schema(
+# "stopped" is the id of the session that stopped cleanly. "defers" lists the nodes on standby.
+_STORE_SCHEMA = vol.Schema(
     {vol.Required("stopped"): vol.Any(None, str), vol.Required("defers"): [str]},
     extra=vol.REMOVE_EXTRA,
 )
 
 
 class Session:
-    """One run of Home Assistant, and what it knows from the one before."""
+    """The identity of this Home Assistant towards all nodes, from its start to its stop.
+
+    The id is random at each start, because a restored backup would share any stored id. At a clean
+    stop the id is stored, and the next session names it to inherit the nodes without waiting.
+    """
 
     def __init__(self, hass: HomeAssistant) -> None:
-        """Make up an id."""
         self.id = secrets.token_hex(8)
-        self.follows: str | None = None
-        self.defers: set[str] = set()  # the nodes whose owner has been met
-        self.has_owned = False
+        self.previous_id: str | None = None
+        self.standby_nodes: set[str] = set()
+        self.has_used_a_node = False
         self._hass = hass
         self._store = async_get_store(hass, "nodes")
 
     async def async_start(self) -> None:
-        """Read what was stored, and leave word for the next session at the stop."""
+        """Load what the previous session stored."""
         try:
             if stored := await self._store.async_load_checked():
-                known = _STORED(stored)
-                self.follows, self.defers = known["stopped"], set(known["defers"])
+                data = _STORE_SCHEMA(stored)
+                self.previous_id = data["stopped"]
+                self.standby_nodes = set(data["defers"])
         except (DamagedStoreError, vol.Invalid) as error:
             LOGGER.warning("What was saved about nodes is damaged, and is passed over: %r", error)
         self._hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, self._async_stop)
 
     @callback
-    def async_defer(self, node: str, *, defers: bool) -> None:
-        """Remember whether a node has another owner."""
-        if defers != (node in self.defers):
-            self.defers ^= {node}
-            self._async_save(None)
+    def async_set_standby(self, node: str, *, standby: bool) -> None:
+        """Store whether a node has another owner."""
+        if standby == (node in self.standby_nodes):
+            return
+        if standby:
+            self.standby_nodes.add(node)
+        else:
+            self.standby_nodes.remove(node)
+        self._async_save(stopped_id=None)
 
     @callback
     def _async_stop(self, _: Event) -> None:
-        if self.has_owned:
-            self._async_save(self.id)
+        if self.has_used_a_node:
+            self._async_save(stopped_id=self.id)
 
     @callback
-    def _async_save(self, stopped: str | None) -> None:
-        data = {"stopped": stopped, "defers": sorted(self.defers)}
+    def _async_save(self, stopped_id: str | None) -> None:
+        data = {"stopped": stopped_id, "defers": sorted(self.standby_nodes)}
         self._hass.async_create_task(self._store.async_save(data))
 
 
 class OwnershipTracker:
-    """What this Home Assistant wants of one node, and whether it has it."""
+    """What this Home Assistant wants of one node, and whether the node grants it."""
 
     def __init__(self, hass: HomeAssistant, name: str, session: Session) -> None:
-        """Start with no word from the node."""
-        self.taken = False
-        self.owns = False  # also after its last chip was deleted, until that has been ended
+        self.taken = False  # the node serves another Home Assistant
+        self.is_owner = False  # the node serves us, and we are not on standby
         self._hass = hass
         self._name = name
         self._session = session
+        # Monotonic seconds. Infinity means "not at present".
         self._wanted_until = -inf
         self._refused_since = inf
-        self._held_since = inf
-        self._rival: tuple[messages.Claim, float] | None = (
-            None  # one that ranks higher, and when it spoke
-        )
-        self._met: deque[str] = deque(maxlen=_MOST_MET)
+        self._using_since = inf
 
     @property
     def chip_ids(self) -> tuple[str, ...]:
-        """Return the chips that are to run on the node."""
+        """Return the ids of our enabled chips on the node."""
         entries = self._hass.config_entries.async_entries(
             DOMAIN, include_ignore=False, include_disabled=False
         )
-        return tuple(each.entry_id for each in entries if remote_of(each.data) == self._name)
+        return tuple(entry.entry_id for entry in entries if remote_of(entry.data) == self._name)
 
     @property
-    def wants(self) -> bool:
-        """Return whether the node has chips here, or a user is trying to add one."""
+    def is_wanted(self) -> bool:
+        """Return whether we have a chip on the node, or a user is trying to add one."""
         return bool(self.chip_ids) or clock.monotonic() < self._wanted_until
 
     @property
-    def defers(self) -> bool:
-        """Return whether the node is another's, whenever that one is there."""
-        return self._name in self._session.defers
-
-    def for_request(self) -> messages.Claim:
-        """Return the claim that goes with a request."""
-        mode = messages.ClaimMode.STANDBY if self.defers else messages.ClaimMode.USE
-        return messages.Claim(self._session.id, mode, self._session.follows)
-
-    def for_ping(self, mode: messages.ClaimMode | None = None) -> messages.Claim:
-        """Return the claim that goes with a ping."""
-        usual = self.for_request().mode if self.wants else messages.ClaimMode.OBSERVE
-        tenure = max(0, round(clock.monotonic() - self._held_since, 1)) if self._held else 0
-        return messages.Claim(
-            self._session.id, mode or usual, self._session.follows, self.chip_ids, tenure
-        )
+    def is_using(self) -> bool:
+        """Return whether we want the node and have it, as its owner or on standby."""
+        return self._using_since < inf
 
     @property
-    def _held(self) -> bool:
-        return self._held_since < inf
+    def _is_on_standby(self) -> bool:
+        return self._name in self._session.standby_nodes
 
-    @callback
-    def async_settle(self, *, taken: bool, busy: bool) -> None:
-        """Take a ping's word on whose the node is, and whether it runs any chip."""
-        now, wants, self.taken = clock.monotonic(), self.wants, taken
-        self._refused_since = min(self._refused_since, now) if taken and wants else inf
-        self._held_since = min(self._held_since, now) if wants and not taken else inf
-        # Until then the owner may be this very Home Assistant, as it was before a crash.
-        if now - self._refused_since > messages.LEASE_SECONDS:
-            self._session.async_defer(self._name, defers=True)
-        elif now - self._held_since > _STANDING_IN:
-            self._session.async_defer(self._name, defers=False)
-        self.owns = (wants or (self.owns and busy)) and not (taken or self.defers)
-        self._session.has_owned |= self._held
-        self._async_report(present=taken and wants and (self.defers or now < self._wanted_until))
+    def claim_for_request(self) -> messages.Claim:
+        """Return the claim for any request but a ping."""
+        mode = messages.ClaimMode.STANDBY if self._is_on_standby else messages.ClaimMode.USE
+        return messages.Claim(self._session.id, mode, self._session.previous_id)
 
-    @callback
-    def async_see_form(self, *, taken: bool) -> None:
-        """Hear how a user's try to put a chip on the node went."""
-        if taken:
-            self.taken, self._wanted_until = True, clock.monotonic() + _FORM_TIME
-            self._async_report(present=True)
-        else:
-            self.owns = self._session.has_owned = True
-            self._session.async_defer(self._name, defers=False)
-
-    @callback
-    def async_take(self) -> None:
-        """Outrank whoever has the node, as a user asks."""
-        rival, self._rival, self._refused_since = self._rival, None, inf
-        self._held_since = (
-            clock.monotonic() - (rival[0].tenure if rival else 0) - 2 * messages.LEASE_SECONDS
+    def claim_for_ping(self, mode: messages.ClaimMode | None = None) -> messages.Claim:
+        """Return the claim for a ping, which also lists our chips."""
+        if mode is None:
+            mode = self.claim_for_request().mode if self.is_wanted else messages.ClaimMode.OBSERVE
+        tenure = max(0, round(clock.monotonic() - self._using_since, 1)) if self.is_using else 0
+        return messages.Claim(
+            self._session.id, mode, self._session.previous_id, self.chip_ids, tenure
         )
-        self._session.async_defer(self._name, defers=False)
 
     @callback
-    def _async_report(self, *, present: bool) -> None:
+    def async_handle_pong(self, *, taken: bool, runs_chips: bool) -> None:
+        """Update the ownership from the node's answer to a ping."""
+        now = clock.monotonic()
+        is_wanted = self.is_wanted
+        is_refused = is_wanted and taken
+        is_served = is_wanted and not taken
+
+        self.taken = taken
+        self._refused_since = min(self._refused_since, now) if is_refused else inf
+        self._using_since = min(self._using_since, now) if is_served else inf
+        if is_served:
+            self._session.has_used_a_node = True
+        self._async_update_standby(now)
+
+        # After our last chip is deleted, we stay the owner until the node has ended that chip.
+        has_chips_to_end = self.is_owner and runs_chips
+        self.is_owner = (is_wanted or has_chips_to_end) and not (taken or self._is_on_standby)
+
+        user_is_adding_chip = now < self._wanted_until
+        self._async_set_issue(present=is_refused and (self._is_on_standby or user_is_adding_chip))
+
+    @callback
+    def _async_update_standby(self, now: float) -> None:
+        if now - self._refused_since > messages.LEASE_SECONDS:
+            self._session.async_set_standby(self._name, standby=True)
+        elif now - self._using_since > _MAX_STANDBY_USE_SECONDS:
+            self._session.async_set_standby(self._name, standby=False)
+
+    @callback
+    def async_handle_probe(self, *, taken: bool) -> None:
+        """Update the ownership after a user has tried to put a chip on the node."""
+        if taken:
+            self.taken = True
+            self._wanted_until = clock.monotonic() + _WANTED_AFTER_PROBE_SECONDS
+            self._async_set_issue(present=True)
+        else:
+            self.is_owner = True
+            self._session.has_used_a_node = True
+            self._session.async_set_standby(self._name, standby=False)
+
+    @callback
+    def async_take_over(self, *, tenure: float) -> None:
+        """End the standby, and claim to have used the node for `tenure` seconds."""
+        self._refused_since = inf
+        self._using_since = clock.monotonic() - tenure
+        self._session.async_set_standby(self._name, standby=False)
+
+    @callback
+    def _async_set_issue(self, *, present: bool) -> None:
+        """Create or delete the repair issue that offers to take the node over."""
         issue_id = f"{ErrorCause.NODE_TAKEN}_{self._name}"
         if not present:
             ir.async_delete_issue(self._hass, DOMAIN, issue_id)
             return
-        if DOMAIN not in self._hass.config.components:  # without a chip, the fix is not loaded
+        # Without a chip the integration is not loaded, and so neither is its repair flow.
+        if DOMAIN not in self._hass.config.components:
             self._hass.async_create_task(async_setup_component(self._hass, DOMAIN, {}))
         ir.async_create_issue(
             self._hass,
@@ -172,32 +208,3 @@ class OwnershipTracker:
             translation_key=ErrorCause.NODE_TAKEN.value,
             translation_placeholders={"name": self._name},
         )
-
-    # A node of release 0.2.0 knows no owner, so those who want it tell each other.
-
-    def overhear(self, other: messages.Claim) -> bool:
-        """Take another's claim, and return whether that one has yet to hear ours."""
-        if other.session == self._session.id:
-            return False
-        if _outranks(other, self.for_ping()):
-            self._rival = other, clock.monotonic()
-        if stranger := other.session not in self._met:
-            self._met.append(other.session)
-        return stranger and self._held
-
-    def outranked(self, running: tuple[str, ...]) -> bool:
-        """Return what a node that knows its owner would say, given the chips that it runs."""
-        foreign = bool(running) and set(running).isdisjoint(self.chip_ids)
-        if self._rival and clock.monotonic() - self._rival[1] <= messages.LEASE_SECONDS:
-            return True
-        return foreign and not (self._held or self.owns)
-
-
-def _outranks(other: messages.Claim, own: messages.Claim) -> bool:
-    if messages.ClaimMode.OBSERVE in (other.mode, own.mode):
-        return other.mode is not messages.ClaimMode.OBSERVE
-    if (other.mode is messages.ClaimMode.STANDBY) != (own.mode is messages.ClaimMode.STANDBY):
-        return own.mode is messages.ClaimMode.STANDBY
-    if abs(other.tenure - own.tenure) > _TIE or not (other.tenure and own.tenure):
-        return (other.tenure, other.session) > (own.tenure, own.session)
-    return other.session > own.session

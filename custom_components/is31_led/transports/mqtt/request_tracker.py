@@ -1,4 +1,4 @@
-"""Requests to one node's name, and the answers that come back."""
+"""Publishes the requests to one node, and matches the node's answers to them by their ids."""
 
 import asyncio
 from collections import deque
@@ -11,84 +11,88 @@ from typing import Any
 from ...engine import ChipError, ErrorCause, clock, codec, messages, requests, validation
 from .broker import Broker
 
-REQUEST_TIMEOUT = 4.5  # seconds until an action gives up
-_LIFE = 4  # seconds until the node passes over a request
-_MOST_UNANSWERED = 500
+REQUEST_TIMEOUT = 4.5  # seconds until Home Assistant gives up on a request
+# The node ignores an older request, so it starts none that Home Assistant has given up on.
+_REQUEST_LIFETIME_SECONDS = 4
+_MAX_UNANSWERED_REQUESTS = 500
 
 
 class RequestTracker:
-    """Pairs answers with their requests."""
+    """The requests to one node that have not been answered yet."""
 
     def __init__(self, name: str, broker: Broker) -> None:
-        """Take the node's name."""
         self._name = name
         self._broker = broker
         self._inboxes: dict[str, asyncio.Queue[messages.Report]] = {}
-        self._unanswered: deque[str] = deque(maxlen=_MOST_UNANSWERED)  # also those given up on
+        # Includes requests that timed out, so that a late answer is still recognised as ours.
+        self._unanswered_ids: deque[str] = deque(maxlen=_MAX_UNANSWERED_REQUESTS)
 
     @contextmanager
     def inbox(self) -> Iterator[tuple[str, asyncio.Queue[messages.Report]]]:
-        """Yield a new request's id, and where its answers arrive."""
-        self._unanswered.append(request_id := secrets.token_hex(8))
+        """Yield the id for a new request, and the queue in which its answers arrive."""
+        request_id = secrets.token_hex(8)
+        self._unanswered_ids.append(request_id)
+        self._inboxes[request_id] = asyncio.Queue()
         try:
-            yield request_id, self._inboxes.setdefault(request_id, asyncio.Queue())
+            yield request_id, self._inboxes[request_id]
         finally:
             del self._inboxes[request_id]
 
     def envelope(
         self, request_id: str, request: Any, run: str, clock_offset: float, claim: messages.Claim
     ) -> messages.Envelope:
-        """Return a request as it is to be sent now."""
-        expires = clock.monotonic() - clock_offset + _LIFE
+        """Return the message for a request that is sent now."""
+        node_time = clock.monotonic() - clock_offset
+        expires = node_time + _REQUEST_LIFETIME_SECONDS
         return messages.Envelope(
             messages.PROTOCOL, request_id, request, run, expires, clock_offset, claim
         )
 
     async def send(self, envelope: messages.Envelope, *, confirm: bool = False) -> None:
-        """Publish a request, or raise WireError."""
-        name = self._name
+        """Publish a request, or raise ChipError. With `confirm`, wait until the broker has it."""
+        topic = messages.topic(self._name, messages.REQUEST)
         await self._broker.async_publish(
-            name, messages.topic(name, messages.REQUEST), messages.dump(envelope), confirm=confirm
+            self._name, topic, messages.dump(envelope), confirm=confirm
         )
 
-    def awaits(self, report: messages.Report) -> bool:
-        """Return whether a report is the first answer to a request from here."""
-        return report.id in self._unanswered
+    def is_expected(self, report: messages.Report) -> bool:
+        """Return whether a report is the first answer to one of our requests."""
+        return report.id in self._unanswered_ids
 
     def deliver(self, report: messages.Report) -> None:
-        """Hand a report to the request that waits for it, if one does."""
-        if self.awaits(report):
-            self._unanswered.remove(report.id)
+        """Pass a report to the request that waits for it, if there is one."""
+        if self.is_expected(report):
+            self._unanswered_ids.remove(report.id)
         if inbox := self._inboxes.get(report.id):
             inbox.put_nowait(report)
 
-    def answer[T](
+    def read_answer[T](
         self,
         request: requests.Request[T],
         report: messages.Report,
-        chips: Mapping[str, requests.SetUp],
+        set_ups: Mapping[str, requests.SetUp],
     ) -> T:
-        """Return the answer in a report, or raise its error."""
+        """Return the answer in a report. Raise ChipError if it is an error, or is invalid."""
         if report.error:
-            raise placed(self._name, report.error)
+            raise error_from_node(self._name, report.error)
         try:
             answer: T = codec.decode(messages.answer_type(request), report.answer)
-            validation.validate_answer(request, answer, chips)
+            validation.validate_answer(request, answer, set_ups)
         except codec.MalformedError as error:
-            raise ChipError(ErrorCause.NODE_REFUSED, self._name, _plain(str(error))) from error
+            raise ChipError(ErrorCause.NODE_REFUSED, self._name, _plain_text(str(error))) from error
         return answer
 
 
-def placed(node: str, error: ChipError) -> ChipError:
-    """Return a node's error with the node in its place, and fit for a log, a form or a repair."""
-    location = _plain(error.location)
+def error_from_node(node: str, error: ChipError) -> ChipError:
+    """Return a copy of a node's error that names the node, and is safe to log or show."""
+    location = _plain_text(error.location)
     return replace(
-        error, location=f"{node}:{location}" if location else node, detail=_plain(error.detail)
+        error, location=f"{node}:{location}" if location else node, detail=_plain_text(error.detail)
     )
 
 
-def _plain(text: str) -> str:
-    """Return one line in which Markdown finds no code, tag, link or picture."""
-    printable = "".join(each if each.isprintable() else " " for each in text)
+def _plain_text(text: str) -> str:
+    """Return the text as one line in which Markdown finds no code, tag, link or picture."""
+    printable = "".join(character if character.isprintable() else " " for character in text)
     harmless = printable.replace("`", "'").replace("<", "(").replace(">", ")").replace("](", "] (")
     return " ".join(harmless.split())

@@ -1,72 +1,76 @@
-"""The statuses that a node reports, and whether they can be believed."""
+"""Checks the reports of a node for `NodeTransport`, before their chip statuses are used.
+
+MQTT can lose or repeat a message, and any client of the broker can publish one. Each report has a
+serial number, so a lost or repeated report shows. Anything unexpected sets `in_doubt`. After the
+next ping the chips are then set up again, which brings both sides back into agreement.
+"""
 
 from collections import deque
 from dataclasses import replace
-from math import inf
 
-from ...engine import ChipStatus, clock, messages, requests, revisions, validation
-from .request_tracker import placed
+from ...engine import ChipStatus, messages, requests, validation
+from .request_tracker import error_from_node
 
-_MOST_RECENT = 16  # reports that are recognised when they come again
+_MAX_RECENT_REPORTS = 16  # kept to recognise a report that arrives twice
 
 
 class StatusTracker:
-    """Follows one run's reports. Whatever is odd about them casts doubt, which a set-up ends."""
+    """What has been reported by the run that a transport is bound to."""
 
     def __init__(self, name: str) -> None:
-        """Take the node's name."""
-        self.serial = 0
-        self.in_doubt = False
-        self.chips: dict[str, requests.SetUp] = {}  # as they were last set up from here
+        self.serial = 0  # of the newest report
+        self.in_doubt = False  # the node's state may differ from ours
+        self.set_ups: dict[str, requests.SetUp] = {}  # the last one that we sent, by chip id
         self._name = name
-        self._recent: deque[messages.Report] = deque(maxlen=_MOST_RECENT)
-        self._meddled: set[str] = set()
-        self._company_at = -inf  # when another Home Assistant was last answered
+        self._recent_reports: deque[messages.Report] = deque(maxlen=_MAX_RECENT_REPORTS)
+        self._changed_by_others: set[str] = set()  # chip ids
 
-    def expect(self, request: requests.SetUp) -> requests.SetUp:
-        """Note how a chip is being set up, and return that with a stranger's doings overruled."""
-        self.chips[request.chip_id] = request
-        if request.chip_id not in self._meddled:
+    def prepare_set_up(self, request: requests.SetUp) -> requests.SetUp:
+        """Remember a set-up. Return it, made to undo any change that somebody else has made."""
+        self.set_ups[request.chip_id] = request
+        if request.chip_id not in self._changed_by_others:
             return request
-        self._meddled.remove(request.chip_id)
+        self._changed_by_others.remove(request.chip_id)
         return replace(request, replace_state=True)
 
-    def is_news(self, report: messages.Report) -> bool:
-        """Count a report, and return whether it is later than all before it."""
+    def record(self, report: messages.Report) -> bool:
+        """Check a report's serial number, and return whether the report is the newest so far."""
         if report.serial <= self.serial:
-            self.in_doubt |= report not in self._recent
+            if report not in self._recent_reports:  # more than a harmless repetition
+                self.in_doubt = True
             return False
-        self.in_doubt |= report.serial != self.serial + 1
+        if report.serial != self.serial + 1:  # a report was lost
+            self.in_doubt = True
         self.serial = report.serial
-        self._recent.append(report)
+        self._recent_reports.append(report)
         return True
 
-    def is_meddling(self, report: messages.Report, revision: int) -> bool:
-        """Return whether the answer to somebody else's request tells of a change to undo."""
-        now = clock.monotonic()
-        if report.answer is not None or report.error:
-            self._company_at = now
-            return False
-        # An old node cannot keep out an old integration, and undoing its commands helps nobody.
-        return (
-            revision > revisions.REVISION_0_2_0 or now - self._company_at > messages.LEASE_SECONDS
-        )
+    def correct_serial(self, ping_report: messages.Report, serial_before_ping: int) -> None:
+        """Recover from a false serial number, which would make all real reports look old.
 
-    def disown(self, report: messages.Report) -> None:
-        """Note that a report tells what somebody else has made the node do."""
+        The answer to a ping is newer than every real report from before that ping.
+        """
+        if ping_report.serial <= serial_before_ping:
+            self.serial = ping_report.serial
+            self.in_doubt = True
+
+    def record_foreign_change(self, report: messages.Report) -> None:
+        """Note that somebody else's request has changed the chips in a report."""
         self.in_doubt = True
-        self._meddled |= report.statuses.keys() & self.chips.keys()
+        self._changed_by_others |= report.statuses.keys() & self.set_ups.keys()
 
-    def read(self, report: messages.Report, *, asked: bool) -> dict[str, ChipStatus]:
-        """Return a report's statuses of our chips, or raise MalformedError."""
+    def read(self, report: messages.Report, *, is_our_answer: bool) -> dict[str, ChipStatus]:
+        """Return a report's statuses of our chips, by chip id. Raise MalformedError if invalid."""
         statuses = {}
         for chip_id, status in report.statuses.items():
-            if chip_id in self.chips and (asked or chip_id not in self._meddled):
-                chip = self.chips[chip_id]
-                if status.timelines.keys() != chip.fixtures.keys():
-                    self.in_doubt = True  # it may only have crossed a change of the lights
-                    continue
-                validation.validate_status(status, chip)
-                outage = status.outage and placed(self._name, status.outage)
-                statuses[chip_id] = replace(status, outage=outage)
+            set_up = self.set_ups.get(chip_id)
+            if set_up is None or (not is_our_answer and chip_id in self._changed_by_others):
+                continue
+            if status.timelines.keys() != set_up.fixtures.keys():
+                # Not an error: the report may be from just before the chip's lights were changed.
+                self.in_doubt = True
+                continue
+            validation.validate_status(status, set_up)
+            outage = status.outage and error_from_node(self._name, status.outage)
+            statuses[chip_id] = replace(status, outage=outage)
         return statuses
