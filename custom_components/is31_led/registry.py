@@ -1,12 +1,11 @@
-"""What we did to a light, noted in its registry entry, so as to tell it from what a user did.
+"""Keeps Home Assistant's device and entity registries in step with what users set up.
 
-Named lights and rows have devices of their own, which follow their chip into an area.
+- Named lights and rows have their own devices, which follow their chip into an area.
+- The members of a row are hidden if the row asks for that.
+- A new entity of an output gets an entity id that matches those of the other outputs.
 
-Hides the lights of the rows that ask for it. A user's own choice always stands.
-
-Keeps what Home Assistant knows of the lights in step as users correct their set-up.
-
-Home Assistant puts a device's present area and name into a new id. An output's must match.
+A user's choice of area or visibility always wins. To tell the user's changes from its own, the
+integration writes a note about each change into the options of the light's registry entry.
 """
 
 from collections.abc import Iterable
@@ -25,30 +24,56 @@ from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from .config.rows import LightId, RowConfig
-from .const import DOMAIN, SUBENTRY_ROW
+from .config.rows import LightId, RowConfig, all_rows, entity_id_of
+from .const import DOMAIN
 
+# The id of the area into which the integration has put the light's device.
+_NOTE_GIVEN_AREA = "given_area"
+# True if the integration hid the light, False if a user or a group had hidden it already.
+# A light is hidden only once: if it has this note and is visible, a user has unhidden it.
+_NOTE_HIDDEN = "hidden"
 
-def read_note(light: er.RegistryEntry, topic: str) -> Any:
-    """Return a note, or None."""
-    return light.options[DOMAIN].get(topic) if DOMAIN in light.options else None
-
-
-@callback
-def async_write_note(hass: HomeAssistant, light: er.RegistryEntry, topic: str, note: Any) -> None:
-    """Write a note, or erase it with None."""
-    notes = {**light.options.get(DOMAIN, {}), topic: note}
-    kept = {key: each for key, each in notes.items() if each is not None}
-    er.async_get(hass).async_update_entity_options(light.entity_id, DOMAIN, kept or None)
-
-
-_GIVEN_AREA = "given_area"
+# Splits the unique id of an output's entity around the output's number.
+_OUTPUT_UNIQUE_ID = re.compile(r"(?P<before>.+_)(?P<output>\d+)(?P<after>_\D+)?")
 
 
 @callback
-def async_watch_devices(hass: HomeAssistant) -> None:
-    """Follow a chip that moves or gains a light. A mere start, as after an upgrade, moves none."""
-    new_keys: set[str] = set()
+def async_setup_upkeep(hass: HomeAssistant) -> None:
+    """Start listening for the changes that affect the areas and the visibility of lights."""
+
+    @callback
+    def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
+        if entry.domain == DOMAIN:
+            _async_update_hidden_members(hass)
+
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
+    _async_watch_devices(hass)
+
+
+# Notes
+
+
+def _read_note(light: er.RegistryEntry, key: str) -> Any:
+    """Return a note, or None if the light has no such note."""
+    return light.options[DOMAIN].get(key) if DOMAIN in light.options else None
+
+
+@callback
+def _async_write_note(hass: HomeAssistant, light: er.RegistryEntry, key: str, value: Any) -> None:
+    """Write a note. The value None erases it."""
+    notes = {**light.options.get(DOMAIN, {}), key: value}
+    if value is None:
+        del notes[key]
+    er.async_get(hass).async_update_entity_options(light.entity_id, DOMAIN, notes or None)
+
+
+# Areas
+
+
+@callback
+def _async_watch_devices(hass: HomeAssistant) -> None:
+    """Update areas when a device is created or moved. A restart or an upgrade moves nothing."""
+    new_subentry_ids: set[str] = set()
 
     @callback
     def is_new_or_moved(data: dr.EventDeviceRegistryUpdatedData) -> bool:
@@ -63,106 +88,92 @@ def async_watch_devices(hass: HomeAssistant) -> None:
         )
         if not (device and entry):
             return
-        keys = [device.config_subentry_id] if device.config_subentry_id else entry.subentries
+        # A change to the chip's device concerns all of its named lights and rows.
+        affected = [device.config_subentry_id] if device.config_subentry_id else entry.subentries
         if event.data["action"] == "create":
-            new_keys.update(keys)
+            new_subentry_ids.update(affected)
             return
-        for key in keys:
-            _async_follow(hass, entry, key)
+        for subentry_id in affected:
+            _async_follow(hass, entry, subentry_id)
 
     @callback
     def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
-        # Any sooner, and the area's name would get into the ids of new entities.
+        # A new device gets its area only once the entry is loaded. Otherwise, the area's name
+        # would become part of the ids of the device's new entities.
         if entry.state is ConfigEntryState.LOADED:
-            for key in new_keys.intersection(entry.subentries):
-                new_keys.remove(key)
-                _async_follow(hass, entry, key)
+            for subentry_id in new_subentry_ids.intersection(entry.subentries):
+                new_subentry_ids.remove(subentry_id)
+                _async_follow(hass, entry, subentry_id)
 
     hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, device_changed, is_new_or_moved)
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
 
 
 @callback
-def _async_follow(hass: HomeAssistant, entry: ConfigEntry, key: str) -> None:
-    """Put a light or a row into its chip's area, unless it has one of its own."""
-    devices, entities = dr.async_get(hass), er.async_get(hass)
-    chip, device = (
-        devices.async_get_device_by_identifier((DOMAIN, each), entry.entry_id)
-        for each in (entry.entry_id, key)
-    )
-    unique_id = LightId(entry.entry_id, key).unique_id
-    light = entities.async_get(
-        entities.async_get_entity_id(Platform.LIGHT, DOMAIN, unique_id) or ""
-    )
-    if not (chip and device and light):
+def _async_follow(hass: HomeAssistant, entry: ConfigEntry, subentry_id: str) -> None:
+    """Put a named light or a row into its chip's area, unless the user has chosen another."""
+    devices = dr.async_get(hass)
+    chip = devices.async_get_device_by_identifier((DOMAIN, entry.entry_id), entry.entry_id)
+    device = devices.async_get_device_by_identifier((DOMAIN, subentry_id), entry.entry_id)
+    entity_id = entity_id_of(hass, LightId(entry.entry_id, subentry_id))
+    if not (chip and device and entity_id):
         return
-    follows = device.area_id in (None, read_note(light, _GIVEN_AREA))
-    async_write_note(hass, light, _GIVEN_AREA, chip.area_id if follows else None)
-    if follows:
+    light = er.async_get(hass).entities[entity_id]
+    follows_chip = device.area_id in (None, _read_note(light, _NOTE_GIVEN_AREA))
+    _async_write_note(hass, light, _NOTE_GIVEN_AREA, chip.area_id if follows_chip else None)
+    if follows_chip:
         devices.async_update_device(device.id, area_id=chip.area_id)
 
 
-# Whether we hid a light, or found it hidden by a user or a group. It is hidden once only:
-# if it has this note and is on show, a user has unhidden it.
-_HIDDEN = "hidden"
+# Hidden members
 
 
 @callback
-def async_hide_members(hass: HomeAssistant) -> None:
-    """Hide the lights that a row stands for, and show those for which none does any more."""
+def _async_update_hidden_members(hass: HomeAssistant) -> None:
+    """Hide the members of the rows that ask for it, and show lights that no row hides any more."""
+    rows = [
+        RowConfig.from_subentry(owner, subentry)
+        for owner, subentry in all_rows(hass)
+        if not owner.disabled_by
+    ]
+    to_hide = {member.unique_id for row in rows if row.hide_members for member in row.members}
     registry = er.async_get(hass)
-    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-    rows = (
-        RowConfig.from_subentry(entry, subentry)
-        for entry in entries
-        if not entry.disabled_by
-        for subentry in entry.get_subentries_of_type(SUBENTRY_ROW)
-    )
-    members = {member.unique_id for row in rows if row.hide_members for member in row.members}
-    for entry in entries:
-        for light in er.async_entries_for_config_entry(registry, entry.entry_id):
-            if light.domain == Platform.LIGHT:
-                _async_set_hidden(hass, light, hidden=light.unique_id in members)
+    for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
+        for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
+            if entity.domain == Platform.LIGHT:
+                _async_set_hidden(hass, entity, hidden=entity.unique_id in to_hide)
 
 
 @callback
 def _async_set_hidden(hass: HomeAssistant, light: er.RegistryEntry, *, hidden: bool) -> None:
-    registry, by_us = er.async_get(hass), er.RegistryEntryHider.INTEGRATION
-    note = read_note(light, _HIDDEN)
+    registry = er.async_get(hass)
+    by_integration = er.RegistryEntryHider.INTEGRATION
+    note = _read_note(light, _NOTE_HIDDEN)
     if hidden and note is None:
-        async_write_note(hass, light, _HIDDEN, not light.hidden)
-        registry.async_update_entity(light.entity_id, hidden_by=light.hidden_by or by_us)
-    elif not hidden and note and light.hidden_by is by_us:
-        async_write_note(hass, light, _HIDDEN, None)
+        _async_write_note(hass, light, _NOTE_HIDDEN, not light.hidden)
+        registry.async_update_entity(light.entity_id, hidden_by=light.hidden_by or by_integration)
+    elif not hidden and note and light.hidden_by is by_integration:
+        _async_write_note(hass, light, _NOTE_HIDDEN, None)
         registry.async_update_entity(light.entity_id, hidden_by=None)
 
 
-@callback
-def async_setup_upkeep(hass: HomeAssistant) -> None:
-    """Have lights follow their chip's area, and hide behind their rows."""
-
-    @callback
-    def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
-        if entry.domain == DOMAIN:
-            async_hide_members(hass)
-
-    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
-    async_watch_devices(hass)
-
-
-_OF_AN_OUTPUT = re.compile(r"(?P<before>.+_)(?P<output>\d+)(?P<after>_\D+)?")
+# Entity ids
 
 
 def id_like_siblings(unique_id: str, registered: Iterable[er.RegistryEntry]) -> str | None:
-    """Return the id for an output's entity that most of the other outputs' suggest, if any do."""
-    if not (own := _OF_AN_OUTPUT.fullmatch(unique_id)):
+    """Return an entity id for an output's entity, in the pattern that most other outputs have.
+
+    Home Assistant builds a new id from the device's present area and name. If those have changed,
+    the id would not match the other outputs' ids. Return None if there is no pattern to follow.
+    """
+    if not (new := _OUTPUT_UNIQUE_ID.fullmatch(unique_id)):
         return None
-    suggested = []
-    for each in registered:
-        its = _OF_AN_OUTPUT.fullmatch(each.unique_id)
-        if its and its.group("before", "after") == own.group("before", "after"):
-            number = rf"(?<=output_){its['output']}(?!\d)"
-            entity_id, found = re.subn(number, own["output"], each.entity_id)
-            if found:
-                suggested.append(entity_id)
-    return mode(suggested) if suggested else None
+    candidates = []
+    for entity in registered:
+        sibling = _OUTPUT_UNIQUE_ID.fullmatch(entity.unique_id)
+        if sibling and sibling.group("before", "after") == new.group("before", "after"):
+            sibling_number = rf"(?<=output_){sibling['output']}(?!\d)"
+            entity_id, replaced = re.subn(sibling_number, new["output"], entity.entity_id)
+            if replaced:
+                candidates.append(entity_id)
+    return mode(candidates) if candidates else None

@@ -1,4 +1,8 @@
-"""Ready-made boards, as data: the named lights that a new device starts with."""
+"""Ready-made boards, described as data.
+
+When a user adds a chip and chooses a board, `flows/presets.py` creates the board's lights and
+rows. The choice itself is not stored, so the card recognises a board by its lights.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,34 +14,39 @@ from .lights import LightData
 
 @dataclass(frozen=True)
 class Board:
-    """A board's lights by name, and the outputs that it leaves unconnected."""
+    """The lights and rows that a new chip starts with."""
 
-    lights: Mapping[str, LightData]
-    unused: tuple[int, ...] = ()
-    # Besides the row of all. A member is a light's name, or a free output's key.
+    lights: Mapping[str, LightData]  # by name
+    unused: tuple[int, ...] = ()  # the outputs that the board leaves unconnected
+    # Rows by name, in addition to the row of all named lights. A member is the name of one of
+    # `lights`, or the key of an output's default light.
     rows: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    chips: tuple[str, ...] = ("sn3218", "is31fl3218")
+    chips: tuple[str, ...] = ("sn3218", "is31fl3218")  # the chips for which the board is offered
 
 
-def _single(*outputs: int, **more: Any) -> LightData:
-    return {CONF_KIND: SINGLE, CONF_OUTPUTS: [str(output) for output in outputs], **more}
+def _single(*outputs: int, **tuning: Any) -> LightData:
+    """Return a single-colour light that drives all the given outputs together."""
+    return {CONF_KIND: SINGLE, CONF_OUTPUTS: [str(output) for output in outputs], **tuning}
 
 
-def _numbered(name: str, outputs: Iterable[int], **more: Any) -> dict[str, LightData]:
-    return {name.format(n): _single(output, **more) for n, output in enumerate(outputs, 1)}
-
-
-def _zones(*zones: tuple[int, int, int], **more: Any) -> dict[str, LightData]:
-    """Take each zone's red, green and blue output, from the left."""
+def _numbered(name: str, outputs: Iterable[int], **tuning: Any) -> dict[str, LightData]:
+    """Return one light for each output. The `{}` in the name becomes 1, 2, 3 and so on."""
     return {
-        f"Zone {n}": {
+        name.format(number): _single(output, **tuning) for number, output in enumerate(outputs, 1)
+    }
+
+
+def _zones(*zones: tuple[int, int, int], **tuning: Any) -> dict[str, LightData]:
+    """Return a backlight's RGB lights, given the red, green and blue outputs from left to right."""
+    return {
+        f"Zone {number}": {
             CONF_KIND: "rgb",
-            "red": [str(r)],
-            "green": [str(g)],
-            "blue": [str(b)],
-            **more,
+            "red": [str(red)],
+            "green": [str(green)],
+            "blue": [str(blue)],
+            **tuning,
         }
-        for n, (r, g, b) in enumerate(zones, 1)
+        for number, (red, green, blue) in enumerate(zones, 1)
     }
 
 
@@ -60,7 +69,7 @@ _AUTOMATION_HAT = (
     | _numbered("Input {}", (15, 14, 13))
     | {"Warn": _single(16), "Comms": _single(17), "Power": _single(18)}
 )
-_AUTOMATION_HAT_LIMIT = {CONF_HIGHEST: 5.9}  # the vendor's, 15/255
+_AUTOMATION_HAT_LIMIT = {CONF_HIGHEST: 5.9}  # the vendor's limit, 15/255
 
 BOARDS = {
     "piglow": Board(
@@ -83,7 +92,7 @@ BOARDS = {
     "dot3k": Board(
         _zones((7, 8, 9), (4, 5, 6), (1, 2, 3), **_DISPLAY_O_TRON_WHITE)
         | _numbered("Bar {}", range(10, 19), **{CONF_HIGHEST: 4}),  # the vendor's limit, 10/255
-        rows={"Bar": [f"Bar {n}" for n in range(1, 10)]},
+        rows={"Bar": [f"Bar {number}" for number in range(1, 10)]},
     ),
     "dothat": Board(
         _zones(
@@ -100,6 +109,6 @@ BOARDS = {
     "speaker_phat": Board(
         _numbered("Bar {}", (1, 2, 3, 5, 7, 9, 11, 13, 15, 17)),
         unused=(4, 6, 8, 10, 12, 14, 16, 18),
-        rows={"Bar": [f"Bar {n}" for n in range(1, 11)]},
+        rows={"Bar": [f"Bar {number}" for number in range(1, 11)]},
     ),
 }

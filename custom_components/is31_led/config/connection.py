@@ -1,7 +1,15 @@
-"""An entry's data, which says where its chip is."""
+"""Reads and writes a config entry's data, which says where the chip is.
+
+The machine that a chip is on is stored as part of the path of its bus, port or GPIO chip:
+
+    /dev/i2c-1           on this host
+    garage:/dev/i2c-1    on the node "garage"
+    esphome://stairs     on the ESPHome bridge "stairs"
+
+The config flow's fields have the same keys, so these functions read a form's input too.
+"""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 import re
 from typing import Any
 
@@ -9,6 +17,8 @@ from homeassistant.const import CONF_ADDRESS, CONF_PORT
 
 from ..const import (
     CONF_ADAPTER,
+    CONF_ADAPTER_LOCATION,
+    CONF_ADAPTER_NAME,
     CONF_BUS,
     CONF_CHIP,
     CONF_CONNECTION,
@@ -20,47 +30,53 @@ from ..engine import BRIDGE, SIMULATED, Connection, Identity, Interface, message
 
 type ConnectionData = Mapping[str, Any]
 
+# The key that holds the path, for each interface.
 PATH_FIELDS = {Interface.I2C: CONF_BUS, Interface.SERIAL: CONF_PORT, Interface.GPIO: CONF_GPIO_CHIP}
-_ON_NODE = re.compile(
+
+# Users can type a path, so both patterns allow any case and stray spaces.
+_PATH_ON_NODE = re.compile(
     rf"\s*({messages.NODE_NAME.pattern})\s*:(?!//)\s*(.*)", re.IGNORECASE | re.DOTALL
 )
-_ON_BRIDGE = re.compile(r"\s*esphome\s*:\s*//\s*(.*?)[/\s]*", re.IGNORECASE | re.DOTALL)
+_PATH_ON_BRIDGE = re.compile(r"\s*esphome\s*:\s*//\s*(.*?)[/\s]*", re.IGNORECASE | re.DOTALL)
 
 
 def split_node(path: str) -> tuple[str | None, str]:
-    """Return the node in "garage:/dev/i2c-1", or None for this host, and the path there."""
-    return (match[1].lower(), match[2]) if (match := _ON_NODE.fullmatch(path)) else (None, path)
+    """Split "garage:/dev/i2c-1" into the node and the path there. The node of this host is None."""
+    if match := _PATH_ON_NODE.fullmatch(path):
+        return match[1].lower(), match[2]
+    return None, path
 
 
 def on_node(node: str | None, path: str) -> str:
-    """Return a path on a node as users see it."""
+    """Return a path with its node in front, as it is shown and stored."""
     return f"{node}:{path}" if node and not node.startswith(BRIDGE) else path
 
 
 def remote_of(data: ConnectionData) -> str | None:
     """Return the node or the bridge that a chip is on, or None for this host."""
-    return _machine_and_path(data)[0]
+    remote, _ = _remote_and_path(data)
+    return remote
 
 
-def _machine_and_path(data: ConnectionData) -> tuple[str | None, str]:
-    if match := _ON_BRIDGE.fullmatch(data.get(CONF_BUS, "")):
+def _remote_and_path(data: ConnectionData) -> tuple[str | None, str]:
+    if match := _PATH_ON_BRIDGE.fullmatch(data.get(CONF_BUS, "")):
         bridge = BRIDGE + "".join(filter(str.isprintable, match[1])).lower()
-        return bridge, bridge  # it has one bus, which goes by the same name
-    return split_node(
-        next((data[each] for each in PATH_FIELDS.values() if each in data), SIMULATED)
-    )
+        return bridge, bridge  # a bridge has one bus, which has the bridge's name
+    path = next((data[key] for key in PATH_FIELDS.values() if key in data), SIMULATED)
+    return split_node(path)
 
 
 def read_connection(data: ConnectionData) -> Connection:
-    """Return the connection, on its own machine, that an entry's data or a form's input means."""
-    chip, path = data[CONF_CHIP], _machine_and_path(data)[1]
+    """Return the chip's connection. Its path is the one on the chip's machine, without a node."""
+    chip = data[CONF_CHIP]
+    _, path = _remote_and_path(data)
     if CONF_BUS in data:
         return Connection(
             chip=chip,
             interface=Interface.I2C,
             path=path,
             address=int(data[CONF_ADDRESS], 16),
-            adapter=Identity(**data[CONF_ADAPTER]) if data.get(CONF_ADAPTER) else None,
+            adapter=_read_adapter(data.get(CONF_ADAPTER)),
             overruled=tuple(data.get(CONF_OVERRULED, ())),
         )
     if data[CONF_CONNECTION] == Interface.GPIO:
@@ -70,14 +86,14 @@ def read_connection(data: ConnectionData) -> Connection:
 
 
 def connection_data(node: str | None, connection: Connection) -> dict[str, Any]:
-    """Return a connection as it is stored."""
+    """Return the entry data to store for a connection."""
     data: dict[str, Any] = {CONF_CHIP: connection.chip}
-    path, address = on_node(node, connection.path), connection.address
+    path = on_node(node, connection.path)
     if connection.interface is Interface.I2C:
         return data | {
             CONF_BUS: path,
-            CONF_ADDRESS: f"{address:#04x}",
-            CONF_ADAPTER: connection.adapter and asdict(connection.adapter),
+            CONF_ADDRESS: f"{connection.address:#04x}",
+            CONF_ADAPTER: _adapter_data(connection.adapter),
             CONF_OVERRULED: list(connection.overruled),
         }
     if path == SIMULATED:
@@ -87,11 +103,23 @@ def connection_data(node: str | None, connection: Connection) -> dict[str, Any]:
     return data | {
         CONF_CONNECTION: Interface.GPIO.value,
         CONF_GPIO_CHIP: path,
-        CONF_GPIO_LINE: address,
+        CONF_GPIO_LINE: connection.address,
     }
 
 
+def _read_adapter(stored: Mapping[str, str] | None) -> Identity | None:
+    if not stored:
+        return None
+    return Identity(name=stored[CONF_ADAPTER_NAME], location=stored[CONF_ADAPTER_LOCATION])
+
+
+def _adapter_data(adapter: Identity | None) -> dict[str, str] | None:
+    if not adapter:
+        return None
+    return {CONF_ADAPTER_NAME: adapter.name, CONF_ADAPTER_LOCATION: adapter.location}
+
+
 def describe_location(data: ConnectionData) -> str:
-    """Return where a chip is, as the user chose it."""
-    fields = (CONF_BUS, CONF_ADDRESS, CONF_PORT, CONF_GPIO_CHIP, CONF_GPIO_LINE)
-    return ", ".join(str(data[field]) for field in fields if field in data) or SIMULATED
+    """Return where a chip is, as text for messages, such as "/dev/i2c-1, 0x54"."""
+    keys = (CONF_BUS, CONF_ADDRESS, CONF_PORT, CONF_GPIO_CHIP, CONF_GPIO_LINE)
+    return ", ".join(str(data[key]) for key in keys if key in data) or SIMULATED

@@ -1,4 +1,11 @@
-"""Lights that are all wired alike, one after another from OUT1 on."""
+"""Layouts: lights that are all wired alike, one after another from OUT1 on.
+
+A layout divides a chip's outputs into slots, which count from 0. In the layout "grb", slot 0 is
+a light with green on OUT1, red on OUT2 and blue on OUT3. Slot 1 has OUT4 to OUT6, and so on.
+
+The config flow creates lights from a layout. The layout itself is not stored, because each light
+can be edited afterwards. The Reconfigure form works it out again with `best_matching_series`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,77 +14,86 @@ from ..const import CONF_KIND, CONF_OUTPUTS, SINGLE
 from .chip import LightConfig
 from .lights import LightData
 
-_COLORS = {"r": "red", "g": "green", "b": "blue", "w": "white"}
+_COLORS_BY_LETTER = {"r": "red", "g": "green", "b": "blue", "w": "white"}
+_COLOR_ORDERS = ("rgb", "rbg", "grb", "gbr", "brg", "bgr", "rgbw", "grbw")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A kind of light, and its colours in the order of their outputs. Slots count from 0."""
+    """A kind of light, and the order in which its colours are wired."""
 
     name: str
     kind: str
-    colors: tuple[str, ...]
+    colors: tuple[str, ...]  # in the order of their outputs
 
     @property
-    def width(self) -> int:
-        """Return how many outputs each light has."""
+    def outputs_per_light(self) -> int:
+        """Return how many outputs one slot has."""
         return len(self.colors)
 
     def outputs(self, slot: int) -> range:
         """Return the outputs of a slot."""
-        return range(slot * self.width + 1, (slot + 1) * self.width + 1)
+        first = slot * self.outputs_per_light + 1
+        return range(first, first + self.outputs_per_light)
 
-    def light(self, slot: int) -> LightData:
-        """Return the light of a slot, as it is stored."""
-        wired = zip(self.colors, self.outputs(slot), strict=True)
-        return {CONF_KIND: self.kind} | {color: [str(output)] for color, output in wired}
+    def light_data(self, slot: int) -> LightData:
+        """Return the subentry data for the light in a slot."""
+        wiring = zip(self.colors, self.outputs(slot), strict=True)
+        return {CONF_KIND: self.kind} | {color: [str(output)] for color, output in wiring}
 
     def slot_of(self, light: LightConfig) -> int:
-        """Return the slot in which a light begins."""
-        return (min(light.outputs) - 1) // self.width
+        """Return the slot that holds a light's lowest output."""
+        return (min(light.outputs) - 1) // self.outputs_per_light
 
-    def describes(self, light: LightConfig) -> bool:
-        """Return whether a light is wired just as its slot says."""
-        wired = zip(self.colors, self.outputs(self.slot_of(light)), strict=True)
-        its = zip(light.kind.colors, light.fixture.outputs, strict=True)
-        return dict(its) == {color: (output,) for color, output in wired}
+    def matches(self, light: LightConfig) -> bool:
+        """Return whether a light is wired exactly as this layout would wire its slot."""
+        expected = zip(self.colors, self.outputs(self.slot_of(light)), strict=True)
+        actual = zip(light.kind.colors, light.fixture.outputs, strict=True)
+        return dict(actual) == {color: (output,) for color, output in expected}
 
 
+def _color_layout(order: str) -> Layout:
+    colors = tuple(_COLORS_BY_LETTER[letter] for letter in order)
+    return Layout(order, "rgbw" if "w" in order else "rgb", colors)
+
+
+# This layout needs no named lights, because each output has a default light already.
 SINGLE_LEDS = Layout(CONF_OUTPUTS, SINGLE, (CONF_OUTPUTS,))
 LAYOUTS = {
     layout.name: layout
     for layout in (
         SINGLE_LEDS,
         Layout("tunable_white", "tunable_white", ("cold_white", "warm_white")),
-        *(
-            Layout(order, "rgbw" if "w" in order else "rgb", tuple(map(_COLORS.__getitem__, order)))
-            for order in ("rgb", "rbg", "grb", "gbr", "brg", "bgr", "rgbw", "grbw")
-        ),
+        *map(_color_layout, _COLOR_ORDERS),
     )
 }
 
 
 @dataclass(frozen=True)
-class Run:
-    """So many lights of a layout."""
+class LightSeries:
+    """A number of lights that fill the first slots of a layout."""
 
     layout: Layout
     count: int
 
     @property
-    def reach(self) -> int:
-        """Return the last output."""
-        return self.count * self.layout.width
+    def last_output(self) -> int:
+        """Return the last output of the last light."""
+        return self.count * self.layout.outputs_per_light
 
-    def among(self, lights: Sequence[LightConfig]) -> list[LightConfig]:
-        """Return the lights that begin on its outputs."""
-        return [light for light in lights if min(light.outputs) <= self.reach]
+    def lights_within(self, lights: Sequence[LightConfig]) -> list[LightConfig]:
+        """Return the lights whose lowest output is one of this series' outputs."""
+        return [light for light in lights if min(light.outputs) <= self.last_output]
 
 
-def nearest_run(lights: Sequence[LightConfig], outputs: int) -> Run:
-    """Return the run that describes most of a chip. None is stored, as each light can be edited."""
-    layout = max(LAYOUTS.values(), key=lambda each: each.width * sum(map(each.describes, lights)))
+def best_matching_series(lights: Sequence[LightConfig], output_count: int) -> LightSeries:
+    """Return the series whose layout matches the most outputs of a chip's lights."""
+
+    def matching_outputs(layout: Layout) -> int:
+        return layout.outputs_per_light * sum(map(layout.matches, lights))
+
+    layout = max(LAYOUTS.values(), key=matching_outputs)
     if layout is SINGLE_LEDS:
-        return Run(layout, max((max(light.outputs) for light in lights), default=0))
-    last = max(layout.slot_of(light) for light in lights if light.fixture.kind == layout.kind)
-    return Run(layout, min(last + 1, outputs // layout.width))
+        return LightSeries(layout, max((max(light.outputs) for light in lights), default=0))
+    last_slot = max(layout.slot_of(light) for light in lights if light.fixture.kind == layout.kind)
+    return LightSeries(layout, min(last_slot + 1, output_count // layout.outputs_per_light))

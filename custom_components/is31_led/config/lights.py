@@ -1,4 +1,9 @@
-"""The kinds of light, and the fixture that a light's stored data describes."""
+"""Reads the stored data of a named light. Boards and layouts describe their lights the same way.
+
+The data holds the light's kind, a list of outputs for each colour, and any fine tuning:
+
+    {"kind": "rgb", "red": ["1"], "green": ["2"], "blue": ["3"], "highest": 80}
+"""
 
 from collections.abc import Mapping, Set
 from typing import Any
@@ -10,7 +15,7 @@ type LightData = Mapping[str, Any]
 
 
 def outputs_of(data: LightData) -> list[int]:
-    """Return a light's outputs, of all its colours."""
+    """Return the outputs of all a light's colours."""
     return [int(output) for color in KINDS[data[CONF_KIND]].colors for output in data[color]]
 
 
@@ -30,5 +35,5 @@ def build_fixture(data: LightData, curve: str, dc_outputs: Set[int]) -> Fixture:
 
 
 def balance_fields(kind: LightKind) -> list[str]:
-    """Return the fields that balance a light's colours against each other."""
+    """Return the keys that balance a light's colours. A single-colour light has none."""
     return [CONF_BALANCE.format(color) for color in kind.colors if color != CONF_OUTPUTS]

@@ -1,8 +1,15 @@
-"""The places of a chip's lights in rows, which may belong to any chip."""
+"""Reads and writes the subentries of rows. No other module knows how members are stored.
 
-from collections.abc import Iterator, Mapping, Sequence
+A row is an ordered list of lights, its members. The row is a subentry of one chip, its owner,
+but its members may be on any chip. Each member is stored as the entry id of its chip and its key
+on that chip. For a light of the owner, the entry id is None:
+
+    {"lights": [{"chip": None, "light": "output_1"}, {"chip": "01J...", "light": "output_4"}]}
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import Platform
@@ -20,91 +27,108 @@ from ..const import (
     SUBENTRY_ROW,
 )
 
+# For the key of each light that is removed, the keys of the lights that replace it, if any.
+type Replacements = Mapping[str, Sequence[str]]
+
 
 @dataclass(frozen=True)
 class LightId:
-    """A light in a row."""
+    """Identifies a light or a row among those of all chips."""
 
     entry_id: str
     key: str
 
     @property
     def unique_id(self) -> str:
-        """Return the unique id of its entity."""
+        """Return the unique id of the light entity."""
         return f"{self.entry_id}_{self.key}"
 
 
 @dataclass(frozen=True)
 class RowConfig:
-    """Lights in order. Its key is its subentry's id."""
+    """One row, as the user has set it up."""
 
-    key: str
+    key: str  # the id of its subentry
     name: str
-    members: tuple[LightId, ...]
-    step: float  # seconds
+    members: tuple[LightId, ...]  # from the start of the row to its end
+    step: float  # seconds from one member to the next when the row is switched
     hide_members: bool = False
 
     @classmethod
     def from_subentry(cls, entry: ConfigEntry, subentry: ConfigSubentry) -> Self:
-        """Read a subentry. A flipped row's members come out last to first."""
-        data = subentry.data
-        stored = reversed(data[CONF_LIGHTS]) if data.get(CONF_FLIP) else data[CONF_LIGHTS]
-        members = (LightId(each[CONF_CHIP] or entry.entry_id, each[CONF_LIGHT]) for each in stored)
-        hidden = data.get(CONF_HIDE_MEMBERS, False)
-        return cls(subentry.subentry_id, subentry.title, tuple(members), data[CONF_STEP], hidden)
-
-
-# The keys of the lights that take the place of each light that goes. With none, a row closes up.
-type Replacements = Mapping[str, Sequence[str]]
+        """Read a row's subentry. The members of a flipped row are reversed here."""
+        members = listed_members(entry, subentry)
+        if subentry.data.get(CONF_FLIP):
+            members.reverse()
+        return cls(
+            key=subentry.subentry_id,
+            name=subentry.title,
+            members=tuple(members),
+            step=subentry.data[CONF_STEP],
+            hide_members=subentry.data.get(CONF_HIDE_MEMBERS, False),
+        )
 
 
 def all_rows(hass: HomeAssistant) -> Iterator[tuple[ConfigEntry, ConfigSubentry]]:
-    """Yield each row, after the entry that it belongs to."""
+    """Yield the owner and the subentry of every row of every chip."""
     for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
         for row in entry.get_subentries_of_type(SUBENTRY_ROW):
             yield entry, row
 
 
+def entity_id_of(hass: HomeAssistant, member: LightId) -> str | None:
+    """Return a light's present entity id, or None if the light is not registered."""
+    return er.async_get(hass).async_get_entity_id(Platform.LIGHT, DOMAIN, member.unique_id)
+
+
 def listed_members(owner: ConfigEntry, row: ConfigSubentry) -> list[LightId]:
-    """Return a row's members as its form lists them, flipped or not."""
-    stored = row.data[CONF_LIGHTS]
-    return [LightId(each[CONF_CHIP] or owner.entry_id, each[CONF_LIGHT]) for each in stored]
-
-
-def as_stored(owner: ConfigEntry, members: Sequence[LightId]) -> list[dict[str, str | None]]:
-    """Return members as a row of an entry stores them."""
+    """Return a row's members in the order of its form, even if the row is flipped."""
     return [
-        {
-            CONF_CHIP: None if each.entry_id == owner.entry_id else each.entry_id,
-            CONF_LIGHT: each.key,
-        }
-        for each in members
+        LightId(stored[CONF_CHIP] or owner.entry_id, stored[CONF_LIGHT])
+        for stored in row.data[CONF_LIGHTS]
     ]
 
 
-def with_replacements(
-    members: Sequence[LightId], chip: ConfigEntry, replacements: Replacements
-) -> list[LightId]:
-    """Return members with some of one chip's replaced. No light gets a second place."""
-    result: list[LightId] = []
-    for member in members:
-        if member.entry_id == chip.entry_id and member.key in replacements:
-            successors = (LightId(chip.entry_id, key) for key in replacements[member.key])
-            result += [each for each in successors if each not in (*members, *result)]
-        else:
-            result.append(member)
-    return result
+def _stored_member(other_entry_id: str | None, key: str) -> dict[str, str | None]:
+    return {CONF_CHIP: other_entry_id, CONF_LIGHT: key}
+
+
+def row_data(
+    owner: ConfigEntry, members: Iterable[LightId], settings: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return a row's subentry data: its settings, with these members in place of any others."""
+    stored = [
+        _stored_member(None if member.entry_id == owner.entry_id else member.entry_id, member.key)
+        for member in members
+    ]
+    return {**settings, CONF_LIGHTS: stored}
+
+
+def default_row_data(keys: Iterable[str], *, hide_members: bool = False) -> dict[str, Any]:
+    """Return the subentry data for a new row of the owner's lights. The owner need not exist."""
+    data: dict[str, Any] = {CONF_LIGHTS: [_stored_member(None, key) for key in keys], CONF_STEP: 0}
+    if hide_members:
+        data[CONF_HIDE_MEMBERS] = True
+    return data
 
 
 @callback
 def async_set_members(
     hass: HomeAssistant, owner: ConfigEntry, row: ConfigSubentry, members: Sequence[LightId]
 ) -> None:
-    """Store a row's members."""
-    data = {**row.data, CONF_LIGHTS: as_stored(owner, members)}
-    hass.config_entries.async_update_subentry(owner, row, data=data)
+    """Store a row's members, and keep its other settings."""
+    hass.config_entries.async_update_subentry(owner, row, data=row_data(owner, members, row.data))
 
 
-def entity_id_of(hass: HomeAssistant, member: LightId) -> str | None:
-    """Return a member's entity id, whatever it has been renamed to."""
-    return er.async_get(hass).async_get_entity_id(Platform.LIGHT, DOMAIN, member.unique_id)
+def with_replacements(
+    members: Sequence[LightId], chip: ConfigEntry, replacements: Replacements
+) -> list[LightId]:
+    """Return the members after replacing some lights of one chip. No light is listed twice."""
+    result: list[LightId] = []
+    for member in members:
+        if member.entry_id == chip.entry_id and member.key in replacements:
+            new_lights = [LightId(chip.entry_id, key) for key in replacements[member.key]]
+            result += [light for light in new_lights if light not in (*members, *result)]
+        else:
+            result.append(member)
+    return result

@@ -1,4 +1,8 @@
-"""Names what a change would take from the user, before it is made."""
+"""Asks the user before a change removes or overwrites lights.
+
+The config flow, the options flow and the light flow each have a step "confirm" that lists the
+losses. After the user has agreed, the flow checks its input again from the start.
+"""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -15,37 +19,46 @@ from . import fields
 
 
 class Confirmation:
-    """Holds for the losses that the user has seen, so an edit made meanwhile is asked about too."""
+    """The losses that a flow has shown to the user.
+
+    The user agrees to exactly these. If the chip is edited while the question is open, and the
+    losses change, the user is asked again.
+    """
 
     def __init__(self) -> None:
-        """Start with nothing seen."""
-        self._seen: dict[str, str] | None = None
+        self._shown: dict[str, str] | None = None
 
-    def missing_for(self, **names: list[str]) -> dict[str, str] | None:
-        """Return the placeholders of the question to ask, or None to go ahead."""
-        losses = {key: fields.as_list(each) for key, each in names.items()}
-        if not any(names.values()) or losses == self._seen:
+    def unconfirmed_losses(self, **names: list[str]) -> dict[str, str] | None:
+        """Return the placeholders for the step "confirm", or None if the flow can go ahead.
+
+        Each keyword is a placeholder, and its value lists the names of what would be lost.
+        """
+        losses = {placeholder: fields.format_names(lost) for placeholder, lost in names.items()}
+        if not any(names.values()) or losses == self._shown:
             return None
-        self._seen = losses
+        self._shown = losses
         return losses
 
-    def take(self, answer: Mapping[str, Any] | None) -> None:
-        """Take the question's input. There is none if its form was only fetched again."""
+    def record_answer(self, answer: Mapping[str, Any] | None) -> None:
+        """Note the input of the step "confirm". None means that the form was only reloaded."""
         if answer is None:
-            self._seen = None
+            self._shown = None
 
 
-def name_of(hass: HomeAssistant, entry: ConfigEntry, light: LightConfig) -> str:
+def display_name(hass: HomeAssistant, entry: ConfigEntry, light: LightConfig) -> str:
     """Return the name by which the user knows a light."""
-    state = hass.states.get(entity_id_of(hass, LightId(entry.entry_id, light.key)) or "")
+    entity_id = entity_id_of(hass, LightId(entry.entry_id, light.key))
+    state = hass.states.get(entity_id) if entity_id else None
     return state.name if state else light.name or describe_outputs(hass, light.outputs)
 
 
-def missed_lights(hass: HomeAssistant, entry: ConfigEntry, outputs: Collection[int]) -> list[str]:
-    """Return the names of some outputs' own lights, of those that the user has edited or uses."""
+def default_lights_in_use(
+    hass: HomeAssistant, entry: ConfigEntry, outputs: Collection[int]
+) -> list[str]:
+    """Return the names of these outputs' default lights that the user has edited or refers to."""
     registry = er.async_get(hass)
     return [
-        name_of(hass, entry, light)
+        display_name(hass, entry, light)
         for light in ChipConfig.from_entry(entry).lights
         if light.output in outputs
         and (entity_id := entity_id_of(hass, LightId(entry.entry_id, light.key)))

@@ -1,7 +1,12 @@
-"""Checks where a user says that a chip is, in a way that is safe for other devices."""
+"""Checks the connection that a user has entered, before the config flow stores it.
+
+The check resolves the path, makes sure that no other entry has the same bus address, and asks the
+hub to probe the chip. The hub runs its safety checks first, to protect other devices on the bus.
+If one of those fails, the form offers an override, which skips that check at that bus address.
+"""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
@@ -20,96 +25,112 @@ from ..engine import (
     BusAddress,
     ChipError,
     Connection,
-    DeviceFiles,
     ErrorCause,
     Interface,
     requests,
 )
 from ..manager import async_get_manager
-from .fields import FormError, as_markdown
+from .fields import FormError, escape_markdown
 
-type _Where = tuple[str | None, BusAddress]  # with the node
+
+class _Target(NamedTuple):
+    """A bus address on one machine."""
+
+    node: str | None
+    bus_address: BusAddress
+
+
+class _FailedCheck(NamedTuple):
+    target: _Target
+    cause: ErrorCause
 
 
 class ConnectionChecker:
-    """Remembers what was refused and overruled. An overruling holds for one spot only."""
+    """Checks the connections entered in one flow, and remembers the user's overrides."""
 
-    def __init__(self, hass: HomeAssistant, moving: ConfigEntry | None = None) -> None:
-        """Take the entry whose chip is being moved, if it is not a new one."""
-        self.refused: tuple[_Where, ErrorCause] | None = None
+    def __init__(self, hass: HomeAssistant, existing_entry: ConfigEntry | None = None) -> None:
         self._hass = hass
         self._transports = async_get_manager(hass).transports
-        self._moving = moving
-        self._overruled: dict[_Where, tuple[str, ...]] = {}
+        self._existing_entry = existing_entry  # the entry that is being reconfigured
+        self._failed_check: _FailedCheck | None = None
+        self._overrides: dict[_Target, tuple[str, ...]] = {}
 
     @property
-    def others(self) -> list[ConfigEntry]:
-        """Return the other chips' entries, the newest last."""
+    def can_override(self) -> bool:
+        """Return whether the last probe was stopped by a safety check."""
+        return self._failed_check is not None
+
+    @property
+    def other_entries(self) -> list[ConfigEntry]:
+        """Return the entries of all other chips, the newest last."""
         entries = self._hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-        return [entry for entry in entries if entry is not self._moving]
+        return [entry for entry in entries if entry is not self._existing_entry]
 
-    async def async_list_device_files(self) -> DeviceFiles:
-        """Return the device files that a chip can be on."""
-        return await self._transports.async_list_device_files()
-
-    async def async_check(self, typed: ConnectionData, *, overrule: bool) -> dict[str, Any]:
-        """Return the data to store for a form's input, or raise FormError or AbortFlow."""
-        node, connection = remote_of(typed), read_connection(typed)
-        path, field = (
-            "".join(filter(str.isprintable, connection.path)).strip(),
-            PATH_FIELDS[connection.interface],
-        )
+    async def async_check(self, entered: ConnectionData, *, override: bool) -> dict[str, Any]:
+        """Return the entry data to store for a form's input, or raise FormError or AbortFlow."""
+        node = remote_of(entered)
+        connection = read_connection(entered)
+        path = "".join(filter(str.isprintable, connection.path)).strip()
+        path_field = PATH_FIELDS[connection.interface]
         if not path:
-            raise FormError("path_missing", field)
+            raise FormError("path_missing", path_field)
         if "://" in path and connection.interface is Interface.SERIAL:
-            raise FormError("port_remote", field)
+            raise FormError("port_remote", path_field)
         try:
             transport = await self._transports.async_ready(node)
             resolved = await transport.request(requests.ResolvePath(replace(connection, path=path)))
-            return connection_data(node, await self._async_probe(node, resolved, overrule))
+            return connection_data(node, await self._async_probe(node, resolved, override))
         except ChipError as error:
             raise FormError.from_chip_error(error) from error
 
     async def _async_probe(
-        self, node: str | None, connection: Connection, overrule: bool
+        self, node: str | None, connection: Connection, override: bool
     ) -> Connection:
-        transport, moving = self._transports.get(node), self._moving
-        where = node, await transport.request(requests.Locate(connection))
-        # Any number of simulated pulse chips can be added.
-        rivals = (
-            self.others
-            if connection.interface is Interface.I2C or not connection.simulated
-            else None
-        )
-        await self._async_require_free(where, rivals or [])
-        if moving and await self._async_is_at(moving, where):
-            self._overruled.setdefault(where, read_connection(moving.data).overruled)
-        refused, self.refused = self.refused, None
-        overruled = self._overruled.get(where, ())
-        if overrule and refused and refused[0] == where:
-            overruled += (refused[1].value,)
-        connection = replace(connection, overruled=overruled)
+        """Probe the chip, and return its connection with the overrides that were used."""
+        transport = self._transports.get(node)
+        target = _Target(node, await transport.request(requests.Locate(connection)))
+        # Any number of simulated IS31BL3228s can be added.
+        must_be_free = connection.interface is Interface.I2C or not connection.simulated
+        checked_entries = self.other_entries
+        if must_be_free:
+            await self._async_abort_if_taken(target, checked_entries)
+
+        overrides = await self._async_overrides_for(target, override)
+        connection = replace(connection, overruled=overrides)
+        chip_id = self._existing_entry.entry_id if self._existing_entry else None
         try:
-            await transport.request(requests.Probe(connection, moving.entry_id if moving else None))
+            await transport.request(requests.Probe(connection, chip_id))
         except ChipError as error:
             if error.cause in SAFETY_REFUSALS:
-                self.refused, self._overruled[where] = (where, error.cause), overruled
+                self._failed_check = _FailedCheck(target, error.cause)
+                self._overrides[target] = overrides
             raise
-        if rivals is not None:  # another flow may have finished meanwhile
-            await self._async_require_free(
-                where, [each for each in self.others if each not in rivals]
-            )
+
+        if must_be_free:  # another flow may have added a chip in the meantime
+            new_entries = [entry for entry in self.other_entries if entry not in checked_entries]
+            await self._async_abort_if_taken(target, new_entries)
         return connection
 
-    async def _async_require_free(self, where: _Where, entries: list[ConfigEntry]) -> None:
-        for entry in entries:
-            if await self._async_is_at(entry, where):
-                raise AbortFlow("already_configured", {"name": as_markdown(entry.title)})
+    async def _async_overrides_for(self, target: _Target, override: bool) -> tuple[str, ...]:
+        """Return the safety checks to skip. With `override`, add the one that failed last."""
+        entry = self._existing_entry
+        if entry and await self._async_is_at(entry, target):
+            self._overrides.setdefault(target, read_connection(entry.data).overruled)
+        overrides = self._overrides.get(target, ())
+        failed_check = self._failed_check
+        self._failed_check = None
+        if override and failed_check and failed_check.target == target:
+            overrides += (failed_check.cause.value,)
+        return overrides
 
-    async def _async_is_at(self, entry: ConfigEntry, where: _Where) -> bool:
-        node, bus_address = where
+    async def _async_abort_if_taken(self, target: _Target, entries: list[ConfigEntry]) -> None:
+        for entry in entries:
+            if await self._async_is_at(entry, target):
+                raise AbortFlow("already_configured", {"name": escape_markdown(entry.title)})
+
+    async def _async_is_at(self, entry: ConfigEntry, target: _Target) -> bool:
         request = requests.Locate(read_connection(entry.data), entry.entry_id)
         return (
-            remote_of(entry.data) == node
-            and await self._transports.get(node).request(request) == bus_address
+            remote_of(entry.data) == target.node
+            and await self._transports.get(target.node).request(request) == target.bus_address
         )

@@ -1,6 +1,6 @@
-"""The forms that say where a chip is."""
+"""Builds the form fields that ask where a chip is. `connection_steps.py` shows them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import count, product
 from typing import Any, NamedTuple
 
@@ -8,103 +8,115 @@ from homeassistant.const import CONF_ADDRESS, CONF_PORT
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig, SerialPortSelector
 import voluptuous as vol
 
-from ..config.connection import split_node
+from ..config.connection import ConnectionData, split_node
 from ..const import CONF_BUS, CONF_CONNECTION, CONF_GPIO_CHIP, CONF_GPIO_LINE
 from ..engine import SIMULATED, DeviceFiles, I2cModel, Interface
 from . import fields
 
-type Values = Mapping[str, Any]
-
+# What a chip's AD pin is wired to, in the order of the addresses that this gives.
 _AD_WIRING = ("GND", "SCL", "SDA", "VCC")
 
 
 class Form(NamedTuple):
-    """Fields, what they start with, and what the user should know first."""
+    """A form that is ready to be shown."""
 
     schema: dict[Any, Any]
-    values: Values
-    notice: fields.FormError | None = None
+    suggested_values: ConnectionData
+    notice: fields.FormError | None = None  # shown like an error, unless there is a real error
 
 
-class I2cForm:
-    """The fields for a bus and an address, which suggest a place that is free."""
+class I2cFields:
+    """The fields for an I2C bus and an address, and a free pair of them to suggest."""
 
     def __init__(
-        self, model: I2cModel, device_files: DeviceFiles, others: Sequence[Values]
+        self, model: I2cModel, device_files: DeviceFiles, other_chips: Sequence[ConnectionData]
     ) -> None:
-        """Take the data of the other entries, the newest last."""
-        self._device_files = device_files
-        self._taken = [(each[CONF_BUS], each[CONF_ADDRESS]) for each in others if CONF_BUS in each]
-        pins = [f" (AD → {pin})" for pin in _AD_WIRING] if len(model.addresses) > 1 else [""]
-        self._addresses = {
-            f"{address:#04x}": f"{address:#04x}{pin}"
-            for address, pin in zip(model.addresses, pins, strict=True)
-        }
-        in_use = {bus for bus, _ in self._taken}
-        numbered = (f"{SIMULATED}-{number}" if number > 1 else SIMULATED for number in count(1))
-        unused = next(bus for bus in numbered if bus not in in_use)
-        self._simulated = sorted({unused, *(each for each in in_use if each.startswith(SIMULATED))})
+        """`other_chips` holds the data of the other entries, the newest last."""
+        self._bus_names = device_files.buses  # the adapter's name, by path
+        self._taken = [
+            (data[CONF_BUS], data[CONF_ADDRESS]) for data in other_chips if CONF_BUS in data
+        ]
+        self._address_labels = _address_labels(model)
+        self._simulated_buses = _simulated_buses({bus for bus, _ in self._taken})
 
-    def schema(self, current: Values) -> dict[Any, Any]:
-        """Return the fields, starting from the current values."""
-        first = next(iter(self._addresses))
-        free = next(bus for bus in self._simulated if (bus, first) not in self._taken)
-        buses = {bus: bus for bus in self._simulated}
-        buses |= {
-            bus: f"{bus} ({name})" if name else bus
-            for bus, name in self._device_files.buses.items()
-        }
-        addresses = SelectSelectorConfig(options=fields.labelled(self._addresses))
-        return {
-            vol.Required(CONF_BUS, default=current.get(CONF_BUS, free)): fields.device_file(buses),
-            vol.Required(CONF_ADDRESS, default=current.get(CONF_ADDRESS, first)): SelectSelector(
-                addresses
-            ),
-        }
+    def schema(self, current: ConnectionData) -> dict[Any, Any]:
+        """Return the fields. `current` is the entry's data, which is empty for a new chip."""
+        first_address = next(iter(self._address_labels))
+        free_bus = next(
+            bus for bus in self._simulated_buses if (bus, first_address) not in self._taken
+        )
+        bus_labels = {bus: bus for bus in self._simulated_buses}
+        for bus, name in self._bus_names.items():
+            bus_labels[bus] = f"{bus} ({name})" if name else bus
+        addresses = SelectSelectorConfig(options=fields.labelled_options(self._address_labels))
+        bus_field = vol.Required(CONF_BUS, default=current.get(CONF_BUS, free_bus))
+        address_field = vol.Required(CONF_ADDRESS, default=current.get(CONF_ADDRESS, first_address))
+        return {bus_field: fields.device_file(bus_labels), address_field: SelectSelector(addresses)}
 
     @property
     def real_buses(self) -> list[str]:
-        """Return the buses that are not simulated, on this host and on nodes."""
-        return [bus for bus in self._device_files.buses if split_node(bus)[1] != SIMULATED]
+        """Return the buses that are not simulated, on any machine."""
+        return [bus for bus in self._bus_names if split_node(bus)[1] != SIMULATED]
 
-    def suggestion(self, node: str | None) -> dict[str, str]:
-        """Return a free place: on a node, beside the newest chip, on the only bus, or simulated."""
-        labels = self._device_files.buses
-        real = [bus for bus in self.real_buses if not labels[bus].startswith("SMBus")]
-        buses = [bus for bus in labels if node and split_node(bus)[0] == node]
-        buses += [bus for bus, _ in self._taken[-1:]] or (real if len(real) == 1 else [])
-        bus, address = next(
-            location
-            for location in product([*buses, *self._simulated], self._addresses)
-            if location not in self._taken
-        )
+    def suggestion(self, discovered_node: str | None) -> dict[str, str]:
+        """Return a free bus and address for a new chip.
+
+        The buses of a discovered node come first. Next is the bus of the newest chip or, for the
+        first chip, the only real bus that is not a PC's SMBus. A simulated bus comes last.
+        """
+        buses = []
+        if discovered_node:
+            buses += [bus for bus in self._bus_names if split_node(bus)[0] == discovered_node]
+        likely = [bus for bus in self.real_buses if not self._bus_names[bus].startswith("SMBus")]
+        if self._taken:
+            newest_bus, _ = self._taken[-1]
+            buses.append(newest_bus)
+        elif len(likely) == 1:
+            buses += likely
+        buses += self._simulated_buses
+        candidates = product(buses, self._address_labels)
+        bus, address = next(pair for pair in candidates if pair not in self._taken)
         return {CONF_BUS: bus, CONF_ADDRESS: address}
 
 
-def wire_fields(current: Values) -> dict[Any, Any]:
-    """Return the field for what drives an IS31BL3228."""
-    field = vol.Required(CONF_CONNECTION, default=current.get(CONF_CONNECTION, SIMULATED))
+def _address_labels(model: I2cModel) -> dict[str, str]:
+    """Return a label for each address of a chip, which says how to wire the AD pin."""
+    hints = [f" (AD → {pin})" for pin in _AD_WIRING] if len(model.addresses) > 1 else [""]
     return {
-        field: fields.choice(
-            (Interface.SERIAL.value, Interface.GPIO.value, SIMULATED), CONF_CONNECTION
-        )
+        f"{address:#04x}": f"{address:#04x}{hint}"
+        for address, hint in zip(model.addresses, hints, strict=True)
     }
 
 
-def serial_form(device_files: DeviceFiles, current: Values) -> Form:
-    """Return the form for a serial port. Home Assistant's picker knows only this host's."""
+def _simulated_buses(buses_in_use: set[str]) -> list[str]:
+    """Return the simulated buses that have chips, and one that is still empty."""
+    names = (f"{SIMULATED}-{number}" if number > 1 else SIMULATED for number in count(1))
+    empty_bus = next(bus for bus in names if bus not in buses_in_use)
+    return sorted({empty_bus, *(bus for bus in buses_in_use if bus.startswith(SIMULATED))})
+
+
+def interface_fields(current: ConnectionData) -> dict[Any, Any]:
+    """Return the field that asks what drives an IS31BL3228."""
+    field = vol.Required(CONF_CONNECTION, default=current.get(CONF_CONNECTION, SIMULATED))
+    options = (Interface.SERIAL.value, Interface.GPIO.value, SIMULATED)
+    return {field: fields.choice(options, CONF_CONNECTION)}
+
+
+def serial_form(device_files: DeviceFiles, current: ConnectionData) -> Form:
+    """Return the form for a serial port."""
     ports = {port: port for port in device_files.ports}
-    on_nodes = any(split_node(port)[0] for port in ports)
-    selector = fields.device_file(ports) if on_nodes else SerialPortSelector()
+    # Home Assistant's own selector lists only the ports of this host.
+    has_node_ports = any(split_node(port)[0] for port in ports)
+    selector = fields.device_file(ports) if has_node_ports else SerialPortSelector()
     return Form({vol.Required(CONF_PORT): selector}, current)
 
 
-def gpio_form(device_files: DeviceFiles, current: Values) -> Form:
+def gpio_form(device_files: DeviceFiles, current: ConnectionData) -> Form:
     """Return the form for a GPIO line."""
-    chips = {chip: chip for chip in device_files.gpio_chips}
-    first = current.get(CONF_GPIO_CHIP, next(iter(chips), "/dev/gpiochip0"))
+    gpio_chips = {path: path for path in device_files.gpio_chips}
+    default = current.get(CONF_GPIO_CHIP, next(iter(gpio_chips), "/dev/gpiochip0"))
     schema = {
-        vol.Required(CONF_GPIO_CHIP, default=first): fields.device_file(chips),
+        vol.Required(CONF_GPIO_CHIP, default=default): fields.device_file(gpio_chips),
         vol.Required(CONF_GPIO_LINE): fields.gpio_line(),
     }
     return Form(schema, current)

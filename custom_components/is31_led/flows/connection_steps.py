@@ -1,7 +1,12 @@
-"""The steps that ask where a chip is and what is wired to it, for a new chip or a known one."""
+"""The config flow's steps that ask where a chip is and what is wired to it.
+
+An I2C chip has one form, "i2c". If the user does not know the colour order, the step "color"
+finds it and then returns to that form. For an IS31BL3228, the step "connection" leads to "serial"
+or "gpio". Each form is shown again until its input has passed the `ConnectionChecker`.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResult
@@ -13,155 +18,167 @@ import voluptuous as vol
 from ..config.connection import ConnectionData
 from ..const import CONF_CHIP, CONF_CONNECTION
 from ..engine import MODELS, SIMULATED, DeviceFiles, I2cModel, Interface
+from ..manager import async_get_manager
 from . import connection_form, fields, presets
-from .color_order import ColorOrder, NewChipBlinker, RunningChipBlinker
+from .color_order import ColorOrderFinder, NewChipBlinker, RunningChipBlinker
 from .connection_check import ConnectionChecker
-from .connection_form import Form, I2cForm
-from .fields import FormError
-from .layout_change import current_values
+from .connection_form import Form, I2cFields
+from .fields import FormError, UserInput
+from .layout_change import current_layout_values
 
-_OVERRULE = "overrule"
-
-type Input = dict[str, Any] | None
+_OVERRIDE_FIELD = "overrule"
 
 
 class ConnectionSteps(ConfigFlow, ABC):
-    """Asks until the place has passed its check. It stores nothing."""
+    """The base class of the config flow. It asks and checks, and the subclass stores."""
 
-    _chip: str
+    # The subclass sets these before it calls `_async_ask_for_connection`.
+    _chip: str  # a key of MODELS
+    _existing_entry: ConfigEntry | None = None  # the entry that is being reconfigured
+    _discovered_node: str | None = None
+
+    # The results, for `_finish`.
+    _form_input: Mapping[str, Any]  # what the user entered in the form for the connection
+    _entry_data: dict[str, Any]  # the checked connection, as it is stored
+
     _checker: ConnectionChecker
-    _moving: ConfigEntry | None = None
-    _node: str | None = None  # the one that was discovered
-    _typed: Mapping[str, Any]  # into the form for the place, while a further question is open
-    _checked: dict[str, Any]  # that place, as it is stored
-    _color_order: ColorOrder | None = None
+    _color_finder: ColorOrderFinder | None = None
 
     @abstractmethod
     def _finish(self) -> ConfigFlowResult:
-        """Store what was typed, or ask first if something would be lost, or raise FormError."""
+        """Store the results, or first ask for confirmation. Raise FormError to refuse them."""
 
     @property
-    def _current(self) -> ConnectionData:
-        return self._moving.data if self._moving else {}
+    def _current_data(self) -> ConnectionData:
+        return self._existing_entry.data if self._existing_entry else {}
 
-    async def _async_ask_where(self) -> ConfigFlowResult:
-        self._checker = ConnectionChecker(self.hass, self._moving)
+    @property
+    def _i2c_model(self) -> I2cModel:
+        model = MODELS[self._chip]
+        assert isinstance(model, I2cModel)
+        return model
+
+    async def _async_ask_for_connection(self) -> ConfigFlowResult:
+        self._checker = ConnectionChecker(self.hass, self._existing_entry)
         if isinstance(MODELS[self._chip], I2cModel):
             return await self.async_step_i2c()
         return await self.async_step_connection()
 
-    async def async_step_i2c(self, user_input: Input = None) -> ConfigFlowResult:
-        """Ask for the bus, the address and what is wired."""
+    async def async_step_i2c(self, user_input: UserInput = None) -> ConfigFlowResult:
+        """Ask for the bus, the address and what is wired to the chip."""
         if user_input is not None:
-            model = MODELS[self._chip]
-            assert isinstance(model, I2cModel)
-            user_input.setdefault(CONF_ADDRESS, f"{model.addresses[0]:#04x}")  # it was not asked
-        return await self._async_wire_step(Interface.I2C, user_input, self._i2c_form)
+            # The field is hidden for a chip that has only one address.
+            user_input.setdefault(CONF_ADDRESS, f"{self._i2c_model.addresses[0]:#04x}")
+        return await self._async_interface_step(Interface.I2C, user_input)
 
-    def _i2c_form(self, device_files: DeviceFiles, current: ConnectionData) -> Form:
-        model = MODELS[self._chip]
-        assert isinstance(model, I2cModel)
-        buses = I2cForm(model, device_files, [entry.data for entry in self._checker.others])
-        schema = {
-            fields.shown_if(marker != CONF_ADDRESS or len(model.addresses) > 1, marker): selector
-            for marker, selector in buses.schema(current).items()
-        }
-        if self._checker.refused:
-            schema[vol.Optional(_OVERRULE, default=False)] = BooleanSelector()
-        schema |= (presets.layout_fields if current else presets.preset_fields)(self._chip)
-        notice = None if buses.real_buses or self._node else FormError("only_simulated")
-        if entry := self._moving:
-            return Form(schema, {**current, **current_values(entry)}, notice)
-        return Form(schema, buses.suggestion(self._node), notice)
-
-    async def async_step_connection(self, user_input: Input = None) -> ConfigFlowResult:
-        """Ask what drives an IS31BL3228's one control pin."""
+    async def async_step_connection(self, user_input: UserInput = None) -> ConfigFlowResult:
+        """Ask what drives the one control pin of an IS31BL3228."""
         if user_input is None:
-            schema = vol.Schema(connection_form.wire_fields(self._current))
+            schema = vol.Schema(connection_form.interface_fields(self._current_data))
             return self.async_show_form(step_id="connection", data_schema=schema)
         if user_input[CONF_CONNECTION] == Interface.SERIAL:
             return await self.async_step_serial()
         if user_input[CONF_CONNECTION] == Interface.GPIO:
             return await self.async_step_gpio()
-        self._typed, self._checked = {}, {CONF_CHIP: self._chip, CONF_CONNECTION: SIMULATED}
+        self._form_input = {}
+        self._entry_data = {CONF_CHIP: self._chip, CONF_CONNECTION: SIMULATED}
         return self._finish()
 
-    async def async_step_serial(self, user_input: Input = None) -> ConfigFlowResult:
+    async def async_step_serial(self, user_input: UserInput = None) -> ConfigFlowResult:
         """Ask for the serial port."""
-        return await self._async_wire_step(
-            Interface.SERIAL, user_input, connection_form.serial_form
-        )
+        return await self._async_interface_step(Interface.SERIAL, user_input)
 
-    async def async_step_gpio(self, user_input: Input = None) -> ConfigFlowResult:
+    async def async_step_gpio(self, user_input: UserInput = None) -> ConfigFlowResult:
         """Ask for the GPIO line."""
-        return await self._async_wire_step(Interface.GPIO, user_input, connection_form.gpio_form)
+        return await self._async_interface_step(Interface.GPIO, user_input)
 
-    async def _async_wire_step(
-        self,
-        wire: Interface,
-        user_input: Input,
-        build: Callable[[DeviceFiles, ConnectionData], Form],
-    ) -> ConfigFlowResult:
-        """Finish with a form's input, or show the form, with the reason if that was refused."""
-        if user_input is None:
-            return await self._async_show_wire(wire, build)
-        overrule, self._typed = user_input.pop(_OVERRULE, False), user_input
-        location = {CONF_CHIP: self._chip, CONF_CONNECTION: wire, **user_input}
-        try:
-            self._checked = await self._checker.async_check(location, overrule=overrule)
-            if user_input.get(presets.LAYOUT) == presets.UNKNOWN_ORDER:
-                return await self.async_step_color()
-            return self._finish()
-        except FormError as error:
-            return await self._async_show_wire(wire, build, user_input, error)
-
-    async def _async_show_wire(
-        self,
-        wire: Interface,
-        build: Callable[[DeviceFiles, ConnectionData], Form],
-        typed: Mapping[str, Any] | None = None,
-        refusal: FormError | None = None,
-    ) -> ConfigFlowResult:
-        form = build(await self._checker.async_list_device_files(), self._current)
-        refusal = refusal or form.notice
-        return self.async_show_form(
-            step_id=wire.value,
-            data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(form.schema), typed or form.values
-            ),
-            errors=refusal.errors if refusal else None,
-            description_placeholders=refusal.placeholders if refusal else None,
-        )
-
-    async def _async_back_to_i2c(
-        self, typed: Mapping[str, Any], refusal: FormError | None = None
-    ) -> ConfigFlowResult:
-        return await self._async_show_wire(Interface.I2C, self._i2c_form, typed, refusal)
-
-    async def async_step_color(self, user_input: Input = None) -> ConfigFlowResult:
-        """Ask which colour blinks, and in the end go back with the layout filled in."""
-        if user_input is None or not self._color_order:
-            self._color_order = ColorOrder(
-                RunningChipBlinker(self.hass, self._moving.entry_id)
-                if self._moving
-                else NewChipBlinker(self.hass, self.flow_id, self._checked)
+    async def async_step_color(self, user_input: UserInput = None) -> ConfigFlowResult:
+        """Ask which colour blinks. At the end, return to the I2C form with the layout filled in."""
+        if user_input is None or not self._color_finder:
+            self._color_finder = ColorOrderFinder(
+                RunningChipBlinker(self.hass, self._existing_entry.entry_id)
+                if self._existing_entry
+                else NewChipBlinker(self.hass, self.flow_id, self._entry_data)
             )
         try:
-            layout = await self._color_order.async_next(user_input)
+            layout = await self._color_finder.async_next(user_input)
         except FormError as error:
-            return await self._async_back_to_i2c(self._typed, error)
+            return await self._async_show_interface_form(Interface.I2C, self._form_input, error)
         if layout:
-            return await self._async_back_to_i2c({**self._typed, presets.LAYOUT: layout})
+            return await self._async_show_interface_form(
+                Interface.I2C, {**self._form_input, presets.LAYOUT: layout}
+            )
         return self.async_show_form(
             step_id="color",
-            data_schema=self._color_order.schema,
-            description_placeholders={"output": str(self._color_order.output)},
+            data_schema=self._color_finder.schema,
+            description_placeholders={"output": str(self._color_finder.output)},
             last_step=False,
         )
 
     @callback
     @override
     def async_remove(self) -> None:
-        """End a blink as the dialog is closed."""
-        if self._color_order:
-            self.hass.async_create_task(self._color_order.blinker.async_stop())
+        """Stop any blinking when the dialog is closed."""
+        if self._color_finder:
+            self.hass.async_create_task(self._color_finder.blinker.async_stop())
+
+    async def _async_interface_step(
+        self, interface: Interface, user_input: UserInput
+    ) -> ConfigFlowResult:
+        """Show an interface's form, or check its input and go on."""
+        if user_input is None:
+            return await self._async_show_interface_form(interface)
+        override_check = user_input.pop(_OVERRIDE_FIELD, False)
+        self._form_input = user_input
+        entered = {CONF_CHIP: self._chip, CONF_CONNECTION: interface, **user_input}
+        try:
+            self._entry_data = await self._checker.async_check(entered, override=override_check)
+            if user_input.get(presets.LAYOUT) == presets.UNKNOWN_ORDER:
+                return await self.async_step_color()
+            return self._finish()
+        except FormError as error:
+            return await self._async_show_interface_form(interface, user_input, error)
+
+    async def _async_show_interface_form(
+        self,
+        interface: Interface,
+        entered: Mapping[str, Any] | None = None,
+        error: FormError | None = None,
+    ) -> ConfigFlowResult:
+        build_form = {
+            Interface.I2C: self._i2c_form,
+            Interface.SERIAL: connection_form.serial_form,
+            Interface.GPIO: connection_form.gpio_form,
+        }[interface]
+        device_files = await async_get_manager(self.hass).transports.async_list_device_files()
+        form = build_form(device_files, self._current_data)
+        error = error or form.notice
+        return self.async_show_form(
+            step_id=interface.value,
+            data_schema=self.add_suggested_values_to_schema(
+                vol.Schema(form.schema), entered or form.suggested_values
+            ),
+            errors=error.errors if error else None,
+            description_placeholders=error.placeholders if error else None,
+        )
+
+    def _i2c_form(self, device_files: DeviceFiles, current: ConnectionData) -> Form:
+        other_chips = [entry.data for entry in self._checker.other_entries]
+        i2c_fields = I2cFields(self._i2c_model, device_files, other_chips)
+        has_address_choice = len(self._i2c_model.addresses) > 1
+        schema = {
+            fields.shown_if(marker != CONF_ADDRESS or has_address_choice, marker): selector
+            for marker, selector in i2c_fields.schema(current).items()
+        }
+        if self._checker.can_override:
+            schema[vol.Optional(_OVERRIDE_FIELD, default=False)] = BooleanSelector()
+
+        if self._existing_entry:
+            schema |= presets.layout_fields(self._chip)
+            suggested = {**current, **current_layout_values(self._existing_entry)}
+        else:
+            schema |= presets.preset_fields(self._chip)
+            suggested = i2c_fields.suggestion(self._discovered_node)
+
+        only_simulated = not i2c_fields.real_buses and not self._discovered_node
+        return Form(schema, suggested, FormError("only_simulated") if only_simulated else None)

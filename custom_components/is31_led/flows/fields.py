@@ -1,4 +1,4 @@
-"""Form fields that several flows use."""
+"""Selectors and text helpers that several flows use, and the error for refused input."""
 
 from collections.abc import Iterable, Mapping
 from string import punctuation
@@ -17,39 +17,44 @@ from homeassistant.helpers.selector import (
 from ..engine import ChipError
 from ..errors import placeholders
 
+type UserInput = dict[str, Any] | None  # None while a form has not been submitted
+
 
 class FormError(Exception):
-    """Input that is refused, with what the form needs to say why."""
+    """A form's input is refused. The step catches this error and shows the form again.
+
+    `key` is the message's translation key, and `values` fill its placeholders. The message is
+    shown at `field`, or at the top of the form for "base".
+    """
 
     def __init__(self, key: str, field: str = "base", **values: str) -> None:
-        """Take the message's translation key, its field and its placeholders."""
         super().__init__(key)
         self.errors = {field: key}
         self.placeholders = values
 
     @classmethod
     def from_chip_error(cls, error: ChipError) -> FormError:
-        """Return the driver's error as a form's."""
+        """Return the form error that reports an error of the engine."""
         return cls(error.cause.value, **placeholders(error))
 
 
-def as_markdown(text: str) -> str:
-    """Return a user's text so that a description, which is Markdown, shows it as it is."""
-    return "".join(f"&#{ord(each)};" if each in punctuation else each for each in text)
+def escape_markdown(text: str) -> str:
+    """Escape a user's text for a form's description, which is rendered as Markdown."""
+    return "".join(f"&#{ord(char)};" if char in punctuation else char for char in text)
 
 
-def as_list(names: Iterable[str]) -> str:
-    """Return users' names for a description, or a dash for none."""
-    return ", ".join(map(as_markdown, names)) or "\N{EN DASH}"
+def format_names(names: Iterable[str]) -> str:
+    """Return names as a list for a form's description, or a dash if there are none."""
+    return ", ".join(map(escape_markdown, names)) or "\N{EN DASH}"
 
 
 def shown_if(condition: bool | Mapping[str, str], marker: Any) -> Any:
-    """Return a field that is left out unless a condition holds. On 2026.10, it always shows."""
+    """Make a field visible only while a condition holds. Home Assistant 2026.10 ignores this."""
     marker.visible = condition
     return marker
 
 
-def tidy(text: str) -> str:
+def normalize_spaces(text: str) -> str:
     """Return typed text with single spaces and none around it."""
     return " ".join(text.split())
 
@@ -59,29 +64,29 @@ def choice(
     translation_key: str,
     mode: SelectSelectorMode = SelectSelectorMode.DROPDOWN,
 ) -> SelectSelector:
-    """Return a choice of one among translated values."""
+    """Return a selector for one of several options, whose labels are translated."""
     return SelectSelector(
         SelectSelectorConfig(options=list(options), translation_key=translation_key, mode=mode)
     )
 
 
-def labelled(labels: Mapping[str, str]) -> list[SelectOptionDict]:
-    """Return options from their labels by value."""
+def labelled_options(labels: Mapping[str, str]) -> list[SelectOptionDict]:
+    """Return a selector's options, given the label of each value."""
     return [SelectOptionDict(value=value, label=label) for value, label in labels.items()]
 
 
 def device_file(labels: Mapping[str, str]) -> SelectSelector:
-    """Return a choice of a device file that is listed or typed."""
+    """Return a selector that lists device files, and also accepts a typed path."""
     return SelectSelector(
         SelectSelectorConfig(
-            options=labelled(labels), custom_value=True, mode=SelectSelectorMode.DROPDOWN
+            options=labelled_options(labels), custom_value=True, mode=SelectSelectorMode.DROPDOWN
         )
     )
 
 
-def number(least: float, most: float, unit: str = "", step: float = 1) -> NumberSelector:
+def number(minimum: float, maximum: float, unit: str = "", step: float = 1) -> NumberSelector:
     """Return a box for a number."""
-    config = NumberSelectorConfig(min=least, max=most, step=step, mode=NumberSelectorMode.BOX)
+    config = NumberSelectorConfig(min=minimum, max=maximum, step=step, mode=NumberSelectorMode.BOX)
     if unit:
         config["unit_of_measurement"] = unit
     return NumberSelector(config)

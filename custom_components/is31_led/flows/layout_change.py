@@ -1,21 +1,34 @@
-"""Gives a chip that is in use another layout or number of lights, and keeps all that it can."""
+"""Gives an existing chip another layout or another number of lights, for the Reconfigure form.
+
+The change keeps as much as it can, so that entity ids and automations go on working. It compares
+the old series of lights with the new one, slot by slot (see `config/layouts.py`):
+
+- A light whose slot still exists is kept and rewired: the third light stays the third light.
+  Only a change between single-colour and multi-colour lights replaces it.
+- A slot without such a light gets a new one, which also joins the chip's main row.
+- The other lights of the old series are removed. In rows, they are replaced by the lights that
+  now have their outputs.
+
+Lights beyond both series are left alone. If only the count is given, so are the earlier lights.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 
 from ..config.chip import ChipConfig, LightConfig, output_key
-from ..config.layouts import LAYOUTS, SINGLE_LEDS, nearest_run
-from ..config.lights import balance_fields
+from ..config.layouts import LAYOUTS, SINGLE_LEDS, LightSeries, best_matching_series
+from ..config.lights import LightData, balance_fields
 from ..config.rows import (
     LightId,
+    Replacements,
     all_rows,
-    as_stored,
     async_set_members,
+    default_row_data,
     listed_members,
     with_replacements,
 )
@@ -23,9 +36,7 @@ from ..const import (
     CONF_CHIP,
     CONF_HIGHEST,
     CONF_KIND,
-    CONF_LIGHTS,
     CONF_LOWEST,
-    CONF_STEP,
     CONF_TINT,
     CONF_UNUSED_OUTPUTS,
     SINGLE,
@@ -34,161 +45,118 @@ from ..const import (
 )
 from ..engine import KINDS
 from . import wiring
-from .confirmation import name_of
+from .confirmation import display_name
 from .fields import FormError
-from .presets import COUNT, LAYOUT, read_run
+from .presets import COUNT, LAYOUT, read_series
 
 
-def current_values(entry: ConfigEntry) -> dict[str, Any]:
-    """Return the layout and the count, each only if submitting it would change nothing."""
+def current_layout_values(entry: ConfigEntry) -> dict[str, Any]:
+    """Return the layout and the count to suggest, each only if submitting it changes nothing."""
     config = ChipConfig.from_entry(entry)
-    run = nearest_run(config.lights, config.model.outputs)
-    lights = run.among(config.lights)
-    if _is_bare(entry) or not lights or len(lights) != run.count:
+    series = best_matching_series(config.lights, config.model.outputs)
+    lights = series.lights_within(config.lights)
+    if _has_only_default_lights(entry) or not lights or len(lights) != series.count:
         return {}
-    regular = all(map(run.layout.describes, lights))
-    return {COUNT: run.count} | ({LAYOUT: run.layout.name} if regular else {})
+    if all(map(series.layout.matches, lights)):
+        return {COUNT: series.count, LAYOUT: series.layout.name}
+    return {COUNT: series.count}
 
 
-def _is_bare(entry: ConfigEntry) -> bool:
+def _has_only_default_lights(entry: ConfigEntry) -> bool:
+    """Return whether a chip has no named light, no row and no unused output."""
     return not entry.subentries and not entry.options.get(CONF_UNUSED_OUTPUTS)
 
 
+def _new_subentry(subentry_type: str, title: str, data: Mapping[str, Any]) -> ConfigSubentry:
+    return ConfigSubentry(
+        data=MappingProxyType(data), subentry_type=subentry_type, title=title, unique_id=None
+    )
+
+
+class _PlannedRow(NamedTuple):
+    """A row, with the members that it has after the change."""
+
+    owner: ConfigEntry
+    subentry: ConfigSubentry
+    members: list[LightId]
+
+
 class LayoutChange:
-    """What a layout and a count would change. A count alone spares the earlier lights."""
+    """A planned change of layout. Nothing is stored until `async_apply` is called."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, typed: Mapping[str, Any]) -> None:
-        """Work it out from a form's input, or raise FormError. Nothing changes yet."""
-        self._hass, self._entry = hass, entry
-        config = self._config = ChipConfig.from_entry(entry)
-        old = self._old = nearest_run(config.lights, config.model.outputs)
-        layout = LAYOUTS.get(typed.get(LAYOUT, ""), old.layout)
-        same_count = old.count if layout.width == old.layout.width else None
-        new = self._new = read_run(entry.data[CONF_CHIP], layout, typed.get(COUNT, same_count))
+    def __init__(
+        self, hass: HomeAssistant, entry: ConfigEntry, user_input: Mapping[str, Any]
+    ) -> None:
+        """Plan the change that a form's input asks for, or raise FormError."""
+        self._hass = hass
+        self._entry = entry
+        self._config = config = ChipConfig.from_entry(entry)
+        self._old = old = best_matching_series(config.lights, config.model.outputs)
+        self._new = new = self._read_new_series(user_input)
 
-        self._slots = range(0 if LAYOUT in typed else min(old.count, new.count), new.count)
-        start = self._slots.start * layout.width
-        affected = set(range(start + 1, max(old.reach, new.reach) + 1))
-        touched = [each for each in config.lights if min(each.outputs) in affected]
-        self._kept = self._assign(touched)
-        self._removed = [each for each in touched if each not in self._kept.values()]
+        # The slots that are wired anew, and the outputs and lights that this affects.
+        first_slot = 0 if LAYOUT in user_input else min(old.count, new.count)
+        self._slots = range(first_slot, new.count)
+        first_output = new.layout.outputs(first_slot).start
+        needed_outputs = set(range(first_output, new.last_output + 1))
+        affected_outputs = set(range(first_output, max(old.last_output, new.last_output) + 1))
+        affected = [light for light in config.lights if min(light.outputs) in affected_outputs]
+        unaffected_by_output = {
+            output: light
+            for light in config.lights
+            if light not in affected
+            for output in light.outputs
+        }
+        if taken := min(needed_outputs & unaffected_by_output.keys(), default=None):
+            holder = display_name(hass, entry, unaffected_by_output[taken])
+            raise FormError("output_taken", output=str(taken), holder=holder)
+
+        self._kept = self._choose_kept_lights(affected)
+        self._removed = [light for light in affected if light not in self._kept.values()]
         self._added = {
-            slot: self._new_subentry(SUBENTRY_LIGHT, f" {slot + 1}", layout.light(slot))
+            slot: _new_subentry(
+                SUBENTRY_LIGHT, f"{entry.title} {slot + 1}", new.layout.light_data(slot)
+            )
             for slot in self._slots
-            if slot not in self._kept and layout is not SINGLE_LEDS
+            if slot not in self._kept and new.layout is not SINGLE_LEDS
         }
 
-        wanted = set(range(start + 1, new.reach + 1))
-        spared = {n: each for each in config.lights if each not in touched for n in each.outputs}
-        if taken := min(wanted & spared.keys(), default=None):
-            raise FormError("output_taken", output=str(taken), holder=self._name(spared[taken]))
-        freed = affected.union(*(each.outputs for each in touched))
-        self._unused = (config.settings.unused_outputs | freed) - wanted - spared.keys()
-        self._check_settings(wanted)
-
-    def _assign(self, lights: list[LightConfig]) -> dict[int, LightConfig]:
-        """Return the lights that live on, by slot. The third stays the third, in any layout."""
-        old, new = self._old.layout, self._new.layout
-        kept: dict[int, LightConfig] = {}
-        for light in sorted(lights, key=old.describes, reverse=True):
-            slot = (old if light.fixture.kind == old.kind else new).slot_of(light)
-            if slot in self._slots and (light.fixture.kind == SINGLE) == (new.kind == SINGLE):
-                kept.setdefault(slot, light)
-        return kept
-
-    def _new_subentry(self, kind: str, suffix: str, data: Mapping[str, Any]) -> ConfigSubentry:
-        title = f"{self._entry.title}{suffix}"
-        return ConfigSubentry(
-            data=MappingProxyType(data), subentry_type=kind, title=title, unique_id=None
-        )
-
-    def _check_settings(self, wanted: set[int]) -> None:
-        settings = replace(self._config.settings, unused_outputs=self._unused)
-        if self._new.layout is not SINGLE_LEDS and (undimmed := wanted & settings.dc_outputs):
-            raise FormError("output_dc", output=str(min(undimmed)))
-        wiring.check_limit(self._config.model, settings)
-
-    def _key(self, slot: int) -> str:
-        if slot in self._kept:
-            return self._kept[slot].key
-        return self._added[slot].subentry_id if slot in self._added else output_key(slot + 1)
-
-    def _rewired(self, slot: int, stored: Mapping[str, Any]) -> dict[str, Any]:
-        kind = KINDS[self._new.layout.kind]
-        tuning = {CONF_LOWEST, CONF_HIGHEST, CONF_TINT, *balance_fields(kind), *kind.kelvins}
-        return {key: stored[key] for key in stored if key in tuning} | {
-            **self._new.layout.light(slot)
-        }
-
-    def _name(self, light: LightConfig) -> str:
-        return name_of(self._hass, self._entry, light)
+        freed_outputs = affected_outputs.union(*(light.outputs for light in affected))
+        used_outputs = needed_outputs | unaffected_by_output.keys()
+        self._unused_outputs = (config.settings.unused_outputs | freed_outputs) - used_outputs
+        self._check_settings(needed_outputs)
 
     @property
-    def removed(self) -> list[str]:
-        """Return the names of the lights that would go, and of the rows that would have none."""
-        emptied = [row.title for _, row, members in self._rows() if not members]
-        return [*map(self._name, self._removed), *emptied]
+    def removed_names(self) -> list[str]:
+        """Return the names of the lights to be removed, and of the rows that become empty."""
+        lights = [display_name(self._hass, self._entry, light) for light in self._removed]
+        return lights + [row.subentry.title for row in self._planned_rows() if not row.members]
 
     @property
-    def overwritten(self) -> list[str]:
-        """Return the names of the lights that would lose a user's own outputs or tuning."""
+    def overwritten_names(self) -> list[str]:
+        """Return the names of the kept lights that lose outputs or tuning that a user chose."""
         names = []
         for slot, light in self._kept.items():
             if subentry := self._entry.subentries.get(light.key):
                 rewired = self._rewired(slot, subentry.data)
-                dropped = subentry.data.keys() - rewired.keys() - {CONF_KIND, *light.kind.colors}
-                if rewired != subentry.data and (dropped or not self._old.layout.describes(light)):
-                    names.append(self._name(light))
+                tuning_keys = subentry.data.keys() - {CONF_KIND, *light.kind.colors}
+                loses_tuning = bool(tuning_keys - rewired.keys())
+                has_custom_wiring = not self._old.layout.matches(light)
+                if rewired != subentry.data and (loses_tuning or has_custom_wiring):
+                    names.append(display_name(self._hass, self._entry, light))
         return names
-
-    def _rows(self) -> list[tuple[ConfigEntry, ConfigSubentry, list[LightId]]]:
-        """Return each row, after its entry, with the members that it would have."""
-        layout, chip = self._new.layout, self._entry
-        holders = {n: self._key(slot) for slot in self._slots for n in layout.outputs(slot)}
-        replacements = {
-            light.key: list(
-                dict.fromkeys(holders[n] for n in sorted(light.outputs) if n in holders)
-            )
-            for light in self._removed
-        }
-        own_row, rows = self._own_row(), []
-        for owner, row in all_rows(self._hass):
-            members = with_replacements(listed_members(owner, row), chip, replacements)
-            rows.append((owner, row, self._grown(members) if row is own_row else members))
-        return rows
-
-    def _own_row(self) -> ConfigSubentry | None:
-        """Return the row that has the chip's name, or else the oldest that holds all its lights."""
-        chip, rows = self._entry, self._entry.get_subentries_of_type(SUBENTRY_ROW)
-        lights = {LightId(chip.entry_id, each.key) for each in self._old.among(self._config.lights)}
-        named = [row for row in rows if row.title == chip.title]
-        whole = [row for row in rows if lights.issubset(listed_members(chip, row))]
-        return next(iter(named + whole), None)
-
-    def _grown(self, members: list[LightId]) -> list[LightId]:
-        """Add the new lights beyond the chip's last one, whichever way the row lists them."""
-        chip_id = self._entry.entry_id
-        fresh = (
-            LightId(chip_id, self._key(slot)) for slot in self._slots if slot not in self._kept
-        )
-        added = [each for each in fresh if each not in members]
-        own = [index for index, each in enumerate(members) if each.entry_id == chip_id]
-        starts = {light.key: min(light.outputs) for light in self._config.lights}
-        order = [starts[key] for index in own if (key := members[index].key) in starts]
-        if order and order[0] > order[-1]:
-            return [*members[: own[0]], *reversed(added), *members[own[0] :]]
-        end = own[-1] + 1 if own else len(members)
-        return [*members[:end], *added, *members[end:]]
 
     @callback
     def async_apply(self) -> dict[str, Any]:
-        """Change the lights and the rows, and return the options that the entry must have now."""
-        entries, entry, was_bare = self._hass.config_entries, self._entry, _is_bare(self._entry)
-        for owner, row, members in self._rows():
-            if members:
-                async_set_members(self._hass, owner, row, members)
+        """Store the lights and the rows. Return the options, which the caller must store."""
+        entries = self._hass.config_entries
+        entry = self._entry
+        needs_main_row = _has_only_default_lights(entry)
+        for row in self._planned_rows():
+            if row.members:
+                async_set_members(self._hass, row.owner, row.subentry, row.members)
             else:
-                entries.async_remove_subentry(owner, row.subentry_id)
+                entries.async_remove_subentry(row.owner, row.subentry.subentry_id)
         for light in self._removed:
             if light.name:
                 entries.async_remove_subentry(entry, light.key)
@@ -198,12 +166,107 @@ class LayoutChange:
                 entries.async_update_subentry(entry, subentry, data=data)
         for subentry in self._added.values():
             entries.async_add_subentry(entry, subentry)
-        if was_bare:
-            entries.async_add_subentry(entry, self._first_row())
-        return {**entry.options, CONF_UNUSED_OUTPUTS: list(map(str, sorted(self._unused)))}
+        if needs_main_row:  # as for a chip that is added with a layout
+            data = default_row_data(map(self._key_in_slot, range(self._new.count)))
+            entries.async_add_subentry(entry, _new_subentry(SUBENTRY_ROW, entry.title, data))
+        return {**entry.options, CONF_UNUSED_OUTPUTS: list(map(str, sorted(self._unused_outputs)))}
 
-    def _first_row(self) -> ConfigSubentry:
-        """Return the row of all, which a chip gets as when it is added with a layout."""
-        members = [LightId(self._entry.entry_id, self._key(n)) for n in range(self._new.count)]
-        data = {CONF_LIGHTS: as_stored(self._entry, members), CONF_STEP: 0}
-        return self._new_subentry(SUBENTRY_ROW, "", data)
+    # Lights
+
+    def _read_new_series(self, user_input: Mapping[str, Any]) -> LightSeries:
+        """Return the series asked for. The count stays unless the lights change in size."""
+        old = self._old
+        layout = LAYOUTS.get(user_input.get(LAYOUT, ""), old.layout)
+        same_size = layout.outputs_per_light == old.layout.outputs_per_light
+        count = user_input.get(COUNT, old.count if same_size else None)
+        return read_series(self._entry.data[CONF_CHIP], layout, count)
+
+    def _choose_kept_lights(self, lights: list[LightConfig]) -> dict[int, LightConfig]:
+        """Return the lights to keep, by slot. A light that matches the old layout is preferred."""
+        old_layout = self._old.layout
+        new_layout = self._new.layout
+        kept: dict[int, LightConfig] = {}
+        for light in sorted(lights, key=old_layout.matches, reverse=True):
+            kind = light.fixture.kind
+            slot = (old_layout if kind == old_layout.kind else new_layout).slot_of(light)
+            can_be_rewired = (kind == SINGLE) == (new_layout.kind == SINGLE)
+            if slot in self._slots and can_be_rewired:
+                kept.setdefault(slot, light)
+        return kept
+
+    def _check_settings(self, needed_outputs: set[int]) -> None:
+        """Raise FormError if the new lights conflict with DC mode or with the current limit."""
+        settings = replace(self._config.settings, unused_outputs=self._unused_outputs)
+        dc_outputs = needed_outputs & settings.dc_outputs
+        if dc_outputs and self._new.layout is not SINGLE_LEDS:
+            raise FormError("output_dc", output=str(min(dc_outputs)))
+        wiring.check_current_limit(self._config.model, settings)
+
+    def _key_in_slot(self, slot: int) -> str:
+        """Return the key of the light that a slot has after the change."""
+        if slot in self._kept:
+            return self._kept[slot].key
+        if slot in self._added:
+            return self._added[slot].subentry_id
+        return output_key(slot + 1)
+
+    def _rewired(self, slot: int, stored: LightData) -> dict[str, Any]:
+        """Return a kept light's new data: its slot's wiring, and the tuning that still applies."""
+        kind = KINDS[self._new.layout.kind]
+        tuning_keys = {CONF_LOWEST, CONF_HIGHEST, CONF_TINT, *balance_fields(kind), *kind.kelvins}
+        tuning = {key: value for key, value in stored.items() if key in tuning_keys}
+        return {**tuning, **self._new.layout.light_data(slot)}
+
+    # Rows
+
+    def _planned_rows(self) -> list[_PlannedRow]:
+        """Return the rows of all chips, because any row can hold lights of this chip."""
+        replacements = self._replacements()
+        main_row = self._main_row()
+        rows = []
+        for owner, row in all_rows(self._hass):
+            members = with_replacements(listed_members(owner, row), self._entry, replacements)
+            if row is main_row:
+                members = self._with_new_lights(members)
+            rows.append(_PlannedRow(owner, row, members))
+        return rows
+
+    def _replacements(self) -> Replacements:
+        """Map each removed light to the lights that get its outputs."""
+        new_keys = {
+            output: self._key_in_slot(slot)
+            for slot in self._slots
+            for output in self._new.layout.outputs(slot)
+        }
+        replacements = {}
+        for light in self._removed:
+            keys = [new_keys[output] for output in sorted(light.outputs) if output in new_keys]
+            replacements[light.key] = list(dict.fromkeys(keys))
+        return replacements
+
+    def _main_row(self) -> ConfigSubentry | None:
+        """Return the row that has the chip's name, or else the oldest with the whole old series."""
+        entry = self._entry
+        rows = entry.get_subentries_of_type(SUBENTRY_ROW)
+        old_lights = self._old.lights_within(self._config.lights)
+        old_ids = {LightId(entry.entry_id, light.key) for light in old_lights}
+        named = [row for row in rows if row.title == entry.title]
+        complete = [row for row in rows if old_ids.issubset(listed_members(entry, row))]
+        return next(iter(named + complete), None)
+
+    def _with_new_lights(self, members: list[LightId]) -> list[LightId]:
+        """Insert the new lights next to the chip's last light, whichever way the row runs."""
+        entry_id = self._entry.entry_id
+        new_slots = [slot for slot in self._slots if slot not in self._kept]
+        new_lights = [LightId(entry_id, self._key_in_slot(slot)) for slot in new_slots]
+        missing = [light for light in new_lights if light not in members]
+
+        indexes = [index for index, member in enumerate(members) if member.entry_id == entry_id]
+        first_outputs = {light.key: min(light.outputs) for light in self._config.lights}
+        keys = [members[index].key for index in indexes]
+        outputs = [first_outputs[key] for key in keys if key in first_outputs]
+        if outputs and outputs[0] > outputs[-1]:  # the row lists the chip's lights backwards
+            start = indexes[0]
+            return [*members[:start], *reversed(missing), *members[start:]]
+        end = indexes[-1] + 1 if indexes else len(members)
+        return [*members[:end], *missing, *members[end:]]

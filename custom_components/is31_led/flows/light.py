@@ -1,4 +1,8 @@
-"""Adds and edits a named light."""
+"""The subentry flow that adds or edits a named light.
+
+The first step asks for a name and a kind. The step "outputs" asks for the outputs of each colour
+and for fine tuning. The step "confirm" follows if the light displaces default lights in use.
+"""
 
 from typing import Any, override
 
@@ -24,29 +28,32 @@ from ..const import (
 from ..engine import KINDS, MODELS, LightKind, requests
 from ..manager import async_get_manager
 from . import fields, wiring
-from .confirmation import Confirmation, missed_lights
-from .fields import FormError
+from .confirmation import Confirmation, default_lights_in_use
+from .fields import FormError, UserInput
 from .outputs_field import OutputsSelector, read_outputs
 from .subentry import SubentryFlow
 
-_BLINK = "blink"
-_TUNING = "tuning"
+_BLINK_FIELD = "blink"
+_TUNING_SECTION = "tuning"
 
 
 def _tuning_fields(kind: LightKind) -> dict[str, tuple[float, Any]]:
-    """Return each optional field's default and selector."""
+    """Return the default value and the selector of each field for fine tuning."""
     kelvin = fields.number(1000, 12000, UnitOfTemperature.KELVIN)
-    share = fields.number(0.1, 100, PERCENTAGE, 0.1)
+    percent = fields.number(0.1, 100, PERCENTAGE, 0.1)
     return {
         CONF_LOWEST: (0, fields.number(0, 100, PERCENTAGE, 0.1)),
-        CONF_HIGHEST: (100, share),
-        **dict.fromkeys(balance_fields(kind), (100, share)),
+        CONF_HIGHEST: (100, percent),
+        **dict.fromkeys(balance_fields(kind), (100, percent)),
         **{field: (default, kelvin) for field, default in kind.kelvins.items()},
     }
 
 
 class _KindSelector(SelectSelector):
-    """Offers some kinds and takes any, so that the form can say why another does not fit."""
+    """A field that offers the kinds for which there are enough free outputs.
+
+    It accepts every kind, so that the flow can refuse one with a translated message.
+    """
 
     @override
     def __call__(self, data: Any) -> Any:
@@ -54,44 +61,43 @@ class _KindSelector(SelectSelector):
 
 
 class LightFlow(SubentryFlow):
-    """Asks for a name and a kind, then for that kind's outputs."""
+    """The flow for a named light."""
 
     _name: str
     _kind: str
-    _typed: dict[str, Any]  # into the form for the outputs, while the question is open
+    _outputs_input: dict[str, Any]  # kept while the step "confirm" is shown
 
     def __init__(self) -> None:
-        """Start with no question asked."""
         self._confirmation = Confirmation()
 
     @property
     def _stored(self) -> LightData:
+        """Return the name and the data of the light being edited. A new light has none."""
         return {CONF_NAME: edited.title, **edited.data} if (edited := self._edited) else {}
 
-    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
+    async def async_step_user(self, user_input: UserInput = None) -> SubentryFlowResult:
         """Ask for the name and the kind."""
-        errors = {}
-        fitting = [
-            key for key, kind in KINDS.items() if len(self._offered(key)) >= len(kind.colors)
+        possible_kinds = [
+            name
+            for name, kind in KINDS.items()
+            if len(self._usable_outputs(name)) >= len(kind.colors)
         ]
-        if not fitting:
+        if not possible_kinds:
             return self.async_abort(reason="no_free_outputs")
+        errors = {}
         if user_input is not None:
-            self._name, self._kind = fields.tidy(user_input[CONF_NAME]), user_input[CONF_KIND]
+            self._name = fields.normalize_spaces(user_input[CONF_NAME])
+            self._kind = user_input[CONF_KIND]
             if not self._name:
                 errors[CONF_NAME] = "name_missing"
-            elif self._kind not in fitting:
+            elif self._kind not in possible_kinds:
                 errors["base"] = "too_few_outputs"
             else:
                 return await self.async_step_outputs()
-        kind = vol.Required(CONF_KIND, default=self._stored.get(CONF_KIND, SINGLE))
+        kind_field = vol.Required(CONF_KIND, default=self._stored.get(CONF_KIND, SINGLE))
+        kinds = fields.choice(possible_kinds, CONF_KIND, SelectSelectorMode.LIST)
         schema = vol.Schema(
-            {
-                vol.Required(CONF_NAME): TextSelector(),
-                kind: _KindSelector(
-                    fields.choice(fitting, CONF_KIND, SelectSelectorMode.LIST).config
-                ),
-            }
+            {vol.Required(CONF_NAME): TextSelector(), kind_field: _KindSelector(kinds.config)}
         )
         return self.async_show_form(
             step_id=self.source,
@@ -102,62 +108,68 @@ class LightFlow(SubentryFlow):
 
     async_step_reconfigure = async_step_user
 
-    async def async_step_outputs(
-        self, user_input: dict[str, Any] | None = None
-    ) -> SubentryFlowResult:
-        """Ask for the outputs of each colour and the fine tuning, or blink an output and stay."""
-        refusal = None
+    async def async_step_outputs(self, user_input: UserInput = None) -> SubentryFlowResult:
+        """Ask for the outputs and the fine tuning. A request to blink shows the form again."""
+        form_error = None
         if user_input is not None:
             try:
-                if output := user_input.pop(_BLINK, None):
+                if output := user_input.pop(_BLINK_FIELD, None):
                     await self._async_blink(int(output))
                 else:
-                    return self._ask_or_finish(user_input)
+                    return self._confirm_or_finish(user_input)
             except FormError as error:
-                refusal = error
-        shown = user_input or {**self._suggested(), **self._stored, _TUNING: self._stored}
-        schema = self._outputs_schema(open_tuning=bool(refusal and "base" in refusal.errors))
+                form_error = error
+        stored = self._stored
+        suggested = user_input or {**self._suggested_outputs(), **stored, _TUNING_SECTION: stored}
+        # An error in the fine tuning is shown at the top of the form, so open that section.
+        schema = self._outputs_schema(open_tuning=bool(form_error and "base" in form_error.errors))
         return self.async_show_form(
             step_id="outputs",
-            data_schema=self.add_suggested_values_to_schema(schema, shown),
-            errors=refusal.errors if refusal else None,
+            data_schema=self.add_suggested_values_to_schema(schema, suggested),
+            errors=form_error.errors if form_error else None,
             description_placeholders={
                 "name": self._name,
-                **(refusal.placeholders if refusal else {}),
+                **(form_error.placeholders if form_error else {}),
             },
             last_step=True,
         )
 
-    async def async_step_confirm(
-        self, user_input: dict[str, Any] | None = None
-    ) -> SubentryFlowResult:
-        """Go ahead, now that the user has seen which lights go."""
-        self._confirmation.take(user_input)
-        return await self.async_step_outputs(self._typed)
+    async def async_step_confirm(self, user_input: UserInput = None) -> SubentryFlowResult:
+        """Go ahead, now that the user has seen which lights will be removed."""
+        self._confirmation.record_answer(user_input)
+        return await self.async_step_outputs(self._outputs_input)
 
-    def _ask_or_finish(self, typed: dict[str, Any]) -> SubentryFlowResult:
-        data = self._checked(self._to_store(typed))
+    def _confirm_or_finish(self, user_input: dict[str, Any]) -> SubentryFlowResult:
+        data = self._read_light_data(user_input)
+        self._check_outputs(data)
+        _check_tuning(data)
         outputs = set(outputs_of(data))
-        inherits = len(outputs) == 1 and not self._edited  # that output's entity lives on in it
-        removed = [] if inherits else missed_lights(self.hass, self._get_entry(), outputs)
-        if question := self._confirmation.missing_for(removed=removed):
-            self._typed = typed
-            return self.async_show_form(step_id="confirm", description_placeholders=question)
+        # A new light with one output takes over that output's entity. See entity_migration.py.
+        keeps_entity = len(outputs) == 1 and not self._edited
+        entry = self._get_entry()
+        removed = [] if keeps_entity else default_lights_in_use(self.hass, entry, outputs)
+        if losses := self._confirmation.unconfirmed_losses(removed=removed):
+            self._outputs_input = user_input
+            return self.async_show_form(step_id="confirm", description_placeholders=losses)
         return self._finish(self._name, data)
 
-    def _offered(self, kind: str) -> list[int]:
-        """Return the outputs that a light of a kind can have."""
+    def _usable_outputs(self, kind: str) -> list[int]:
+        """Return the outputs that this light could have if it were of the given kind."""
         entry = self._get_entry()
         settings = read_settings(entry.options)
-        barred = settings.unused_outputs | (settings.dc_outputs if kind != SINGLE else set())
-        return [n for n in wiring.free_outputs(entry, but=self._edited) if n not in barred]
+        unusable = settings.unused_outputs | (settings.dc_outputs if kind != SINGLE else set())
+        free = wiring.free_outputs(entry, excluding=self._edited)
+        return [output for output in free if output not in unusable]
 
-    def _suggested(self) -> dict[str, list[str]]:
+    def _suggested_outputs(self) -> dict[str, list[str]]:
         """Return the next free output for each colour that has none yet."""
-        colors, stored = KINDS[self._kind].colors, self._stored
-        kept = {output for color in colors for output in stored.get(color, ())}
-        free = ([str(output)] for output in self._offered(self._kind) if str(output) not in kept)
-        return dict(zip((color for color in colors if color not in stored), free, strict=False))
+        colors = KINDS[self._kind].colors
+        stored = self._stored
+        assigned = {output for color in colors for output in stored.get(color, ())}
+        usable = map(str, self._usable_outputs(self._kind))
+        free = [output for output in usable if output not in assigned]
+        new_colors = [color for color in colors if color not in stored]
+        return {color: [output] for color, output in zip(new_colors, free, strict=False)}
 
     async def _async_blink(self, output: int) -> None:
         if not (coordinator := async_get_manager(self.hass).get(self._get_entry().entry_id)):
@@ -168,55 +180,58 @@ class LightFlow(SubentryFlow):
             raise FormError("blink_failed") from error
 
     def _outputs_schema(self, *, open_tuning: bool) -> vol.Schema:
-        kind, stored, offered = KINDS[self._kind], self._stored, self._offered(self._kind)
-        outputs = OutputsSelector(offered)
+        kind = KINDS[self._kind]
+        usable = self._usable_outputs(self._kind)
+        outputs_selector = OutputsSelector(usable)
         tuning = {
-            vol.Required(field, default=stored.get(field, default)): selector
+            vol.Required(field, default=self._stored.get(field, default)): selector
             for field, (default, selector) in _tuning_fields(kind).items()
         }
+        tuning_section = section(vol.Schema(tuning), {"collapsed": not open_tuning})
         return vol.Schema(
             {
                 # Without a default, the frontend would fill in the first output.
-                **{vol.Required(color, default=list): outputs for color in kind.colors},
-                vol.Optional(_BLINK): fields.choice(map(str, offered), "output"),
-                vol.Optional(_TUNING): section(vol.Schema(tuning), {"collapsed": not open_tuning}),
+                **{vol.Required(color, default=list): outputs_selector for color in kind.colors},
+                vol.Optional(_BLINK_FIELD): fields.choice(map(str, usable), "output"),
+                vol.Optional(_TUNING_SECTION): tuning_section,
             }
         )
 
-    def _to_store(self, user_input: dict[str, Any]) -> dict[str, Any]:
-        kind, stored = KINDS[self._kind], self._stored
-        count = MODELS[self._get_entry().data[CONF_CHIP]].outputs
+    def _read_light_data(self, user_input: dict[str, Any]) -> dict[str, Any]:
+        """Return the subentry data for the input of the step "outputs", or raise FormError."""
+        kind = KINDS[self._kind]
+        stored = self._stored
+        output_count = MODELS[self._get_entry().data[CONF_CHIP]].outputs
         data: dict[str, Any] = {CONF_KIND: self._kind}
-        data |= {color: read_outputs(user_input[color], count, color) for color in kind.colors}
-        given = {**stored, **user_input.get(_TUNING, {})}
+        for color in kind.colors:
+            data[color] = read_outputs(user_input[color], output_count, color)
+        tuning = {**stored, **user_input.get(_TUNING_SECTION, {})}
         for field, (default, _) in _tuning_fields(kind).items():
-            data[field] = given.get(field, default)
-        if self._kind == SINGLE and CONF_TINT in stored:
+            data[field] = tuning.get(field, default)
+        if self._kind == SINGLE and CONF_TINT in stored:  # set by a board; the form has no field
             data[CONF_TINT] = stored[CONF_TINT]
         return data
 
-    def _checked(self, data: LightData) -> LightData:
+    def _check_outputs(self, data: LightData) -> None:
+        """Raise FormError unless each colour has outputs, and the light may use all of them."""
         entry = self._get_entry()
         settings = read_settings(entry.options)
-        holders = wiring.holders(entry, but=self._edited)
-        given: dict[int, str] = {}
+        other_lights = wiring.light_names_by_output(entry, excluding=self._edited)
+        colors_by_output: dict[int, str] = {}
         for color in KINDS[self._kind].colors:
             if not data[color]:
                 raise FormError("outputs_missing", color)
             for output in map(int, data[color]):
-                if output in holders:
-                    raise FormError(
-                        "output_taken", color, output=str(output), holder=holders[output]
-                    )
+                if output in other_lights:
+                    holder = other_lights[output]
+                    raise FormError("output_taken", color, output=str(output), holder=holder)
                 if output in settings.unused_outputs:
                     raise FormError("output_unused", color, output=str(output))
-                if output in given:
-                    raise FormError(f"output_twice_{given[output]}", color, output=str(output))
-                given[output] = color
+                if first_color := colors_by_output.get(output):
+                    raise FormError(f"output_twice_{first_color}", color, output=str(output))
+                colors_by_output[output] = color
         if dc_output := wiring.misplaced_dc_output(data, settings):
-            raise FormError("output_dc", given[dc_output], output=str(dc_output))
-        _check_tuning(data)
-        return data
+            raise FormError("output_dc", colors_by_output[dc_output], output=str(dc_output))
 
 
 def _check_tuning(data: LightData) -> None:

@@ -1,4 +1,4 @@
-"""Edits a chip's options."""
+"""The options flow of a chip. It checks and stores the input of the form in `options_form.py`."""
 
 from typing import Any
 
@@ -17,102 +17,115 @@ from ..const import (
 from ..engine import MODELS, ChipError, ChipSettings, Pin, requests
 from ..manager import async_get_manager
 from . import wiring
-from .confirmation import Confirmation, missed_lights
-from .fields import FormError
+from .confirmation import Confirmation, default_lights_in_use
+from .fields import FormError, UserInput
 from .options_form import OptionsForm
 from .outputs_field import read_outputs
 
 
 class Is31OptionsFlow(OptionsFlow):
-    """Refuses options that would take an output from a named light, or a line that is not free."""
+    """The flow that edits a chip's options, in one form."""
 
-    _typed: dict[str, Any]  # while the question is open
+    _form_input: dict[str, Any]  # kept while the step "confirm" is shown
 
     def __init__(self) -> None:
-        """Start with no question asked."""
         self._confirmation = Confirmation()
 
-    async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Show all the options."""
-        entry, gpio_chips, refusal = self.config_entry, None, None
-        connection = read_connection(entry.data)
-        if has_gpio := not (connection.simulated or connection.on_bridge):
-            everywhere = (
-                await async_get_manager(self.hass).transports.async_list_device_files()
-            ).gpio_chips
-            gpio_chips = [
-                each for each in everywhere if split_node(each)[0] == remote_of(entry.data)
-            ]
+    async def async_step_init(self, user_input: UserInput = None) -> ConfigFlowResult:
+        """Show all the options, or check and store them."""
+        entry = self.config_entry
+        gpio_chips = await self._async_list_gpio_chips()
         form = OptionsForm(entry, gpio_chips)
-        options = dict(entry.options) if user_input is None else form.merge(user_input)
-        typed = dict(options)  # checking completes paths and spells out ranges
+        entered = dict(entry.options) if user_input is None else form.merge(user_input)
+        form_error = None
         if user_input is not None:
+            options = dict(entered)  # after an error, the form shows the input as it was typed
             try:
-                self._read_outputs(options)
-                if has_gpio:
-                    await self._async_check_sdb(options)
-                self._check_outputs(settings := read_settings(options))
-                wiring.check_limit(MODELS[entry.data[CONF_CHIP]], settings)
+                self._expand_output_ranges(options)
+                if gpio_chips is not None:
+                    await self._async_resolve_sdb(options)
+                settings = read_settings(options)
+                self._check_named_lights(settings)
+                wiring.check_current_limit(MODELS[entry.data[CONF_CHIP]], settings)
             except FormError as error:
-                refusal = error
+                form_error = error
             else:
-                self._typed = user_input
-                return self._ask_or_finish(options, settings)
+                self._form_input = user_input
+                return self._confirm_or_finish(options, settings)
         return self.async_show_form(
             step_id="init",
-            data_schema=form.schema(typed),
-            errors=refusal.errors if refusal else None,
-            description_placeholders=refusal.placeholders if refusal else None,
+            data_schema=form.schema(entered),
+            errors=form_error.errors if form_error else None,
+            description_placeholders=form_error.placeholders if form_error else None,
         )
 
-    async def async_step_confirm(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        """Go ahead, now that the user has seen which lights go."""
-        self._confirmation.take(user_input)
-        return await self.async_step_init(self._typed)
+    async def async_step_confirm(self, user_input: UserInput = None) -> ConfigFlowResult:
+        """Go ahead, now that the user has seen which lights will be removed."""
+        self._confirmation.record_answer(user_input)
+        return await self.async_step_init(self._form_input)
 
-    def _ask_or_finish(self, options: dict[str, Any], settings: ChipSettings) -> ConfigFlowResult:
+    def _confirm_or_finish(
+        self, options: dict[str, Any], settings: ChipSettings
+    ) -> ConfigFlowResult:
         entry = self.config_entry
-        removed = missed_lights(self.hass, entry, settings.unused_outputs)
-        if question := self._confirmation.missing_for(removed=removed):
-            return self.async_show_form(step_id="confirm", description_placeholders=question)
-        if not entry.update_listeners:  # its setup failed, perhaps for an option
+        removed = default_lights_in_use(self.hass, entry, settings.unused_outputs)
+        if losses := self._confirmation.unconfirmed_losses(removed=removed):
+            return self.async_show_form(step_id="confirm", description_placeholders=losses)
+        # An entry whose set-up failed has no listener to reload it. The new options may fix it.
+        if not entry.update_listeners:
             self.hass.config_entries.async_update_entry(entry, options=options)
             self.hass.config_entries.async_schedule_reload(entry.entry_id)
         return self.async_create_entry(data=options)
 
-    def _read_outputs(self, options: dict[str, Any]) -> None:
-        count = MODELS[self.config_entry.data[CONF_CHIP]].outputs
-        for name, field in ((CONF_UNUSED_OUTPUTS, CONF_UNUSED_OUTPUTS), (CONF_DC_OUTPUTS, "base")):
-            if name in options:
-                options[name] = list(dict.fromkeys(read_outputs(options[name], count, field)))
+    async def _async_list_gpio_chips(self) -> list[str] | None:
+        """Return the GPIO chips of the chip's machine, or None if the chip cannot use GPIO."""
+        data = self.config_entry.data
+        connection = read_connection(data)
+        if connection.simulated or connection.on_bridge:
+            return None
+        device_files = await async_get_manager(self.hass).transports.async_list_device_files()
+        return [path for path in device_files.gpio_chips if split_node(path)[0] == remote_of(data)]
 
-    def _check_outputs(self, settings: ChipSettings) -> None:
-        holders = wiring.holders(self.config_entry)
-        if taken := min(settings.unused_outputs & holders.keys(), default=None):
+    def _expand_output_ranges(self, options: dict[str, Any]) -> None:
+        """Replace typed ranges in `options` by lists of outputs, or raise FormError."""
+        output_count = MODELS[self.config_entry.data[CONF_CHIP]].outputs
+        # The field for DC outputs is inside a section, so its errors go to the top of the form.
+        error_fields = {CONF_UNUSED_OUTPUTS: CONF_UNUSED_OUTPUTS, CONF_DC_OUTPUTS: "base"}
+        for key, error_field in error_fields.items():
+            if key in options:
+                outputs = read_outputs(options[key], output_count, error_field)
+                options[key] = list(dict.fromkeys(outputs))
+
+    def _check_named_lights(self, settings: ChipSettings) -> None:
+        """Raise FormError if a named light would lose an output, or could no longer dim one."""
+        names = wiring.light_names_by_output(self.config_entry)
+        if taken := min(settings.unused_outputs & names.keys(), default=None):
             raise FormError(
-                "output_taken", CONF_UNUSED_OUTPUTS, output=str(taken), holder=holders[taken]
+                "output_taken", CONF_UNUSED_OUTPUTS, output=str(taken), holder=names[taken]
             )
         for light in self.config_entry.get_subentries_of_type(SUBENTRY_LIGHT):
             if output := wiring.misplaced_dc_output(light.data, settings):
                 raise FormError("output_dimmed", output=str(output), holder=light.title)
 
-    async def _async_check_sdb(self, options: dict[str, Any]) -> None:
+    async def _async_resolve_sdb(self, options: dict[str, Any]) -> None:
+        """Check the GPIO line for the shutdown pin, and write its full path into `options`."""
         if (CONF_SDB_CHIP in options) != (CONF_SDB_LINE in options):
             raise FormError("sdb_incomplete")
         if CONF_SDB_CHIP not in options:
             return
-        entry, (typed_node, path) = self.config_entry, split_node(options[CONF_SDB_CHIP])
-        # A bare path means the chip's own machine, unless it is from before the chip moved.
-        stored = options[CONF_SDB_CHIP] == entry.options.get(CONF_SDB_CHIP)
-        if typed_node != (node := remote_of(entry.data)) and (typed_node or stored):
+        entry = self.config_entry
+        node = remote_of(entry.data)
+        sdb_node, path = split_node(options[CONF_SDB_CHIP])
+        # A newly typed path without a node means the chip's machine. A stored one means this
+        # host, which the chip may have left since.
+        is_stored = options[CONF_SDB_CHIP] == entry.options.get(CONF_SDB_CHIP)
+        if sdb_node != node and (sdb_node or is_stored):
             raise FormError("sdb_elsewhere")
-        request = requests.CheckGpioLine(
-            Pin(path, int(options[CONF_SDB_LINE])), read_settings(entry.options, node).sdb
-        )
+        new_pin = Pin(path, int(options[CONF_SDB_LINE]))
+        current_pin = read_settings(entry.options, node).sdb
         try:
             transport = await async_get_manager(self.hass).transports.async_ready(node)
-            options[CONF_SDB_CHIP] = on_node(node, (await transport.request(request)).chip)
+            resolved_pin = await transport.request(requests.CheckGpioLine(new_pin, current_pin))
         except ChipError as error:
             raise FormError.from_chip_error(error) from error
+        options[CONF_SDB_CHIP] = on_node(node, resolved_pin.chip)

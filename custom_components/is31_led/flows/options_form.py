@@ -1,7 +1,10 @@
-"""The options form: only what the chip has, with the rarely needed parts in sections."""
+"""Builds the form of the options flow, and merges its input with the stored options.
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+The form has only the options that the chip supports, and puts the rarely needed ones in sections.
+A field's name is the key under which its option is stored, whichever section shows it.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -10,6 +13,7 @@ from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import BooleanSelector
 import voluptuous as vol
 
+from ..config.chip import default_options
 from ..const import (
     CONF_CHIP,
     CONF_CONNECTION,
@@ -22,7 +26,6 @@ from ..const import (
     CONF_SDB_CHIP,
     CONF_SDB_LINE,
     CONF_UNUSED_OUTPUTS,
-    DEFAULT_GAMMA,
     MAX_TRANSITION,
     RESTORE,
 )
@@ -32,7 +35,6 @@ from ..engine import (
     PWM_MODES,
     SPREAD_CYCLES,
     SPREAD_RANGES,
-    ChipSettings,
     EightBitModel,
     I2cModel,
     Interface,
@@ -41,30 +43,24 @@ from ..engine import (
 from . import fields, wiring
 from .outputs_field import OutputsSelector
 
-# These can be emptied, so the stored value is a suggestion rather than a default.
+# Users can empty these fields. A default would fill them again, so they get a suggested value.
 _CLEARABLE = {CONF_RESISTOR, CONF_CURRENT_LIMIT, CONF_SDB_CHIP, CONF_SDB_LINE}
 
 
 class OptionsForm:
-    """Options are stored flat, whichever section shows them."""
+    """The options form of one chip."""
 
     def __init__(self, entry: ConfigEntry, gpio_chips: Sequence[str] | None) -> None:
-        """Take the host's GPIO chips, or None where the chip has no SDB pin to wire."""
+        """`gpio_chips` are offered for the shutdown pin, SDB. None leaves its fields out."""
         self._stored = entry.options
-        self._defaults: dict[str, Any] = {
-            **asdict(ChipSettings()),
-            CONF_GAMMA: DEFAULT_GAMMA,
-            CONF_POWER_ON: RESTORE,
-            CONF_DEFAULT_TRANSITION: 0,
-            CONF_UNUSED_OUTPUTS: [],
-            CONF_DC_OUTPUTS: [],
-        }
-        self._main: dict[str, Any] = {
+        self._defaults = default_options()
+        # The selectors by field name, for the top of the form and for each section.
+        self._main_fields: dict[str, Any] = {
             CONF_POWER_ON: fields.choice((RESTORE, STATE_OFF, STATE_ON), CONF_POWER_ON),
             CONF_DEFAULT_TRANSITION: fields.number(0, MAX_TRANSITION, UnitOfTime.SECONDS, 0.1),
         }
         if entry.data.get(CONF_CONNECTION) == Interface.GPIO:
-            self._main["resend"] = BooleanSelector()
+            self._main_fields["resend"] = BooleanSelector()
         self._sections: dict[str, dict[str, Any]] = {}
         if isinstance(model := MODELS[entry.data[CONF_CHIP]], I2cModel):
             self._add_i2c_fields(model, entry)
@@ -76,9 +72,9 @@ class OptionsForm:
 
     def _add_i2c_fields(self, model: I2cModel, entry: ConfigEntry) -> None:
         switch = BooleanSelector()
-        self._main |= {
+        self._main_fields |= {
             CONF_GAMMA: fields.choice(GAMMA_CURVES, CONF_GAMMA),
-            CONF_UNUSED_OUTPUTS: OutputsSelector(wiring.free_outputs(entry), typed=True),
+            CONF_UNUSED_OUTPUTS: OutputsSelector(wiring.free_outputs(entry), allow_typing=True),
         }
         power: dict[str, Any] = {"idle_shutdown": switch}
         if model.resistor:
@@ -92,7 +88,9 @@ class OptionsForm:
             self._sections["pwm"] = {
                 "pwm_mode": fields.choice(PWM_MODES, "pwm_mode"),
                 "phase_delay": switch,
-                CONF_DC_OUTPUTS: OutputsSelector(wiring.single_color_outputs(entry), typed=True),
+                CONF_DC_OUTPUTS: OutputsSelector(
+                    wiring.single_color_outputs(entry), allow_typing=True
+                ),
             }
             self._sections["spread"] = {
                 "spread_spectrum": switch,
@@ -103,37 +101,46 @@ class OptionsForm:
         self._sections["power"] = power
 
     def schema(self, options: Mapping[str, Any]) -> vol.Schema:
-        """Return the form filled in. Sections with unsaved changes, refused perhaps, are open."""
-        shown, saved = {**self._defaults, **options}, {**self._defaults, **self._stored}
+        """Return the form, filled in with `options`.
+
+        A section with unsaved changes is open, because it may hold the value that was refused.
+        """
+        shown = {**self._defaults, **options}
+        saved = {**self._defaults, **self._stored}
 
         def marker(name: str) -> vol.Marker:
             if name in _CLEARABLE:
                 return vol.Optional(name, description={"suggested_value": options.get(name)})
-            value = shown[name]
-            return (vol.Optional if isinstance(value, list) else vol.Required)(name, default=value)
+            if isinstance(shown[name], list):  # a list of outputs may be empty
+                return vol.Optional(name, default=shown[name])
+            return vol.Required(name, default=shown[name])
 
-        def marked(selectors: Mapping[str, Any]) -> dict[Any, Any]:
+        def with_markers(selectors: Mapping[str, Any]) -> dict[Any, Any]:
             return {marker(name): selector for name, selector in selectors.items()}
 
-        sections = {
-            vol.Optional(name): section(
-                vol.Schema(marked(selectors)),
-                {"collapsed": all(shown.get(each) == saved.get(each) for each in selectors)},
+        schema = with_markers(self._main_fields)
+        for section_name, selectors in self._sections.items():
+            unchanged = all(shown.get(name) == saved.get(name) for name in selectors)
+            schema[vol.Optional(section_name)] = section(
+                vol.Schema(with_markers(selectors)), {"collapsed": unchanged}
             )
-            for name, selectors in self._sections.items()
-        }
-        return vol.Schema(marked(self._main) | sections)
+        return vol.Schema(schema)
 
     def merge(self, user_input: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the stored options with the form's. A section left out keeps its values."""
+        """Return the stored options, updated with the form's input.
+
+        An empty field removes its option. A section that was not submitted keeps its options.
+        """
         options = dict(self._stored)
-        parts = [(self._main, user_input)]
-        parts += [
-            (part, user_input[name]) for name, part in self._sections.items() if name in user_input
-        ]
-        for selectors, values in parts:
-            for name in selectors:
+
+        def update(names: Iterable[str], values: Mapping[str, Any]) -> None:
+            for name in names:
                 options.pop(name, None)
                 if values.get(name, "") != "":
                     options[name] = values[name]
+
+        update(self._main_fields, user_input)
+        for section_name, selectors in self._sections.items():
+            if section_name in user_input:
+                update(selectors, user_input[section_name])
         return options

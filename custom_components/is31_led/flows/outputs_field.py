@@ -1,4 +1,4 @@
-"""A field for several outputs, which can be picked, or typed as numbers and ranges."""
+"""The form field in which users pick or type outputs, for the light flow and the options flow."""
 
 from collections.abc import Iterable
 import re
@@ -10,21 +10,24 @@ from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig,
 
 from .fields import FormError
 
+# Users can type an output or a range of outputs, such as "3", "OUT3", "3-6" or "3 to 6".
 _NUMBER = r"(?:out(?:put)?s?\s*)?(\d{1,4})"
 _DASH = r"(?:[-~\u2010-\u2015\u2212]+|\.{2,}|to)"
 _RANGE = re.compile(rf"{_NUMBER}(?:\s*{_DASH}\s*{_NUMBER})?", re.IGNORECASE)
 
 
 class OutputsSelector(SelectSelector):
-    """Offers some outputs and takes any text, so that the form can say what is wrong with it."""
+    """A field for several outputs.
 
-    def __init__(self, offered: Iterable[int], *, typed: bool = False) -> None:
-        """Take the outputs on offer, and whether to invite typing."""
+    It accepts any text, so that `read_outputs` can refuse bad input with a translated message.
+    """
+
+    def __init__(self, offered: Iterable[int], *, allow_typing: bool = False) -> None:
         super().__init__(
             SelectSelectorConfig(
                 options=list(map(str, offered)),
                 multiple=True,
-                custom_value=typed,
+                custom_value=allow_typing,
                 mode=SelectSelectorMode.DROPDOWN,
                 translation_key="output",
             )
@@ -32,21 +35,22 @@ class OutputsSelector(SelectSelector):
 
     @override
     def __call__(self, data: Any) -> list[str]:
-        return [cv.string(each) for each in cv.ensure_list(data)]
+        return [cv.string(item) for item in cv.ensure_list(data)]
 
 
-def read_outputs(given: Iterable[str], count: int, field: str = "base") -> list[str]:
-    """Return the outputs that a field's input stands for, in its order, or raise FormError."""
+def read_outputs(items: Iterable[str], output_count: int, field: str = "base") -> list[str]:
+    """Return the outputs in a field's input, with ranges spelled out, or raise FormError."""
     outputs: list[int] = []
-    for typed in given:
-        text = normalize("NFKC", typed)
+    for item in items:
+        text = normalize("NFKC", item)
         if _RANGE.sub("", text).strip(",; \t\n"):
-            raise FormError("outputs_unreadable", field, typed=typed)
+            raise FormError("outputs_unreadable", field, typed=item)
         for first, last in _RANGE.findall(text):
             low, high = sorted((int(first), int(last or first)))
-            if low < 1 or high > count:
+            if low < 1 or high > output_count:
+                wrong = low if low < 1 else high
                 raise FormError(
-                    "no_such_output", field, output=str(high if low else low), outputs=str(count)
+                    "no_such_output", field, output=str(wrong), outputs=str(output_count)
                 )
             outputs += range(low, high + 1)
     return list(map(str, outputs))

@@ -1,6 +1,10 @@
-"""What a new chip starts with: a board's lights, or those of a layout."""
+"""The lights and rows that a new chip starts with.
 
-from collections.abc import Iterable, Mapping
+In the config flow, the user chooses a ready-made board, or a layout and a number of lights.
+Either choice is turned into a `Board`, and the board into the new entry's options and subentries.
+"""
+
+from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentryDataWithId
@@ -10,26 +14,22 @@ import voluptuous as vol
 
 from ..config.boards import BOARDS, Board
 from ..config.chip import output_key
-from ..config.layouts import LAYOUTS, SINGLE_LEDS, Layout, Run
-from ..const import (
-    CONF_CHIP,
-    CONF_HIDE_MEMBERS,
-    CONF_LIGHT,
-    CONF_LIGHTS,
-    CONF_STEP,
-    CONF_UNUSED_OUTPUTS,
-    SUBENTRY_LIGHT,
-    SUBENTRY_ROW,
-)
+from ..config.layouts import LAYOUTS, SINGLE_LEDS, Layout, LightSeries
+from ..config.rows import default_row_data
+from ..const import CONF_HIDE_MEMBERS, CONF_UNUSED_OUTPUTS, SUBENTRY_LIGHT, SUBENTRY_ROW
 from ..engine import MODELS
 from . import fields
 from .fields import FormError
 
-LAYOUT, COUNT = "layout", "count"
-UNKNOWN_ORDER = "unknown"
-
+# Form fields, and their special options.
+LAYOUT = "layout"
+UNKNOWN_ORDER = "unknown"  # starts the step that finds the colour order
+COUNT = "count"
 _BOARD = "board"
 _NO_BOARD = "none"
+
+# The name of the row of all lights is empty, so that its title is just the chip's name.
+_MAIN_ROW = ""
 
 
 def layout_fields(chip: str) -> dict[Any, Any]:
@@ -41,66 +41,70 @@ def layout_fields(chip: str) -> dict[Any, Any]:
 
 
 def preset_fields(chip: str) -> dict[Any, Any]:
-    """Return the fields that say what is wired. Left empty, they choose no preset."""
+    """Return the fields that ask what is wired to a new chip. All can be left as they are."""
     schema = layout_fields(chip)
     if boards := [name for name, board in BOARDS.items() if chip in board.chips]:
         no_board = {"field": _BOARD, "value": _NO_BOARD}
         schema = {
             vol.Required(_BOARD, default=_NO_BOARD): fields.choice([_NO_BOARD, *boards], _BOARD),
-            **{fields.shown_if(no_board, marker): each for marker, each in schema.items()},
+            **{fields.shown_if(no_board, marker): selector for marker, selector in schema.items()},
         }
     return schema | {vol.Optional(CONF_HIDE_MEMBERS, default=False): BooleanSelector()}
 
 
-def read_run(chip: str, layout: Layout, count: float | None) -> Run:
-    """Return so many lights of a layout, or as many as fit, or raise FormError."""
-    most = MODELS[chip].outputs // layout.width
-    if count and int(count) > most:
-        raise FormError("count_too_large", COUNT, most=str(most))
-    return Run(layout, int(count or most))
+def read_series(chip: str, layout: Layout, count: float | None) -> LightSeries:
+    """Return `count` lights of a layout, or as many as fit. Raise FormError for too many."""
+    max_count = MODELS[chip].outputs // layout.outputs_per_light
+    if count and int(count) > max_count:
+        raise FormError("count_too_large", COUNT, most=str(max_count))
+    return LightSeries(layout, int(count or max_count))
 
 
 def read_preset(chip: str, user_input: Mapping[str, Any]) -> Board:
-    """Return what is wired, as a board, or raise FormError."""
+    """Return the chosen board, or a board made from the chosen layout, or raise FormError."""
     if board := BOARDS.get(user_input.get(_BOARD, _NO_BOARD)):
         return board
-    if not any(map(user_input.get, (LAYOUT, COUNT, CONF_HIDE_MEMBERS))):
+    if not any(user_input.get(field) for field in (LAYOUT, COUNT, CONF_HIDE_MEMBERS)):
         return Board({})
     layout = LAYOUTS.get(user_input.get(LAYOUT, ""), SINGLE_LEDS)
-    run = read_run(chip, layout, user_input.get(COUNT))
-    unused = tuple(range(run.reach + 1, MODELS[chip].outputs + 1))
+    series = read_series(chip, layout, user_input.get(COUNT))
+    slots = range(series.count)
+    unused = tuple(range(series.last_output + 1, MODELS[chip].outputs + 1))
     if layout is SINGLE_LEDS:
-        return Board({}, unused, {"": [output_key(slot + 1) for slot in range(run.count)]})
-    return Board({str(slot + 1): layout.light(slot) for slot in range(run.count)}, unused)
+        return Board({}, unused, rows={_MAIN_ROW: [output_key(slot + 1) for slot in slots]})
+    return Board({str(slot + 1): layout.light_data(slot) for slot in slots}, unused)
 
 
 def options_of(board: Board) -> dict[str, Any]:
-    """Return the options that a board starts with."""
+    """Return the options of a new entry for a board."""
     return {CONF_UNUSED_OUTPUTS: list(map(str, board.unused))} if board.unused else {}
 
 
 def subentries_of(
     board: Board, chip_name: str, *, hide_members: bool
 ) -> list[ConfigSubentryDataWithId]:
-    """Return a board's named lights and its rows. The row of them all has the chip's name."""
+    """Return the subentries for a board: its named lights, a row of them all, and other rows."""
 
-    def subentry(kind: str, name: str, data: Any) -> ConfigSubentryDataWithId:
-        title = f"{chip_name} {name}".strip()
+    def build_subentry(subentry_type: str, name: str, data: Any) -> ConfigSubentryDataWithId:
         return {
             "subentry_id": ulid_now(),
-            "subentry_type": kind,
-            "title": title,
+            "subentry_type": subentry_type,
+            "title": f"{chip_name} {name}".strip(),
             "data": data,
             "unique_id": None,
         }
 
-    lights = {name: subentry(SUBENTRY_LIGHT, name, data) for name, data in board.lights.items()}
+    subentries = []
+    keys_by_name = {}
+    for name, data in board.lights.items():
+        light = build_subentry(SUBENTRY_LIGHT, name, data)
+        subentries.append(light)
+        keys_by_name[name] = light["subentry_id"]
 
-    def row(name: str, members: Iterable[str]) -> ConfigSubentryDataWithId:
-        keys = (lights[each]["subentry_id"] if each in lights else each for each in members)
-        stored = [{CONF_CHIP: None, CONF_LIGHT: key} for key in keys]
-        hiding = {CONF_HIDE_MEMBERS: True} if hide_members and not name else {}
-        return subentry(SUBENTRY_ROW, name, {CONF_LIGHTS: stored, CONF_STEP: 0, **hiding})
-
-    rows = ({"": list(lights)} if lights else {}) | dict(board.rows)
-    return [*lights.values(), *(row(name, members) for name, members in rows.items())]
+    rows = {_MAIN_ROW: list(board.lights), **board.rows} if board.lights else board.rows
+    for name, members in rows.items():
+        # A member that is not a named light is the key of a default light already.
+        keys = [keys_by_name.get(member, member) for member in members]
+        data = default_row_data(keys, hide_members=hide_members and name == _MAIN_ROW)
+        subentries.append(build_subentry(SUBENTRY_ROW, name, data))
+    return subentries

@@ -1,6 +1,6 @@
-"""Adds and edits a row."""
+"""The subentry flow that adds or edits a row."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, override
 
 from homeassistant.config_entries import SubentryFlowResult
@@ -15,61 +15,70 @@ from homeassistant.helpers.selector import (
 import voluptuous as vol
 
 from ..config.chip import ChipConfig
-from ..config.rows import LightId, all_rows, as_stored, entity_id_of, listed_members
+from ..config.rows import LightId, all_rows, entity_id_of, listed_members, row_data
 from ..const import CONF_FLIP, CONF_HIDE_MEMBERS, CONF_LIGHTS, CONF_STEP, DOMAIN, SUBENTRY_ROW
 from . import fields
-from .fields import FormError
+from .fields import FormError, UserInput
 from .subentry import SubentryFlow
+
+_MAX_STEP_SECONDS = 60
 
 
 class _LightsSelector(EntitySelector):
-    """Offers our lights but no row. It takes any entity, so that the form can say what is wrong."""
+    """A field that offers this integration's lights, except for rows.
 
-    def __init__(self, rows: list[str]) -> None:
+    It accepts any entity, so that the flow can refuse one with a translated message.
+    """
+
+    def __init__(self, row_entity_ids: list[str]) -> None:
         super().__init__(
             EntitySelectorConfig(
                 multiple=True,
                 reorder=True,
                 filter={"integration": DOMAIN, "domain": Platform.LIGHT},
-                exclude_entities=rows,
+                exclude_entities=row_entity_ids,
             )
         )
 
     @override
     def __call__(self, data: Any) -> list[str]:
-        return [cv.entity_id_or_uuid(each) for each in cv.ensure_list(data)]
+        return [cv.entity_id_or_uuid(item) for item in cv.ensure_list(data)]
 
 
 class RowFlow(SubentryFlow):
-    """Asks for a name and for lights in order, starting from the chip's own."""
+    """The flow for a row, which has one form."""
 
-    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> SubentryFlowResult:
-        """Show the one form."""
-        refusal = None
+    async def async_step_user(self, user_input: UserInput = None) -> SubentryFlowResult:
+        """Ask for the row's name, its settings and its lights in order."""
+        form_error = None
         if user_input is not None:
             try:
-                if not (name := fields.tidy(user_input[CONF_NAME])):
-                    raise FormError("name_missing", CONF_NAME)  # noqa: TRY301
-                members = self._read_lights(user_input[CONF_LIGHTS])
+                return self._check_and_finish(user_input)
             except FormError as error:
-                refusal = error
-            else:
-                data = {key: user_input[key] for key in (CONF_STEP, CONF_FLIP, CONF_HIDE_MEMBERS)}
-                lights = as_stored(self._get_entry(), members)
-                return self._finish(name, {CONF_LIGHTS: lights, **data})
+                form_error = error
         return self.async_show_form(
             step_id=self.source,
             data_schema=self.add_suggested_values_to_schema(self._schema(), user_input),
-            errors=refusal.errors if refusal else None,
-            description_placeholders=refusal.placeholders if refusal else None,
+            errors=form_error.errors if form_error else None,
+            description_placeholders=form_error.placeholders if form_error else None,
         )
 
     async_step_reconfigure = async_step_user
 
+    def _check_and_finish(self, user_input: dict[str, Any]) -> SubentryFlowResult:
+        if not (name := fields.normalize_spaces(user_input[CONF_NAME])):
+            raise FormError("name_missing", CONF_NAME)
+        members = self._read_members(user_input[CONF_LIGHTS])
+        settings = {key: user_input[key] for key in (CONF_STEP, CONF_FLIP, CONF_HIDE_MEMBERS)}
+        return self._finish(name, row_data(self._get_entry(), members, settings))
+
     def _schema(self) -> vol.Schema:
-        name, stored = (edited.title, edited.data) if (edited := self._edited) else ("", {})
-        rows = (LightId(chip.entry_id, row.subentry_id) for chip, row in all_rows(self.hass))
-        step = fields.number(0, 60, UnitOfTime.SECONDS, 0.01)
+        edited = self._edited
+        name = edited.title if edited else ""
+        stored: Mapping[str, Any] = edited.data if edited else {}
+        rows = [LightId(owner.entry_id, row.subentry_id) for owner, row in all_rows(self.hass)]
+        members = self._entity_ids(self._initial_members())
+        step_selector = fields.number(0, _MAX_STEP_SECONDS, UnitOfTime.SECONDS, 0.01)
         return vol.Schema(
             {
                 vol.Required(CONF_NAME, description={"suggested_value": name}): TextSelector(),
@@ -77,41 +86,41 @@ class RowFlow(SubentryFlow):
                     vol.Optional(key, default=stored.get(key, False)): BooleanSelector()
                     for key in (CONF_FLIP, CONF_HIDE_MEMBERS)
                 },
-                vol.Required(CONF_STEP, default=stored.get(CONF_STEP, 0)): step,
-                vol.Required(CONF_LIGHTS, default=self._entity_ids(self._members())): (
-                    _LightsSelector(self._entity_ids(rows))
-                ),
+                vol.Required(CONF_STEP, default=stored.get(CONF_STEP, 0)): step_selector,
+                vol.Required(CONF_LIGHTS, default=members): _LightsSelector(self._entity_ids(rows)),
             }
         )
 
-    def _members(self) -> list[LightId]:
-        """Return those of the row that is being edited, or the chip's lights by their outputs."""
+    def _initial_members(self) -> list[LightId]:
+        """Return the edited row's members, or for a new row the chip's lights in output order."""
         entry = self._get_entry()
         if edited := self._edited:
             return listed_members(entry, edited)
         lights = sorted(ChipConfig.from_entry(entry).lights, key=lambda light: min(light.outputs))
         return [LightId(entry.entry_id, light.key) for light in lights]
 
-    def _entity_ids(self, members: Iterable[LightId]) -> list[str]:
-        return [found for each in members if (found := entity_id_of(self.hass, each))]
+    def _entity_ids(self, lights: Iterable[LightId]) -> list[str]:
+        return [entity_id for light in lights if (entity_id := entity_id_of(self.hass, light))]
 
-    def _read_lights(self, entity_ids: Iterable[str]) -> list[LightId]:
-        lights = []
+    def _read_members(self, entity_ids: Iterable[str]) -> list[LightId]:
+        """Return the lights that the user has picked, or raise FormError."""
+        members = []
         for entity_id in entity_ids:
-            if (light := self._read_light(entity_id)) in lights:
+            member = self._read_member(entity_id)
+            if member in members:
                 raise FormError("light_twice", CONF_LIGHTS, entity_id=entity_id)
-            lights.append(light)
-        if not lights:
+            members.append(member)
+        if not members:
             raise FormError("lights_missing", CONF_LIGHTS)
-        return lights
+        return members
 
-    def _read_light(self, entity_id: str) -> LightId:
-        found = er.async_get(self.hass).async_get(entity_id)
-        if not found or (found.platform, found.domain) != (DOMAIN, Platform.LIGHT):
+    def _read_member(self, entity_id: str) -> LightId:
+        entity = er.async_get(self.hass).async_get(entity_id)
+        if not entity or entity.platform != DOMAIN or entity.domain != Platform.LIGHT:
             raise FormError("light_foreign", CONF_LIGHTS, entity_id=entity_id)
-        assert found.config_entry_id
-        entry = self.hass.config_entries.async_get_known_entry(found.config_entry_id)
-        key = found.unique_id.removeprefix(f"{entry.entry_id}_")
+        assert entity.config_entry_id
+        entry = self.hass.config_entries.async_get_known_entry(entity.config_entry_id)
+        key = entity.unique_id.removeprefix(f"{entry.entry_id}_")
         if key in entry.subentries and entry.subentries[key].subentry_type == SUBENTRY_ROW:
             raise FormError("light_is_row", CONF_LIGHTS, entity_id=entity_id)
         return LightId(entry.entry_id, key)

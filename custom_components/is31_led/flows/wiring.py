@@ -1,4 +1,7 @@
-"""Who holds which output, and the rules that named lights and options must both keep."""
+"""The rules about which outputs a light can use, and about the current limit.
+
+The light flow, the options flow and a layout change all check their input with these functions.
+"""
 
 from dataclasses import replace
 from math import ceil
@@ -12,45 +15,61 @@ from ..engine import MODELS, ChipModel, ChipSettings, build_current_model
 from .fields import FormError
 
 
-def holders(entry: ConfigEntry, *, but: ConfigSubentry | None = None) -> dict[int, str]:
-    """Return the name of the named light on each output, leaving out one subentry."""
+def light_names_by_output(
+    entry: ConfigEntry, *, excluding: ConfigSubentry | None = None
+) -> dict[int, str]:
+    """Return the name of the named light on each output that has one."""
     return {
         output: subentry.title
         for subentry in entry.get_subentries_of_type(SUBENTRY_LIGHT)
-        if subentry is not but
+        if subentry is not excluding
         for output in outputs_of(subentry.data)
     }
 
 
+def free_outputs(entry: ConfigEntry, *, excluding: ConfigSubentry | None = None) -> list[int]:
+    """Return the outputs that belong to no named light. Those of `excluding` count as free."""
+    taken = light_names_by_output(entry, excluding=excluding)
+    output_count = MODELS[entry.data[CONF_CHIP]].outputs
+    return [output for output in range(1, output_count + 1) if output not in taken]
+
+
+def single_color_outputs(entry: ConfigEntry) -> list[int]:
+    """Return the outputs of single-colour lights. Only these can do without dimming."""
+    lights = ChipConfig.from_entry(entry).lights
+    return sorted(
+        output for light in lights if light.fixture.kind == SINGLE for output in light.outputs
+    )
+
+
 def misplaced_dc_output(light: LightData, settings: ChipSettings) -> int | None:
-    """Return an output in DC mode that a light would need to dim."""
+    """Return an output in DC mode that a light would need to dim, if there is one.
+
+    DC mode suits only a single-colour light, and only if all of its outputs are in that mode.
+    """
     outputs = set(outputs_of(light))
     if light[CONF_KIND] == SINGLE and outputs <= settings.dc_outputs:
         return None
     return min(outputs & settings.dc_outputs, default=None)
 
 
-def free_outputs(entry: ConfigEntry, *, but: ConfigSubentry | None = None) -> list[int]:
-    """Return the outputs that no named light holds, leaving out one subentry."""
-    held = holders(entry, but=but)
-    return [n for n in range(1, MODELS[entry.data[CONF_CHIP]].outputs + 1) if n not in held]
+def check_current_limit(model: ChipModel, settings: ChipSettings) -> None:
+    """Raise FormError if the used outputs would exceed the current limit even at their dimmest.
 
-
-def single_color_outputs(entry: ConfigEntry) -> list[int]:
-    """Return the used outputs that are no colour of a light, and so can do without dimming."""
-    lights = ChipConfig.from_entry(entry).lights
-    return sorted(n for light in lights if light.fixture.kind == SINGLE for n in light.outputs)
-
-
-def check_limit(model: ChipModel, settings: ChipSettings) -> None:
-    """Refuse a limit that all outputs would exceed at their dimmest, under any currents."""
+    The check assumes full current, because users can raise the current controls at any time.
+    """
     if not settings.current_limit:
         return
-    if not (load := build_current_model(model, replace(settings, currents={}))):
+    current_model = build_current_model(model, replace(settings, currents={}))
+    if not current_model:
         raise FormError("limit_needs_resistor")
-    dimmest = [int(n not in settings.unused_outputs) for n in range(1, model.outputs + 1)]
-    if (least := load.milliamps(dimmest)) > settings.current_limit:
-        dc = len(settings.dc_outputs - settings.unused_outputs) * load.dc_current
-        if dc:
-            raise FormError("limit_below_dc", least=str(ceil(least)), milliamps=f"{dc:.0f}")
-        raise FormError("limit_too_low", least=str(ceil(least)))
+    dimmest_frame = [
+        0 if output in settings.unused_outputs else 1 for output in range(1, model.outputs + 1)
+    ]
+    min_milliamps = current_model.milliamps(dimmest_frame)
+    if min_milliamps > settings.current_limit:
+        min_limit = str(ceil(min_milliamps))
+        used_dc_outputs = settings.dc_outputs - settings.unused_outputs
+        if dc_milliamps := len(used_dc_outputs) * current_model.dc_current:
+            raise FormError("limit_below_dc", least=min_limit, milliamps=f"{dc_milliamps:.0f}")
+        raise FormError("limit_too_low", least=min_limit)
