@@ -62,7 +62,7 @@ class CheckGpioLine(Request[Pin]):
 class ChipRequest[AnswerT](Request[AnswerT]):
     """A request about one chip."""
 
-    chip_id: str  # chosen by Home Assistant, which uses the config entry's id
+    chip_id: str  # any id that Home Assistant chooses, the same in all requests to the chip
 
 
 @dataclass(frozen=True)
