@@ -1,1 +1,8 @@
-"""The chips: each turns a level per output into traffic on its wire."""
+"""The chip drivers. A driver turns a frame (a level for each output) into bus traffic.
+
+- `models.py` describes each supported chip as data. Start there to add a chip.
+- `settings.py` holds what a user can set on a chip.
+- `base.py` defines `Chip`, the interface through which a controller uses any driver.
+- `i2c_chip.py` is the base of the I2C drivers, and `transfers.py` plans their writes.
+- `eight_bit.py`, `is31fl3018.py` and `is31bl3228.py` are the drivers themselves.
+"""

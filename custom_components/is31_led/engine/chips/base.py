@@ -1,4 +1,4 @@
-"""What the controller needs of any chip.
+"""The interface that every chip driver implements, and that the hub's controllers call.
 
 Assumed, and never tried on a real chip: sending the present state again does not disturb the light.
 """
@@ -14,91 +14,105 @@ from .settings import ChipSettings
 
 @dataclass(frozen=True, slots=True)
 class FaultStatus:
-    """What a chip found on one output."""
+    """The result of checking one output for an open or a shorted LED."""
 
     open: bool
     short: bool
 
     @property
     def failed(self) -> bool:
-        """Return whether either was found."""
         return self.open or self.short
 
 
-# These yield the seconds to wait after each step, in which frames may pass.
+# Slow jobs are generators, so that the controller can send frames between their steps.
+# Each step yields the seconds to wait before the next step.
 type Steps = Iterator[float]
-type FaultCheck = Generator[float, None, dict[int, FaultStatus]]
+type FaultCheck = Generator[float, None, dict[int, FaultStatus]]  # returns the status by output
 
 
 class Chip(ABC):
-    """A chip on its wire. Whatever touches the wire may raise WireError."""
+    """The driver of one chip. Outputs are numbered from 1, as in the datasheets.
+
+    A driver remembers what it has sent, and sends only what changes. Any method that does I/O
+    blocks, and may raise `ChipError`.
+    """
 
     def __init__(self, model: ChipModel, location: str) -> None:
-        """Take what it is, and where, for messages."""
         self.model = model
-        self.outputs = model.channels
-        self.location = location
+        self.outputs = model.channels  # the number of levels in a frame
+        self.location = location  # where the chip is, for messages
         self.settings = ChipSettings()
 
     @property
     def used(self) -> list[int]:
-        """Return the outputs that may be driven."""
+        """Return the outputs that the settings do not mark as unused."""
         unused = self.settings.unused_outputs
         return [output for output in range(1, self.outputs + 1) if output not in unused]
 
     def configure(self, settings: ChipSettings) -> None:
-        """Take settings, to be sent with the next frame."""
+        """Store new settings. They are sent to the chip with the next frame."""
         self.settings = settings
 
     @abstractmethod
     def connect(self) -> None:
-        """Open the wire and make sure that writing to it is safe."""
+        """Open the interface, and run the safety check that precedes the first write."""
 
     def probe(self) -> None:
-        """Raise unless the chip could be driven, before a user's choice of wire is stored."""
+        """Raise unless the chip can be driven. This tests a connection before it is stored."""
         self.connect()
 
-    def claim(self) -> None:  # noqa: B027 - a port or a line has only one holder
-        """Raise if something else has taken the chip's place. Nothing is sent."""
+    def claim(self) -> None:  # noqa: B027 - a serial port or a GPIO line has only one holder
+        """Raise if the chip's address may no longer be written to. Nothing is sent."""
 
     @abstractmethod
     def refresh(self) -> Steps:
-        """Look again at all that is held open, and prepare to send the whole state afresh.
+        """Run the periodic refresh: check the open files, and have the whole state sent again.
 
-        Each system call may have to wait for the interpreter lock, so a step makes few.
+        Each system call may have to wait for the interpreter lock. A step therefore makes only
+        a few calls, so that it does not delay a frame.
         """
 
     @abstractmethod
     def forget(self) -> None:
-        """Assume nothing of the chip's state, so that the next frame is sent whole."""
+        """Discard what is known of the chip's state, so that the next frame is sent in full."""
 
     @abstractmethod
     def show(self, frame: Sequence[int], *, awake: bool = True, confirm: bool = False) -> None:
-        """Send what differs. With `confirm`, get an answer even if nothing does."""
+        """Send whatever the chip needs in order to show a frame.
+
+        Without `awake`, an I2C chip is put into software shutdown. With `confirm`, an I2C chip
+        is written to even if nothing has changed, which proves that it still answers.
+        """
 
     def prepare(self, frames: Sequence[Sequence[int]]) -> None:  # noqa: B027 - it only saves time
-        """Plan the frames that are likely to follow, which is far cheaper done in one go."""
+        """Plan the transfers of upcoming frames. One batch is far cheaper than frame by frame."""
 
     @abstractmethod
     def disconnect(self) -> None:
-        """Close the wire after an error."""
+        """Close the interface after an error."""
 
     @abstractmethod
     def diagnostics(self) -> dict[str, Any]:
-        """Return what is believed about the chip, without I/O."""
+        """Return what the driver knows of the chip, without I/O."""
 
     def detect_faults(self, frame: Sequence[int]) -> FaultCheck | None:
-        """Return a check of the outputs that the frame on show allows to be judged, if any."""
+        """Return a fault check that leaves the light as it is. `frame` is the frame on show.
+
+        Return None if the chip cannot detect faults, or no output is bright enough for it.
+        """
         return None
 
     def test(self, frame: Sequence[int]) -> dict[int, FaultStatus]:
-        """Drive and judge all outputs that the chip can. The next frame undoes it."""
+        """Light the outputs in order to detect faults, and return the status by output.
+
+        `frame` is the frame on show. The next call of `show` restores the light.
+        """
         return {}
 
     def switch_off(self) -> None:
-        """Leave the chip dark and drawing the least current."""
+        """Leave the chip dark, and drawing as little current as possible."""
         self.show([0] * self.outputs)
 
     def close(self) -> None:
-        """Release all that is held, and leave the LEDs as they are."""
+        """Release all files and GPIO lines, without turning the LEDs off."""
         self.disconnect()

@@ -1,6 +1,8 @@
-"""The supported chips, as data.
+"""Describes each supported chip as data: its outputs, addresses, registers and currents.
 
-What rendering needs to know of a chip.
+The drivers, the set-up forms and the entities all read `MODELS`. Another chip of the 8-bit family
+needs only a new entry there, and no new driver. The functions at the end turn a model and its
+settings into what the renderer needs.
 """
 
 from abc import ABC, abstractmethod
@@ -18,10 +20,10 @@ from .settings import PWM_MODES, ChipSettings
 
 @dataclass(frozen=True)
 class Resistor:
-    """How the external resistor sets an output's full current."""
+    """The datasheet's formula for the external resistor, which sets an output's full current."""
 
-    volts: float  # current = volts / resistance
-    minimum: int  # ohms
+    volts: float  # the chip's current gain times its reference voltage; current = volts / ohms
+    minimum: int  # ohms; the lowest resistance that the datasheet recommends
 
     def milliamps(self, ohms: float) -> float:
         """Return the full current that a resistor sets."""
@@ -30,7 +32,7 @@ class Resistor:
 
 @dataclass(frozen=True, kw_only=True)
 class ChipModel:
-    """What all chips have."""
+    """The description of one type of chip."""
 
     name: str
     manufacturer: str = "Lumissil (ISSI)"
@@ -39,15 +41,15 @@ class ChipModel:
 
     @property
     def channels(self) -> int:
-        """Return how many levels a frame has."""
+        """Return the number of levels in a frame."""
         return self.outputs
 
     def full_scale(self, settings: ChipSettings) -> int:
-        """Return the highest level."""
+        """Return the highest level of an output."""
         return 0xFF
 
     def checkable_outputs(self, settings: ChipSettings, frame: Sequence[int]) -> list[int]:
-        """Return the outputs that a frame drives hard enough for a fault to be found."""
+        """Return the outputs that a frame makes bright enough for fault detection."""
         return []
 
 
@@ -62,73 +64,86 @@ class PulseModel(ChipModel):
 
     @override
     def full_scale(self, settings: ChipSettings) -> int:
-        return 14
+        return 14  # the IS31BL3228 has 14 currents
 
 
 @dataclass(frozen=True, kw_only=True)
 class I2cModel(ChipModel, ABC):
-    """A chip with a PWM register for each output."""
+    """An I2C chip with a PWM register for each output."""
 
-    addresses: Sequence[int]  # for AD wired to GND, SCL, SDA and VCC
-    pwm: int  # OUT1's register; the others follow
-    update: int
-    resistor: Resistor | None = None
+    addresses: Sequence[int]  # with the AD (address) pin wired to GND, SCL, SDA and VCC
+    pwm: int  # the PWM register of output 1; those of the other outputs follow it
+    update: int  # the register that latches the PWM registers when it is written
+    resistor: Resistor | None = None  # None if the formula is unknown
 
     @property
     @abstractmethod
     def current_controls(self) -> Mapping[str, Sequence[int]]:
-        """Return the outputs whose current is adjusted as one, by control."""
+        """Return the outputs of each current control, by the control's name.
+
+        A current control is one adjustable current. It serves one output or a group of outputs.
+        """
 
     @abstractmethod
     def current_share(self, percent: int) -> float:
-        """Return the exact part of the full current that a percentage stands for."""
+        """Return the exact fraction of the full current that a rounded percentage stands for."""
 
     def current_shares(self, settings: ChipSettings) -> list[float]:
-        """Return each output's part of the full current."""
+        """Return each output's fraction of the full current. DC mode ignores current controls."""
         shares = [1.0] * self.outputs
         for control, outputs in self.current_controls.items():
             for output in outputs:
                 shares[output - 1] = self.current_share(settings.current(control))
-        return [1 if n in settings.dc_outputs else share for n, share in enumerate(shares, 1)]
+        return [
+            1 if output in settings.dc_outputs else share for output, share in enumerate(shares, 1)
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
 class EightBitModel(I2cModel):
-    """A write-only chip of the family that shares one register layout."""
+    """A write-only chip with 8-bit PWM.
 
-    control: int  # OUT1's register; the others follow
-    outputs_per_control: int = 1
-    control_codes: Mapping[Fraction, int]  # for "on", by share of the full current
-    global_control: int | None = None
-    frequency: int | None = None
-    frequency_codes: Mapping[str, int] = field(default_factory=dict)  # quietest first
+    All chips of this family have the same kinds of register, at different register numbers.
+    The LED control registers enable the outputs and, on most chips, select their currents.
+    """
+
+    control: int  # the LED control register of output 1; the others follow it
+    outputs_per_control: int = 1  # the outputs that share one LED control register
+    control_codes: Mapping[Fraction, int]  # the value for "on", by fraction of the full current
+    global_control: int | None = None  # the register that can turn all outputs off
+    frequency: int | None = None  # the register that selects the PWM frequency
+    # That register's values, by setting. The first is the quietest, and is the default.
+    frequency_codes: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def current_steps(self) -> dict[int, Fraction]:
-        """Return the currents on offer, by their rounded percentage."""
+        """Return the available fractions of the full current, by their rounded percentage."""
         return {round(share * 100): share for share in self.control_codes}
 
     @property
+    @override
     def current_controls(self) -> Mapping[str, Sequence[int]]:
         """Return a control for each output, if the chip has a choice of currents."""
         if len(self.control_codes) == 1:
             return {}
         return {str(output): [output] for output in range(1, self.outputs + 1)}
 
+    @override
     def current_share(self, percent: int) -> float:
-        """Return the exact part of the full current that a percentage stands for."""
         return float(self.current_steps[percent])
 
 
 @dataclass(frozen=True, kw_only=True)
 class Is31fl3018Model(I2cModel):
-    """The one chip with wide PWM and fault detection."""
+    """The IS31FL3018, which has up to 16-bit PWM and can detect open and shorted LEDs."""
 
-    min_check_current = 6  # percent; GCC 0x0F
+    # Percent. Fault detection needs a GCC (global current control) value of at least 0x0F.
+    min_check_current = 6
 
     @property
+    @override
     def current_controls(self) -> Mapping[str, Sequence[int]]:
-        """Return the three groups, in the order of their registers."""
+        """Return the green, red and blue groups, in the order of their registers."""
         return {group: range(first, self.outputs + 1, 3) for first, group in enumerate("grb", 1)}
 
     @override
@@ -136,29 +151,30 @@ class Is31fl3018Model(I2cModel):
         return (1 << PWM_MODES[settings.pwm_mode].bits) - 1
 
     def min_check_level(self, settings: ChipSettings) -> int:
-        """Return the PWM value from which a fault can be found."""
+        """Return the lowest level at which fault detection works."""
         return min(0x0FFF, self.full_scale(settings))
 
     @override
     def checkable_outputs(self, settings: ChipSettings, frame: Sequence[int]) -> list[int]:
-        least = self.min_check_level(settings)
+        min_level = self.min_check_level(settings)
         return [
             output
             for group, outputs in self.current_controls.items()
             if settings.current(group) >= self.min_check_current
             for output in outputs
-            if frame[output - 1] >= least
+            if frame[output - 1] >= min_level
         ]
 
     def current_code(self, percent: int) -> int:
-        """Return the GCC value for a percentage."""
+        """Return the GCC register value for a percentage."""
         return round(percent * 0xFF / 100)
 
+    @override
     def current_share(self, percent: int) -> float:
-        """Return the exact part of the full current that a percentage stands for."""
         return self.current_code(percent) / 256
 
 
+# The `control_codes` of the chips that have a choice of currents.
 _FULL = Fraction(1)
 _TWELFTHS = {_FULL: 0x10, Fraction(11, 12): 0x11, Fraction(9, 12): 0x12, Fraction(7, 12): 0x13}
 _QUARTERS = {_FULL: 0x30, Fraction(3, 4): 0x3A, Fraction(1, 2): 0x10}
@@ -214,7 +230,7 @@ MODELS: dict[str, ChipModel] = {
             addresses=range(0x6C, 0x70),
             pwm=0x04,
             update=0x13,
-            control=0x17,  # as in the datasheet's tables; one sentence there says 14h
+            control=0x17,  # as in the datasheet's tables; one of its sentences says 14h
             control_codes=_TWELFTHS,
             global_control=0x26,
             frequency=0x27,
@@ -232,7 +248,7 @@ MODELS: dict[str, ChipModel] = {
         ),
         PulseModel(name="IS31BL3228A", outputs=4),
         PulseModel(name="IS31BL3228B", outputs=6),
-        # The rest are known from other drivers, not from datasheets.
+        # The following chips are known from other drivers, not from datasheets.
         _IS31FL3208A,
         replace(
             _IS31FL3208A,
@@ -243,28 +259,32 @@ MODELS: dict[str, ChipModel] = {
         replace(_IS31FL3236, name="IS31FL3235", outputs=28, pwm=0x05, control=0x2A),
         replace(_IS31FL3236A, name="IS31FL3235A", outputs=28, pwm=0x05, control=0x2A),
         _IS31FL3236,
-        replace(_IS31FL3236A, resistor=Resistor(58.5 * 1.3, 2000)),  # that is from its datasheet
+        # This resistor formula is from the IS31FL3236A's datasheet.
+        replace(_IS31FL3236A, resistor=Resistor(58.5 * 1.3, 2000)),
     )
 }
 
 
 def build_current_model(model: ChipModel, settings: ChipSettings) -> CurrentModel | None:
-    """Return a chip's load, if its resistor is known."""
+    """Return the model of the current that a chip draws, or None if its resistor is unknown."""
     if not (isinstance(model, I2cModel) and model.resistor and settings.resistor):
         return None
-    full = model.resistor.milliamps(settings.resistor)
-    counts = model.full_scale(settings) + 1
-    per_count = tuple(
-        0 if output in settings.dc_outputs else full * share / counts
+    full_milliamps = model.resistor.milliamps(settings.resistor)
+    pwm_steps = model.full_scale(settings) + 1
+    # A DC output draws the full current at any level, so it is counted separately.
+    milliamps_per_step = tuple(
+        0 if output in settings.dc_outputs else full_milliamps * share / pwm_steps
         for output, share in enumerate(model.current_shares(settings), 1)
     )
-    return CurrentModel(per_count, settings.dc_outputs, full, settings.current_limit or inf)
+    return CurrentModel(
+        milliamps_per_step, settings.dc_outputs, full_milliamps, settings.current_limit or inf
+    )
 
 
 def build_render_config(
     model: ChipModel, settings: ChipSettings, fixtures: Mapping[str, Fixture]
 ) -> RenderConfig:
-    """Return the stage of a chip's lights."""
+    """Return what the renderer needs to know of a chip and its lights."""
     return RenderConfig(
         fixtures, model.channels, model.full_scale(settings), build_current_model(model, settings)
     )

@@ -1,53 +1,85 @@
-"""A copy of a chip's registers, from which the cheapest transfers are planned."""
+"""Plans the I2C transfers that change a chip's registers with the fewest bytes on the bus.
+
+A transfer writes consecutive registers, and costs two bytes besides their values. Two changes
+that lie close together are therefore cheaper as one transfer, even though that rewrites the
+unchanged registers between them. `I2cChip` uses these functions.
+"""
 
 from collections.abc import Mapping
 
 from ..bus.registers import Transfers
 
-# A transfer starts with the chip's address and a register number.
-_OVERHEAD_BYTES = 2
+_OVERHEAD_BYTES = 2  # a transfer starts with the chip's address and a register number
+# A run of unchanged registers (as zeros) that costs more to rewrite than a new transfer does.
 _GAP_WORTH_SKIPPING = bytes(_OVERHEAD_BYTES + 1)
-_WORD_BYTES = 2  # the most that an adapter without block writes takes
+_WORD_BYTES = 2  # the longest write of an adapter that has no block writes
 
 
-def plan(known: Mapping[int, int], wanted: Mapping[int, int], longest: int) -> Transfers:
-    """Return (first register, values) for the transfers that make `known` as `wanted`.
+def plan(known: Mapping[int, int], wanted: Mapping[int, int], max_length: int) -> Transfers:
+    """Return the transfers that change the `known` register values into the `wanted` ones.
 
-    `wanted` ascends. Unchanged registers are sent along where that costs no more than
-    a new transfer; a register outside `wanted` is never touched.
+    `wanted` must be in ascending order of registers. A register that is not in `wanted` is never
+    written. No transfer has more than `max_length` values.
     """
     if wanted.items() <= known.items():
         return []
-    registers, values = list(wanted), list(wanted.values())
-    first, *changed = [i for i, each in enumerate(registers) if known.get(each) != values[i]]
-    transfers, end = [], first + 1
-    for index in changed:
-        consecutive = registers[index] - registers[first] == index - first
-        if not consecutive or index - first >= longest or index - end > _OVERHEAD_BYTES:
-            transfers.append((registers[first], values[first:end]))
-            first = index
+    registers = list(wanted)
+    values = list(wanted.values())
+    changed = [
+        index for index, register in enumerate(registers) if known.get(register) != values[index]
+    ]
+    transfers = []
+    # The transfer being built is values[start:end]. Each change extends it or starts a new one.
+    start = changed[0]
+    end = start + 1
+    for index in changed[1:]:
+        consecutive = registers[index] - registers[start] == index - start
+        if not consecutive or index - start >= max_length or index - end > _OVERHEAD_BYTES:
+            transfers.append((registers[start], values[start:end]))
+            start = index
         end = index + 1
-    return [*transfers, (registers[first], values[first:end])]
+    transfers.append((registers[start], values[start:end]))
+    return transfers
 
 
 def plan_frame(
-    known: bytes | None, pwm: bytes, first: int, update: int, longest: int, *, moving: bool = False
+    old_pwm: bytes | None,
+    new_pwm: bytes,
+    pwm_register: int,
+    update_register: int,
+    max_length: int,
+    *,
+    moving: bool = False,
 ) -> Transfers:
-    """Plan the PWM registers from `first` on, and last the update register, which shows them.
+    """Return the transfers for the changed PWM registers, and last for the update register.
 
-    While the light is `moving`, scattered changes go as one block: on a busy host, each
-    further transfer would hold the frame up for another wait on the interpreter lock.
+    `old_pwm` is None if the chip's PWM registers are unknown. `pwm_register` is the first of them.
+
+    This runs for every frame. Most frames change a single run of registers, so that case is
+    found with fast operations on bytes. Only the other frames need the search in `plan`.
+
+    `moving` means that a fade or an effect is running. Scattered changes are then sent as one
+    block: on a busy machine, each further transfer would delay the frame by another wait for
+    the interpreter lock.
     """
-    size, block = len(pwm), range(0)
-    if known:
-        # Most frames change one run of registers, which needs no search.
-        changes = (int.from_bytes(known) ^ int.from_bytes(pwm)).to_bytes(size)
-        start, joined = size - len(changes.lstrip(b"\0")), update == first + size
-        run = changes[start:] + b"\1" if joined else changes.strip(b"\0")
-        if 0 < len(run) <= longest and _GAP_WORTH_SKIPPING not in run:
-            transfer = first + start, (pwm + b"\0")[start : start + len(run)]
-            return (transfer,) if joined else (transfer, (update, b"\0"))
-        if moving and longest > _WORD_BYTES:
+    size = len(new_pwm)
+    block = range(0)  # the indexes to write whether or not they have changed
+    if old_pwm:
+        # `changes` has a zero byte for each unchanged register.
+        changes = (int.from_bytes(old_pwm) ^ int.from_bytes(new_pwm)).to_bytes(size)
+        start = size - len(changes.lstrip(b"\0"))
+        # If the update register directly follows the PWM registers, the run goes on to include it.
+        update_follows_pwm = update_register == pwm_register + size
+        run = changes[start:] + b"\1" if update_follows_pwm else changes.strip(b"\0")
+        if 0 < len(run) <= max_length and _GAP_WORTH_SKIPPING not in run:
+            transfer = (pwm_register + start, (new_pwm + b"\0")[start : start + len(run)])
+            return (transfer,) if update_follows_pwm else (transfer, (update_register, b"\0"))
+        if moving and max_length > _WORD_BYTES:
             block = range(start, len(changes.rstrip(b"\0")))
-    kept = {first + index: value for index, value in enumerate(known or b"") if index not in block}
-    return plan(kept, dict(enumerate(pwm, first)) | {update: 0}, longest)
+    known = {
+        pwm_register + index: value
+        for index, value in enumerate(old_pwm or b"")
+        if index not in block
+    }
+    wanted = dict(enumerate(new_pwm, pwm_register)) | {update_register: 0}
+    return plan(known, wanted, max_length)
