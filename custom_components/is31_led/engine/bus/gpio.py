@@ -1,6 +1,7 @@
-"""A GPIO line, through python-periphery and the kernel's character device.
+"""Drives GPIO lines, through python-periphery and the kernel's GPIO character device.
 
-Pulse trains on a GPIO line, timed by software and therefore checked.
+The I2C drivers use a `Line` for a chip's SDB (hardware shutdown) pin. The IS31BL3228's driver
+uses `GpioPulses` to send its pulse trains.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,13 @@ from periphery import GPIO, GPIOError
 from .. import clock
 from ..errors import ChipError, ErrorCause
 
-_CAUSES: dict[int | None, ErrorCause] = {
+_MAX_TRIES = 10  # for one pulse train
+_MAX_PHASE_SECONDS = 75e-6  # the longest high or low phase that the IS31BL3228 allows in a train
+# The chip latches after 500 µs high, and shuts down after 500 µs low. These waits add a margin.
+_LATCH_SECONDS = 0.001
+_SHUTDOWN_SECONDS = 0.003
+
+_CAUSE_BY_ERRNO: dict[int | None, ErrorCause] = {
     errno.ENOENT: ErrorCause.GPIO_CHIP_MISSING,
     errno.ENODEV: ErrorCause.GPIO_CHIP_MISSING,
     errno.ENOTTY: ErrorCause.GPIO_CHIP_MISSING,
@@ -24,34 +31,35 @@ _CAUSES: dict[int | None, ErrorCause] = {
 
 @dataclass(frozen=True)
 class Pin:
-    """Where a line is."""
+    """The address of a GPIO line."""
 
-    chip: str
+    chip: str  # the path of a GPIO chip, such as /dev/gpiochip0
     line: int
 
     def __str__(self) -> str:
-        """Return the place, for messages."""
+        """Return the location, for messages."""
         return f"{self.chip} ({self.line})"
 
 
 class Line:
-    """An output, held from creation until it is closed."""
+    """A GPIO output. No other program can use the line until it is closed."""
 
     def __init__(self, pin: Pin, *, high: bool) -> None:
-        """Request the line, at its first level from the start."""
+        """Request the line. It is `high` or low from the very start, without a glitch."""
         self.pin = pin
         try:
             self._gpio = GPIO(pin.chip, pin.line, "high" if high else "low", label="is31_led")
         except GPIOError as error:
-            explained = self._explain(error)
+            chip_error = self._to_chip_error(error)
         else:
             return
-        # Raised out here: periphery closes the chip's file only once its traceback is gone.
-        raise explained
+        # Raise outside the except block, so that the error has no reference to the GPIOError.
+        # periphery closes the GPIO chip's file only once that error's traceback is gone.
+        raise chip_error
 
     @property
     def alive(self) -> bool:
-        """Return False once the line's GPIO chip has gone, as a USB one can."""
+        """Return False once the line's GPIO chip has been removed, as a USB device can be."""
         try:
             self._gpio.read()
         except GPIOError:
@@ -59,81 +67,81 @@ class Line:
         return True
 
     def write(self, high: bool) -> None:
-        """Set the level."""
         try:
             self._gpio.write(high)
         except GPIOError as error:
-            raise self._explain(error) from error
+            raise self._to_chip_error(error) from error
 
     def close(self) -> None:
-        """Release the line. The kernel does not promise to hold its level."""
+        """Release the line. The kernel does not promise that the line stays high or low."""
         self._gpio.close()
 
-    def _explain(self, error: GPIOError) -> ChipError:
-        cause = _CAUSES.get(error.errno, ErrorCause.LINE_ERROR)
+    def _to_chip_error(self, error: GPIOError) -> ChipError:
+        cause = _CAUSE_BY_ERRNO.get(error.errno, ErrorCause.LINE_ERROR)
         return ChipError(cause, str(self.pin), error.strerror or "")
 
 
-_TRIES = 10
-# In seconds. The chip latches, or shuts down, after 500 µs at one level.
-_LONGEST_PHASE = 75e-6
-_LATCH = 0.001
-_SHUTDOWN = 0.003
-
-
 class GpioPulses:
-    """Starts a train again whenever the thread was held up in the middle of it."""
+    """A `PulseOutput` on a GPIO line.
 
-    exact = False
+    Software times the pulses, so the thread can be interrupted in the middle of a train. Each
+    phase is therefore measured. If one was too long, the chip is shut down to clear its count,
+    and the train is sent again. The LEDs may blink when that happens.
+    """
+
+    hardware_timed = False
 
     def __init__(self, pin: Pin) -> None:
-        """Take the line's place."""
         self.location = str(pin)
         self._pin = pin
         self._line: Line | None = None
 
     def open(self) -> None:
-        """Take hold of the line, low: raising it would count as an edge."""
+        """Request the line. It starts low, because going high would count as an edge."""
         if not self._line:
             self._line = Line(self._pin, high=False)
-            clock.sleep(_LATCH)
+            clock.sleep(_LATCH_SECONDS)
 
     def check_connection(self) -> None:
-        """Raise if the line's GPIO chip has gone, which leaves the pin low."""
+        """Raise if the line's GPIO chip has been removed, which leaves the pin low."""
         assert self._line
         if not self._line.alive:
             raise ChipError(ErrorCause.GPIO_CHIP_MISSING, self.location)
 
     def send(self, edges: int) -> None:
         """Send rising edges, and hold the line high until the chip has latched them."""
-        for _ in range(_TRIES):
+        for _ in range(_MAX_TRIES):
             if self._try_train(edges):
-                clock.sleep(_LATCH)
+                clock.sleep(_LATCH_SECONDS)
                 return
             self.hold_low()
         raise ChipError(ErrorCause.PULSE_OVERRUN, self.location)
 
     def _try_train(self, edges: int) -> bool:
+        """Send a pulse train. Stop and return False as soon as a phase may have been too long."""
         assert self._line
-        write, monotonic = self._line.write, clock.monotonic
-        # An edge falls somewhere within its call, so a phase is timed across two calls.
-        before_last = before = monotonic()
+        # Look these up only once, because every microsecond counts in the loop.
+        write = self._line.write
+        monotonic = clock.monotonic
+        # The line changes at some unknown moment within a write. A phase can therefore last from
+        # the start of the previous write to the end of this write.
+        previous_write_start = write_start = monotonic()
         for high in (False, True) * edges:
             write(high)
-            after = monotonic()
-            if after - before_last >= _LONGEST_PHASE:
+            write_end = monotonic()
+            if write_end - previous_write_start >= _MAX_PHASE_SECONDS:
                 return False
-            before_last, before = before, after
+            previous_write_start = write_start
+            write_start = write_end
         return True
 
     def hold_low(self) -> None:
         """Hold the line low, which shuts the chip down and clears its count."""
         assert self._line
         self._line.write(False)
-        clock.sleep(_SHUTDOWN)
+        clock.sleep(_SHUTDOWN_SECONDS)
 
     def close(self) -> None:
-        """Release the line."""
-        if self._line:
-            line, self._line = self._line, None
+        if line := self._line:
+            self._line = None
             line.close()

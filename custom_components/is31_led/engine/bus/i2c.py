@@ -1,4 +1,9 @@
-"""Transfers to one I2C address, in whatever calls the adapter has."""
+"""Reads and writes the registers of one device on an I2C bus of this machine.
+
+I2C adapters differ in which calls they support, how long a write may be, and how they report
+errors. `I2cDevice` hides those differences from the chip drivers, and retries failed transfers.
+The bus beneath it is a `LinuxBus` or a `SimulatedBus`.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 import errno
@@ -9,30 +14,30 @@ from smbus2 import I2cFunc
 from .. import clock
 from ..errors import ChipError, ErrorCause
 
-_TRIES = 3
-_RETRY_PAUSE = 0.002  # seconds
-_STUCK_AFTER = 0.5  # seconds; a transfer that fails this slowly is not worth repeating
-_SMBUS_BLOCK = 32  # bytes
-_MESSAGE = 59  # data bytes that fit into one report of a USB bridge
-_ESSENTIAL = I2cFunc.SMBUS_BYTE | I2cFunc.SMBUS_WRITE_BYTE_DATA
+_MAX_TRIES = 3
+_RETRY_PAUSE_SECONDS = 0.002
+_STUCK_SECONDS = 0.5  # a transfer that takes this long to fail is not worth repeating
+_MAX_SMBUS_BLOCK_BYTES = 32
+_MAX_MESSAGE_BYTES = 59  # the values that fit into one report of a USB-to-I2C adapter
+_REQUIRED_FUNCTIONS = I2cFunc.SMBUS_BYTE | I2cFunc.SMBUS_WRITE_BYTE_DATA
 
-_CAUSES: dict[int | None, ErrorCause] = {
+_CAUSE_BY_ERRNO: dict[int | None, ErrorCause] = {
     # Adapters disagree on how to report a missing acknowledge.
     errno.EREMOTEIO: ErrorCause.NO_ANSWER,
     errno.ENXIO: ErrorCause.NO_ANSWER,
     errno.ETIMEDOUT: ErrorCause.NO_ANSWER,
     errno.EIO: ErrorCause.NO_ANSWER,
-    errno.ENODEV: ErrorCause.NO_ANSWER,  # unless the bus has gone
+    errno.ENODEV: ErrorCause.NO_ANSWER,  # unless the bus has been removed
     errno.EBUSY: ErrorCause.ADDRESS_BUSY,
     errno.EOPNOTSUPP: ErrorCause.ADAPTER_UNSUITABLE,
 }
-_PASSING = (ErrorCause.NO_ANSWER, ErrorCause.BUS_ERROR, ErrorCause.ADDRESS_BUSY)
+_RETRYABLE_CAUSES = (ErrorCause.NO_ANSWER, ErrorCause.BUS_ERROR, ErrorCause.ADDRESS_BUSY)
 
 
 class Port(Protocol):
-    """An open bus: the part of smbus2's SMBus that is used, and a little more."""
+    """An open file of a bus: the methods that we use of smbus2's `SMBus`, and three more."""
 
-    funcs: I2cFunc
+    funcs: I2cFunc  # the calls that the adapter supports
 
     def read_byte(self, address: int, /) -> int: ...
     def write_byte(self, address: int, value: int, /) -> None: ...
@@ -43,77 +48,77 @@ class Port(Protocol):
     def close(self) -> None: ...
 
     def write_message(self, address: int, message: bytes, /) -> None:
-        """Send a plain I2C message. It skips the kernel's check of who owns the address."""
+        """Send a plain I2C message. This skips the kernel's check of who owns the address."""
 
     def claim(self, address: int, /) -> None:
         """Raise OSError if a kernel driver owns the address. Nothing is sent."""
 
     def device_id(self) -> object:
-        """Return what tells this bus's device file from any other."""
+        """Return a value that differs between device files, even if they have the same path."""
 
 
 class Bus(Protocol):
-    """A real or simulated bus. Its attributes hold as of the last opening."""
+    """A real or simulated I2C bus. Its attributes are those found by the last `open`."""
 
     path: str
     adapter_name: str | None
     on_pc_smbus: bool
 
     def open(self) -> Port:
-        """Find the bus, and return a port of its own to the caller."""
+        """Find the bus, and return a new port, which the caller must close."""
 
     def open_again(self) -> Port:
-        """Return another port at the same path."""
+        """Return another port at the same path, without searching for the bus."""
 
     def exists(self) -> bool:
-        """Return whether its device file is still there."""
+        """Return whether the bus's device file is still there."""
 
 
 class I2cDevice:
-    """One chip's way onto a bus."""
+    """One address on a bus of this machine. See `RegisterDevice` for what the methods do."""
 
     def __init__(self, bus: Bus, address: int) -> None:
-        """Take the bus, and the 7-bit address on it."""
         self.bus = bus
         self.address = address
-        self.max_write_length = 1  # data bytes
+        self.max_write_length = 1  # until `open` has asked the adapter
         self.retries = 0
-        self._learnt_limit = _MESSAGE  # from writes that failed, where shorter ones did not
-        self._has_blocks = False
+        # Lowered when a long write fails and shorter writes succeed. It outlasts a reconnect.
+        self._learned_max_length = _MAX_MESSAGE_BYTES
+        self._has_block_writes = False
         self._port: Port | None = None
-        self._spare: Port | None = None
+        self._check_port: Port | None = None  # open only during `check_connection`
         self._device_id: object = None
 
     @property
     def location(self) -> str:
-        """Return where the chip is, for messages."""
         return f"{self.bus.path} ({self.address:#04x})"
 
     def open(self) -> None:
-        """Find the bus and open it."""
+        """Open the bus, and find out how long a write the adapter supports."""
         self.close()
         port = self._port = self.bus.open()
         self._device_id = port.device_id()
-        self._require(_ESSENTIAL)
-        self._has_blocks = bool(port.funcs & I2cFunc.SMBUS_WRITE_I2C_BLOCK)
-        if self._has_blocks:
-            claimed = _MESSAGE if port.funcs & I2cFunc.I2C else _SMBUS_BLOCK
+        self._require_functions(_REQUIRED_FUNCTIONS)
+        self._has_block_writes = bool(port.funcs & I2cFunc.SMBUS_WRITE_I2C_BLOCK)
+        if self._has_block_writes:
+            supported = _MAX_MESSAGE_BYTES if port.funcs & I2cFunc.I2C else _MAX_SMBUS_BLOCK_BYTES
         else:
-            claimed = 2 if port.funcs & I2cFunc.SMBUS_WRITE_WORD_DATA else 1
-        self.max_write_length = min(claimed, self._learnt_limit)
+            supported = 2 if port.funcs & I2cFunc.SMBUS_WRITE_WORD_DATA else 1
+        self.max_write_length = min(supported, self._learned_max_length)
 
     def check_connection(self) -> Iterator[float]:
-        """Raise, in short steps, if the bus is being removed or the address has an owner.
+        """Raise if the bus is being removed, or if a kernel driver has taken the address.
 
-        An open file shows neither: it goes on working, and the removal waits for it to close.
+        An open file shows neither: it goes on working, and a removal waits for it to close.
+        The bus is therefore opened a second time. Frames can be sent between the steps.
         """
-        spare = self._spare = self.bus.open_again()
+        check_port = self._check_port = self.bus.open_again()
         yield 0
-        if spare.device_id() != self._device_id:
+        if check_port.device_id() != self._device_id:
             raise ChipError(ErrorCause.NO_SUCH_BUS, self.bus.path)
         yield 0
-        self._spare = None
-        spare.close()
+        self._check_port = None
+        check_port.close()
         yield 0
         self.claim()
         yield 0
@@ -123,17 +128,17 @@ class I2cDevice:
         self._transfer(self._open_port.claim)
 
     def close(self) -> None:
-        """Close the bus's files; the kernel cannot drop an adapter before that."""
-        ports, self._port, self._spare = (self._port, self._spare), None, None
-        for port in filter(None, ports):
-            port.close()
+        """Close the bus's files. The kernel cannot remove an adapter while they are open."""
+        ports = (self._port, self._check_port)
+        self._port = self._check_port = None
+        for port in ports:
+            if port:
+                port.close()
 
     def require_register_reads(self) -> None:
-        """Raise if the adapter cannot read a register."""
-        self._require(I2cFunc.SMBUS_READ_BYTE_DATA)
+        self._require_functions(I2cFunc.SMBUS_READ_BYTE_DATA)
 
     def answers_read(self) -> bool:
-        """Return whether a bare read, which writes nothing, is acknowledged."""
         try:
             self._transfer(self._open_port.read_byte, expected=ErrorCause.NO_ANSWER)
         except ChipError as error:
@@ -142,54 +147,60 @@ class I2cDevice:
             return False
         return True
 
-    def point_at(self, register: int) -> None:
-        """Send a register number alone, which changes nothing."""
+    def select_register(self, register: int) -> None:
         self._transfer(self._open_port.write_byte, register)
 
     def read(self, register: int) -> int:
-        """Read one register."""
         return self._transfer(self._open_port.read_byte_data, register)
 
     def write(self, register: int, values: Sequence[int]) -> None:
-        """Write consecutive registers, in shorter transfers if the adapter turns out to need it."""
-        longest = self.max_write_length
+        """Write consecutive registers.
+
+        Some adapters fail on writes that they claim to support. The write is then repeated in
+        ever shorter transfers, and the length that works becomes the new limit.
+        """
+        max_length = self.max_write_length
         while True:
             try:
-                for start in range(0, len(values), longest):
-                    self._write(register + start, values[start : start + longest])
+                for start in range(0, len(values), max_length):
+                    self._write_chunk(register + start, values[start : start + max_length])
             except ChipError as error:
-                tried = min(longest, len(values))
-                if not self._may_be_too_long(error, tried):
+                failed_length = min(max_length, len(values))
+                if not self._may_be_too_long(error, failed_length):
                     raise
-                longest = 1 << (tried - 1).bit_length() - 1  # the next lower power of two
+                # Go down to the next lower power of two.
+                max_length = 1 << ((failed_length - 1).bit_length() - 1)
             else:
-                if longest < self.max_write_length:
-                    self.max_write_length = self._learnt_limit = longest
+                if max_length < self.max_write_length:
+                    self.max_write_length = self._learned_max_length = max_length
                 return
 
-    def _write(self, register: int, values: Sequence[int]) -> None:
+    def _write_chunk(self, register: int, values: Sequence[int]) -> None:
+        """Write values in one transfer, with the call that suits their number."""
         port = self._port
         assert port
-        if len(values) > _SMBUS_BLOCK:
+        if len(values) > _MAX_SMBUS_BLOCK_BYTES:
             self._transfer(port.write_message, bytes((register, *values)))
         elif len(values) == 1:
             self._transfer(port.write_byte_data, register, values[0])
-        elif self._has_blocks:
+        elif self._has_block_writes:
             self._transfer(port.write_i2c_block_data, register, values)
         else:
             self._transfer(port.write_word_data, register, int.from_bytes(values, "little"))
 
     def _may_be_too_long(self, error: ChipError, length: int) -> bool:
-        if (
-            error.cause is ErrorCause.ADAPTER_UNSUITABLE
-        ):  # the kernel refuses before it sends anything
-            return length > _SMBUS_BLOCK
-        # From other adapters, EIO is a missing acknowledge. A container may not show the name.
-        suspect = "MCP2221" in (self.bus.adapter_name or "MCP2221")
-        return suspect and length > 1 and getattr(error.__cause__, "errno", None) == errno.EIO
+        """Return whether a write may have failed only because of its length."""
+        if error.cause is ErrorCause.ADAPTER_UNSUITABLE:
+            # The kernel refused the transfer before it sent anything.
+            return length > _MAX_SMBUS_BLOCK_BYTES
+        # From an MCP2221, EIO can mean that the write was too long. From other adapters, it is a
+        # missing acknowledge. A container may hide the name, so a nameless adapter may be one too.
+        adapter_name = self.bus.adapter_name
+        may_be_mcp2221 = not adapter_name or "MCP2221" in adapter_name
+        error_number = getattr(error.__cause__, "errno", None)
+        return may_be_mcp2221 and length > 1 and error_number == errno.EIO
 
     def diagnostics(self) -> dict[str, Any]:
-        """Return what is known of the adapter."""
         return {
             "place": self.location,
             "adapter": self.bus.adapter_name,
@@ -202,13 +213,17 @@ class I2cDevice:
         assert self._port
         return self._port
 
-    def _require(self, functions: I2cFunc) -> None:
+    def _require_functions(self, functions: I2cFunc) -> None:
         if self._open_port.funcs & functions != functions:
             raise ChipError(ErrorCause.ADAPTER_UNSUITABLE, self.bus.path)
 
     def _transfer[T](
         self, call: Callable[..., T], *args: Any, expected: ErrorCause | None = None
     ) -> T:
+        """Call a method of the port with this address, and retry after errors that may pass.
+
+        An error with the `expected` cause is raised without a retry.
+        """
         tries = 0
         while True:
             started = clock.monotonic()
@@ -216,15 +231,15 @@ class I2cDevice:
                 return call(self.address, *args)
             except OSError as error:
                 tries += 1
-                cause = self._cause(error, clock.monotonic() - started)
-                if cause not in _PASSING or cause is expected or tries == _TRIES:
+                cause = self._cause_of(error, clock.monotonic() - started)
+                if cause not in _RETRYABLE_CAUSES or cause is expected or tries == _MAX_TRIES:
                     raise ChipError(cause, self.location, error.strerror or "") from error
             self.retries += 1
-            clock.sleep(_RETRY_PAUSE)
+            clock.sleep(_RETRY_PAUSE_SECONDS)
 
-    def _cause(self, error: OSError, seconds: float) -> ErrorCause:
-        if seconds >= _STUCK_AFTER:
+    def _cause_of(self, error: OSError, elapsed_seconds: float) -> ErrorCause:
+        if elapsed_seconds >= _STUCK_SECONDS:
             return ErrorCause.BUS_STUCK
         if error.errno == errno.ENODEV and not self.bus.exists():
             return ErrorCause.NO_SUCH_BUS
-        return _CAUSES.get(error.errno, ErrorCause.BUS_ERROR)
+        return _CAUSE_BY_ERRNO.get(error.errno, ErrorCause.BUS_ERROR)

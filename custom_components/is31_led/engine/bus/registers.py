@@ -1,25 +1,31 @@
-"""What an I2C chip needs of its wire, on this machine or on a bridge."""
+"""Defines what an I2C chip driver needs of its bus.
+
+`I2cDevice` implements it for a bus of this machine, and `BridgeI2cDevice` for a bridge's bus.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
+# Each transfer is a register number, and the values for that register and the following ones.
 type Transfers = Sequence[tuple[int, Sequence[int]]]
 
 
 class _Bus(Protocol):
-    on_pc_smbus: bool
+    """What a driver needs to know of the bus itself."""
+
+    on_pc_smbus: bool  # a PC mainboard's SMBus, which also reaches the memory modules
 
 
 class RegisterDevice(Protocol):
-    """One address on a bus. Whatever touches the bus may raise WireError."""
+    """One address on an I2C bus. Any method that does I/O may raise `ChipError`."""
 
-    address: int
-    max_write_length: int  # data bytes
-    retries: int  # so far
+    address: int  # 7 bits
+    max_write_length: int  # the most values that fit into one transfer
+    retries: int  # counts the transfers that had to be repeated
 
     @property
     def bus(self) -> _Bus:
-        """Return the bus, as of the last opening."""
+        """Return the bus. Its attributes are those found by the last `open`."""
 
     @property
     def location(self) -> str:
@@ -29,28 +35,28 @@ class RegisterDevice(Protocol):
         """Find the bus and open it."""
 
     def check_connection(self) -> Iterator[float]:
-        """Raise, in short steps, if what is held open has gone stale."""
+        """Raise if the open connection has gone stale. Yield the seconds to wait between steps."""
 
     def claim(self) -> None:
         """Raise if the address may no longer be written to. Nothing is sent."""
 
     def close(self) -> None:
-        """Let go of the bus."""
+        """Release the bus."""
 
     def require_register_reads(self) -> None:
-        """Raise if registers cannot be read."""
+        """Raise if this bus cannot read registers."""
 
     def answers_read(self) -> bool:
-        """Return whether a bare read, which writes nothing, is acknowledged."""
+        """Return whether the device acknowledges a read. No register number is written first."""
 
-    def point_at(self, register: int) -> None:
-        """Send a register number alone, which changes nothing."""
+    def select_register(self, register: int) -> None:
+        """Send a register number without a value, which changes no register."""
 
     def read(self, register: int) -> int:
         """Read one register."""
 
     def write(self, register: int, values: Sequence[int]) -> None:
-        """Write consecutive registers, at most `longest_write` of them."""
+        """Write consecutive registers, at most `max_write_length` of them."""
 
     def diagnostics(self) -> dict[str, Any]:
         """Return what is known of the bus, without I/O."""
