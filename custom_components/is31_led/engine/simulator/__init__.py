@@ -1,12 +1,16 @@
-"""Models of the chips, for running without hardware.
+"""Simulated chips, for the tests and for users who try the integration without hardware.
 
-They are written from the datasheets and share no register logic with the driver, so that
-each can show up the other's mistakes.
+The simulations are written from the datasheets, and share no register logic with the drivers in
+`chips/`. A mistake on one side therefore shows up as a disagreement with the other side.
+
+- `base.py` has what all simulated chips share.
+- `eight_bit.py`, `is31fl3018.py` and `is31bl3228.py` are the chips.
+- `buses.py` has the simulated I2C bus and serial port that connect a driver to a chip.
 """
 
 from .base import Fault, RegisterChip, SimulatedChip
 from .buses import SimulatedBus, SimulatedUart
-from .eight_bit import LAYOUTS, EightBit
+from .eight_bit import REGISTER_MAPS, EightBitChip
 from .is31bl3228 import Is31bl3228
 from .is31fl3018 import Is31fl3018
 
@@ -22,9 +26,10 @@ __all__ = [
 
 
 def simulate(chip: str) -> SimulatedChip:
-    """Return a model of a chip that has just been powered up."""
-    if chip in LAYOUTS:
-        return EightBit(LAYOUTS[chip])
+    """Return a simulated chip that has just been powered up. `chip` is a key of `MODELS`."""
+    if chip in REGISTER_MAPS:
+        return EightBitChip(REGISTER_MAPS[chip])
     if chip == "is31fl3018":
         return Is31fl3018()
-    return Is31bl3228({"is31bl3228a": 4, "is31bl3228b": 6}[chip])
+    outputs = {"is31bl3228a": 4, "is31bl3228b": 6}[chip]
+    return Is31bl3228(outputs)

@@ -1,4 +1,4 @@
-"""Stand-ins for smbus2's bus and a serial port, with a simulated chip at the far end."""
+"""A simulated I2C bus and serial port, which connect a real driver to a simulated chip."""
 
 from collections.abc import Sequence
 import errno
@@ -15,95 +15,87 @@ _BAUD = 115200
 
 
 class SimulatedBus:
-    """A bus with one chip on it, and its own port."""
+    """An I2C bus with one simulated chip, which answers at any address.
+
+    This class is both the `Bus` and the `Port` of `bus/i2c.py`.
+    """
 
     funcs = I2cFunc.I2C | I2cFunc.SMBUS_EMUL
 
     def __init__(self, path: str, chip: RegisterChip) -> None:
-        """Put a chip on the bus."""
         self.path = path
         self.adapter_name: str | None = None
         self.on_pc_smbus = False
         self._chip = chip
 
     def open(self) -> Self:
-        """Return the port."""
         return self
 
     def open_again(self) -> Self:
-        """Return the port."""
         return self
 
     def exists(self) -> bool:
-        """Return True, as it cannot be unplugged."""
+        """Return True, because a simulated bus cannot be unplugged."""
         return True
 
     def device_id(self) -> object:
-        """Return its name."""
         return self.path
 
     def claim(self, address: int) -> None:
-        """Do nothing, as no kernel driver can own an address here."""
+        """Do nothing, because no kernel driver can own an address here."""
 
     def close(self) -> None:
-        """Do nothing, as nothing is held."""
+        """Do nothing, because no file is open."""
 
     def read_byte(self, address: int) -> int:
-        """Read without sending a register number."""
         if (value := self._chip.read()) is None:
             raise OSError(errno.EREMOTEIO, os.strerror(errno.EREMOTEIO))
         return value
 
     def write_byte(self, address: int, value: int) -> None:
-        """Send one byte."""
         self._chip.write(bytes([value]))
 
     def read_byte_data(self, address: int, register: int) -> int:
-        """Read a register."""
         self.write_byte(address, register)
         return self.read_byte(address)
 
     def write_byte_data(self, address: int, register: int, value: int) -> None:
-        """Write a register."""
         self._chip.write(bytes([register, value]))
 
     def write_word_data(self, address: int, register: int, value: int) -> None:
-        """Write two registers."""
         self._chip.write(bytes([register]) + value.to_bytes(2, "little"))
 
     def write_i2c_block_data(self, address: int, register: int, data: Sequence[int]) -> None:
-        """Write consecutive registers."""
         self._chip.write(bytes([register, *data]))
 
     def write_message(self, address: int, message: bytes) -> None:
-        """Send a register number and values."""
         self._chip.write(message)
 
 
 class SimulatedUart:
-    """A port at 115200 8N1 whose TX pin drives a chip."""
+    """A `SerialPort` at 115200 baud and 8N1, whose TX pin drives a simulated chip."""
 
     def __init__(self, chip: Is31bl3228) -> None:
-        """Connect the chip."""
         self._chip = chip
-        self._idle_at = 0.0
+        self._idle_at = 0.0  # when the last byte has been sent
 
     def set_format(self) -> None:
-        """Do nothing, as no other program can change it."""
+        """Do nothing, because no other program can change the format."""
 
     def set_break(self, low: bool) -> None:
-        """Hold TX low, or let it idle."""
+        """Hold the TX pin low, or let it return to high."""
         self._chip.set_pin(not low, max(clock.monotonic(), self._idle_at))
 
     def send(self, data: bytes) -> None:
-        """Shift bytes out: a start bit, eight bits from the lowest, a stop bit."""
+        """Send each byte as a low start bit, eight data bits (lowest first) and a high stop bit."""
         time = max(clock.monotonic(), self._idle_at)
         for byte in data:
-            for high in (0, *(byte >> bit & 1 for bit in range(8)), 1):
+            data_bits = [(byte >> bit) & 1 for bit in range(8)]
+            for high in (0, *data_bits, 1):
                 self._chip.set_pin(bool(high), time)
                 time += 1 / _BAUD
         self._idle_at = time
         clock.sleep(max(0, self._idle_at - clock.monotonic()))
 
     def close(self) -> None:
-        """Leave the pin as it is, unlike a real port."""
+        """Leave the pin as it is. A real port would let it go high."""

@@ -1,80 +1,119 @@
-"""The IS31FL3018."""
+"""Simulates the IS31FL3018, with its PWM modes, current groups, DC mode and fault detection."""
 
 from math import inf
-from typing import override
+from typing import NamedTuple, override
 
 from .. import clock
 from .base import Fault, RegisterChip
 
 _OUTPUTS = 18
+_OUTPUTS_PER_REGISTER = 6  # in the DC mode and fault registers
+
+# Registers
+_CONFIGURATION = 0x00  # bits 2-1: PMS (PWM mode select); bit 0: SSD (0 is software shutdown)
+_FIRST_PWM = 0x01  # two for each output, the low byte first
+_UPDATE = 0x25
+_FIRST_CURRENT = 0x26  # GCC (global current control): three, each for every third output
+# Bits 6-4: PFS (PWM frequency setting); bits 1-0: OSEN (open and short detect enable).
+_FREQUENCY_AND_DETECTION = 0x29
+_FIRST_DC_MODE = 0x2A
+_SPREAD_SPECTRUM = 0x2D
+_FAULT_RESULTS = slice(0x2E, 0x31)
+_RESET = 0x3F
+
+_RESET_VALUE = 0xAE
+_PMS_MASK = 0b110
+_OSEN_MASK = 0b11
+_OSEN_SHORT = 0b10
 _WRITABLE_BITS = {
-    0x00: 0b0111_0111,
-    **dict.fromkeys(range(0x01, 0x25), 0xFF),
-    0x25: 0x00,
-    **dict.fromkeys(range(0x26, 0x29), 0xFF),
-    0x29: 0b0111_0011,
-    **dict.fromkeys(range(0x2A, 0x2E), 0b0011_1111),
+    _CONFIGURATION: 0b0111_0111,
+    **dict.fromkeys(range(_FIRST_PWM, _UPDATE), 0xFF),
+    _UPDATE: 0x00,
+    **dict.fromkeys(range(_FIRST_CURRENT, _FREQUENCY_AND_DETECTION), 0xFF),
+    _FREQUENCY_AND_DETECTION: 0b0111_0011,
+    **dict.fromkeys(range(_FIRST_DC_MODE, _SPREAD_SPECTRUM + 1), 0b0011_1111),
 }
-_BITS = (14, 8, 12, 16)  # by PMS
-_CLOCKS_PER_CYCLE = (1024, 256, 4096, 65536)  # by PMS
-_OSCILLATORS = (32e6, 16e6, 8e6, 4e6, 2e6)  # Hz, by PFS
+
+_BITS_BY_PMS = (14, 8, 12, 16)
+_CLOCKS_PER_CYCLE_BY_PMS = (1024, 256, 4096, 65536)
+_OSCILLATOR_HZ_BY_PFS = (32e6, 16e6, 8e6, 4e6, 2e6)
+
+# The datasheet's conditions for a correct fault detection.
+_MIN_DETECTION_PWM = 0x0FFF
+_MIN_DETECTION_GCC = 0x0F
+
+
+class _Detection(NamedTuple):
+    """A fault detection that has been started."""
+
+    ready_at: float
+    results: bytes
 
 
 class Is31fl3018(RegisterChip):
-    """Where the datasheet promises nothing, this model does the worst it could."""
+    """A simulated IS31FL3018.
+
+    Where the datasheet promises nothing, the simulation does the worst that the chip could do.
+    For example, it reports a fault on every output that is too dim to be checked.
+    """
 
     def __init__(self) -> None:
-        """Power up."""
         super().__init__(_OUTPUTS)
 
     @override
     def power_cycle(self) -> None:
         self.registers = bytearray(0x100)
-        self._latched = bytes(0x100)
-        self._may_update_at = -inf
-        self._detection: tuple[float, bytes] | None = None
-        self._changed()
+        self._latched = bytes(0x100)  # the registers as of the last update
+        self._may_update_at = -inf  # an update must wait for one PWM cycle after a change of mode
+        self._detection: _Detection | None = None
+        self._notify_change()
 
     @property
     def _pms(self) -> int:
-        return self._latched[0x00] >> 1 & 0b11
+        return (self._latched[_CONFIGURATION] & _PMS_MASK) >> 1
 
     @property
     def bits(self) -> int:
-        """Return the resolution in effect."""
-        return _BITS[self._pms]
+        """Return the PWM resolution in effect."""
+        return _BITS_BY_PMS[self._pms]
 
-    def _cycle(self) -> float:
-        return _CLOCKS_PER_CYCLE[self._pms] / _OSCILLATORS[self.registers[0x29] >> 4]
+    @property
+    def _running(self) -> bool:
+        return bool(self.registers[_CONFIGURATION] & 1) and self.sdb_high
+
+    def _cycle_seconds(self) -> float:
+        pfs = self.registers[_FREQUENCY_AND_DETECTION] >> 4
+        return _CLOCKS_PER_CYCLE_BY_PMS[self._pms] / _OSCILLATOR_HZ_BY_PFS[pfs]
 
     @override
     def read(self) -> int:
-        if self._detection and clock.monotonic() >= self._detection[0]:
-            self.registers[0x2E:0x31] = self._detection[1]
+        if self._detection and clock.monotonic() >= self._detection.ready_at:
+            self.registers[_FAULT_RESULTS] = self._detection.results
             self._detection = None
         return self.registers[self._pointer]
 
     @override
-    def _store(self, register: int, value: int) -> None:
-        if (register, value) == (0x3F, 0xAE):
+    def _write_register(self, register: int, value: int) -> None:
+        if register == _RESET and value == _RESET_VALUE:
             self.power_cycle()
             return
         writable = _WRITABLE_BITS.get(register)
-        no_oscillator = register == 0x29 and value >> 4 >= len(_OSCILLATORS)
-        if writable is None or value & ~writable or no_oscillator:
-            self._forbid(register, value)
+        bad_pfs = register == _FREQUENCY_AND_DETECTION and value >> 4 >= len(_OSCILLATOR_HZ_BY_PFS)
+        if writable is None or value & ~writable or bad_pfs:
+            self._record_forbidden_write(register, value)
             return
-        before, self.registers[register] = self.registers[register], value
-        if register == 0x00 and (before ^ value) & 0b110:
-            self._may_update_at = clock.monotonic() + self._cycle()
-        elif register == 0x25 and self._running:
+        old_value = self.registers[register]
+        self.registers[register] = value
+        if register == _CONFIGURATION and (old_value ^ value) & _PMS_MASK:
+            self._may_update_at = clock.monotonic() + self._cycle_seconds()
+        elif register == _UPDATE and self._running:
             self._update()
-        elif register == 0x29 and value & 0b11 and not before & 0b11:
-            self._detect(Fault.SHORT if value & 0b10 else Fault.OPEN)
-
-    @property
-    def _running(self) -> bool:
-        return bool(self.registers[0x00] & 1) and self.sdb_high
+        elif (
+            register == _FREQUENCY_AND_DETECTION
+            and value & _OSEN_MASK
+            and not old_value & _OSEN_MASK
+        ):
+            self._start_detection(Fault.SHORT if value & _OSEN_SHORT else Fault.OPEN)
 
     def _update(self) -> None:
         if clock.monotonic() < self._may_update_at:
@@ -82,35 +121,43 @@ class Is31fl3018(RegisterChip):
         self._latched = bytes(self.registers)
         self.latches += 1
 
-    def _detect(self, sought: Fault) -> None:
-        least = min(0x0FFF, 2**self.bits - 1)
-        result = bytearray(3)
+    def _start_detection(self, fault: Fault) -> None:
+        """Look for one kind of fault. The results can be read two PWM cycles later."""
+        min_pwm = min(_MIN_DETECTION_PWM, 2**self.bits - 1)
+        results = bytearray(_OUTPUTS // _OUTPUTS_PER_REGISTER)
         for index, value in enumerate(self.pwm()):
-            valid = value >= least and self.registers[0x26 + index % 3] >= 0x0F
-            result[index // 6] |= (self.faults[index] is sought or not valid) << index % 6
-        self._detection = (clock.monotonic() + 2 * self._cycle(), bytes(result))
+            gcc = self.registers[_FIRST_CURRENT + index % 3]
+            checkable = value >= min_pwm and gcc >= _MIN_DETECTION_GCC
+            if self.faults[index] is fault or not checkable:
+                offset, bit = divmod(index, _OUTPUTS_PER_REGISTER)
+                results[offset] |= 1 << bit
+        self._detection = _Detection(clock.monotonic() + 2 * self._cycle_seconds(), bytes(results))
 
     def in_dc_mode(self, index: int) -> bool:
-        """Return whether the output with this index, from 0, is always on."""
-        return bool(self.registers[0x2A + index // 6] >> index % 6 & 1)
+        """Return whether an output is fully on, without PWM. `index` counts from 0."""
+        register = _FIRST_DC_MODE + index // _OUTPUTS_PER_REGISTER
+        return bool(self.registers[register] & (1 << (index % _OUTPUTS_PER_REGISTER)))
 
     @override
     def pwm(self) -> list[int]:
         if not self._running:
             return [0] * _OUTPUTS
-        full, latched = 2**self.bits - 1, self._latched
+        full_scale = 2**self.bits - 1
+        low_bytes = self._latched[_FIRST_PWM:_UPDATE:2]
+        high_bytes = self._latched[_FIRST_PWM + 1 : _UPDATE : 2]
         return [
-            full
+            full_scale
             if self.in_dc_mode(index)
-            else (latched[2 * index + 2] << 8 | latched[2 * index + 1]) & full
+            else (high_bytes[index] << 8 | low_bytes[index]) & full_scale
             for index in range(_OUTPUTS)
         ]
 
     @override
     def drive(self) -> list[float]:
+        # An output in DC mode sinks the full current. Any other is scaled by its PWM and its GCC.
         return [
             1
             if value and self.in_dc_mode(index)
-            else value / 2**self.bits * self.registers[0x26 + index % 3] / 256
+            else value / 2**self.bits * self.registers[_FIRST_CURRENT + index % 3] / 256
             for index, value in enumerate(self.pwm())
         ]
