@@ -75,14 +75,14 @@ class Broker:
             if topic_matches_sub(pattern, topic):
                 self._loop.call_soon(receive, topic, payload, True)
 
-    def start_node(self, devices, name=NODE, may_overrule=True):
+    def start_node(self, devices, name=NODE, may_override=True):
         """Start and return a node server that may use the given device files."""
 
         def publish(*message):
             if node in self.nodes:
                 self.publish(*message)
 
-        node = Server(name, "0", AllowList(map(str, devices)), publish, may_overrule=may_overrule)
+        node = Server(name, "0", AllowList(map(str, devices)), publish, may_override=may_override)
         self.nodes.append(node)
         for kind in ("request", "presence"):
             self.subscribe(node.receive, f"is31_led/{name}/{kind}")

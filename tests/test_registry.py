@@ -72,7 +72,7 @@ async def test_an_area_of_its_own_stays_until_it_is_cleared(rig):
 async def test_an_upgrade_moves_no_light_until_its_chip_is_moved(rig):
     shelf = await rig.add(wired={"layout": "rgb", "count": 2})
     devices, larder = dr.async_get(rig.hass), ar.async_get(rig.hass).async_create("larder")
-    with patch("custom_components.is31_led.registry._async_follow"):  # as in 0.2.0
+    with patch("custom_components.is31_led.registry._async_follow_chip_area"):  # as in 0.2.0
         devices.async_update_device(entity(rig, CHIP).device_id, area_id=larder.id)
     await reload(rig, shelf.entry)
     assert [area_of(rig, entity_id) for entity_id in (CHIP, ROW, "light.shelf_1")] == [

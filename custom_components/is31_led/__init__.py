@@ -25,11 +25,11 @@ from .config.connection import describe_location
 from .const import DOMAIN, LOGGER
 from .coordinator import Is31ConfigEntry
 from .disabled_lights import DisabledLightWatcher
-from .engine import SAFETY_REFUSALS, ChipError
+from .engine import SAFETY_CHECK_CAUSES, ChipError
 from .entity_migration import async_migrate_entities
 from .errors import to_home_assistant_error
 from .manager import async_get_manager
-from .registry import async_setup_upkeep
+from .registry import async_setup_registry_listeners
 from .rows.scenes import async_watch_scenes
 from .services import async_setup_services
 
@@ -60,7 +60,7 @@ def _extra_feature(name: str) -> Iterator[None]:
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_services(hass)
-    async_setup_upkeep(hass)
+    async_setup_registry_listeners(hass)
     async_setup_buttons(hass)
     async_watch_scenes(hass)
     with _extra_feature("The blueprints"):
@@ -87,7 +87,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool
     except ChipError as error:
         issues.async_report_connection(hass, entry, error)
         # Trying again does not help if another kind of device answers at the chip's address.
-        error_type = ConfigEntryError if error.cause in SAFETY_REFUSALS else ConfigEntryNotReady
+        error_type = ConfigEntryError if error.cause in SAFETY_CHECK_CAUSES else ConfigEntryNotReady
         raise to_home_assistant_error(error, error_type) from error
     entry.async_on_unload(partial(manager.async_release, entry))
     issues.async_report_connection(hass, entry, coordinator.status.outage)

@@ -20,9 +20,9 @@ from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.util import dt as dt_util
 
 from .config.chip import LightConfig
-from .engine import ChangeMode, EntityState, LightState, Whites, clock, effects
+from .engine import ChangeMode, ColorTempGamut, EntityState, LightState, clock, effects
 from .entity import Is31Entity
-from .errors import find_name, refusal
+from .errors import find_name, validation_error
 from .rows.commands import RowCommand, StartDimming, StopFades
 from .rows.dispatcher import Dispatcher, expand
 from .rows.members import Members
@@ -105,7 +105,7 @@ class BaseLight(Is31Entity, LightEntity):
             return None
         if effect := find_name(typed, (*listed, *also_allowed)):
             return effect
-        raise refusal(
+        raise validation_error(
             "unknown_effect",
             effect=repr(typed),
             entity_id=self.entity_id,
@@ -121,7 +121,9 @@ class BaseLight(Is31Entity, LightEntity):
 
         color_modes = {ColorMode.ONOFF}
         color_modes.update(_COLOR_MODES[len(fixture.outputs)] for fixture in dimmable)
-        if whites := [fixture.gamut for fixture in fixtures if isinstance(fixture.gamut, Whites)]:
+        if whites := [
+            fixture.gamut for fixture in fixtures if isinstance(fixture.gamut, ColorTempGamut)
+        ]:
             color_modes.add(ColorMode.COLOR_TEMP)
             self._attr_min_color_temp_kelvin = min(gamut.warmest for gamut in whites)
             self._attr_max_color_temp_kelvin = max(gamut.coldest for gamut in whites)

@@ -36,7 +36,7 @@ from .flows.light import LightFlow
 from .flows.options import Is31OptionsFlow
 from .flows.row import RowFlow
 from .manager import async_get_manager
-from .transports.mqtt.nodes import async_withdraw
+from .transports.mqtt.nodes import async_withdraw_offer
 
 
 class Is31ConfigFlow(ConnectionSteps, domain=DOMAIN):
@@ -110,7 +110,7 @@ class Is31ConfigFlow(ConnectionSteps, domain=DOMAIN):
         except codec.MalformedError as error:
             raise AbortFlow("no_new_node") from error
         if not (presence and presence.online):
-            async_withdraw(self.hass, name)
+            async_withdraw_offer(self.hass, name)
         elif (
             messages.NODE_NAME.fullmatch(name)
             and messages.PROTOCOL in presence.protocols
@@ -166,4 +166,4 @@ class Is31ConfigFlow(ConnectionSteps, domain=DOMAIN):
     def _end_discovery(self) -> None:
         """Stop offering the chip's node, which now has a chip."""
         self.context["unique_id"] = None  # the entry must not keep it: a node can have many chips
-        async_withdraw(self.hass, remote_of(self._entry_data))
+        async_withdraw_offer(self.hass, remote_of(self._entry_data))

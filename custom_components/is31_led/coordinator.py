@@ -31,7 +31,7 @@ from .engine import (
     Renderer,
     Timeline,
     clock,
-    fitted,
+    fit_timelines,
     long_fades,
     requests,
     revisions,
@@ -140,7 +140,7 @@ class Coordinator:
         self.waiting_for_chip = True
         self._replace_state = replace_state
         known = self._timelines_of_configured_lights(last_status)
-        timelines = fitted(self.config.fixtures, known, clock.monotonic())
+        timelines = fit_timelines(self.config.fixtures, known, clock.monotonic())
         self.async_set_status(replace(last_status, timelines=timelines, outage=error))
 
     async def async_resume(self, *, hub_lost_state: bool) -> None:
@@ -159,7 +159,7 @@ class Coordinator:
 
     async def _async_set_up_chip(self, status: ChipStatus) -> None:
         timelines = {
-            key: revisions.within(self.transport.revision, timeline)
+            key: revisions.downgrade_timeline(self.transport.revision, timeline)
             for key, timeline in self._timelines_of_configured_lights(status).items()
         }
         await self.transport.request(
@@ -183,7 +183,9 @@ class Coordinator:
         """
         timelines = {}
         for light in self.config.lights:
-            if timeline := status.timelines.get(light.key) or status.timelines.get(light.first_key):
+            if timeline := status.timelines.get(light.key) or status.timelines.get(
+                light.key_before_naming
+            ):
                 timelines[light.key] = timeline
         return timelines
 
@@ -207,7 +209,7 @@ class Coordinator:
         if self.transport.revision >= revisions.NEWEST_REVISION:
             return
         try:
-            self.transport.require(revisions.needed_by(command))
+            self.transport.require_revision(revisions.required_revision(command))
         except ChipError as error:
             raise to_home_assistant_error(error) from error
 

@@ -15,7 +15,7 @@ from .config.rows import LightId, RowConfig
 from .const import DOMAIN
 from .coordinator import AVAILABILITY, Coordinator, Is31ConfigEntry, async_listen
 from .engine import DEFAULT_EFFECT_SETTINGS, EffectSettings
-from .registry import id_like_siblings
+from .registry import matching_entity_id
 from .rows import actions
 from .rows.dispatcher import async_run_action
 from .rows.members import find_light
@@ -144,7 +144,7 @@ def async_set_entities(
 
     new_entities = [entity for entity in entities if entity.unique_id not in registered]
     for entity in new_entities:
-        if entity_id := id_like_siblings(entity.unique_id or "", registered.values()):
+        if entity_id := matching_entity_id(entity.unique_id or "", registered.values()):
             entity.entity_id = entity_id
 
     # Home Assistant takes the entities of only one subentry in each call.

@@ -51,7 +51,7 @@ def async_migrate_entities(
     """
     config = ChipConfig.from_entry(entry)
     for light in config.lights:
-        if light.first_key != light.key:
+        if light.key_before_naming != light.key:
             _async_take_over_entity(hass, entry, light)
 
     replacements = _find_replacements(config, before)
@@ -77,7 +77,7 @@ def _async_take_over_entity(hass: HomeAssistant, entry: ConfigEntry, light: Ligh
     """Give a named light the entity of its output's default light, if that entity is in use."""
     entity_registry = er.async_get(hass)
     device_registry = dr.async_get(hass)
-    default_light = LightId(entry.entry_id, light.first_key)
+    default_light = LightId(entry.entry_id, light.key_before_naming)
     named_light = LightId(entry.entry_id, light.key)
 
     entity_id = entity_id_of(hass, default_light)

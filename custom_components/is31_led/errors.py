@@ -46,7 +46,7 @@ def translate_errors[**P, T](
     return wrapper
 
 
-def refusal(key: str, **placeholders: object) -> ServiceValidationError:
+def validation_error(key: str, **placeholders: object) -> ServiceValidationError:
     """Return the error for invalid input to an action. `key` is its translation key."""
     return ServiceValidationError(
         translation_domain=DOMAIN,

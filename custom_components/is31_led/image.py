@@ -14,7 +14,7 @@ from .card.svg import draw_chip
 from .coordinator import CURRENTS, TIMELINES, Coordinator, Is31ConfigEntry
 from .engine import Fault, clock, requests
 from .entity import Is31Entity, async_set_entities
-from .errors import refusal
+from .errors import validation_error
 from .texts import describe_outputs
 
 PARALLEL_UPDATES = 0
@@ -72,7 +72,7 @@ class SimulatedLedsImage(Is31Entity, ImageEntity):
         """Make the LED on an output open or shorted, or repair it."""
         output_count = self.coordinator.config.model.outputs
         if not 1 <= output <= output_count:
-            raise refusal("no_such_output", output=output, outputs=output_count)
+            raise validation_error("no_such_output", output=output, outputs=output_count)
         await self.coordinator.async_request(
             requests.SimulateFault(self.coordinator.id, output, fault)
         )

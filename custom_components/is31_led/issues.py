@@ -10,7 +10,7 @@ from homeassistant.helpers import issue_registry as ir
 from .config.chip import ChipConfig
 from .config.rows import RowConfig
 from .const import DOMAIN
-from .engine import SAFETY_REFUSALS, ChipError, ErrorCause, I2cModel
+from .engine import SAFETY_CHECK_CAUSES, ChipError, ErrorCause, I2cModel
 
 # The prefixes of the issue ids.
 _CONNECTION = "connection"
@@ -30,7 +30,7 @@ _CONNECTION_ISSUES = {
     ErrorCause.BRIDGE_MISSING: "bridge_missing",
     ErrorCause.BRIDGE_INCOMPATIBLE: "bridge_incompatible",
     ErrorCause.BRIDGE_FORBIDDEN: "bridge_forbidden",
-    **dict.fromkeys(SAFETY_REFUSALS, "foreign_device"),
+    **dict.fromkeys(SAFETY_CHECK_CAUSES, "foreign_device"),
 }
 
 

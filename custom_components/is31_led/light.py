@@ -48,12 +48,12 @@ from .engine import (
     effects,
 )
 from .entity import async_set_entities
-from .errors import refusal
+from .errors import validation_error
 from .rows import actions
 from .rows.commands import Adjust, RowCommand, StartDimming, SwitchSingleLight
 from .rows.dispatcher import Dispatcher, RowDispatcher
 from .rows.members import Members, available_members, member_configs, row_state
-from .rows.scenes import async_named_by_scene
+from .rows.scenes import async_scene_entities_for_row
 
 # The lights of one action must all be commanded in one turn of the event loop, to share a frame.
 PARALLEL_UPDATES = 0
@@ -150,7 +150,9 @@ class OutputLight(BaseLight):
         replaces_an_alert = any(alert.has_id(command.id) for alert in alerts)
         if len(alerts) >= MAX_ALERTS and not replaces_an_alert:
             ids = ", ".join(repr(alert.id) for alert in alerts)
-            raise refusal("too_many_alerts", entity_id=self.entity_id, most=MAX_ALERTS, ids=ids)
+            raise validation_error(
+                "too_many_alerts", entity_id=self.entity_id, most=MAX_ALERTS, ids=ids
+            )
 
 
 class RowLight(BaseLight, RestoreEntity):
@@ -352,7 +354,7 @@ class RowLight(BaseLight, RestoreEntity):
     @override
     def _members_to_command(self, command: RowCommand, members: Members) -> Members:
         """Leave out the members that the scene which is being applied sets by themselves."""
-        set_by_scene = async_named_by_scene(self.hass, command.context, self.entity_id)
+        set_by_scene = async_scene_entities_for_row(self.hass, command.context, self.entity_id)
         return {
             position: light
             for position, light in members.items()

@@ -24,7 +24,14 @@ from .config.connection import remote_of
 from .const import DOMAIN, LOGGER, RESTORE
 from .coordinator import CommandBatcher, Coordinator, Is31ConfigEntry
 from .disabled_lights import async_disabled_light_keys
-from .engine import SAFETY_REFUSALS, ChipError, ChipStatus, Timeline, power_on_timeline, requests
+from .engine import (
+    SAFETY_CHECK_CAUSES,
+    ChipError,
+    ChipStatus,
+    Timeline,
+    power_on_timeline,
+    requests,
+)
 from .transports import Transports
 from .transports.base import Transport
 
@@ -72,7 +79,7 @@ class DeviceManager:
             coordinator = await self._async_start_with_chip(entry)
         except ChipError as error:
             coordinator = self._create_coordinator(entry)
-            if error.cause in SAFETY_REFUSALS or not _has_row_with_other_chips(coordinator):
+            if error.cause in SAFETY_CHECK_CAUSES or not _has_row_with_other_chips(coordinator):
                 raise
             status, replace_state = await self._async_load_status(coordinator)
             self._coordinators[coordinator.id] = coordinator
@@ -90,7 +97,7 @@ class DeviceManager:
                 # The user has moved the chip to another machine.
                 await _async_last_write(coordinator, _async_switch_off(coordinator))
                 coordinator.transport = transport
-            await self.transports.async_ready(remote)
+            await self.transports.async_get_when_ready(remote)
             if coordinator:
                 await coordinator.async_start(coordinator.status)
             else:
@@ -150,7 +157,7 @@ class DeviceManager:
 
     async def _async_retry(self, coordinator: Coordinator) -> None:
         try:
-            await self.transports.async_ready(remote_of(coordinator.entry.data))
+            await self.transports.async_get_when_ready(remote_of(coordinator.entry.data))
         except ChipError as error:
             coordinator.async_set_outage(error)
         else:
@@ -188,20 +195,20 @@ class DeviceManager:
         closings = []
         for coordinator in coordinators:
             self._async_cancel_retry(coordinator)
-            leave = coordinator.transport.leave(coordinator.id)
+            leave = coordinator.transport.async_leave_chip(coordinator.id)
             closings.append(_async_close(coordinator, leave, _LAST_WRITE_TIMEOUT_AT_SHUTDOWN))
         await asyncio.gather(*closings)
 
     # Reports from the transports.
 
     @callback
-    def async_report(self, transport: Transport, chip_id: str, status: ChipStatus) -> None:
+    def async_handle_status(self, transport: Transport, chip_id: str, status: ChipStatus) -> None:
         """Pass a chip's new status to its coordinator."""
         if (coordinator := self.get(chip_id)) and coordinator.transport is transport:
             coordinator.async_set_status(status)
 
     @callback
-    def async_lost(self, transport: Transport, error: ChipError) -> None:
+    def async_handle_outage(self, transport: Transport, error: ChipError) -> None:
         """Make all chips on a node or a bridge unavailable."""
         for coordinator in self._coordinators.values():
             if coordinator.transport is transport:

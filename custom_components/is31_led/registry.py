@@ -38,7 +38,7 @@ _OUTPUT_UNIQUE_ID = re.compile(r"(?P<before>.+_)(?P<output>\d+)(?P<after>_\D+)?"
 
 
 @callback
-def async_setup_upkeep(hass: HomeAssistant) -> None:
+def async_setup_registry_listeners(hass: HomeAssistant) -> None:
     """Start listening for the changes that affect the areas and the visibility of lights."""
 
     @callback
@@ -94,7 +94,7 @@ def _async_watch_devices(hass: HomeAssistant) -> None:
             new_subentry_ids.update(affected)
             return
         for subentry_id in affected:
-            _async_follow(hass, entry, subentry_id)
+            _async_follow_chip_area(hass, entry, subentry_id)
 
     @callback
     def entry_changed(_: ConfigEntryChange, entry: ConfigEntry) -> None:
@@ -103,14 +103,14 @@ def _async_watch_devices(hass: HomeAssistant) -> None:
         if entry.state is ConfigEntryState.LOADED:
             for subentry_id in new_subentry_ids.intersection(entry.subentries):
                 new_subentry_ids.remove(subentry_id)
-                _async_follow(hass, entry, subentry_id)
+                _async_follow_chip_area(hass, entry, subentry_id)
 
     hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, device_changed, is_new_or_moved)
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, entry_changed)
 
 
 @callback
-def _async_follow(hass: HomeAssistant, entry: ConfigEntry, subentry_id: str) -> None:
+def _async_follow_chip_area(hass: HomeAssistant, entry: ConfigEntry, subentry_id: str) -> None:
     """Put a named light or a row into its chip's area, unless the user has chosen another."""
     devices = dr.async_get(hass)
     chip = devices.async_get_device_by_identifier((DOMAIN, entry.entry_id), entry.entry_id)
@@ -160,7 +160,7 @@ def _async_set_hidden(hass: HomeAssistant, light: er.RegistryEntry, *, hidden: b
 # Entity ids
 
 
-def id_like_siblings(unique_id: str, registered: Iterable[er.RegistryEntry]) -> str | None:
+def matching_entity_id(unique_id: str, registered: Iterable[er.RegistryEntry]) -> str | None:
     """Return an entity id for an output's entity, in the pattern that most other outputs have.
 
     Home Assistant builds a new id from the device's present area and name. If those have changed,

@@ -16,7 +16,7 @@ import voluptuous as vol
 
 from .const import MAX_TRANSITION
 from .engine import MAX_ALERT_ID_LENGTH, MAX_BRIGHTNESS, palettes
-from .errors import find_name, refusal
+from .errors import find_name, validation_error
 
 type Validator = Callable[[Any], Any]
 
@@ -44,7 +44,9 @@ def _translated(field: str, validator: Any, allowed: str) -> Validator:
         try:
             return schema(value)
         except (vol.Invalid, OverflowError) as error:
-            raise refusal("bad_value", field=field, value=repr(value), allowed=allowed) from error
+            raise validation_error(
+                "bad_value", field=field, value=repr(value), allowed=allowed
+            ) from error
 
     return validate
 
@@ -98,7 +100,7 @@ def palette_colors(value: Any) -> palettes.Palette:
     """Validate a custom palette: a list of colours, or colour names separated by commas."""
     colors = value.split(",") if isinstance(value, str) else value
     if not isinstance(colors, list | tuple) or not 0 < len(colors) <= palettes.MAX_PALETTE_COLORS:
-        raise refusal("bad_colors", most=palettes.MAX_PALETTE_COLORS)
+        raise validation_error("bad_colors", most=palettes.MAX_PALETTE_COLORS)
     return tuple(map(_palette_color, colors))
 
 
@@ -118,7 +120,7 @@ def alert_id(value: Any) -> str:
     """Validate the id of an alert, and remove surplus white space from it."""
     text = " ".join(str(value).split()) if isinstance(value, str | int) else ""
     if not (text.isprintable() and 0 < len(text) <= MAX_ALERT_ID_LENGTH):
-        raise refusal("bad_alert_id", most=MAX_ALERT_ID_LENGTH)
+        raise validation_error("bad_alert_id", most=MAX_ALERT_ID_LENGTH)
     return text
 
 

@@ -18,7 +18,7 @@ from . import service_fields
 from .base_light import BaseLight
 from .const import DOMAIN, MAX_TRANSITION
 from .engine import MAX_LAYER_SECONDS, MAX_SPEED, MIN_SPEED, NORMAL_SPEED, Fault, effects
-from .errors import refusal
+from .errors import validation_error
 from .light import RowLight
 from .rows import actions
 from .rows.actions import Action
@@ -110,7 +110,7 @@ def _choose_targets(
     if action is actions.show_level:
         for light in singles:
             if light.entity_id in named_ids:
-                raise refusal("not_a_row", entity_id=light.entity_id)
+                raise validation_error("not_a_row", entity_id=light.entity_id)
         return rows
     left_out: list[BaseLight] = [member for row in rows for member in row.members.values()]
     if action is actions.cascade and rows:

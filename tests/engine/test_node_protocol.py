@@ -59,7 +59,7 @@ async def test_a_node_answers_the_requests_as_it_did(clock, messages):
             "0",
             AllowList([]),
             lambda topic, payload, retain: reports.put_nowait(payload),
-            may_overrule=False,
+            may_override=False,
         )
     answers = {message.get("id"): message for kind, message in messages if kind == "report"}
     for request in (message for kind, message in messages if kind == "request"):
@@ -99,7 +99,7 @@ async def test_a_fade_follows_a_drift_of_the_clock_and_not_a_new_clock(clock, st
         "0",
         AllowList([]),
         lambda topic, payload, retain: reports.put_nowait(json.loads(payload)),
-        may_overrule=False,
+        may_override=False,
     )
 
     async def ask(clock_offset, kind, **fields):

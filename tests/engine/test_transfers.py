@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from custom_components.is31_led.engine.chips.transfers import plan, plan_frame
+from custom_components.is31_led.engine.chips.transfers import plan_frame, plan_transfers
 
 
 def fewest_bytes(known, wanted, longest):
@@ -38,7 +38,7 @@ def test_a_plan_is_complete_safe_and_cheapest(longest):
             for key, value in wanted.items()
             if random.random() < 0.9
         }
-        transfers, chip = plan(known, wanted, longest), dict(known)
+        transfers, chip = plan_transfers(known, wanted, longest), dict(known)
         for first, values in transfers:
             assert 1 <= len(values) <= longest
             chip.update(enumerate(values, first))

@@ -321,7 +321,7 @@ async def test_only_given_devices_are_opened_also_after_a_renumbering(rig):
 
 async def test_the_safety_check_is_overridden_only_if_the_node_allows_it(rig):
     await rig.stop_node()
-    await rig.start_node(may_overrule=False)
+    await rig.start_node(may_override=False)
     eeprom = rig.bus().targets[0x54] = Eeprom()
     result = await rig.flow({}, {"bus": "1"}, {"bus": "1", "overrule": True})
     assert (result["errors"], eeprom.messages) == ({"base": "overrule_forbidden"}, [])

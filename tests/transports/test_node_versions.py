@@ -26,14 +26,14 @@ async def test_an_older_node_refuses_what_it_lacks_until_it_is_updated(rig):
         shelf = await rig.add()
         await rig.on(OUT1)
         transport = shelf.entry.runtime_data.transport
-        transport.require(REVISION_0_2_0)
+        transport.require_revision(REVISION_0_2_0)
         assert (transport.revision, rig.issues(), shelf.pwm(1)) == (REVISION_0_2_0, [], 255)
         with pytest.raises(ChipError, match="node_outdated"):
-            transport.require(REVISION_0_3_0)
+            transport.require_revision(REVISION_0_3_0)
         await rig.stop_node()
         assert (transport.revision, rig.issues()) == (REVISION_0_2_0, ["node_outdated"])
     await rig.start_node()
-    transport.require(REVISION_0_3_0)
+    transport.require_revision(REVISION_0_3_0)
     assert rig.issues() == []
 
 

@@ -60,10 +60,10 @@ class View:
         self._board: str | None = None
         self._dots: list[_Dot | None] = []  # None for a member of a row that is missing
         if coordinator := self._manager.get(entry_id):
-            self._build(coordinator, entity.config_subentry_id)
+            self._build_controller(coordinator, entity.config_subentry_id)
         self._built_from = self._snapshot()
 
-    def _build(self, coordinator: Coordinator, subentry_id: str | None) -> None:
+    def _build_controller(self, coordinator: Coordinator, subentry_id: str | None) -> None:
         config = coordinator.config
         row = next((row for row in config.rows if row.key == subentry_id), None)
         board = board_of(config.lights)

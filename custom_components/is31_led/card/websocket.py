@@ -19,7 +19,7 @@ import voluptuous as vol
 
 from ..const import DOMAIN
 from ..engine import clock
-from ..errors import refusal
+from ..errors import validation_error
 from .view import View
 
 _FRAME_SECONDS = 1 / 30
@@ -102,7 +102,7 @@ def _websocket_watch(
         raise Unauthorized(entity_id=entity_id, permission=POLICY_READ)
     entity = er.async_get(hass).async_get(entity_id)
     if not entity or entity.platform != DOMAIN:
-        raise refusal("not_ours", entity_id=entity_id)
+        raise validation_error("not_ours", entity_id=entity_id)
     connection.subscriptions[msg["id"]] = _Subscription(hass, connection, msg["id"], entity)
     connection.send_result(msg["id"])
 

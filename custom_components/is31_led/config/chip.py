@@ -71,7 +71,7 @@ class LightConfig:
         return [output for outputs in self.fixture.outputs for output in outputs]
 
     @property
-    def first_key(self) -> str:
+    def key_before_naming(self) -> str:
         """Return the key that the light had before it was given a name.
 
         A named light with one output replaces that output's default light. Any other light has

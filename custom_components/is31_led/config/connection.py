@@ -24,9 +24,9 @@ from ..const import (
     CONF_CONNECTION,
     CONF_GPIO_CHIP,
     CONF_GPIO_LINE,
-    CONF_OVERRULED,
+    CONF_OVERRIDDEN_CHECKS,
 )
-from ..engine import BRIDGE, SIMULATED, Connection, Identity, Interface, messages
+from ..engine import BRIDGE_PREFIX, SIMULATED, Connection, Identity, Interface, messages
 
 type ConnectionData = Mapping[str, Any]
 
@@ -47,9 +47,9 @@ def split_node(path: str) -> tuple[str | None, str]:
     return None, path
 
 
-def on_node(node: str | None, path: str) -> str:
+def with_node_prefix(node: str | None, path: str) -> str:
     """Return a path with its node in front, as it is shown and stored."""
-    return f"{node}:{path}" if node and not node.startswith(BRIDGE) else path
+    return f"{node}:{path}" if node and not node.startswith(BRIDGE_PREFIX) else path
 
 
 def remote_of(data: ConnectionData) -> str | None:
@@ -60,7 +60,7 @@ def remote_of(data: ConnectionData) -> str | None:
 
 def _remote_and_path(data: ConnectionData) -> tuple[str | None, str]:
     if match := _PATH_ON_BRIDGE.fullmatch(data.get(CONF_BUS, "")):
-        bridge = BRIDGE + "".join(filter(str.isprintable, match[1])).lower()
+        bridge = BRIDGE_PREFIX + "".join(filter(str.isprintable, match[1])).lower()
         return bridge, bridge  # a bridge has one bus, which has the bridge's name
     path = next((data[key] for key in PATH_FIELDS.values() if key in data), SIMULATED)
     return split_node(path)
@@ -77,7 +77,7 @@ def read_connection(data: ConnectionData) -> Connection:
             path=path,
             address=int(data[CONF_ADDRESS], 16),
             adapter=_read_adapter(data.get(CONF_ADAPTER)),
-            overruled=tuple(data.get(CONF_OVERRULED, ())),
+            overridden_checks=tuple(data.get(CONF_OVERRIDDEN_CHECKS, ())),
         )
     if data[CONF_CONNECTION] == Interface.GPIO:
         line = int(data[CONF_GPIO_LINE])
@@ -88,13 +88,13 @@ def read_connection(data: ConnectionData) -> Connection:
 def connection_data(node: str | None, connection: Connection) -> dict[str, Any]:
     """Return the entry data to store for a connection."""
     data: dict[str, Any] = {CONF_CHIP: connection.chip}
-    path = on_node(node, connection.path)
+    path = with_node_prefix(node, connection.path)
     if connection.interface is Interface.I2C:
         return data | {
             CONF_BUS: path,
             CONF_ADDRESS: f"{connection.address:#04x}",
             CONF_ADAPTER: _adapter_data(connection.adapter),
-            CONF_OVERRULED: list(connection.overruled),
+            CONF_OVERRIDDEN_CHECKS: list(connection.overridden_checks),
         }
     if path == SIMULATED:
         return data | {CONF_CONNECTION: SIMULATED}

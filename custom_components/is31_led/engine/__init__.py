@@ -33,11 +33,18 @@ from .chips.models import (
     build_render_config,
 )
 from .chips.settings import FULL_CURRENT, PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, ChipSettings
-from .errors import SAFETY_REFUSALS, ChipError, ErrorCause
+from .errors import SAFETY_CHECK_CAUSES, ChipError, ErrorCause
 from .hub import requests
 from .hub.access import DeviceAccess, DeviceFiles
 from .hub.bridge_controller import BridgeController
-from .hub.connection import BRIDGE, SIMULATED, BusAddress, Connection, Interface, build_i2c_chip
+from .hub.connection import (
+    BRIDGE_PREFIX,
+    SIMULATED,
+    BusAddress,
+    Connection,
+    Interface,
+    build_i2c_chip,
+)
 from .hub.controller import ChipStatus, Controller
 from .hub.hub import Hub
 from .protocol import codec, light_validation, messages, revisions, validation
@@ -60,9 +67,9 @@ from .render.commands import (
 from .render.current_limit import Frame
 from .render.fixture import Fixture
 from .render.gamma import GAMMA_CURVES, MAX_BRIGHTNESS
-from .render.gamuts import Color, Rgb, Whites
+from .render.gamuts import Color, ColorTempGamut, Rgb
 from .render.kinds import KINDS, LightKind
-from .render.layers import FOREVER, MAX_ALERT_ID_LENGTH, MAX_ALERTS, MAX_LAYER_SECONDS
+from .render.layers import FOREVER_SECONDS, MAX_ALERT_ID_LENGTH, MAX_ALERTS, MAX_LAYER_SECONDS
 from .render.renderer import IDENTIFY_SECONDS, RenderConfig, Renderer
 from .render.state import (
     DEFAULT_EFFECT_SETTINGS,
@@ -74,15 +81,15 @@ from .render.state import (
     LightState,
     RowPosition,
 )
-from .render.timeline import EntityState, Timeline, fitted
+from .render.timeline import EntityState, Timeline, fit_timelines
 from .simulator import Fault, SimulatedChip
 
 __all__ = [
-    "BRIDGE",
+    "BRIDGE_PREFIX",
     "BRIDGE_TIMEOUT",
     "DEFAULT_EFFECT_SETTINGS",
     "EFFECT_SETTING_KEYS",
-    "FOREVER",
+    "FOREVER_SECONDS",
     "FULL_CURRENT",
     "GAMMA_CURVES",
     "IDENTIFY_SECONDS",
@@ -96,7 +103,7 @@ __all__ = [
     "MODELS",
     "NORMAL_SPEED",
     "PWM_MODES",
-    "SAFETY_REFUSALS",
+    "SAFETY_CHECK_CAUSES",
     "SIMULATED",
     "SINGLE_LIGHT",
     "SPREAD_CYCLES",
@@ -116,6 +123,7 @@ __all__ = [
     "ChipStatus",
     "ClearAlert",
     "Color",
+    "ColorTempGamut",
     "Command",
     "Connection",
     "Controller",
@@ -148,14 +156,13 @@ __all__ = [
     "SimulatedChip",
     "Stop",
     "Timeline",
-    "Whites",
     "build_current_model",
     "build_i2c_chip",
     "build_render_config",
     "clock",
     "codec",
     "effects",
-    "fitted",
+    "fit_timelines",
     "light_validation",
     "long_fades",
     "messages",

@@ -47,7 +47,7 @@ class ErrorCause(StrEnum):
 
     # A node, or the way to it.
     NOT_SHARED = "not_shared"  # the node was not given the path with --device
-    OVERRULE_FORBIDDEN = "overrule_forbidden"  # the node runs without --allow-overrule
+    OVERRIDE_FORBIDDEN = "overrule_forbidden"  # the node runs without --allow-overrule
     NO_MQTT = "no_mqtt"
     NO_BROKER = "no_broker"
     NODE_OFFLINE = "node_offline"
@@ -68,7 +68,7 @@ class ErrorCause(StrEnum):
 
 
 # With these causes the bus works, but the safety check forbids writing. The user may override it.
-SAFETY_REFUSALS = frozenset({ErrorCause.EEPROM, ErrorCause.OTHER_DEVICE, ErrorCause.PC_SMBUS})
+SAFETY_CHECK_CAUSES = frozenset({ErrorCause.EEPROM, ErrorCause.OTHER_DEVICE, ErrorCause.PC_SMBUS})
 
 
 @dataclass(unsafe_hash=True)

@@ -21,7 +21,7 @@ from ..config.connection import (
 )
 from ..const import DOMAIN
 from ..engine import (
-    SAFETY_REFUSALS,
+    SAFETY_CHECK_CAUSES,
     BusAddress,
     ChipError,
     Connection,
@@ -77,7 +77,7 @@ class ConnectionChecker:
         if "://" in path and connection.interface is Interface.SERIAL:
             raise FormError("port_remote", path_field)
         try:
-            transport = await self._transports.async_ready(node)
+            transport = await self._transports.async_get_when_ready(node)
             resolved = await transport.request(requests.ResolvePath(replace(connection, path=path)))
             return connection_data(node, await self._async_probe(node, resolved, override))
         except ChipError as error:
@@ -96,12 +96,12 @@ class ConnectionChecker:
             await self._async_abort_if_taken(target, checked_entries)
 
         overrides = await self._async_overrides_for(target, override)
-        connection = replace(connection, overruled=overrides)
+        connection = replace(connection, overridden_checks=overrides)
         chip_id = self._existing_entry.entry_id if self._existing_entry else None
         try:
             await transport.request(requests.Probe(connection, chip_id))
         except ChipError as error:
-            if error.cause in SAFETY_REFUSALS:
+            if error.cause in SAFETY_CHECK_CAUSES:
                 self._failed_check = _FailedCheck(target, error.cause)
                 self._overrides[target] = overrides
             raise
@@ -115,7 +115,7 @@ class ConnectionChecker:
         """Return the safety checks to skip. With `override`, add the one that failed last."""
         entry = self._existing_entry
         if entry and await self._async_is_at(entry, target):
-            self._overrides.setdefault(target, read_connection(entry.data).overruled)
+            self._overrides.setdefault(target, read_connection(entry.data).overridden_checks)
         overrides = self._overrides.get(target, ())
         failed_check = self._failed_check
         self._failed_check = None

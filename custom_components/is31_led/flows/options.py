@@ -5,7 +5,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
 from ..config.chip import read_settings
-from ..config.connection import on_node, read_connection, remote_of, split_node
+from ..config.connection import read_connection, remote_of, split_node, with_node_prefix
 from ..const import (
     CONF_CHIP,
     CONF_DC_OUTPUTS,
@@ -124,8 +124,8 @@ class Is31OptionsFlow(OptionsFlow):
         new_pin = Pin(path, int(options[CONF_SDB_LINE]))
         current_pin = read_settings(entry.options, node).sdb
         try:
-            transport = await async_get_manager(self.hass).transports.async_ready(node)
+            transport = await async_get_manager(self.hass).transports.async_get_when_ready(node)
             resolved_pin = await transport.request(requests.CheckGpioLine(new_pin, current_pin))
         except ChipError as error:
             raise FormError.from_chip_error(error) from error
-        options[CONF_SDB_CHIP] = on_node(node, resolved_pin.chip)
+        options[CONF_SDB_CHIP] = with_node_prefix(node, resolved_pin.chip)

@@ -15,7 +15,7 @@ from homeassistant.const import STATE_ON
 from .. import service_fields
 from ..engine import (
     EFFECT_SETTING_KEYS,
-    FOREVER,
+    FOREVER_SECONDS,
     ChangeMode,
     Changes,
     LightState,
@@ -23,7 +23,7 @@ from ..engine import (
     effects,
     palettes,
 )
-from ..errors import refusal
+from ..errors import validation_error
 from .changes import Params, has_color, means_off
 from .commands import Adjust, EndAlert, RowCommand, ShowLevel, StartAlert, StartHold, Switch
 from .members import Members, lit_or_all
@@ -63,7 +63,7 @@ def cascade(light: BaseLight, params: Params) -> Switch | StartHold:
     if hold_seconds is None:
         return Switch(on=on, mode=ChangeMode.CASCADE, step=step, origin=origin, params=params)
     if not on or means_off(params):
-        raise refusal("hold_with_off")
+        raise validation_error("hold_with_off")
     return StartHold(seconds=hold_seconds, step=step, origin=origin, params=params)
 
 
@@ -107,7 +107,7 @@ def _take_level(params: Params) -> float:
         return float(service_fields.number("level", 0, 100)(level))
     empty, full = params.pop("empty", 0), params.pop("full", 100)
     if empty == full:
-        raise refusal("empty_range", value=f"{empty:g}")
+        raise validation_error("empty_range", value=f"{empty:g}")
     return float(min(100, max(0, 100 * (level - empty) / (full - empty))))
 
 
@@ -130,7 +130,7 @@ def _all_play(members: Members, effect: str) -> bool:
 def adjust(light: BaseLight, params: Params) -> Adjust:
     """Return the command that sets a brightness, a colour or effect settings without switching."""
     if means_off(params):
-        raise refusal("black")
+        raise validation_error("black")
     requested = _take_effect_settings(light, params)
     return Adjust(
         params=params,
@@ -142,7 +142,7 @@ def adjust(light: BaseLight, params: Params) -> Adjust:
 def alert(light: BaseLight, params: Params) -> StartAlert:
     """Return the command that shows an alert. A duration of 0 means until it is cleared."""
     if means_off(params):
-        raise refusal("black")
+        raise validation_error("black")
     return StartAlert(
         requested_settings={
             "effect": light.find_effect(params.pop(ATTR_EFFECT)),
@@ -150,7 +150,7 @@ def alert(light: BaseLight, params: Params) -> StartAlert:
         },
         alert_id=params.pop("id"),
         priority=params.pop("priority"),
-        seconds=params.pop("duration") or FOREVER,
+        seconds=params.pop("duration") or FOREVER_SECONDS,
         params=params,
     )
 
@@ -167,14 +167,14 @@ def _take_effect_settings(light: BaseLight, params: Params) -> Changes:
         "colors" in requested
         and requested.setdefault("palette", palettes.CUSTOM) != palettes.CUSTOM
     ):
-        raise refusal("palette_and_colors")
+        raise validation_error("palette_and_colors")
     if requested.get("palette") == NO_PALETTE:
         requested["palette"] = None
 
     state = light.light_state
     new_settings = replace(state.effect_settings, **requested)
     if new_settings.palette and not new_settings.palette_colors:
-        raise refusal("no_custom_colors", entity_id=light.entity_id)
+        raise validation_error("no_custom_colors", entity_id=light.entity_id)
 
     if state.effect in effects.ROW_EFFECTS and requested.keys() & {"speed", "reverse"}:
         # Moving the effect's time origin lets the pattern go on from where it is, without a jump.

@@ -19,7 +19,7 @@ from homeassistant.components.light import (
 from homeassistant.core import Context
 
 from ..engine import SINGLE_LIGHT, Change, ChangeMode, Changes, Flash, RowPosition, effects
-from .scenes import async_applied_scene, async_scene_sets_palette
+from .scenes import async_scene_entities, async_scene_sets_palette
 
 if TYPE_CHECKING:
     from ..light import OutputLight
@@ -101,7 +101,7 @@ def _position_for_effect(
     """
     if effect not in effects.ROW_EFFECTS:
         return None
-    rejoins_row = effect in effects.ONLY_IN_ROWS or async_applied_scene(light.hass, context)
+    rejoins_row = effect in effects.ONLY_IN_ROWS or async_scene_entities(light.hass, context)
     last_position = light.light_state.position
     return last_position if rejoins_row and last_position else SINGLE_LIGHT
 

@@ -15,7 +15,15 @@ from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
 from ..const import MAX_TRANSITION
-from ..engine import FOREVER, MAX_LAYER_SECONDS, Alert, Change, clock, codec, light_validation
+from ..engine import (
+    FOREVER_SECONDS,
+    MAX_LAYER_SECONDS,
+    Alert,
+    Change,
+    clock,
+    codec,
+    light_validation,
+)
 from .commands import (
     RowCommand,
     SavedRowCommand,
@@ -136,5 +144,5 @@ def _validate_values(command: RowCommand) -> None:
             within([command.duration], 0, MAX_TRANSITION, "duration")
         case StartAlert():
             light_validation.validate_command(Alert(command.alert_id, 0))
-            within([command.seconds], 0, FOREVER, "duration")
+            within([command.seconds], 0, FOREVER_SECONDS, "duration")
             within([command.priority], 0, 100, "priority")

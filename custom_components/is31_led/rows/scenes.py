@@ -87,13 +87,15 @@ def _active_scene(hass: HomeAssistant, context: Context | None) -> _ActiveScene 
 
 
 @callback
-def async_applied_scene(hass: HomeAssistant, context: Context | None) -> Collection[str]:
+def async_scene_entities(hass: HomeAssistant, context: Context | None) -> Collection[str]:
     """Return the entity ids of the scene that a command is part of. Empty if there is no scene."""
     return scene.entity_ids if (scene := _active_scene(hass, context)) else ()
 
 
 @callback
-def async_named_by_scene(hass: HomeAssistant, context: Context | None, row: str) -> Collection[str]:
+def async_scene_entities_for_row(
+    hass: HomeAssistant, context: Context | None, row: str
+) -> Collection[str]:
     """Return the entity ids of the scene that a row's command is part of. `row` is an entity id.
 
     A scene sends a row only one command, so a second call for the same row returns nothing.
@@ -108,7 +110,7 @@ def async_named_by_scene(hass: HomeAssistant, context: Context | None, row: str)
 @callback
 def async_scene_sets_palette(hass: HomeAssistant, context: Context | None, light: LightId) -> bool:
     """Return whether a command is part of a scene that sets the palette of a light's row."""
-    for entity_id in async_applied_scene(hass, context):
+    for entity_id in async_scene_entities(hass, context):
         select = er.async_get(hass).async_get(entity_id)
         if select and (select.platform, select.translation_key) == (DOMAIN, "palette"):
             entry = hass.config_entries.async_get_known_entry(select.config_entry_id or "")

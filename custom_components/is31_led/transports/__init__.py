@@ -13,10 +13,10 @@ import asyncio
 
 from homeassistant.core import HomeAssistant
 
-from ..config.connection import on_node
+from ..config.connection import with_node_prefix
 from ..const import LOGGER
 from ..engine import (
-    BRIDGE,
+    BRIDGE_PREFIX,
     SIMULATED,
     ChipError,
     DeviceAccess,
@@ -47,13 +47,13 @@ class Transports:
         """Return the transport to this host, a bridge or a node."""
         if remote is None:
             return self._host
-        if remote.startswith(BRIDGE):
+        if remote.startswith(BRIDGE_PREFIX):
             return self._bridges.get(remote)
         return self.nodes.get(remote)
 
-    async def async_ready(self, remote: str | None) -> Transport:
+    async def async_get_when_ready(self, remote: str | None) -> Transport:
         """Return a transport. For a node, first start listening to MQTT, or raise ChipError."""
-        if remote and not remote.startswith(BRIDGE) and not await self.nodes.async_listen():
+        if remote and not remote.startswith(BRIDGE_PREFIX) and not await self.nodes.async_listen():
             raise ChipError(ErrorCause.NO_MQTT, remote)
         return self.get(remote)
 
@@ -73,10 +73,10 @@ class Transports:
             if isinstance(answer, BaseException):
                 LOGGER.warning("The devices of the node %s cannot be listed: %s", name, answer)
                 continue
-            buses |= {on_node(name, path): label for path, label in answer.buses.items()}
-            buses[on_node(name, SIMULATED)] = ""
-            ports += [on_node(name, path) for path in answer.ports]
-            gpio_chips += [on_node(name, path) for path in answer.gpio_chips]
+            buses |= {with_node_prefix(name, path): label for path, label in answer.buses.items()}
+            buses[with_node_prefix(name, SIMULATED)] = ""
+            ports += [with_node_prefix(name, path) for path in answer.ports]
+            gpio_chips += [with_node_prefix(name, path) for path in answer.gpio_chips]
 
         buses |= self._bridges.devices.list_bridges()
         return DeviceFiles(buses=buses, ports=tuple(ports), gpio_chips=tuple(gpio_chips))

@@ -13,13 +13,13 @@ class Transport(Protocol):
     def revision(self) -> int:
         """Return the newest revision of the protocol that the hub understands."""
 
-    def require(self, revision: int) -> None:
+    def require_revision(self, revision: int) -> None:
         """Raise ChipError if the hub is older than `revision`."""
 
     async def request[T](self, request: requests.Request[T]) -> T:
         """Return the hub's answer to a request, or raise ChipError."""
 
-    async def leave(self, chip_id: str) -> bool:
+    async def async_leave_chip(self, chip_id: str) -> bool:
         """Let go of a chip because Home Assistant stops.
 
         Return True if the chip is now frozen on a still frame, and False if its hub runs on.
@@ -29,10 +29,10 @@ class Transport(Protocol):
 class TransportListener(Protocol):
     """The receiver of all news from the transports. The device manager implements it."""
 
-    def async_report(self, transport: Transport, chip_id: str, status: ChipStatus) -> None:
+    def async_handle_status(self, transport: Transport, chip_id: str, status: ChipStatus) -> None:
         """Handle a chip's new status."""
 
-    def async_lost(self, transport: Transport, error: ChipError) -> None:
+    def async_handle_outage(self, transport: Transport, error: ChipError) -> None:
         """Handle a hub that can no longer be used."""
 
     def async_reconcile(

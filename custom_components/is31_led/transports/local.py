@@ -17,16 +17,16 @@ class LocalTransport:
     def __init__(
         self, listener: TransportListener, create_hub: Callable[[StatusCallback], Hub]
     ) -> None:
-        self._hub = create_hub(partial(listener.async_report, self))
+        self._hub = create_hub(partial(listener.async_handle_status, self))
 
-    def require(self, revision: int) -> None:
+    def require_revision(self, revision: int) -> None:
         """Accept every revision, because the hub is part of this release."""
 
     async def request[T](self, request: requests.Request[T]) -> T:
         """Return the hub's answer to a request, or raise ChipError."""
         return await self._hub.request(request)
 
-    async def leave(self, chip_id: str) -> bool:
+    async def async_leave_chip(self, chip_id: str) -> bool:
         """Freeze the chip's lights, because the hub stops with Home Assistant."""
         await self.request(requests.Release(chip_id))
         return True

@@ -138,9 +138,9 @@ def locate(path: str, identity: Identity | None) -> str:
     similar_adapter_exists = any(found.name == identity.name for found in identities.values())
     if os.path.exists(path) or similar_adapter_exists:
         raise ChipError(ErrorCause.ADAPTER_UNCERTAIN, path)
-    raise missing(path)
+    raise missing_bus_error(path)
 
 
-def missing(path: str) -> ChipError:
+def missing_bus_error(path: str) -> ChipError:
     """Return the error for a missing bus. Its cause differs if the machine has no I2C at all."""
     return ChipError(ErrorCause.NO_SUCH_BUS if list_devices("i2c-") else ErrorCause.NO_I2C, path)

@@ -83,7 +83,7 @@ class Bridge:
         self._send = send
         self._clock_offset_ms = 0.0  # by which the bridge's clock is ahead of ours
 
-    def drop_wires(self) -> None:
+    def close_devices(self) -> None:
         """Close all I2C devices, because the bridge may have rebooted.
 
         Each chip must then connect, and pass its safety check, before its next write.
@@ -179,7 +179,7 @@ class BridgeI2cDevice:
             self._request_before(_Kind.TRANSFER, deadline, body)
 
     @property
-    def room(self) -> int:
+    def max_queued_frames(self) -> int:
         """Return how many frames this chip may have in the bridge's queue.
 
         The chips that are playing frames get equal shares. A share is smaller if the other chips
@@ -193,7 +193,7 @@ class BridgeI2cDevice:
         free = capacity - sum(max(count, reserve) for count in other_counts)
         return min(capacity // playing_chips, free) - _MARGIN_FRAMES
 
-    def hold(self, count: int) -> None:
+    def set_queued_count(self, count: int) -> None:
         """Record how many frames are queued for this chip, which limits the other chips' room."""
         queued_frames = self.bus.queued_frames
         if self in queued_frames:

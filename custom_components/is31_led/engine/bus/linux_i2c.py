@@ -97,7 +97,7 @@ class LinuxBus:
 
     def _to_chip_error(self, error: OSError) -> ChipError:
         if error.errno in (errno.ENOENT, errno.ENOTDIR, errno.ENODEV, errno.ENXIO):
-            return adapters.missing(self.path)
+            return adapters.missing_bus_error(self.path)
         if isinstance(error, PermissionError):
             return ChipError(ErrorCause.PERMISSION_DENIED, self.path)
         return ChipError(ErrorCause.NOT_A_BUS, self.path, error.strerror or "")

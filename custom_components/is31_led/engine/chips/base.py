@@ -44,7 +44,7 @@ class Chip(ABC):
         self.settings = ChipSettings()
 
     @property
-    def used(self) -> list[int]:
+    def used_outputs(self) -> list[int]:
         """Return the outputs that the settings do not mark as unused."""
         unused = self.settings.unused_outputs
         return [output for output in range(1, self.outputs + 1) if output not in unused]
@@ -102,7 +102,7 @@ class Chip(ABC):
         """
         return None
 
-    def test(self, frame: Sequence[int]) -> dict[int, FaultStatus]:
+    def run_led_test(self, frame: Sequence[int]) -> dict[int, FaultStatus]:
         """Light the outputs in order to detect faults, and return the status by output.
 
         `frame` is the frame on show. The next call of `show` restores the light.

@@ -42,7 +42,7 @@ class EightBitChip(I2cChip[EightBitModel]):
         model = self._model
         register_count = model.outputs // model.outputs_per_control
         controls = dict.fromkeys(range(model.control, model.control + register_count), 0)
-        for output in self.used:
+        for output in self.used_outputs:
             offset, bit = divmod(output - 1, model.outputs_per_control)
             share = model.current_steps[self.settings.current(str(output))]
             controls[model.control + offset] |= model.control_codes[share] << bit

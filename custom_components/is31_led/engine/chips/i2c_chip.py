@@ -22,7 +22,7 @@ from ..errors import ChipError, ErrorCause
 from .base import Chip, Steps
 from .models import I2cModel
 from .settings import ChipSettings
-from .transfers import plan, plan_frame
+from .transfers import plan_frame, plan_transfers
 
 SHUTDOWN_REGISTER = 0x00  # bit 0 is SSD (software shutdown): 0 is shut down, 1 is running
 
@@ -102,7 +102,9 @@ class I2cChip[ModelT: I2cModel](Chip):
         yield 0
         yield from self._device.check_connection()
         # Send the controls again, one transfer in each step, by forgetting a few at a time.
-        for first, values in plan({}, self._wanted_controls, self._device.max_write_length):
+        for first, values in plan_transfers(
+            {}, self._wanted_controls, self._device.max_write_length
+        ):
             for register in range(first, first + len(values)):
                 if register not in self._controls_in_frames:
                     self._known_controls.pop(register, None)
@@ -200,7 +202,7 @@ class I2cChip[ModelT: I2cModel](Chip):
     def _write_controls(self, controls: Mapping[int, int]) -> bool:
         """Write the controls that differ from the chip's. Return whether any did."""
         self._wanted_controls = dict(controls)
-        transfers = plan(self._known_controls, controls, self._device.max_write_length)
+        transfers = plan_transfers(self._known_controls, controls, self._device.max_write_length)
         for register, values in transfers:
             self._device.write(register, values)
         self._known_controls.update(controls)
@@ -219,7 +221,7 @@ class I2cChip[ModelT: I2cModel](Chip):
         """Return whether the controls are up to date, so that a bridge can play frames."""
         return awake is self._set_up_for_awake
 
-    def whole(self, frame: Sequence[int], before: Sequence[int]) -> Transfers:
+    def full_frame_transfers(self, frame: Sequence[int], before: Sequence[int]) -> Transfers:
         """Return transfers that write a frame in full. `before` is the preceding frame.
 
         A bridge skips frames when it is late, so a queued frame cannot consist of changes only.
@@ -231,7 +233,7 @@ class I2cChip[ModelT: I2cModel](Chip):
             return ((model.pwm, pwm + b"\0"),)
         return (model.pwm, pwm), (model.update, b"\0")
 
-    def note_played(self, frame: Sequence[int]) -> None:
+    def record_played_frame(self, frame: Sequence[int]) -> None:
         """Record that a bridge has written a frame to the chip."""
         self._latched_pwm = self._pwm_bytes(frame)
 

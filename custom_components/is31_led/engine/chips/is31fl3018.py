@@ -181,8 +181,8 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
     # Frames that a bridge plays
 
     @override
-    def whole(self, frame: Sequence[int], before: Sequence[int]) -> Transfers:
-        transfers = super().whole(frame, before)
+    def full_frame_transfers(self, frame: Sequence[int], before: Sequence[int]) -> Transfers:
+        transfers = super().full_frame_transfers(frame, before)
         if not self.settings.dc_outputs:
             return transfers
         # As in `show`, DC outputs turn off before the update and turn on after it.
@@ -196,8 +196,8 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         )
 
     @override
-    def note_played(self, frame: Sequence[int]) -> None:
-        super().note_played(frame)
+    def record_played_frame(self, frame: Sequence[int]) -> None:
+        super().record_played_frame(frame)
         if self._checked_outputs:
             self._stop_checking_dim_outputs(frame)
         self._controls_in_frames = _DC_REGISTERS if self.settings.dc_outputs else ()
@@ -250,7 +250,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         ]
 
     @override
-    def test(self, frame: Sequence[int]) -> dict[int, FaultStatus]:
+    def run_led_test(self, frame: Sequence[int]) -> dict[int, FaultStatus]:
         # The lowest usable current spares the eyes, and any light whose power is limited.
         # DC mode means full current, so only the DC outputs that are already lit stay in it.
         settings = self.settings
@@ -275,7 +275,7 @@ class Is31fl3018(I2cChip[Is31fl3018Model]):
         level = self._model.min_check_level(self.settings)
         dc_outputs = self.settings.dc_outputs
         dc_frame = [level if output in dc_outputs else 0 for output in range(1, self.outputs + 1)]
-        pwm_outputs = [output for output in self.used if output not in dc_outputs]
+        pwm_outputs = [output for output in self.used_outputs if output not in dc_outputs]
         if not pwm_outputs:
             yield dc_frame
             return

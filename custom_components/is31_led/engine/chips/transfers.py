@@ -15,7 +15,9 @@ _GAP_WORTH_SKIPPING = bytes(_OVERHEAD_BYTES + 1)
 _WORD_BYTES = 2  # the longest write of an adapter that has no block writes
 
 
-def plan(known: Mapping[int, int], wanted: Mapping[int, int], max_length: int) -> Transfers:
+def plan_transfers(
+    known: Mapping[int, int], wanted: Mapping[int, int], max_length: int
+) -> Transfers:
     """Return the transfers that change the `known` register values into the `wanted` ones.
 
     `wanted` must be in ascending order of registers. A register that is not in `wanted` is never
@@ -82,4 +84,4 @@ def plan_frame(
         if index not in block
     }
     wanted = dict(enumerate(new_pwm, pwm_register)) | {update_register: 0}
-    return plan(known, wanted, max_length)
+    return plan_transfers(known, wanted, max_length)

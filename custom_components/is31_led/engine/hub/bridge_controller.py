@@ -147,7 +147,7 @@ class BridgeController(Controller):
             if frame != self._shown:
                 self._frame_times.append(max(time, self.last_sent_at))
             self._shown = frame
-            self._chip.note_played(frame)
+            self._chip.record_played_frame(frame)
 
     def _replace_queue(self, renderer: Renderer) -> None:
         """Start a new queue at the present frame.
@@ -177,8 +177,10 @@ class BridgeController(Controller):
         if not self._chip.knows_frame:  # a periodic refresh wants the present frame sent again
             next_frame_at = min(self._queued[0][0] if self._queued else inf, self._rest_at)
             if next_frame_at > now + _NEXT_FRAME_SOON_SECONDS:
-                self._device.write_before(next_frame_at, self._chip.whole(self._shown, self._shown))
-                self._chip.note_played(self._shown)
+                self._device.write_before(
+                    next_frame_at, self._chip.full_frame_transfers(self._shown, self._shown)
+                )
+                self._chip.record_played_frame(self._shown)
         return now < self._frame_due or self._send_batch(renderer, now)
 
     def _send_batch(self, renderer: Renderer, now: float, first: Frame | None = None) -> bool:
@@ -191,7 +193,7 @@ class BridgeController(Controller):
         queued = self._queued
 
         # Take as many frames as are wanted and fit.
-        room = device.room - len(queued)
+        room = device.max_queued_frames - len(queued)
         until = now + (_FIRST_BATCH_SECONDS if first else _LOOKAHEAD_SECONDS)
         # The first frame is dated back, so that it is due even if the two clocks disagree.
         batch = [(now - 1, first)] if first else []
@@ -206,17 +208,19 @@ class BridgeController(Controller):
         last_frame = queued[-1][1] if queued else self._shown
         timed_writes = []
         for time, frame in batch:
-            timed_writes.append((time, chip.whole(frame, last_frame)))
+            timed_writes.append((time, chip.full_frame_transfers(frame, last_frame)))
             last_frame = frame
         queued += batch
 
         # Add a rest frame, unless the queue ends on that frame anyway.
         rest_at = now + _REST_AFTER_SECONDS
         freeze_at = min(covered_until, rest_at)
-        rest_frame = renderer.mapped(partial(freeze, now=freeze_at)).frame(freeze_at)
+        rest_frame = renderer.map_timelines(partial(freeze, now=freeze_at)).frame(freeze_at)
         if self._closing or rest_frame == last_frame:
             rest_at = inf
-        rest = (rest_at, chip.whole(rest_frame, last_frame)) if rest_at < inf else None
+        rest = (
+            (rest_at, chip.full_frame_transfers(rest_frame, last_frame)) if rest_at < inf else None
+        )
 
         # A first batch must arrive before it is out of date, any other before the old rest frame.
         deadline = max(until, covered_until) if first else self._rest_at
@@ -224,7 +228,7 @@ class BridgeController(Controller):
             return False
         self._rest_at = rest_at
         unplayed_times = [time for time, _ in queued if time > now]
-        device.hold(len(unplayed_times))
+        device.set_queued_count(len(unplayed_times))
 
         # Schedule the next batch.
         if covered_until < now + _LOOKAHEAD_SECONDS and len(batch) < room:

@@ -31,7 +31,7 @@ type CheckPath = Callable[[str], None]  # raises ChipError for a path that must 
 
 # The beginnings of the two kinds of path that are no device file.
 SIMULATED = "simulated"  # may be followed by a bus number, as in "simulated-2"
-BRIDGE = "esphome://"  # followed by the ESPHome device's name
+BRIDGE_PREFIX = "esphome://"  # followed by the ESPHome device's name
 
 _TYPED_SIMULATED = re.compile(rf"{SIMULATED}[-_ ]*(\d{{0,6}})", re.IGNORECASE)
 
@@ -57,7 +57,7 @@ class Connection:
     path: str  # a device file, a simulated bus or a bridge
     address: int | None = None  # the I2C address or the GPIO line; a serial port has none
     adapter: adapters.Identity | None = None  # finds the I2C bus again if Linux renumbers it
-    overruled: tuple[str, ...] = ()  # the safety checks that the user has overridden
+    overridden_checks: tuple[str, ...] = ()  # the safety checks that the user has overridden
 
     @property
     def simulated(self) -> bool:
@@ -66,7 +66,7 @@ class Connection:
     @property
     def on_bridge(self) -> bool:
         """Return whether the bus belongs to an ESPHome device, and so has no device file."""
-        return self.interface is Interface.I2C and self.path.startswith(BRIDGE)
+        return self.interface is Interface.I2C and self.path.startswith(BRIDGE_PREFIX)
 
 
 @dataclass(frozen=True)
@@ -120,9 +120,9 @@ def build_chip(
 def build_i2c_chip(connection: Connection, device: RegisterDevice) -> I2cChip[Any]:
     """Return the driver for a chip on any I2C device, such as one on a bridge."""
     if isinstance(model := MODELS[connection.chip], Is31fl3018Model):
-        return Is31fl3018(model, device, connection.overruled)
+        return Is31fl3018(model, device, connection.overridden_checks)
     assert isinstance(model, EightBitModel)
-    return EightBitChip(model, device, connection.overruled)
+    return EightBitChip(model, device, connection.overridden_checks)
 
 
 def _build_i2c_device(

@@ -36,7 +36,7 @@ from ..render.current_limit import Frame
 from ..render.fixture import Fixture
 from ..render.long_fades import freeze
 from ..render.renderer import FRAME_RATE, IdentifyBlink, Renderer, ScheduledFrame
-from ..render.timeline import Timeline, fitted
+from ..render.timeline import Timeline, fit_timelines
 
 REFRESH_SECONDS = 5
 _RETRY_SECONDS = 0.5
@@ -119,7 +119,7 @@ class Controller:
         """
         chip = self._chip
         known_timelines = saved if replace_state else {**saved, **self._renderer.timelines}
-        timelines = fitted(fixtures, known_timelines, self._timeline_now())
+        timelines = fit_timelines(fixtures, known_timelines, self._timeline_now())
         chip.configure(settings)
         self.failing = True  # forces the safety check and a write of the whole state
         self._running = False  # if that fails, this controller does not retry
@@ -128,7 +128,9 @@ class Controller:
         known_faults = {**fault_statuses, **self.status.fault_statuses}
         self._update_status(
             fault_statuses={
-                output: known_faults[output] for output in chip.used if output in known_faults
+                output: known_faults[output]
+                for output in chip.used_outputs
+                if output in known_faults
             }
         )
 
@@ -138,7 +140,7 @@ class Controller:
         renderer = self._renderer
         now = self._timeline_now()
         for commands, start in batches:
-            renderer = renderer.after(commands, start, now)
+            renderer = renderer.with_commands(commands, start, now)
         old_timelines = self._renderer.timelines
         state_changed = any(
             timeline.state != old_timelines[key].state
@@ -177,7 +179,9 @@ class Controller:
         jump = clock_offset - self._clock_offset
         self._clock_offset = clock_offset
         if abs(jump) > MAX_CLOCK_DRIFT_SECONDS:
-            self._renderer = self._renderer.mapped(lambda _, timeline: timeline.shifted(jump))
+            self._renderer = self._renderer.map_timelines(
+                lambda _, timeline: timeline.shifted(jump)
+            )
             self._update_status()
 
     def detect_faults(self) -> None:
@@ -186,7 +190,7 @@ class Controller:
         self._show(self._renderer, resend_all=True)
         try:
             self._stop_playback()
-            fault_statuses = self._chip.test(self._shown)
+            fault_statuses = self._chip.run_led_test(self._shown)
         except ChipError as error:
             self._handle_error(error)
             raise
@@ -243,7 +247,7 @@ class Controller:
                 self._stop_playback()
                 self._chip.switch_off()
             elif mode is CloseMode.FREEZE and self._running and not self.status.outage:
-                self._show(self._renderer.mapped(partial(freeze, now=self._timeline_now())))
+                self._show(self._renderer.map_timelines(partial(freeze, now=self._timeline_now())))
         finally:
             self._running = False
             self.postpone(inf)

@@ -204,7 +204,7 @@ class Hub:
                 loop.call_soon_threadsafe(self._report_status, chip_id)
 
         stable_connection = await asyncio.to_thread(with_stable_port, connection)
-        chip, controller = self._build(stable_connection, simulated, on_status)
+        chip, controller = self._build_controller(stable_connection, simulated, on_status)
         attached = await self._workers.attach(stable_connection, chip, controller)
         running = self._running[chip_id] = _RunningChip(connection, attached, simulated)
         return running
@@ -218,7 +218,7 @@ class Hub:
             del simulators[next(iter(simulators))]
         return simulators[key]
 
-    def _build(
+    def _build_controller(
         self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None], /
     ) -> tuple[Chip, Controller]:
         """Return a chip's driver and controller. The hub of a bridge overrides this."""
@@ -275,7 +275,7 @@ class Hub:
         ):
             return  # a port or a line can be opened only once, and this very chip has it open
         simulated = simulate(connection.chip) if connection.simulated else None
-        chip, controller = self._build(connection, simulated, lambda: None)
+        chip, controller = self._build_controller(connection, simulated, lambda: None)
         attached = await self._workers.attach(connection, chip, controller)
         try:
             await attached.run(chip.probe)

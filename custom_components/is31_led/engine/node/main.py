@@ -67,7 +67,7 @@ async def _serve(arguments: argparse.Namespace, name: str, address: BrokerAddres
     stopping = asyncio.Event()
     broker = Broker(address, stopping.set)
     access = AllowList(arguments.device)
-    server = Server(name, VERSION, access, broker.publish, may_overrule=arguments.allow_overrule)
+    server = Server(name, VERSION, access, broker.publish, may_override=arguments.allow_overrule)
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(signal_number, stopping.set)
     try:

@@ -39,7 +39,7 @@ class Ownership:
             # The node has just started. A standby waits, so that the real owner can come first.
             return lease_expired or not is_standby
 
-        is_owner = owner.session in (claim.session, claim.follows)
+        is_owner = owner.session in (claim.session, claim.previous_session)
         replaces_standby = owner.mode is ClaimMode.STANDBY and not is_standby
         if is_owner or replaces_standby or claim.mode is ClaimMode.TAKE_OVER:
             return True

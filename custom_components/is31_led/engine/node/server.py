@@ -73,9 +73,9 @@ class Server:
     """
 
     def __init__(
-        self, name: str, version: str, access: DeviceAccess, publish: Publish, *, may_overrule: bool
+        self, name: str, version: str, access: DeviceAccess, publish: Publish, *, may_override: bool
     ) -> None:
-        """Create a server. With `may_overrule`, requests may override the safety check."""
+        """Create a server. With `may_override`, requests may override the safety check."""
         self.name = name
         self._presence = Presence(
             protocols=(PROTOCOL,),
@@ -86,7 +86,7 @@ class Server:
         )
         self.will = dump(replace(self._presence, online=False))  # the MQTT last will
         self._publish = publish
-        self._may_override = may_overrule
+        self._may_override = may_override
         self._hub = Hub(self._on_status, access)
         self._log = RateLimitedLogger(_LOGGER)
         self._ownership = Ownership()
@@ -245,8 +245,8 @@ class Server:
             return
         if not (connection := request.connection):
             return
-        if connection.overruled and not self._may_override:
-            raise ChipError(ErrorCause.OVERRULE_FORBIDDEN, connection.path)
+        if connection.overridden_checks and not self._may_override:
+            raise ChipError(ErrorCause.OVERRIDE_FORBIDDEN, connection.path)
         if len({*self._hub.chip_ids, *self._pending_requests}) > _MAX_CHIPS:
             raise MalformedError(f"over {_MAX_CHIPS} chips")
         if chip_id:

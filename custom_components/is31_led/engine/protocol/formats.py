@@ -70,9 +70,9 @@ define_format(
     "claim",
     session="session",
     mode="stance",
-    follows="follows",
+    previous_session="follows",
     chip_ids="chip_ids",
-    tenure="tenure",
+    held_seconds="tenure",
 )
 define_format(
     Report,
@@ -100,7 +100,7 @@ define_format(
     path="path",
     address="position",
     adapter="adapter",
-    overruled="overruled",
+    overridden_checks="overruled",
 )
 define_format(Locate, "locate", connection="connection", chip_id="chip_id")
 define_format(Probe, "probe", connection="connection", chip_id="chip_id")

@@ -12,7 +12,7 @@ from ..render.commands import Alert, Change, Changes, Command, Dim, Hold
 from ..render.effects import EFFECTS
 from ..render.gamma import MAX_BRIGHTNESS
 from ..render.gamuts import Color, ColorMix
-from ..render.layers import FOREVER, MAX_ALERT_ID_LENGTH, MAX_ALERTS
+from ..render.layers import FOREVER_SECONDS, MAX_ALERT_ID_LENGTH, MAX_ALERTS
 from ..render.palettes import CUSTOM, MAX_PALETTE_COLORS, PALETTES
 from ..render.state import MAX_SPEED, MIN_SPEED, NORMAL_SPEED, LightState, RowPosition
 from ..render.timeline import Timeline
@@ -79,7 +79,7 @@ def validate_command(command: Command) -> None:
             _validate_alert_id(command.id)
             _validate_changes(command.changes)
             _validate_position(command.position)
-            within([command.seconds], 0, FOREVER, "time")
+            within([command.seconds], 0, FOREVER_SECONDS, "time")
 
 
 def _validate_mix(mix: ColorMix) -> None:

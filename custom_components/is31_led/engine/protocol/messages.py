@@ -109,9 +109,9 @@ class Claim:
 
     session: str  # a random id, new at each start of Home Assistant
     mode: ClaimMode = ClaimMode.USE  # what it wants of the node
-    follows: str | None = None  # its previous session, if that stopped cleanly
+    previous_session: str | None = None  # its previous session, if that stopped cleanly
     chip_ids: tuple[str, ...] = ()  # its chips on this node; a restored backup has the same
-    tenure: float = 0  # seconds it has had the node; on a node of 0.2.0, the longer one wins
+    held_seconds: float = 0  # seconds it has had the node; on a node of 0.2.0, the longer one wins
 
 
 @dataclass(frozen=True)

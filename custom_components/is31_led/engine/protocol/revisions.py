@@ -17,7 +17,7 @@ NEWEST_REVISION = REVISION_0_3_0
 _EFFECT_REVISIONS = dict.fromkeys(("flow", "fire", "wipe", "heartbeat"), REVISION_0_3_0)
 
 
-def needed_by(command: Command) -> int:
+def required_revision(command: Command) -> int:
     """Return the oldest revision that can carry out a command.
 
     A change's mode and bar level do not count. They only refine the change, and an older node
@@ -34,7 +34,7 @@ def needed_by(command: Command) -> int:
     return REVISION_0_3_0
 
 
-def within(revision: int, timeline: Timeline) -> Timeline:
+def downgrade_timeline(revision: int, timeline: Timeline) -> Timeline:
     """Return the timeline without its effect, if a node of `revision` does not have that effect.
 
     The node would otherwise refuse the set-up of the whole chip.

@@ -88,7 +88,7 @@ def _kelvin_between(first: int, last: int, progress: float) -> float:
 
 
 @dataclass(frozen=True)
-class Whites(Gamut, ABC):
+class ColorTempGamut(Gamut, ABC):
     """A gamut with a range of colour temperatures, in kelvin."""
 
     warmest: int
@@ -131,7 +131,7 @@ class Whites(Gamut, ABC):
 
 
 @dataclass(frozen=True)
-class TunableWhite(Whites):
+class TunableWhite(ColorTempGamut):
     """The gamut of a cold and a warm white LED."""
 
     @override
@@ -147,7 +147,7 @@ class TunableWhite(Whites):
 
 
 @dataclass(frozen=True)
-class Rgb(Whites):
+class Rgb(ColorTempGamut):
     """The gamut of a red, a green and a blue LED.
 
     Colour values describe perceived brightness, so each one goes through the gamma curve.

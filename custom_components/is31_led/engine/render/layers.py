@@ -20,7 +20,7 @@ from .state import SINGLE_LIGHT, RowPosition
 MAX_ALERTS = 8  # on one light
 MAX_ALERT_ID_LENGTH = 100  # characters
 MAX_LAYER_SECONDS = 86400  # the longest duration that an action can ask for
-FOREVER = 1e11  # seconds; stands in for infinity, which JSON does not have
+FOREVER_SECONDS = 1e11  # seconds; stands in for infinity, which JSON does not have
 
 _FLASH_PHASE_SECONDS = 0.25  # a flash is lit for this long, and then dark for as long
 

@@ -141,7 +141,7 @@ class Renderer:
                 lights.append((single, timeline))
         return lights
 
-    def after(
+    def with_commands(
         self, commands: Mapping[str, Sequence[Command]], start: float, now: float
     ) -> Renderer:
         """Return the renderer that results from commands given at `start` and applied `now`."""
@@ -152,7 +152,7 @@ class Renderer:
                 timelines[key] = apply_command(fixture, timelines[key], command, start, now)
         return Renderer(self.render_config, timelines, self.identify_blink, previous=self)
 
-    def mapped(self, change: Callable[[Fixture, Timeline], Timeline]) -> Renderer:
+    def map_timelines(self, change: Callable[[Fixture, Timeline], Timeline]) -> Renderer:
         """Return a renderer with `change` applied to every timeline, and no identify blink."""
         fixtures = self.render_config.fixtures
         timelines = {

@@ -148,7 +148,7 @@ class Timeline(Animation):
         )
 
 
-def fitted(
+def fit_timelines(
     fixtures: Mapping[str, Fixture], timelines: Mapping[str, Timeline], now: float
 ) -> dict[str, Timeline]:
     """Return a timeline that fits each fixture. A light without a known timeline is off."""

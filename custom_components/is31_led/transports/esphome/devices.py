@@ -18,7 +18,7 @@ from homeassistant.config_entries import (
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ...engine import BRIDGE, BRIDGE_TIMEOUT, ChipError, ErrorCause
+from ...engine import BRIDGE_PREFIX, BRIDGE_TIMEOUT, ChipError, ErrorCause
 
 _ESPHOME_DOMAIN = "esphome"
 _CONF_DEVICE_NAME = "device_name"
@@ -109,7 +109,7 @@ class EsphomeDevices:
 
 
 def _bus_of(entry: ConfigEntry) -> str:
-    return f"{BRIDGE}{entry.data.get(_CONF_DEVICE_NAME)}"
+    return f"{BRIDGE_PREFIX}{entry.data.get(_CONF_DEVICE_NAME)}"
 
 
 def _service_name(entry: ConfigEntry) -> str:

@@ -43,7 +43,7 @@ class _BridgeHub(Hub):
         self._bridge = bridge
 
     @override
-    def _build(
+    def _build_controller(
         self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
     ) -> tuple[Chip, Controller]:
         assert connection.address is not None
@@ -85,9 +85,9 @@ class BridgeTransport(LocalTransport):
         previous_outage = self._outage
         self._outage = self._devices.outage(self._bridge.path)
         if self._outage:
-            self._bridge.drop_wires()
+            self._bridge.close_devices()
             if self._outage != previous_outage:
-                self._listener.async_lost(self, self._outage)
+                self._listener.async_handle_outage(self, self._outage)
             return
         has_returned = previous_outage is not None
         if has_returned or periodic:

@@ -126,7 +126,7 @@ class Nodes:
             # Discovery withdraws an offer at a last-will message, but a broker can lose that.
             if node.is_gone and name not in self._to_offer:
                 self._to_offer.add(name)
-                async_withdraw(self._hass, name)
+                async_withdraw_offer(self._hass, name)
             elif (
                 node.is_online
                 and node.presence
@@ -213,11 +213,11 @@ class Nodes:
     def _async_drop(self, name: str) -> None:
         self._nodes.pop(name).async_discard()
         self._to_offer.discard(name)
-        async_withdraw(self._hass, name)
+        async_withdraw_offer(self._hass, name)
 
 
 @callback
-def async_withdraw(hass: HomeAssistant, node: str | None) -> None:
+def async_withdraw_offer(hass: HomeAssistant, node: str | None) -> None:
     """Remove a node from the list under "Discovered"."""
     flows = hass.config_entries.flow
     for flow in flows.async_progress_by_handler(DOMAIN, match_context={"unique_id": node or ""}):

@@ -103,7 +103,7 @@ class OldNodeSupport:
 
     def outrank_rival(self) -> float:
         """For a take-over, forget the rival, and return a tenure that safely beats the rival."""
-        rival_tenure = self._rival.tenure if self._rival else 0
+        rival_tenure = self._rival.held_seconds if self._rival else 0
         self._rival = None
         return rival_tenure + 2 * messages.LEASE_SECONDS
 
@@ -134,7 +134,7 @@ def _outranks(theirs: messages.Claim, ours: messages.Claim) -> bool:
     if they_stand_by != we_stand_by:
         return we_stand_by
 
-    both_use_node = theirs.tenure and ours.tenure
-    if both_use_node and abs(theirs.tenure - ours.tenure) <= _TENURE_TOLERANCE_SECONDS:
+    both_use_node = theirs.held_seconds and ours.held_seconds
+    if both_use_node and abs(theirs.held_seconds - ours.held_seconds) <= _TENURE_TOLERANCE_SECONDS:
         return theirs.session > ours.session
-    return (theirs.tenure, theirs.session) > (ours.tenure, ours.session)
+    return (theirs.held_seconds, theirs.session) > (ours.held_seconds, ours.session)

@@ -135,9 +135,11 @@ class OwnershipTracker:
         """Return the claim for a ping, which also lists our chips."""
         if mode is None:
             mode = self.claim_for_request().mode if self.is_wanted else messages.ClaimMode.OBSERVE
-        tenure = max(0, round(clock.monotonic() - self._using_since, 1)) if self.is_using else 0
+        held_seconds = (
+            max(0, round(clock.monotonic() - self._using_since, 1)) if self.is_using else 0
+        )
         return messages.Claim(
-            self._session.id, mode, self._session.previous_id, self.chip_ids, tenure
+            self._session.id, mode, self._session.previous_id, self.chip_ids, held_seconds
         )
 
     @callback
@@ -182,10 +184,10 @@ class OwnershipTracker:
             self._session.async_set_standby(self._name, standby=False)
 
     @callback
-    def async_take_over(self, *, tenure: float) -> None:
-        """End the standby, and claim to have used the node for `tenure` seconds."""
+    def async_take_over(self, *, held_seconds: float) -> None:
+        """End the standby, and claim to have used the node for `held_seconds` seconds."""
         self._refused_since = inf
-        self._using_since = clock.monotonic() - tenure
+        self._using_since = clock.monotonic() - held_seconds
         self._session.async_set_standby(self._name, standby=False)
 
     @callback

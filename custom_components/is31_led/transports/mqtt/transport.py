@@ -86,7 +86,7 @@ class NodeTransport:
 
     # Sending requests
 
-    def require(self, revision: int) -> None:
+    def require_revision(self, revision: int) -> None:
         """If the node is older than `revision`, create a repair issue and raise ChipError."""
         if revision > self.revision:
             issues.async_report_node(self._hass, self.name, ErrorCause.NODE_OUTDATED, present=True)
@@ -110,7 +110,7 @@ class NodeTransport:
             raise ChipError(ErrorCause.NODE_TAKEN, self.name)
         return self._requests.read_answer(request, report, self._statuses.set_ups)
 
-    async def leave(self, chip_id: str) -> bool:
+    async def async_leave_chip(self, chip_id: str) -> bool:
         """Leave the chip running: a node continues its fades without Home Assistant."""
         return False
 
@@ -118,7 +118,7 @@ class NodeTransport:
         """Take the node from another Home Assistant. Raise ChipError if it cannot be reached."""
         claim = self._ownership.claim_for_ping(messages.ClaimMode.TAKE_OVER)
         await self._async_round_trip(messages.Ping(), claim)
-        self._ownership.async_take_over(tenure=self.old_node.outrank_rival())
+        self._ownership.async_take_over(held_seconds=self.old_node.outrank_rival())
         self._async_start_ping()
 
     async def _async_round_trip(
@@ -241,7 +241,7 @@ class NodeTransport:
                 self._async_start_ping()
             return
         for chip_id, status in self._statuses.read(report, is_our_answer=is_our_answer).items():
-            self._listener.async_report(self, chip_id, status)
+            self._listener.async_handle_status(self, chip_id, status)
 
     def _is_foreign_change(self, report: messages.Report) -> bool:
         """Return whether the answer to somebody else's request shows a change to undo."""
@@ -334,7 +334,7 @@ class NodeTransport:
         taken = report.taken or self.old_node.is_taken(pong)
         self._ownership.async_handle_pong(taken=taken, runs_chips=bool(pong.chip_ids))
         if taken:
-            self._listener.async_lost(self, ChipError(ErrorCause.NODE_TAKEN, self.name))
+            self._listener.async_handle_outage(self, ChipError(ErrorCause.NODE_TAKEN, self.name))
             return
         # The listener ends the chips that it does not know. Only the node's owner may do that.
         get_entry = self._hass.config_entries.async_get_entry
@@ -355,7 +355,7 @@ class NodeTransport:
         self._outage = error
         if self._ownership.chip_ids:
             self._broker.async_log_outage(error)
-        self._listener.async_lost(self, error)
+        self._listener.async_handle_outage(self, error)
 
     def _offline_error(self, *, broker_failed: bool) -> ChipError:
         if broker_failed:
