@@ -2,6 +2,7 @@
 
 from unittest.mock import patch
 
+from homeassistant.exceptions import HomeAssistantError
 import pytest
 
 from custom_components.is31_led.engine.errors import ChipError
@@ -44,3 +45,18 @@ async def test_a_newer_node_is_spoken_to_as_this_release_would(rig):
         shelf = await rig.add()
         await rig.on(OUT1)
     assert (shelf.entry.runtime_data.transport.revision, shelf.pwm(1)) == (NEWEST_REVISION, 255)
+
+
+@pytest.mark.parametrize(
+    ("action", "fields"),
+    [("light.turn_on", {}), ("is31_led.play", {"speed": 50}), ("is31_led.alert", {})],
+)
+async def test_an_effect_of_a_later_release_asks_for_an_update_in_any_action(rig, action, fields):
+    shelf, revisions = await rig.add(), "custom_components.is31_led.engine.protocol.revisions"
+    with (
+        patch(f"{revisions}.NEWEST_REVISION", NEWEST_REVISION + 1),
+        patch.dict(f"{revisions}._EFFECT_REVISIONS", candle=NEWEST_REVISION + 1),
+        pytest.raises(HomeAssistantError, match=r"[Uu]pdate"),
+    ):
+        await rig.call(action, OUT1, effect="candle", **fields)
+    assert (shelf.pwm(1), rig.issues()) == (0, ["node_outdated"])

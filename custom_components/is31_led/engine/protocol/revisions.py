@@ -6,9 +6,11 @@ coordinator uses this module to avoid sending a node something that the node wou
 
 from dataclasses import replace
 
-from ..render.commands import EFFECT_SETTING_KEYS, Change, Command, Dim, Stop
+from ..render.animation import Animation
+from ..render.commands import EFFECT_SETTING_KEYS, Alert, Change, Command, Dim, Hold, Stop
 from ..render.timeline import Timeline
 
+# Each revision is named after the release that brings it.
 REVISION_0_2_0 = 1  # release 0.2.0, whose messages do not name a revision
 REVISION_0_3_0 = 2  # adds holds, alerts, effect settings, four effects and owners
 NEWEST_REVISION = REVISION_0_3_0
@@ -26,20 +28,42 @@ def required_revision(command: Command) -> int:
     match command:
         case Dim() | Stop():
             return REVISION_0_2_0
-        # In the first revision, a change is empty or says on or off, and has no effect settings.
-        case Change(changes) if not changes or (
-            "on" in changes and EFFECT_SETTING_KEYS.isdisjoint(changes)
-        ):
-            return _EFFECT_REVISIONS.get(changes.get("effect") or "", REVISION_0_2_0)
+        case Change(changes):
+            # In the first revision, a change is empty or says on or off, without effect settings.
+            is_basic = not changes or ("on" in changes and EFFECT_SETTING_KEYS.isdisjoint(changes))
+            oldest = REVISION_0_2_0 if is_basic else REVISION_0_3_0
+            return max(oldest, _effect_revision(changes.get("effect")))
+        case Hold():
+            return max(REVISION_0_3_0, required_revision(command.change))
+        case Alert():
+            return max(REVISION_0_3_0, _effect_revision(command.changes.get("effect")))
     return REVISION_0_3_0
 
 
+def _effect_revision(effect: str | None) -> int:
+    return _EFFECT_REVISIONS.get(effect or "", REVISION_0_2_0)
+
+
 def downgrade_timeline(revision: int, timeline: Timeline) -> Timeline:
-    """Return the timeline without its effect, if a node of `revision` does not have that effect.
+    """Return the timeline without the effects that a node of `revision` does not have.
 
     The node would otherwise refuse the set-up of the whole chip.
     """
-    active_effect = timeline.active_effect
-    if active_effect and _EFFECT_REVISIONS.get(active_effect.effect, REVISION_0_2_0) > revision:
-        return replace(timeline, state=replace(timeline.state, effect=None), active_effect=None)
-    return timeline
+    if revision >= NEWEST_REVISION:
+        return timeline
+    hold = timeline.hold
+    return replace(
+        _without_unknown_effect(revision, timeline),
+        hold=hold and replace(hold, animation=_without_unknown_effect(revision, hold.animation)),
+        alerts=tuple(
+            replace(alert, animation=_without_unknown_effect(revision, alert.animation))
+            for alert in timeline.alerts
+        ),
+    )
+
+
+def _without_unknown_effect[T: Animation](revision: int, animation: T) -> T:
+    active_effect = animation.active_effect
+    if active_effect and _effect_revision(active_effect.effect) > revision:
+        return replace(animation, state=replace(animation.state, effect=None), active_effect=None)
+    return animation
