@@ -50,7 +50,7 @@ from .engine import (
 from .entity import async_set_entities
 from .errors import validation_error
 from .rows import actions
-from .rows.commands import Adjust, RowCommand, StartDimming, SwitchSingleLight
+from .rows.commands import Adjust, RowCommand, StartDimming, TurnSingleLightOnOff
 from .rows.dispatcher import Dispatcher, RowDispatcher
 from .rows.members import Members, available_members, member_configs, row_state
 from .rows.scenes import async_scene_entities_for_row
@@ -135,11 +135,11 @@ class OutputLight(BaseLight):
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        await self._async_run(SwitchSingleLight(on=True, params=kwargs, context=self._context))
+        await self._async_run(TurnSingleLightOnOff(on=True, params=kwargs, context=self._context))
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        await self._async_run(SwitchSingleLight(on=False, params=kwargs))
+        await self._async_run(TurnSingleLightOnOff(on=False, params=kwargs))
 
     def check_command(self, command: Command) -> None:
         """Raise a translated error if the light cannot take a command."""

@@ -178,7 +178,7 @@ class DeviceManager:
             if entry.state is ConfigEntryState.LOADED:
                 return
             if coordinator := self._coordinators.pop(entry.entry_id, None):
-                release = coordinator.transport.request(requests.Release(coordinator.id))
+                release = _async_release_chip(coordinator)
                 await _async_close(coordinator, release)
 
     async def async_remove(self, entry: Is31ConfigEntry) -> None:
@@ -260,30 +260,36 @@ def _has_row_with_other_chips(coordinator: Coordinator) -> bool:
     return any(member.entry_id != coordinator.id for row in rows for member in row.members)
 
 
-async def _async_switch_off(coordinator: Coordinator) -> None:
+# Each last request to a chip returns whether it leaves the chip on a still frame.
+
+
+async def _async_release_chip(coordinator: Coordinator) -> bool:
+    await coordinator.transport.request(requests.Release(coordinator.id))
+    return True
+
+
+async def _async_switch_off(coordinator: Coordinator) -> bool:
     config = coordinator.config
     request = requests.SwitchOff(coordinator.id, config.connection, config.settings)
     await coordinator.transport.request(request)
+    return True
 
 
 async def _async_last_write(
-    coordinator: Coordinator, write: Awaitable[bool | None], seconds: float = _LAST_WRITE_TIMEOUT
+    coordinator: Coordinator, write: Awaitable[bool], seconds: float = _LAST_WRITE_TIMEOUT
 ) -> bool:
-    """Wait for the last request to a chip, and return whether the chip now shows a still frame.
-
-    `write` returns False if a node goes on playing the chip's fades.
-    """
+    """Wait for the last request to a chip, and return whether the chip now shows a still frame."""
     try:
         async with asyncio.timeout(seconds):
-            keeps_playing = await write is False
+            is_still = await write
     except (TimeoutError, ChipError) as error:
         LOGGER.warning("The last write to %r did not arrive: %r", coordinator.entry.title, error)
         return False
-    return not keeps_playing and not coordinator.status.outage
+    return is_still and not coordinator.status.outage
 
 
 async def _async_close(
-    coordinator: Coordinator, write: Awaitable[bool | None], seconds: float = _LAST_WRITE_TIMEOUT
+    coordinator: Coordinator, write: Awaitable[bool], seconds: float = _LAST_WRITE_TIMEOUT
 ) -> None:
     fades_frozen = await _async_last_write(coordinator, write, seconds)
     await coordinator.async_stop(fades_frozen=fades_frozen)

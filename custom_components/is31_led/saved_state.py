@@ -41,6 +41,7 @@ _SAVE_DELAY = 5  # seconds
 _MAX_CLOCK_JUMP = 2  # seconds that the wall clock may jump before the file is written again
 
 # Later releases added these keys to a light's state. They are written only if they are in use.
+# They stand for the fields `fill`, `position`, `effect_settings` and `bar_level`.
 _OPTIONAL_KEYS = ("fill", "place", "tuning", "level")
 _DEFAULT_STATE_DATA = codec.encode(LightState, LightState(), keep_defaults=True)
 
@@ -134,7 +135,9 @@ class StateStore:
 
     def _log_damage(self, problem: str) -> None:
         LOGGER.warning(
-            "The saved state of %r %s; lights without one start off", self._entry.title, problem
+            "The saved state of %r %s. That part is lost. A light with no state starts off",
+            self._entry.title,
+            problem,
         )
 
     @callback
@@ -149,7 +152,7 @@ class StateStore:
 
         `fades_frozen` says that the chip keeps showing its long fades as they stand now.
         """
-        if self._cancel_timer:
+        if self._cancel_timer:  # without a timer, the file is already up to date
             await self._async_save(fades_frozen=fades_frozen)
             self._async_set_timer(None)
 

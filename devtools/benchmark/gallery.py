@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from custom_components.is31_led.engine import clock
-from custom_components.is31_led.engine.render.effects import ROW_EFFECTS
+from custom_components.is31_led.engine.render.effects import EFFECTS, ROW_EFFECTS
 from custom_components.is31_led.engine.render.palettes import PALETTES
 from custom_components.is31_led.engine.render.state import MAX_SPEED, MIN_SPEED, NORMAL_SPEED
 
@@ -50,7 +50,7 @@ async def draw(harness: Harness, folder: Path) -> None:
             await record(count, _SECONDS[speed], effect=effect, speed=speed, color_name="orange")
             for count, speed in settings
         ]
-        for effect in (*ROW_EFFECTS, "heartbeat")
+        for effect in (*(name for name in EFFECTS if name in ROW_EFFECTS), "heartbeat")
     }
     titles = [f"{count} lights, {speed}%, {_SECONDS[speed]} s" for count, speed in settings]
     await asyncio.to_thread(_draw, folder / "row-effects.png", effects, titles, 0.8)

@@ -25,7 +25,7 @@ from ..engine import (
 )
 from ..errors import validation_error
 from .changes import Params, has_color, means_off
-from .commands import Adjust, EndAlert, RowCommand, ShowLevel, StartAlert, StartHold, Switch
+from .commands import Adjust, EndAlert, RowCommand, ShowLevel, StartAlert, StartHold, TurnOnOff
 from .members import Members, lit_or_all
 
 if TYPE_CHECKING:
@@ -39,12 +39,14 @@ PALETTE_NAMES = (NO_PALETTE, *palettes.PALETTES, palettes.CUSTOM)
 _DEFAULT_STEP = 0.2  # seconds, for a cascade on a row that has no step of its own
 
 
-def switch(light: BaseLight, params: Params, *, on: bool, step: float, mode: ChangeMode) -> Switch:
+def switch(
+    light: BaseLight, params: Params, *, on: bool, step: float, mode: ChangeMode
+) -> TurnOnOff:
     """Return the command that turns a row on or off, beginning at the row's start."""
     requested = _take_effect_settings(light, params)
     if ATTR_EFFECT in params:
         requested["effect"] = light.find_effect(params.pop(ATTR_EFFECT))
-    return Switch(
+    return TurnOnOff(
         on=on,
         step=step,
         mode=mode,
@@ -54,14 +56,14 @@ def switch(light: BaseLight, params: Params, *, on: bool, step: float, mode: Cha
     )
 
 
-def cascade(light: BaseLight, params: Params) -> Switch | StartHold:
+def cascade(light: BaseLight, params: Params) -> TurnOnOff | StartHold:
     """Return the command that switches the members one after another."""
     on = params.pop("state") == STATE_ON
     hold_seconds = params.pop("hold", None)
     step = params.pop("step", light.step or _DEFAULT_STEP)
     origin = params.pop("origin")
     if hold_seconds is None:
-        return Switch(on=on, mode=ChangeMode.CASCADE, step=step, origin=origin, params=params)
+        return TurnOnOff(on=on, mode=ChangeMode.CASCADE, step=step, origin=origin, params=params)
     if not on or means_off(params):
         raise validation_error("hold_with_off")
     return StartHold(seconds=hold_seconds, step=step, origin=origin, params=params)
@@ -111,7 +113,7 @@ def _take_level(params: Params) -> float:
     return float(min(100, max(0, 100 * (level - empty) / (full - empty))))
 
 
-def play(light: BaseLight, params: Params) -> Switch:
+def play(light: BaseLight, params: Params) -> TurnOnOff:
     """Return the command that plays an effect. An effect that is playing does not start again."""
     effect = light.find_effect(params[ATTR_EFFECT]) if ATTR_EFFECT in params else None
     if effect and effect not in effects.ROW_EFFECTS and _all_play(light.members, effect):

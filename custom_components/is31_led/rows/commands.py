@@ -56,7 +56,9 @@ class RowCommand(ABC):
 
     # A command that switches lights gives way to a command that names a member itself.
     switches: ClassVar[bool] = True
-    # A command that failed on every member is dropped, unless it is needed to end something.
+    # A command that failed on every member is usually dropped, because the user saw the error.
+    # A hold is kept because it may extend or replace an earlier hold, and the end of an alert is
+    # kept because the alert would otherwise go on for ever.
     is_replayed_after_total_failure: ClassVar[bool] = False
 
     # The brightness, colour, transition and flash, as the fields of `light.turn_on`.
@@ -111,7 +113,7 @@ class RowCommand(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SwitchSingleLight(RowCommand):
+class TurnSingleLightOnOff(RowCommand):
     """`light.turn_on` or `light.turn_off` on a single light. The light keeps its row position."""
 
     on: bool
@@ -144,7 +146,7 @@ class _Cascade(RowCommand):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Switch(_Cascade):
+class TurnOnOff(_Cascade):
     """Turns the members on or off, together or as a cascade."""
 
     on: bool
@@ -331,7 +333,7 @@ class EndAlert(RowCommand):
 
 
 type SavedRowCommand = (
-    Switch | StartHold | ShowLevel | Adjust | StartDimming | StopFades | StartAlert | EndAlert
+    TurnOnOff | StartHold | ShowLevel | Adjust | StartDimming | StopFades | StartAlert | EndAlert
 )
 
 _SHARED_KEYS = {
@@ -343,7 +345,7 @@ _SHARED_KEYS = {
 }
 _CASCADE_KEYS = _SHARED_KEYS | {"step": "step", "origin": "origin"}
 
-codec.define_format(Switch, "switch", **_CASCADE_KEYS, on="on", mode="manner")
+codec.define_format(TurnOnOff, "switch", **_CASCADE_KEYS, on="on", mode="manner")
 codec.define_format(StartHold, "hold", **_CASCADE_KEYS, seconds="seconds")
 codec.define_format(
     ShowLevel, "level", **_SHARED_KEYS, level="level", style="style", old_length="length"

@@ -31,12 +31,14 @@ from .commands import (
     StartAlert,
     StartDimming,
     StartHold,
-    Switch,
+    TurnOnOff,
 )
 from .timing import CASCADE_ORIGINS
 
 _MAX_COMMANDS = 32
-_SHARED_KEYS = ("params", "named", "tuning")  # a command's other keys are saved under "details"
+# The saved keys of `params`, `requested_settings` and `row_settings`, which every command has.
+# A command's other keys are saved inside "details".
+_SHARED_KEYS = ("params", "named", "tuning")
 _LIGHT_FIELDS = vol.Schema(LIGHT_TURN_ON_SCHEMA)
 
 
@@ -70,7 +72,7 @@ class ReplayQueue:
             return
         if ATTR_FLASH in command.params:
             # A flash is over by the time a member returns. Only a turn-off is still needed.
-            if isinstance(command, Switch) and command.on:
+            if isinstance(command, TurnOnOff) and command.on:
                 return
             params = {name: value for name, value in command.params.items() if name != ATTR_FLASH}
             command = replace(command, params=params)
@@ -131,7 +133,7 @@ def _validate_values(command: RowCommand) -> None:
     within = light_validation.within
     light_validation.validate_command(Change(command.requested_settings))
     light_validation.validate_command(Change(command.row_settings))
-    if isinstance(command, Switch | StartHold):
+    if isinstance(command, TurnOnOff | StartHold):
         light_validation.require(command.origin in CASCADE_ORIGINS, "origin")
         within([command.step], 0, MAX_TRANSITION, "step")
     match command:

@@ -175,7 +175,7 @@ class Controller:
         self._update_status()
 
     def set_clock_offset(self, clock_offset: float) -> None:
-        """Follow Home Assistant's clock. After a jump, shift the timelines so that none shows."""
+        """Follow Home Assistant's clock. If it jumps, shift the timelines to hide the jump."""
         jump = clock_offset - self._clock_offset
         self._clock_offset = clock_offset
         if abs(jump) > MAX_CLOCK_DRIFT_SECONDS:
@@ -243,7 +243,7 @@ class Controller:
         """Send the last frame that `mode` asks for, and release the chip even if that fails."""
         try:
             if mode is CloseMode.OFF:
-                self._check_chip()
+                self._connect_or_claim()
                 self._stop_playback()
                 self._chip.switch_off()
             elif mode is CloseMode.FREEZE and self._running and not self.status.outage:
@@ -271,7 +271,7 @@ class Controller:
         if not self._running:
             raise ChipError(ErrorCause.STOPPED, self._chip.location)
 
-    def _check_chip(self) -> None:
+    def _connect_or_claim(self) -> None:
         """Raise unless it is safe to write. After an error, this repeats the safety check."""
         if self.failing:
             self._chip.connect()
@@ -282,7 +282,7 @@ class Controller:
         """Check the chip, and send a renderer's present frame. This ends an outage."""
         resend_all = resend_all or self.failing
         try:
-            self._check_chip()
+            self._connect_or_claim()
             now = clock.monotonic()
             if resend_all:  # this takes the place of a periodic refresh
                 self._chip.forget()

@@ -6,13 +6,8 @@ or a hue. The times are the seconds that the effect has played, already scaled b
 they can be negative. A pattern also gets the light's position in its row, and the reverse
 setting. The durations in this module are those at normal speed.
 
-To add an effect:
-
-1. Write its pattern here. Add it to `ROW_EFFECTS` if it uses the position, or else to `EFFECTS`.
-2. Record in engine/protocol/revisions.py that older nodes do not know it.
-3. Give it a name in translations/ and an icon in icons.json. Add it to services.yaml, the alert
-   blueprint, docs/effects.md and devtools/benchmark/gallery.py. To find all these lists, search
-   for a similar effect, such as "heartbeat".
+To add an effect, write its pattern here and add it to the end of `EFFECTS`. "Add an effect" in
+docs/architecture.md lists the other steps.
 """
 
 from collections.abc import Callable, Sequence
@@ -203,9 +198,14 @@ def _wipe(times: Times, position: RowPosition, _: bool) -> list[float]:
     ]
 
 
-# Row effects depend on a light's position. They count their time from an origin that the whole
-# row shares, so that a light which joins late is in step.
-ROW_EFFECTS = {
+# Every effect, by the name that users' automations use. Users see them in this order, so a new
+# effect goes at the end.
+EFFECTS = {
+    "breathe": Effect(partial(_breathe, 2)),
+    "breathe_fast": Effect(partial(_breathe, 1)),
+    BLINK: Effect(_blink),
+    "candle": Effect(_candle),
+    "colorloop": Effect(hues=_colorloop, reverses_time=True),
     "chase": Effect(_chase, reverses_time=True),
     "scanner": Effect(_scanner, reverses_time=True),
     "wave": Effect(_wave, reverses_time=True),
@@ -214,19 +214,13 @@ ROW_EFFECTS = {
     "flow": Effect(hues=_flow, default_palette=PALETTES["sunset"], reverses_time=True),
     "fire": Effect(_fire, default_palette=PALETTES["ember"], hue_follows_gain=True),
     "wipe": Effect(_wipe, reverses_time=True),
-}
-# The row effects that a single light does not offer.
-ONLY_IN_ROWS = ROW_EFFECTS.keys() - {"flow", "fire"}
-# Every effect, by the name that users' automations use.
-EFFECTS = {
-    "breathe": Effect(partial(_breathe, 2)),
-    "breathe_fast": Effect(partial(_breathe, 1)),
-    BLINK: Effect(_blink),
-    "candle": Effect(_candle),
-    "colorloop": Effect(hues=_colorloop, reverses_time=True),
-    **ROW_EFFECTS,
     "heartbeat": Effect(_heartbeat),
 }
+# The effects that make no sense on one LED, so a single light does not offer them.
+ONLY_IN_ROWS = frozenset({"chase", "scanner", "wave", "twinkle", "rainbow", "wipe"})
+# All effects that depend on a light's position. They count their time from an origin that the
+# whole row shares, so that a light which joins late is in step.
+ROW_EFFECTS = ONLY_IN_ROWS | {"flow", "fire"}
 
 
 def playback_rate(effect: str, effect_settings: EffectSettings) -> float:

@@ -113,6 +113,8 @@ class Fixture:
         )
         last_step = len(intercepts) - 1
         if len(self.outputs) == 1:
+            # The level is the point on the straight line through one step of the gamma table.
+            # `or 1` keeps the faintest intensity lit, and only an intensity of 0 is dark.
             levels = [
                 round(intercepts[step := int(intensity * last_step)] + slopes[step] * intensity)
                 or 1

@@ -6,7 +6,8 @@ Three measures of light appear in this package:
     intensity   the perceived brightness from 0 to 1, in which fades and effects are worked out
     duty        the share of time for which an output is on, from 0 to 1
 
-A gamma curve maps an intensity to a duty. `Fixture.output_levels` scales it to a PWM value.
+A gamma curve is a table that maps an intensity to a duty. `Fixture.output_levels` reads that table
+to get a light's PWM values. `GammaCurve.duty` reads the same table to mix colours.
 """
 
 from bisect import bisect_right
