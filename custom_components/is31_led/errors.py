@@ -4,9 +4,7 @@ The engine knows nothing of Home Assistant, and raises `ChipError`. This module 
 translated exception or a line in the log. It also has the helpers for checking an action's input.
 """
 
-from collections.abc import Callable, Coroutine, Iterable
-from functools import wraps
-from typing import Any
+from collections.abc import Iterable
 
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.util import slugify
@@ -29,21 +27,6 @@ def to_home_assistant_error(
         translation_key=error.cause.value,
         translation_placeholders=placeholders(error),
     )
-
-
-def translate_errors[**P, T](
-    request: Callable[P, Coroutine[Any, Any, T]],
-) -> Callable[P, Coroutine[Any, Any, T]]:
-    """Decorate a coroutine function, so that it raises a translated error for a `ChipError`."""
-
-    @wraps(request)
-    async def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
-        try:
-            return await request(*args, **kwargs)
-        except ChipError as error:
-            raise to_home_assistant_error(error) from error
-
-    return wrapper
 
 
 def validation_error(key: str, **placeholders: object) -> ServiceValidationError:
