@@ -60,10 +60,19 @@ def number(
 
 
 def reading(field: str) -> Validator:
-    """Return a validator for any finite number, such as the reading of a sensor."""
-    return _translated(
-        field, vol.All(vol.Coerce(float), vol.truth(isfinite)), "\N{MINUS SIGN}3, 0, 45.5, …"
-    )
+    """Return a validator for any finite number, such as the reading of a sensor.
+
+    The number may have a decimal comma and a percent sign, as in "45,5 %".
+    """
+
+    def to_plain_number(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        number_text = value.strip().removesuffix("%")
+        return number_text.replace(",", ".").replace("\N{MINUS SIGN}", "-")
+
+    finite_number = vol.All(to_plain_number, vol.Coerce(float), vol.truth(isfinite))
+    return _translated(field, finite_number, "\N{MINUS SIGN}3, 0, 45.5, …")
 
 
 def effect(value: Any) -> str:
