@@ -248,7 +248,13 @@ define_format(
     cascade_arrival="turn",
 )
 define_format(
-    ActiveAlert, "alerting", animation="track", until="until", id="id", priority="priority"
+    ActiveAlert,
+    "alerting",
+    animation="track",
+    until="until",
+    id="id",
+    priority="priority",
+    keep_level="keep_level",
 )
 define_format(
     Change,
@@ -274,6 +280,7 @@ define_format(
     changes="changes",
     priority="priority",
     position="place",
+    keep_level="keep_level",
 )
 define_format(ClearAlert, "clear_alert", id="id")
 define_format(IdentifyBlink, "marker", output="output", start="start")

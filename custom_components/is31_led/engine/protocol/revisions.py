@@ -13,7 +13,8 @@ from ..render.timeline import Timeline
 # Each revision is named after the release that brings it.
 REVISION_0_2_0 = 1  # release 0.2.0, whose messages do not name a revision
 REVISION_0_3_0 = 2  # adds holds, alerts, effect settings, four effects and owners
-NEWEST_REVISION = REVISION_0_3_0
+REVISION_0_4_0 = 3  # adds the IS31FL3731, and alerts that keep a level readable
+NEWEST_REVISION = REVISION_0_4_0
 
 # The revision that added each effect. All other effects are in the first revision.
 _EFFECT_REVISIONS = dict.fromkeys(("flow", "fire", "wipe", "heartbeat"), REVISION_0_3_0)
@@ -36,7 +37,8 @@ def required_revision(command: Command) -> int:
         case Hold():
             return max(REVISION_0_3_0, required_revision(command.change))
         case Alert():
-            return max(REVISION_0_3_0, _effect_revision(command.changes.get("effect")))
+            oldest = REVISION_0_4_0 if command.keep_level else REVISION_0_3_0
+            return max(oldest, _effect_revision(command.changes.get("effect")))
     return REVISION_0_3_0
 
 
