@@ -29,6 +29,7 @@ from .chips.models import (
     EightBitModel,
     I2cModel,
     Is31fl3018Model,
+    MatrixModel,
     build_current_model,
     build_render_config,
 )
@@ -147,6 +148,7 @@ __all__ = [
     "Is31fl3018Model",
     "LightKind",
     "LightState",
+    "MatrixModel",
     "Pin",
     "RateLimitedLogger",
     "RenderConfig",

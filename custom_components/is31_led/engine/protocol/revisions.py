@@ -18,6 +18,14 @@ NEWEST_REVISION = REVISION_0_4_0
 
 # The revision that added each effect. All other effects are in the first revision.
 _EFFECT_REVISIONS = dict.fromkeys(("flow", "fire", "wipe", "heartbeat"), REVISION_0_3_0)
+# The same for chips, by their key in MODELS.
+_CHIP_REVISIONS = {"is31fl3731": REVISION_0_4_0}
+
+
+def required_revision_for_chip(request: object) -> int:
+    """Return the oldest revision that knows the chip in a request, if the request names one."""
+    connection = getattr(request, "connection", None)
+    return _CHIP_REVISIONS.get(connection.chip, REVISION_0_2_0) if connection else REVISION_0_2_0
 
 
 def required_revision(command: Command) -> int:
