@@ -18,7 +18,7 @@ INTEGRATION_TIERS = [
     ["transports"],
     ["coordinator"],
     ["disabled_lights", "rows"],
-    ["entity", "manager"],
+    ["entity", "manager", "wiring_test"],
     ["base_light", "faults"],
     ["blueprints", "card", "flows"],
     list(Platform),

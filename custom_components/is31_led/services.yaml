@@ -271,3 +271,25 @@ follow_button:
           min: 1
           max: 30
           unit_of_measurement: s
+
+follow_voice:
+  fields:
+    setting:
+      required: true
+      selector:
+        select:
+          translation_key: setting
+          options: [effect, palette, speed]
+    light:
+      required: true
+      example: Shelf
+      selector:
+        text:
+    value:
+      required: true
+      example: fire
+      selector:
+        text:
+    request:
+      selector:
+        object:

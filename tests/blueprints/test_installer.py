@@ -16,7 +16,7 @@ pytestmark = pytest.mark.on("host")
 
 SHIPPED = SOURCE / "blueprints"
 RELEASED = ROOT / "tests/fixtures/blueprints-0.2.0"
-NAMES = {"alert", "led_fault", "level_bar", "push_button", "stairs", "sunrise"}
+NAMES = {"alert", "led_fault", "level_bar", "push_button", "stairs", "sunrise", "voice"}
 
 
 @pytest.fixture
