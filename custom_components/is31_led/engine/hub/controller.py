@@ -68,6 +68,7 @@ class ChipStatus:
     identify_blink: IdentifyBlink | None = None  # the output that was last asked to blink
     fault_statuses: Mapping[int, FaultStatus] = field(default_factory=dict)  # by output
     outage: ChipError | None = None  # why the chip is unavailable, if it is
+    loose_contact: bool = False  # whether the chip keeps missing transfers
 
 
 class Controller:
@@ -294,8 +295,9 @@ class Controller:
             raise
         if resend_all:
             self._refreshed_at = now
-            if self.status.outage:
-                self._update_status(outage=None)
+            loose_contact = self._chip.check_for_loose_contact()
+            if self.status.outage or loose_contact != self.status.loose_contact:
+                self._update_status(outage=None, loose_contact=loose_contact)
 
     def _send_frame(
         self,
@@ -350,7 +352,7 @@ class Controller:
         yield from self._chip.refresh()
         self._send_frame(self._renderer, clock.monotonic())
         self._refreshed_at = started_at
-        self._update_status(outage=None)
+        self._update_status(outage=None, loose_contact=self._chip.check_for_loose_contact())
         if fault_check := self._chip.detect_faults(self._shown):
             fault_statuses = yield from fault_check
             self._update_status(fault_statuses={**self.status.fault_statuses, **fault_statuses})
