@@ -165,6 +165,7 @@ define_format(
     identify_blink="marker",
     fault_statuses="verdicts",
     outage="outage",
+    loose_contact="loose_contact",
 )
 
 # Lights and their commands. The saved state of a chip uses these records too.
