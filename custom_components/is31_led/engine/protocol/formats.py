@@ -206,7 +206,7 @@ define_format(
     effect_settings="tuning",
     bar_level="level",
 )
-define_format(RowPosition, "place", index="index", count="count", row="row")
+define_format(RowPosition, "place", index="index", count="count", row="row", ring="ring")
 define_format(
     EffectSettings,
     "tuning",
