@@ -16,6 +16,7 @@ class RowPosition:
     index: int  # from 0
     count: int  # the number of lights in the row
     row: str | None = None  # the row's key; releases up to 0.3.0 neither store nor send it
+    ring: bool = False  # the row's last light is next to its first
 
     def matches(self, other: RowPosition | None) -> bool:
         """Return whether both are the same position in the same row. An unknown row matches any."""
