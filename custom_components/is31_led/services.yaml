@@ -113,7 +113,7 @@ show_level:
             - traffic
             - custom
     colors: &colors
-      example: "[red, gold, [0, 128, 255]]"
+      example: '[red, "#ff8800", [0, 128, 255]]'
       selector:
         text:
           multiple: true
