@@ -93,6 +93,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31ConfigEntry) -> bool
         raise to_home_assistant_error(error, error_type) from error
     entry.async_on_unload(partial(manager.async_release, entry))
     issues.async_report_connection(hass, entry, coordinator.status.outage)
+    issues.async_report_contact(hass, entry, loose=coordinator.status.loose_contact)
     issues.async_report_resistor(hass, entry, coordinator.config)
 
     model = coordinator.config.model

@@ -264,6 +264,8 @@ class Coordinator:
             if not previous.outage:
                 self._outage_began_at = clock.monotonic()
             self.async_notify(AVAILABILITY)
+        if status.loose_contact != previous.loose_contact:
+            issues.async_report_contact(self.hass, self.entry, loose=status.loose_contact)
         blink_changed = status.identify_blink != previous.identify_blink
         if blink_changed or status.timelines != previous.timelines:
             self._async_notify_changed_lights()

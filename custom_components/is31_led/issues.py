@@ -14,6 +14,7 @@ from .engine import SAFETY_CHECK_CAUSES, ChipError, ErrorCause, I2cModel
 
 # The prefixes of the issue ids.
 _CONNECTION = "connection"
+_CONTACT = "contact"
 _RESISTOR = "resistor"
 _ROW = "row"
 
@@ -43,6 +44,18 @@ def async_report_connection(
     if error and error.cause in _CONNECTION_ISSUES:
         _async_create_issue(
             hass, issue_id, _CONNECTION_ISSUES[error.cause], name=entry.title, place=error.location
+        )
+    else:
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
+
+
+@callback
+def async_report_contact(hass: HomeAssistant, entry: ConfigEntry, *, loose: bool) -> None:
+    """Report that a chip keeps missing transfers."""
+    issue_id = f"{_CONTACT}_{entry.entry_id}"
+    if loose:
+        _async_create_issue(
+            hass, issue_id, "loose_contact", ir.IssueSeverity.WARNING, name=entry.title
         )
     else:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
@@ -99,7 +112,7 @@ def async_report_node(hass: HomeAssistant, name: str, cause: ErrorCause, *, pres
 @callback
 def async_clear(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Delete all issues of a chip and of its rows."""
-    issue_ids = [f"{prefix}_{entry.entry_id}" for prefix in (_CONNECTION, _RESISTOR)]
+    issue_ids = [f"{prefix}_{entry.entry_id}" for prefix in (_CONNECTION, _CONTACT, _RESISTOR)]
     issue_ids += [f"{_ROW}_{subentry_id}" for subentry_id in entry.subentries]
     for issue_id in issue_ids:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
