@@ -1,0 +1,79 @@
+"""The messages to a bridge and its answers, as bytes. They travel as hexadecimal text.
+
+esphome/components/is31_bridge/player.h describes the format. `bridge.py` and the ESPHome transport
+use this module.
+"""
+
+from enum import IntEnum
+import re
+from struct import Struct
+from typing import NamedTuple
+
+from ..errors import ChipError, ErrorCause
+from .registers import Transfers
+
+MAX_BODY_BYTES = 3800  # with its headers, a message must fit into 7680 characters
+
+_VERSION = b"\x01"
+_REQUEST_HEADER = Struct(">BBI")  # kind, I2C address, deadline
+_FRAME_HEADER = Struct(">IB")  # due time, size
+_ANSWER = Struct(">xBIH")  # outcome, the bridge's time, value
+_ANSWER_PATTERN = re.compile(rf"{_VERSION.hex()}0[0-9][0-9a-f]{{12}}")
+
+NO_REST_FRAME = _FRAME_HEADER.pack(0, 0)
+
+
+class Kind(IntEnum):
+    """The kinds of message."""
+
+    HELLO = 0  # asks for the capacity of the queue
+    TRANSFER = 1  # one I2C transfer, at once
+    REPLACE = 2  # frames that replace those queued for the address
+    APPEND = 3  # frames that follow those queued for the address
+
+
+class Outcome(IntEnum):
+    """The results that a bridge reports. All after RETRIED are failures."""
+
+    DONE = 0
+    RETRIED = 1  # done, but not at the first try
+    NO_ANSWER = 2
+    BUS_STUCK = 3
+    BUS_ERROR = 4
+    OTHER_VERSION = 5
+    MALFORMED = 6
+    FORBIDDEN = 7  # the bridge's configuration does not allow the address
+    UNTIMELY = 8  # the deadline has passed, or a time is too far ahead
+    FULL = 9
+
+
+class Answer(NamedTuple):
+    """A bridge's answer to one message."""
+
+    outcome: Outcome
+    time_ms: int  # on the bridge's clock, when the message arrived
+    value: int
+
+
+def pack_request(kind: Kind, address: int, deadline_ms: int, body: bytes) -> bytes:
+    """Return a message about one I2C address."""
+    return _VERSION + _REQUEST_HEADER.pack(kind, address, deadline_ms) + body
+
+
+def pack_writes(transfers: Transfers) -> bytes:
+    """Return register writes, each with its length in front."""
+    return b"".join(bytes((1 + len(values), register, *values)) for register, values in transfers)
+
+
+def pack_frame(due_ms: int, transfers: Transfers) -> bytes:
+    """Return a frame: the writes that the bridge makes at a time on its clock."""
+    writes = pack_writes(transfers)
+    return _FRAME_HEADER.pack(due_ms, len(writes)) + writes
+
+
+def parse_answer(text: str, bus: str) -> Answer:
+    """Return the content of an answer. Raise ChipError if it is of another protocol."""
+    if not _ANSWER_PATTERN.fullmatch(text):
+        raise ChipError(ErrorCause.BRIDGE_INCOMPATIBLE, bus)
+    outcome, time_ms, value = _ANSWER.unpack(bytes.fromhex(text))
+    return Answer(Outcome(outcome), time_ms, value)
