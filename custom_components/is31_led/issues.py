@@ -31,6 +31,8 @@ _CONNECTION_ISSUES = {
     ErrorCause.BRIDGE_MISSING: "bridge_missing",
     ErrorCause.BRIDGE_INCOMPATIBLE: "bridge_incompatible",
     ErrorCause.BRIDGE_FORBIDDEN: "bridge_forbidden",
+    ErrorCause.BRIDGE_NO_SUCH_BUS: "bridge_no_such_bus",
+    ErrorCause.BRIDGE_OUTDATED: "bridge_outdated",
     **dict.fromkeys(SAFETY_CHECK_CAUSES, "foreign_device"),
 }
 

@@ -65,6 +65,9 @@ class ErrorCause(StrEnum):
     BRIDGE_INCOMPATIBLE = "bridge_incompatible"
     BRIDGE_FORBIDDEN = "bridge_forbidden"
     BRIDGE_REFUSED = "bridge_refused"
+    BRIDGE_NO_SUCH_BUS = "bridge_no_such_bus"
+    BRIDGE_OUTDATED = "bridge_outdated"
+    BRIDGE_TAKEN = "bridge_taken"  # another Home Assistant owns the bridge
 
 
 # With these causes the bus works, but the safety check forbids writing. The user may override it.
