@@ -19,6 +19,7 @@ and GPIO), `chips` (registers), `simulator`, `hub`, `protocol` and `node`.
 """
 
 from . import clock
+from .bus import bridge_messages
 from .bus.adapters import Identity
 from .bus.bridge import BRIDGE_TIMEOUT, Bridge, BridgeI2cDevice
 from .bus.gpio import Pin
@@ -48,6 +49,7 @@ from .hub.connection import (
 )
 from .hub.controller import ChipStatus, Controller
 from .hub.hub import Hub
+from .hub.worker import WorkerPool
 from .protocol import codec, light_validation, messages, revisions, validation
 from .rate_limited_logger import RateLimitedLogger
 from .render import effects, long_fades, palettes
@@ -158,6 +160,8 @@ __all__ = [
     "SimulatedChip",
     "Stop",
     "Timeline",
+    "WorkerPool",
+    "bridge_messages",
     "build_current_model",
     "build_i2c_chip",
     "build_render_config",
