@@ -15,7 +15,7 @@ INTEGRATION_TIERS = [
     ["const"],
     ["config", "core_internals", "errors", "storage", "texts"],
     ["entity_migration", "issues", "registry", "saved_state", "service_fields"],
-    ["transports"],
+    ["entity_ids", "transports"],
     ["coordinator"],
     ["disabled_lights", "rows"],
     ["entity", "manager", "wiring_test"],

@@ -27,6 +27,7 @@ from .const import DOMAIN, LOGGER
 from .coordinator import Is31ConfigEntry
 from .disabled_lights import DisabledLightWatcher
 from .engine import SAFETY_CHECK_CAUSES, ChipError
+from .entity_ids import async_watch_entity_ids
 from .entity_migration import async_migrate_entities
 from .errors import to_home_assistant_error
 from .manager import async_get_manager
@@ -62,6 +63,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_services(hass)
     async_setup_registry_listeners(hass)
+    async_watch_entity_ids(hass)
     async_setup_buttons(hass)
     async_setup_voice(hass)
     async_watch_scenes(hass)
