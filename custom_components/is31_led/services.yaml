@@ -44,26 +44,12 @@ cascade:
             - start
             - end
             - center
-    step:
-      selector:
-        number:
-          min: 0
-          max: 10
-          step: 0.05
-          unit_of_measurement: s
     hold:
       selector:
         number:
           min: 0
           max: 86400
           mode: box
-          unit_of_measurement: s
-    transition: &transition
-      selector:
-        number:
-          min: 0
-          max: 60
-          step: 0.1
           unit_of_measurement: s
     brightness: &brightness
       selector:
@@ -73,6 +59,20 @@ cascade:
     rgb_color: &rgb_color
       selector:
         color_rgb:
+    transition: &transition
+      selector:
+        number:
+          min: 0
+          max: 60
+          step: 0.1
+          unit_of_measurement: s
+    step:
+      selector:
+        number:
+          min: 0
+          max: 10
+          step: 0.05
+          unit_of_measurement: s
     color_temp_kelvin: &color_temp_kelvin
       selector:
         color_temp:
@@ -81,7 +81,11 @@ cascade:
           max: 6500
 
 show_level:
-  target: *lights
+  target: &rows
+    entity:
+      integration: is31_led
+      domain: light
+      device_class: row
   fields:
     level:
       required: true
@@ -89,14 +93,14 @@ show_level:
         number: &reading
           mode: box
           step: any
-    style:
-      default: bar
+    empty:
       selector:
-        select:
-          translation_key: style
-          options:
-            - bar
-            - dot
+        number: *reading
+    full:
+      selector:
+        number: *reading
+    brightness: *brightness
+    rgb_color: *rgb_color
     palette: &palette
       selector:
         select:
@@ -112,20 +116,20 @@ show_level:
             - festive
             - traffic
             - custom
+    transition: *transition
+    style:
+      default: bar
+      selector:
+        select:
+          translation_key: style
+          options:
+            - bar
+            - dot
     colors: &colors
       example: '[red, "#ff8800", [0, 128, 255]]'
       selector:
         text:
           multiple: true
-    empty:
-      selector:
-        number: *reading
-    full:
-      selector:
-        number: *reading
-    transition: *transition
-    brightness: *brightness
-    rgb_color: *rgb_color
     color_temp_kelvin: *color_temp_kelvin
 
 play:
@@ -159,27 +163,28 @@ play:
           max: 1000
           step: 5
           unit_of_measurement: "%"
+    palette: *palette
+    brightness: *brightness
+    rgb_color: *rgb_color
     reverse:
       selector:
         boolean:
-    palette: *palette
     colors: *colors
     transition: *transition
-    brightness: *brightness
-    rgb_color: *rgb_color
     color_temp_kelvin: *color_temp_kelvin
 
 adjust:
   target: *lights
   fields:
-    transition: *transition
     brightness: *brightness
     rgb_color: *rgb_color
     color_temp_kelvin: *color_temp_kelvin
+    transition: *transition
 
 alert:
   target: *lights
   fields:
+    rgb_color: *rgb_color
     effect:
       default: blink
       selector: *effect
@@ -191,19 +196,22 @@ alert:
           max: 86400
           mode: box
           unit_of_measurement: s
+    keep_level: &keep_level
+      default: false
+      selector:
+        boolean:
+    brightness: *brightness
     id: &id
       example: doorbell
       selector:
         text:
-    priority:
+    priority: &priority
       default: 0
       selector:
         number:
           min: 0
           max: 100
     speed: *speed
-    brightness: *brightness
-    rgb_color: *rgb_color
     color_temp_kelvin: *color_temp_kelvin
 
 clear_alert:
@@ -293,3 +301,70 @@ follow_voice:
     request:
       selector:
         object:
+
+follow_level:
+  target: *rows
+  fields:
+    automation:
+      required: true
+      selector:
+        entity:
+          domain: automation
+    sensor:
+      required: true
+      selector:
+        entity:
+    attribute:
+      selector:
+        text:
+    empty:
+      selector:
+        number: *reading
+    full:
+      selector:
+        number: *reading
+    switch:
+      selector:
+        entity:
+    off_states:
+      selector:
+        text:
+          multiple: true
+    palette: *palette
+    transition: *transition
+    force:
+      selector:
+        boolean:
+
+follow_alert:
+  target: *lights
+  fields:
+    entity:
+      required: true
+      selector:
+        entity:
+    state:
+      default: "on"
+      selector:
+        text:
+    quiet_entity:
+      selector:
+        entity:
+    rgb_color: *rgb_color
+    effect:
+      default: blink
+      selector: *effect
+    keep_level: *keep_level
+    brightness: *brightness
+    id: *id
+    priority: *priority
+
+test_leds:
+  fields:
+    sensor:
+      required: true
+      selector:
+        entity:
+          integration: is31_led
+          domain: sensor
+          device_class: enum
