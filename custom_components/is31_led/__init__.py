@@ -45,6 +45,7 @@ PLATFORMS = [
     Platform.SELECT,
     Platform.SENSOR,
     Platform.SWITCH,
+    Platform.TEXT,
 ]
 
 _PENDING_UPDATES: HassKey[set[str]] = HassKey(f"{DOMAIN}_pending_updates")
