@@ -12,7 +12,7 @@ from homeassistant import bootstrap, runner
 from ..host import Host
 from ..instance import link_checkout, prepare
 from ..network import free_port
-from . import bridge, commands, effects, fades, node, recovery, rows
+from . import bridge, commands, effects, fades, node, recovery, rows, shim
 from .harness import Figure, Harness, stolen_seconds
 
 SHORT_PARTS: dict[str, Callable[[Harness], AsyncIterator[Figure]]] = {
@@ -23,6 +23,7 @@ SHORT_PARTS: dict[str, Callable[[Harness], AsyncIterator[Figure]]] = {
 PARTS = SHORT_PARTS | {
     "rows": rows.measure,
     "effects": effects.measure,
+    "shim": shim.measure,
     "cascade": rows.measure_cascade,
     "node": node.measure,
     "drift": node.measure_drift,
