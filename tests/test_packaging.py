@@ -115,4 +115,9 @@ async def test_icons_and_the_action_load(rig):
         (await icon.async_get_icons(rig.hass, "services", ["is31_led"]))["is31_led"]
     )
     for name, action in actions.items():
-        assert set(action["fields"]) == set(TEXTS["services"][name].get("fields", ()))
+        fields = {
+            field
+            for key, value in action["fields"].items()
+            for field in value.get("fields", [key])  # a section holds fields
+        }
+        assert fields == set(TEXTS["services"][name].get("fields", ()))

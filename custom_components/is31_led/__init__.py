@@ -19,6 +19,7 @@ from homeassistant.util.hass_dict import HassKey
 from . import issues
 from .blueprints.buttons import async_setup_buttons
 from .blueprints.installer import async_get_installer
+from .blueprints.stairs import async_setup_stairs
 from .blueprints.voice import async_setup_voice
 from .card.loader import async_setup_card, async_update_card_loader
 from .config.chip import ChipConfig
@@ -66,6 +67,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_setup_registry_listeners(hass)
     async_watch_entity_ids(hass)
     async_setup_buttons(hass)
+    async_setup_stairs(hass)
     async_setup_voice(hass)
     async_watch_scenes(hass)
     with _extra_feature("The blueprints"):

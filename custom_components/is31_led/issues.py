@@ -4,7 +4,7 @@ Each `async_report_` function creates its issue if the problem exists, and delet
 """
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant, State, callback
 from homeassistant.helpers import issue_registry as ir
 
 from .config.chip import ChipConfig
@@ -13,6 +13,7 @@ from .const import DOMAIN
 from .engine import SAFETY_CHECK_CAUSES, ChipError, ErrorCause, I2cModel
 
 # The prefixes of the issue ids.
+_BUTTON = "button"
 _CONNECTION = "connection"
 _CONTACT = "contact"
 _RESISTOR = "resistor"
@@ -109,6 +110,29 @@ def async_report_node(hass: HomeAssistant, name: str, cause: ErrorCause, *, pres
         _async_create_issue(hass, issue_id, cause.value, name=name)
     else:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
+
+
+@callback
+def async_report_button(
+    hass: HomeAssistant, button: State, light_id: str, *, is_usable: bool
+) -> None:
+    """Report an event entity in which the push button blueprint finds no press."""
+    issue_id = f"{_BUTTON}_{button.entity_id}_{light_id}"
+    if is_usable:
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
+        return
+    # A device chooses its event types, so each one must stay inside its Markdown code span.
+    names = (" ".join(name.replace("`", " ").split()) for name in button.attributes["event_types"])
+    _async_create_issue(
+        hass,
+        issue_id,
+        "unknown_button",
+        ir.IssueSeverity.WARNING,
+        name=button.name,
+        button=button.entity_id,
+        light=light_id,
+        event_types=", ".join(f"`{name}`" for name in names),
+    )
 
 
 @callback

@@ -268,10 +268,6 @@ follow_button:
         select:
           translation_key: role
           options: [toggle, up, down]
-    key:
-      example: left
-      selector:
-        text:
     duration:
       default: 5
       selector:
@@ -279,6 +275,124 @@ follow_button:
           min: 1
           max: 30
           unit_of_measurement: s
+    special:
+      collapsed: true
+      fields:
+        key:
+          example: left
+          selector:
+            text:
+        count:
+          selector:
+            number:
+              min: 0
+              max: 65535
+              mode: box
+        press_event:
+          selector:
+            text:
+        hold_event:
+          selector:
+            text:
+        release_event:
+          selector:
+            text:
+
+follow_motion:
+  fields:
+    entity_id:
+      required: true
+      selector:
+        entity:
+          integration: is31_led
+          domain: light
+    start_sensor:
+      required: true
+      selector: &motion_sensors
+        entity:
+          multiple: true
+          domain: [binary_sensor, event, input_boolean]
+    end_sensor:
+      selector: *motion_sensors
+    sensor:
+      selector:
+        entity:
+          domain: [binary_sensor, event, input_boolean]
+    old_state:
+      example: "off"
+      selector:
+        text:
+    new_state:
+      example: "on"
+      selector:
+        text:
+    hold:
+      default: 30
+      selector:
+        number:
+          min: 1
+          max: 900
+          unit_of_measurement: s
+    brightness:
+      default: 100
+      selector:
+        number:
+          min: 1
+          max: 100
+          unit_of_measurement: "%"
+    appearance:
+      collapsed: true
+      fields:
+        color:
+          selector:
+            color_rgb:
+        step:
+          default: 0.2
+          selector:
+            number:
+              min: 0
+              max: 2
+              step: 0.05
+              unit_of_measurement: s
+        fade:
+          default: 0.5
+          selector:
+            number:
+              min: 0
+              max: 10
+              step: 0.1
+              unit_of_measurement: s
+    conditions:
+      collapsed: true
+      fields:
+        only_when_dark:
+          selector:
+            boolean:
+        light_sensor:
+          selector:
+            entity:
+              domain: [sensor, input_number]
+        dark_below:
+          default: 20
+          selector:
+            number:
+              min: 0
+              max: 100000
+              unit_of_measurement: lx
+              mode: box
+        disable_entity:
+          selector:
+            entity:
+        longest:
+          default: 15
+          selector:
+            number:
+              min: 1
+              max: 240
+              unit_of_measurement: min
+        test:
+          selector:
+            boolean:
 
 follow_voice:
   fields:
