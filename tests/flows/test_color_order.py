@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rig import created, field, suggested
+from tests.rig import created, suggested
 from tests.test_packaging import TEXTS, assert_translated
 
 pytestmark = pytest.mark.on("host")
@@ -22,8 +22,8 @@ async def answer(rig, form, chip, order):
     while form["step_id"] == "color":
         (output,) = await blinking(rig, chip)
         seen = COLORS[order[(output - 1) % len(order)]]
-        offered = field(form, "seen")[1].config["options"]
-        form = await rig.submit(form, {"seen": seen if seen in offered else "other"})
+        assert form["description_placeholders"] == {"output": str(output), "notice": ""}
+        form = await rig.submit(form, {"seen": seen})
     return form
 
 
@@ -32,8 +32,42 @@ async def test_on_a_new_chip(rig, order):
     chip = rig.wire_up("is31fl3218")
     form = await answer(rig, await rig.flow({}, UNKNOWN | {"count": 2}), chip, order)
     assert (suggested(form, "layout"), suggested(form, "count")) == (order, 2)
+    assert f"was found: **{order.upper()}: " in form["description_placeholders"]["notice"]
     assert (any(chip.pwm()), rig.host.open_files()) == (False, [])
     created(await rig.submit(form, {"bus": "1", "layout": order}))
+
+
+async def test_a_single_rgb_light_has_nothing_on_output_4(rig):
+    rig.wire_up("is31fl3218")
+    form = await rig.flow({}, UNKNOWN, {"seen": "green"}, {"seen": "red"}, {"seen": "other"})
+    assert suggested(form, "layout") == "grb"
+
+
+@pytest.mark.parametrize(
+    ("answers", "output"),
+    [(["white"], "1"), (["red", "red"], "2"), (["red", "green", "blue"], "4")],
+)
+async def test_colours_that_fit_no_order(rig, answers, output):
+    rig.wire_up("is31fl3218")
+    form = await rig.flow({}, UNKNOWN, *({"seen": seen} for seen in answers))
+    assert form["errors"] == {"base": "order_unknown"}
+    assert form["description_placeholders"]["output"] == output
+
+
+@pytest.mark.parametrize(
+    ("existing", "order"), [(None, "rgb"), ("grbw", "grbw"), ("tunable_white", "rgb")]
+)
+async def test_a_simulated_chip_shows_each_colour_in_the_form(rig, existing, order):
+    unknown = UNKNOWN | {"bus": "simulated"}
+    if existing:
+        form = await rig.reconfigure(await rig.add_simulated(layout=existing), unknown)
+    else:
+        form = await rig.flow({}, unknown)
+    while form["step_id"] == "color":
+        color = suggested(form, "seen")
+        assert form["description_placeholders"]["notice"].endswith(f"**{color}**.")
+        form = await rig.submit(form, {"seen": color})
+    assert suggested(form, "layout") == order
 
 
 @pytest.mark.on("host", "node", "bridge")

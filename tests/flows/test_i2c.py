@@ -1,15 +1,19 @@
 """Adding and moving an I2C chip."""
 
 import errno
+import re
+from unittest.mock import patch
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import entity_registry as er
 import pytest
 
+from custom_components.is31_led.engine.errors import ChipError, ErrorCause
 from devtools.host.i2c import Eeprom
 from tests.datasheets import I2C_CHIPS
 from tests.engine.test_outages import lose
-from tests.rig import OUT1, created, field
+from tests.rig import OUT1, created, field, suggested
+from tests.test_packaging import ROOT
 
 SN3218 = {"chip": "sn3218", "name": "Shelf"}
 
@@ -31,6 +35,60 @@ async def test_buses_and_addresses_are_labelled_and_nothing_is_scanned(rig):
     assert labels(result, "address") == pins
     assert field(result, "board") is None
     assert [bus.log for bus in buses] == [[], []]
+
+
+def offered(result):
+    return [option["value"] for option in field(result, "bus")[1].config["options"]]
+
+
+@pytest.mark.parametrize("typed", ["1", "leds"])
+async def test_a_bus_without_a_free_address_is_not_offered(rig, typed):
+    rig.wire_up("sn3218")
+    rig.bus(2)
+    (rig.host.dev / "leds").symlink_to("i2c-1")
+    entry = created(await rig.flow(SN3218, {"bus": typed}))
+    taken, free = (f"{rig.prefix}{rig.host.dev}/i2c-{number}" for number in (1, 2))
+
+    form = await rig.flow(SN3218)
+    assert (taken in offered(form), free in offered(form)) == (False, True)
+    assert suggested(form, "bus") in offered(form)
+    assert (await rig.submit(form, {"bus": "1"}))["reason"] == "already_configured"
+    assert taken in offered(await rig.flow({"chip": "is31fl3206"}))
+    assert taken in offered(await rig.reconfigure(entry))
+
+
+@pytest.mark.on("host")
+async def test_a_bus_is_offered_until_its_last_address_is_taken(rig):
+    for address in ("0x6c", "0x6d", "0x6e", "0x6f"):
+        assert "simulated" in offered(await rig.flow({"chip": "is31fl3206"}))
+        await rig.add_simulated("is31fl3206", address=address)
+    assert offered(await rig.flow({"chip": "is31fl3206"})) == ["simulated-2"]
+
+
+@pytest.mark.on("bridge")
+async def test_a_bridge_whose_address_is_taken_is_not_offered(rig):
+    entry = (await rig.add()).entry
+    assert entry.data["bus"] not in offered(await rig.flow(SN3218))
+    assert entry.data["bus"] in offered(await rig.flow({"chip": "is31fl3206"}))
+
+
+@pytest.mark.on("node")
+async def test_the_form_opens_even_if_a_node_cannot_say_where_its_chip_is(rig):
+    entry = (await rig.add()).entry
+    error = ChipError(ErrorCause.NODE_TIMEOUT, "garage")
+    with patch("custom_components.is31_led.engine.hub.hub.Hub._locate", side_effect=error):
+        assert entry.data["bus"] in offered(await rig.flow(SN3218))
+
+
+@pytest.mark.on("host")
+async def test_a_host_without_a_bus_gets_a_link_to_the_manual_and_no_error(rig):
+    new_chip = await rig.flow({})
+    for form in (new_chip, await rig.reconfigure(await rig.add_simulated())):
+        assert not form["errors"]
+        notice = form["description_placeholders"]["notice"]
+        assert (ROOT / re.search(r"\]\(https://\S+/(docs/\S+)\)", notice)[1]).exists()
+    rig.bus()
+    assert (await rig.flow({}))["description_placeholders"]["notice"] == ""
 
 
 async def test_every_field_has_a_default(rig):

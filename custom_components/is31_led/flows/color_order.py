@@ -2,7 +2,8 @@
 
 The flow blinks OUT1 and asks the user for its colour, and then does the same with OUT2. The third
 colour follows from those two. If the order could go on with white, as "rgbw" and "grbw" do, the
-flow also asks about OUT4.
+flow also asks about OUT4. That output is either white, or the first colour of the second light.
+Every question has the same answers, so the user only has to say what there is to see.
 """
 
 from collections.abc import Mapping
@@ -16,21 +17,12 @@ from homeassistant.helpers.selector import SelectSelectorMode
 import voluptuous as vol
 
 from ..config.connection import ConnectionData, read_connection, remote_of
-from ..config.layouts import LAYOUTS, SINGLE_LEDS
+from ..config.layouts import LAYOUTS, SINGLE_LEDS, Layout
 from ..config.lights import build_fixture
 from ..const import DEFAULT_GAMMA, LOGGER
-from ..engine import (
-    MAX_BRIGHTNESS,
-    Change,
-    ChipError,
-    ChipSettings,
-    Color,
-    Fixture,
-    Flash,
-    clock,
-    requests,
-)
+from ..engine import MAX_BRIGHTNESS, Change, ChipError, ChipSettings, Flash, clock, requests
 from ..manager import async_get_manager
+from ..wiring_test import pure_color
 from . import fields
 from .fields import FormError
 
@@ -38,8 +30,9 @@ _BLINK_SECONDS = 20
 _ANSWER_FIELD = "seen"
 _PRIMARY_COLORS = ("red", "green", "blue")
 _WHITE = "white"
-_OTHER_COLOR = "other"
+_NOTHING_BLINKS = "other"
 _BLINK_AGAIN = "again"
+_ANSWERS = (*_PRIMARY_COLORS, _WHITE, _NOTHING_BLINKS, _BLINK_AGAIN)
 
 
 class Blinker(Protocol):
@@ -111,8 +104,9 @@ class RunningChipBlinker:
         if not (coordinator := self._manager.get(self._entry_id)):
             raise FormError("blink_failed")
         for key, fixture in coordinator.config.fixtures.items():
-            if any(output in outputs for outputs in fixture.outputs):
-                color = _color_of_output(fixture, output)
+            has_output = [output in outputs for outputs in fixture.outputs]
+            if any(has_output):
+                color = pure_color(fixture, has_output.index(True))
                 flash = Flash(_BLINK_SECONDS, {"brightness": MAX_BRIGHTNESS, "color": color})
                 try:
                     await coordinator.async_command(key, Change(flash=flash))
@@ -133,20 +127,13 @@ class RunningChipBlinker:
                 LOGGER.warning("The last write after a blink did not arrive: %s", error)
 
 
-def _color_of_output(fixture: Fixture, output: int) -> Color:
-    """Return the colour in which a fixture lights only the LED on this output."""
-    is_lit = [output in outputs for outputs in fixture.outputs]
-    if len(is_lit) == 2:  # tunable white, whose outputs are listed with cold white first
-        warm_kelvin, cold_kelvin = fixture.kelvins
-        return cold_kelvin if is_lit[0] else warm_kelvin
-    return tuple(255 if lit else 0 for lit in is_lit)
-
-
 class ColorOrderFinder:
     """The questions and answers of one search for a colour order."""
 
-    def __init__(self, blinker: Blinker) -> None:
+    def __init__(self, blinker: Blinker, simulated_layout: Layout | None = None) -> None:
+        """`simulated_layout` stands in for the wiring of a simulated chip, which has no LEDs."""
         self.blinker = blinker
+        self._simulated_layout = simulated_layout
         self._colors: list[str] = []  # those known so far, from OUT1 on
 
     @property
@@ -155,11 +142,18 @@ class ColorOrderFinder:
         return len(self._colors) + 1
 
     @property
+    def simulated_color(self) -> str | None:
+        """Return the colour of the blinking output on a simulated chip, and None on a real one."""
+        if layout := self._simulated_layout:
+            return layout.colors[(self.output - 1) % layout.outputs_per_light]
+        return None
+
+    @property
     def schema(self) -> vol.Schema:
-        """Return the question, with the answers that are still possible."""
-        options = [*(self._remaining_colors or [_WHITE]), _OTHER_COLOR, _BLINK_AGAIN]
-        selector = fields.choice(options, _ANSWER_FIELD, SelectSelectorMode.LIST)
-        return vol.Schema({vol.Required(_ANSWER_FIELD, default=_BLINK_AGAIN): selector})
+        """Return the question. On a simulated chip, the right answer is preselected."""
+        suggestion = {"suggested_value": color} if (color := self.simulated_color) else None
+        field = vol.Required(_ANSWER_FIELD, default=_BLINK_AGAIN, description=suggestion)
+        return vol.Schema({field: fields.choice(_ANSWERS, _ANSWER_FIELD, SelectSelectorMode.LIST)})
 
     @property
     def _order(self) -> str:
@@ -177,14 +171,10 @@ class ColorOrderFinder:
         """
         await self.blinker.async_stop()
         answer = user_input[_ANSWER_FIELD] if user_input else _BLINK_AGAIN
-        if answer == _WHITE:
-            return f"{self._order}w"
-        if answer == _OTHER_COLOR:
-            if self._order not in LAYOUTS:
-                raise FormError("order_unknown", output=str(self.output))
-            return self._order
-        if answer != _BLINK_AGAIN:
+        if answer in self._remaining_colors:
             self._colors.append(answer)
+        elif answer != _BLINK_AGAIN:
+            return self._layout_from_last_answer(answer)
         if len(self._colors) == 2:
             self._colors += self._remaining_colors
             if f"{self._order}w" not in LAYOUTS:
@@ -194,3 +184,12 @@ class ColorOrderFinder:
         if self._order in LAYOUTS:  # OUT4 is unused, so there is no white LED
             return self._order
         raise FormError("blink_failed")
+
+    def _layout_from_last_answer(self, answer: str) -> str:
+        """Return the layout, given an answer that names no new colour, or raise FormError."""
+        if not self._remaining_colors:  # the question was about OUT4
+            if answer == _WHITE:
+                return f"{self._order}w"
+            if answer in (self._colors[0], _NOTHING_BLINKS):  # a second light, or there is none
+                return self._order
+        raise FormError("order_unknown", output=str(self.output))

@@ -5,10 +5,13 @@ hub to probe the chip. The hub runs its safety checks first, to protect other de
 If one of those fails, the form offers an override, which skips that check at that bus address.
 """
 
+import asyncio
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_ADDRESS
 from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import AbortFlow
 
@@ -19,7 +22,7 @@ from ..config.connection import (
     read_connection,
     remote_of,
 )
-from ..const import DOMAIN
+from ..const import CONF_BUS, DOMAIN
 from ..engine import (
     SAFETY_CHECK_CAUSES,
     BusAddress,
@@ -65,6 +68,34 @@ class ConnectionChecker:
         """Return the entries of all other chips, the newest last."""
         entries = self._hass.config_entries.async_entries(DOMAIN, include_ignore=False)
         return [entry for entry in entries if entry is not self._existing_entry]
+
+    async def async_find_occupied(self, buses: Iterable[str]) -> set[tuple[str, str]]:
+        """Return each of `buses` that has another chip, together with that chip's address.
+
+        A chip's stored path may be a link, or the number that its adapter had earlier. Only the
+        chip's hub knows which bus that path leads to.
+        """
+        candidates = [
+            (entry, bus)
+            for bus in buses
+            for entry in self.other_entries
+            if CONF_BUS in entry.data and remote_of(entry.data) == remote_of({CONF_BUS: bus})
+        ]
+        results = await asyncio.gather(*(self._async_is_on(*pair) for pair in candidates))
+        return {
+            (bus, entry.data[CONF_ADDRESS])
+            for (entry, bus), is_on_bus in zip(candidates, results, strict=True)
+            if is_on_bus
+        }
+
+    async def _async_is_on(self, entry: ConfigEntry, bus: str) -> bool:
+        node = remote_of(entry.data)
+        on_bus = replace(read_connection({**entry.data, CONF_BUS: bus}), adapter=None)
+        try:
+            bus_address = await self._transports.get(node).request(requests.Locate(on_bus))
+            return await self._async_is_at(entry, _Target(node, bus_address))
+        except ChipError:  # the bus stays on offer, and choosing it reports this error
+            return False
 
     async def async_check(self, entered: ConnectionData, *, override: bool) -> dict[str, Any]:
         """Return the entry data to store for a form's input, or raise FormError or AbortFlow."""

@@ -1,6 +1,6 @@
 """Builds the form fields that ask where a chip is. `connection_steps.py` shows them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import count, product
 from typing import Any, NamedTuple
 
@@ -22,20 +22,28 @@ class Form(NamedTuple):
 
     schema: dict[Any, Any]
     suggested_values: ConnectionData
-    notice: fields.FormError | None = None  # shown like an error, unless there is a real error
+    notice: str = ""  # a sentence from notices.py, which is shown above the fields
 
 
 class I2cFields:
     """The fields for an I2C bus and an address, and a free pair of them to suggest."""
 
     def __init__(
-        self, model: I2cModel, device_files: DeviceFiles, other_chips: Sequence[ConnectionData]
+        self,
+        model: I2cModel,
+        device_files: DeviceFiles,
+        other_chips: Sequence[ConnectionData],
+        occupied: Collection[tuple[str, str]],
     ) -> None:
-        """`other_chips` holds the data of the other entries, the newest last."""
+        """Initialize the fields.
+
+        `other_chips` holds the data of the other entries, the newest last. `occupied` holds the
+        listed buses and the addresses that those chips are on, however their paths are spelled.
+        """
         self._bus_names = device_files.buses  # the adapter's name, by path
-        self._taken = [
-            (data[CONF_BUS], data[CONF_ADDRESS]) for data in other_chips if CONF_BUS in data
-        ]
+        stored = [(data[CONF_BUS], data[CONF_ADDRESS]) for data in other_chips if CONF_BUS in data]
+        self._newest_bus = stored[-1][0] if stored else None
+        self._taken = {*occupied, *(pair for pair in stored if pair[0] not in self._bus_names)}
         self._address_labels = _address_labels(model)
         self._simulated_buses = _simulated_buses({bus for bus, _ in self._taken})
 
@@ -48,6 +56,12 @@ class I2cFields:
         bus_labels = {bus: bus for bus in self._simulated_buses}
         for bus, name in self._bus_names.items():
             bus_labels[bus] = f"{bus} ({name})" if name else bus
+        # A bus without a free address is not offered. It can still be typed, and is refused then.
+        bus_labels = {
+            bus: label
+            for bus, label in bus_labels.items()
+            if any((bus, address) not in self._taken for address in self._address_labels)
+        }
         addresses = SelectSelectorConfig(options=fields.labelled_options(self._address_labels))
         bus_field = vol.Required(CONF_BUS, default=current.get(CONF_BUS, free_bus))
         address_field = vol.Required(CONF_ADDRESS, default=current.get(CONF_ADDRESS, first_address))
@@ -68,9 +82,8 @@ class I2cFields:
         if discovered_node:
             buses += [bus for bus in self._bus_names if split_node(bus)[0] == discovered_node]
         likely = [bus for bus in self.real_buses if not self._bus_names[bus].startswith("SMBus")]
-        if self._taken:
-            newest_bus, _ = self._taken[-1]
-            buses.append(newest_bus)
+        if self._newest_bus:
+            buses.append(self._newest_bus)
         elif len(likely) == 1:
             buses += likely
         buses += self._simulated_buses

@@ -15,11 +15,12 @@ from homeassistant.core import callback
 from homeassistant.helpers.selector import BooleanSelector
 import voluptuous as vol
 
-from ..config.connection import ConnectionData
+from ..config.connection import ConnectionData, read_connection
+from ..config.layouts import LAYOUTS, Layout
 from ..const import CONF_CHIP, CONF_CONNECTION
 from ..engine import MODELS, SIMULATED, DeviceFiles, I2cModel, Interface
 from ..manager import async_get_manager
-from . import connection_form, fields, presets
+from . import connection_form, fields, notices, presets
 from .color_order import ColorOrderFinder, NewChipBlinker, RunningChipBlinker
 from .connection_check import ConnectionChecker
 from .connection_form import Form, I2cFields
@@ -98,7 +99,8 @@ class ConnectionSteps(ConfigFlow, ABC):
             self._color_finder = ColorOrderFinder(
                 RunningChipBlinker(self.hass, self._existing_entry.entry_id)
                 if self._existing_entry
-                else NewChipBlinker(self.hass, self.flow_id, self._entry_data)
+                else NewChipBlinker(self.hass, self.flow_id, self._entry_data),
+                self._simulated_layout(),
             )
         try:
             layout = await self._color_finder.async_next(user_input)
@@ -106,14 +108,27 @@ class ConnectionSteps(ConfigFlow, ABC):
             return await self._async_show_interface_form(Interface.I2C, self._form_input, error)
         if layout:
             return await self._async_show_interface_form(
-                Interface.I2C, {**self._form_input, presets.LAYOUT: layout}
+                Interface.I2C,
+                {**self._form_input, presets.LAYOUT: layout},
+                notice=await notices.async_order_found(self.hass, layout),
             )
+        output = self._color_finder.output
+        color = self._color_finder.simulated_color
+        notice = await notices.async_simulated_led(self.hass, output, color) if color else ""
         return self.async_show_form(
             step_id="color",
             data_schema=self._color_finder.schema,
-            description_placeholders={"output": str(self._color_finder.output)},
+            description_placeholders={"output": str(output), "notice": notice},
             last_step=False,
         )
+
+    def _simulated_layout(self) -> Layout | None:
+        """Return the wiring to assume if the blinking chip is simulated: its own order, or RGB."""
+        if not read_connection(self._current_data or self._entry_data).simulated:
+            return None
+        values = current_layout_values(self._existing_entry) if self._existing_entry else {}
+        layout = LAYOUTS[values.get(presets.LAYOUT, "rgb")]
+        return layout if "red" in layout.colors else LAYOUTS["rgb"]
 
     @callback
     @override
@@ -144,27 +159,31 @@ class ConnectionSteps(ConfigFlow, ABC):
         interface: Interface,
         entered: Mapping[str, Any] | None = None,
         error: FormError | None = None,
+        *,
+        notice: str = "",
     ) -> ConfigFlowResult:
-        build_form = {
-            Interface.I2C: self._i2c_form,
-            Interface.SERIAL: connection_form.serial_form,
-            Interface.GPIO: connection_form.gpio_form,
-        }[interface]
         device_files = await async_get_manager(self.hass).transports.async_list_device_files()
-        form = build_form(device_files, self._current_data)
-        error = error or form.notice
+        match interface:
+            case Interface.I2C:
+                form = await self._async_i2c_form(device_files, self._current_data)
+            case Interface.SERIAL:
+                form = connection_form.serial_form(device_files, self._current_data)
+            case Interface.GPIO:
+                form = connection_form.gpio_form(device_files, self._current_data)
+        placeholders = error.placeholders if error else {}
         return self.async_show_form(
             step_id=interface.value,
             data_schema=self.add_suggested_values_to_schema(
                 vol.Schema(form.schema), entered or form.suggested_values
             ),
             errors=error.errors if error else None,
-            description_placeholders=error.placeholders if error else None,
+            description_placeholders={**placeholders, "notice": notice or form.notice},
         )
 
-    def _i2c_form(self, device_files: DeviceFiles, current: ConnectionData) -> Form:
+    async def _async_i2c_form(self, device_files: DeviceFiles, current: ConnectionData) -> Form:
         other_chips = [entry.data for entry in self._checker.other_entries]
-        i2c_fields = I2cFields(self._i2c_model, device_files, other_chips)
+        occupied = await self._checker.async_find_occupied(device_files.buses)
+        i2c_fields = I2cFields(self._i2c_model, device_files, other_chips, occupied)
         has_address_choice = len(self._i2c_model.addresses) > 1
         schema = {
             fields.shown_if(marker != CONF_ADDRESS or has_address_choice, marker): selector
@@ -180,5 +199,6 @@ class ConnectionSteps(ConfigFlow, ABC):
             schema |= presets.preset_fields(self._chip)
             suggested = i2c_fields.suggestion(self._discovered_node)
 
-        only_simulated = not i2c_fields.real_buses and not self._discovered_node
-        return Form(schema, suggested, FormError("only_simulated") if only_simulated else None)
+        if i2c_fields.real_buses or self._discovered_node:
+            return Form(schema, suggested)
+        return Form(schema, suggested, await notices.async_no_bus(self.hass))
