@@ -35,5 +35,6 @@ From the description to PWM values:
     gamuts         how each kind mixes a colour from its LEDs
     gamma          the gamma curves
     current_limit  the current that a frame draws, and its limit
+    periods        after how many frames the lights repeat themselves
     renderer       the frames of a whole chip
 """

@@ -49,6 +49,14 @@ class ActiveEffect:
             return cls(state.effect, settings.origin, state.position, rate, settings.reverse)
         return cls(state.effect, start, rate=rate)
 
+    @property
+    def period(self) -> float | None:
+        """Return the seconds after which the effect repeats at its rate, or None if it does not."""
+        period = EFFECTS[self.effect].period
+        if callable(period):
+            period = period(self.position)
+        return period and period / abs(self.rate)
+
     def gains_and_hues(self, times: Times) -> tuple[Gains, list[float] | None]:
         """Return the effect's gains and hues at some times. Either is None if it has none."""
         effect = EFFECTS[self.effect]

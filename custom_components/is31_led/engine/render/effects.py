@@ -6,13 +6,16 @@ or a hue. The times are the seconds that the effect has played, already scaled b
 they can be negative. A pattern also gets the light's position in its row, and the reverse
 setting. The durations in this module are those at normal speed.
 
+A row can be a ring. A pattern must then treat the last light and the first as neighbours like any
+others, so that the effect has no seam.
+
 To add an effect, write its pattern here and add it to the end of `EFFECTS`. "Add an effect" in
 docs/architecture.md lists the other steps.
 """
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from math import cos, exp, sin, tau
+from math import ceil, cos, exp, sin, tau
 from random import Random
 from typing import NamedTuple
 
@@ -22,6 +25,8 @@ from .state import NORMAL_SPEED, EffectSettings, RowPosition
 BLINK = "blink"
 
 # The length of one cycle.
+_BREATHE_SECONDS = 2
+_BREATHE_FAST_SECONDS = 1
 _BLINK_SECONDS = 1
 _COLORLOOP_SECONDS = 20
 _RAINBOW_SECONDS = 8
@@ -47,6 +52,9 @@ class Effect(NamedTuple):
     default_palette: Palette = ()  # used unless the user has chosen a palette
     hue_follows_gain: bool = False  # the brighter the light, the further along the palette
     reverses_time: bool = False  # the reverse setting plays the effect backwards
+    # The seconds after which the effect repeats exactly, or a function that returns them for a
+    # light's position. None if it never repeats. The renderer reuses the frames of one period.
+    period: float | Callable[[RowPosition], float] | None = None
 
     @property
     def sets_color(self) -> bool:
@@ -65,6 +73,18 @@ def _smooth_noise(time: float) -> float:
     before = _NOISE[int(index) % len(_NOISE)]
     after = _NOISE[int(index + 1) % len(_NOISE)]
     return before + (after - before) * _smoothstep(progress)
+
+
+def _folded(position: RowPosition) -> RowPosition:
+    """Return the position for an effect that runs from one end of a row to the other.
+
+    A ring has no ends. The effect starts at its first light, and runs down both of its halves.
+    """
+    if not position.ring:
+        return position
+    return RowPosition(
+        min(position.index, position.count - position.index), position.count // 2 + 1
+    )
 
 
 def _breathe(period: float, times: Times, *_: object) -> list[float]:
@@ -105,11 +125,20 @@ def _heartbeat(times: Times, *_: object) -> list[float]:
     return [gain(time / _HEARTBEAT_SECONDS % 1) for time in times]
 
 
+def chase_shape(count: int) -> tuple[int, float, float]:
+    """Return the length of a chase's lap, its speed and the length of its tail, in lights."""
+    lap = max(count, 4)
+    return lap, lap / (1 + lap / 12), max(2.5, lap / 4)
+
+
+def _chase_period(position: RowPosition) -> float:
+    lap, speed, _ = chase_shape(position.count)
+    return lap / speed
+
+
 def _chase(times: Times, position: RowPosition, reverse: bool) -> list[float]:
     """Run a comet with a fading tail along the row, again and again. Distances are in lights."""
-    lap = max(position.count, 4)
-    speed = lap / (1 + lap / 12)
-    tail = max(2.5, lap / 4)
+    lap, speed, tail = chase_shape(position.count)
     direction = -1 if reverse else 1  # keeps the tail behind the head when time runs backwards
     # How far the comet's front has passed this light. The front is one light ahead of the head.
     distances = [(direction * (time * speed - position.index) + 1) % lap for time in times]
@@ -118,22 +147,31 @@ def _chase(times: Times, position: RowPosition, reverse: bool) -> list[float]:
     ]
 
 
+def _scanner_period(position: RowPosition) -> float:
+    return 1.6 + position.count / 12
+
+
 def _scanner(times: Times, position: RowPosition, _: bool) -> list[float]:
-    """Swing a spot of light from end to end, slowing down at each turn."""
-    angular_speed = tau / (1.6 + position.count / 12)
-    middle = (position.count - 1) / 2
-    radius = max(1.8, position.count / 7)  # of the spot, in lights
-    # How far this light is from the centre of the spot, in radii.
-    distances = [
-        abs(middle * (1 - cos(time * angular_speed)) - position.index) / radius for time in times
+    """Swing a spot of light from end to end, or once round a ring, slowing down at each turn."""
+    count = position.count
+    angular_speed = tau / _scanner_period(position)
+    middle = (count if position.ring else count - 1) / 2
+    radius = max(1.8, count / 7)  # of the spot, in lights
+    # How many lights this light is from the centre of the spot.
+    distances = [abs(middle * (1 - cos(time * angular_speed)) - position.index) for time in times]
+    if position.ring:
+        distances = [min(distance, count - distance) for distance in distances]
+    return [
+        _smoothstep(1 - distance / radius) if distance < radius else 0 for distance in distances
     ]
-    return [_smoothstep(1 - distance) if distance < 1 else 0 for distance in distances]
 
 
 def _wave(times: Times, position: RowPosition, _: bool) -> list[float]:
     """Roll soft waves of brightness along the row, which never goes dark."""
     angular_speed = tau / _WAVE_SECONDS
-    wavelength = min(max(position.count, 4), 18)  # in lights
+    wavelength: float = min(max(position.count, 4), 18)  # in lights
+    if position.ring:  # a whole number of waves must fit
+        wavelength = position.count / ceil(position.count / wavelength)
     phase_lag = tau * position.index / wavelength
     return [0.54 + 0.46 * cos(time * angular_speed - phase_lag) for time in times]
 
@@ -162,19 +200,25 @@ def _rainbow(times: Times, position: RowPosition, _: bool) -> list[float]:
 
 
 def _flow(times: Times, position: RowPosition, _: bool) -> list[float]:
-    """Move a palette along the row. The row spans the palette once, as it does without effect."""
-    offset = position.along / 2  # a hue of 0.5 is the palette's last colour
+    """Move a palette along the row. The row spans the palette once, as it does without effect.
+
+    A ring spans the palette there and back, so that its colours meet.
+    """
+    # A hue of 0.5 is the palette's last colour.
+    offset = position.index / position.count if position.ring else position.along / 2
     return [(offset - time / _FLOW_SECONDS) % 1 for time in times]
 
 
 def _fire(times: Times, position: RowPosition, reverse: bool) -> list[float]:
     """Send flames up from the start of the row. They get darker and more restless as they rise."""
-    index = position.count - 1 - position.index if reverse else position.index
-    height = index / (position.count - 1) if position.count > 1 else 0.3
+    line = _folded(position)
+    index = line.count - 1 - line.index if reverse else line.index
+    height = index / (line.count - 1) if line.count > 1 else 0.3
     mean_heat = 0.84 - 0.54 * height
     sway = 0.16 + 0.2 * height
-    phase_lag = height * (3 + position.count / 9)
-    jitter = 7 * _NOISE[index % len(_NOISE)]  # gives each light its own fast flicker
+    phase_lag = height * (3 + line.count / 9)
+    # Gives each light its own fast flicker, so the halves of a ring differ too.
+    jitter = 7 * _NOISE[(position.index if position.ring else index) % len(_NOISE)]
     # The inner sine bends the phase of the outer one, so that no two flames are alike.
     heats = [
         mean_heat
@@ -185,13 +229,18 @@ def _fire(times: Times, position: RowPosition, reverse: bool) -> list[float]:
     return [1 if heat > 1 else max(0, heat) for heat in heats]
 
 
+def _wipe_period(position: RowPosition) -> float:
+    return 2 * (1.5 + position.count / 18)
+
+
 def _wipe(times: Times, position: RowPosition, _: bool) -> list[float]:
     """Fill the row from its start, pause, and empty it from its start. Distances are in lights."""
-    edge = max(1.0, position.count / 10)  # the width of the soft edge
-    lap = 1.25 * (position.count + edge)  # longer than the row, which makes the pause
-    speed = lap / (1.5 + position.count / 18)
+    line = _folded(position)
+    edge = max(1.0, line.count / 10)  # the width of the soft edge
+    lap = 1.25 * (line.count + edge)  # longer than the row, which makes the pause
+    speed = 2 * lap / _wipe_period(position)
     # How far the edge has passed this light. The first lap fills, and the second lap empties.
-    distances = [(time * speed - position.index) % (2 * lap) for time in times]
+    distances = [(time * speed - line.index) % (2 * lap) for time in times]
     return [
         min(1, distance / edge) if distance < lap else max(0, 1 - (distance - lap) / edge)
         for distance in distances
@@ -201,20 +250,22 @@ def _wipe(times: Times, position: RowPosition, _: bool) -> list[float]:
 # Every effect, by the name that users' automations use. Users see them in this order, so a new
 # effect goes at the end.
 EFFECTS = {
-    "breathe": Effect(partial(_breathe, 2)),
-    "breathe_fast": Effect(partial(_breathe, 1)),
-    BLINK: Effect(_blink),
+    "breathe": Effect(partial(_breathe, _BREATHE_SECONDS), period=_BREATHE_SECONDS),
+    "breathe_fast": Effect(partial(_breathe, _BREATHE_FAST_SECONDS), period=_BREATHE_FAST_SECONDS),
+    BLINK: Effect(_blink, period=_BLINK_SECONDS),
     "candle": Effect(_candle),
-    "colorloop": Effect(hues=_colorloop, reverses_time=True),
-    "chase": Effect(_chase, reverses_time=True),
-    "scanner": Effect(_scanner, reverses_time=True),
-    "wave": Effect(_wave, reverses_time=True),
+    "colorloop": Effect(hues=_colorloop, reverses_time=True, period=_COLORLOOP_SECONDS),
+    "chase": Effect(_chase, reverses_time=True, period=_chase_period),
+    "scanner": Effect(_scanner, reverses_time=True, period=_scanner_period),
+    "wave": Effect(_wave, reverses_time=True, period=_WAVE_SECONDS),
     "twinkle": Effect(_twinkle),
-    "rainbow": Effect(hues=_rainbow, reverses_time=True),
-    "flow": Effect(hues=_flow, default_palette=PALETTES["sunset"], reverses_time=True),
+    "rainbow": Effect(hues=_rainbow, reverses_time=True, period=_RAINBOW_SECONDS),
+    "flow": Effect(
+        hues=_flow, default_palette=PALETTES["sunset"], reverses_time=True, period=_FLOW_SECONDS
+    ),
     "fire": Effect(_fire, default_palette=PALETTES["ember"], hue_follows_gain=True),
-    "wipe": Effect(_wipe, reverses_time=True),
-    "heartbeat": Effect(_heartbeat),
+    "wipe": Effect(_wipe, reverses_time=True, period=_wipe_period),
+    "heartbeat": Effect(_heartbeat, period=_HEARTBEAT_SECONDS),
 }
 # The effects that make no sense on one LED, so a single light does not offer them.
 ONLY_IN_ROWS = frozenset({"chase", "scanner", "wave", "twinkle", "rainbow", "wipe"})

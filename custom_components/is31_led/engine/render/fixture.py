@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from operator import add, mul, sub
 
 from .effects import BLINK, EFFECTS, ROW_EFFECTS
 from .gamma import GAMMA_CURVES, MAX_BRIGHTNESS
@@ -124,30 +125,48 @@ class Fixture:
             ]
             return [levels]
 
-        dark = [0] * len(self.outputs)
-        levels_by_sample = [
-            self._color_levels(
-                intercepts[step := int(intensity * last_step)] + slopes[step] * intensity, mix
-            )
+        exact_levels = [
+            intercepts[step := int(intensity * last_step)] + slopes[step] * intensity
             if intensity
-            else dark
-            for intensity, mix in zip(intensities, mixes, strict=True)
+            else None
+            for intensity in intensities
         ]
-        return list(zip(*levels_by_sample, strict=True))
+        return self._color_levels(exact_levels, mixes)
 
-    def _color_levels(self, exact_level: float, mix: ColorMix) -> list[int]:
-        """Return the level of each colour, for the unrounded level of the whole light."""
-        shares = [share * factor for share, factor in zip(mix, self.balance, strict=True)]
-        if has_two_whites := isinstance(self.gamut, TunableWhite | Rgbww):
+    def _color_levels(
+        self, exact_levels: Sequence[float | None], mixes: Sequence[ColorMix]
+    ) -> list[list[int]]:
+        """Return the levels of each colour, for unrounded levels of the whole light. None is dark.
+
+        Each step handles one colour of all samples, which is far quicker than sample by sample.
+        """
+        shares_by_color = [
+            shares if factor == 1 else [share * factor for share in shares]
+            for shares, factor in zip(zip(*mixes, strict=True), self.balance, strict=True)
+        ]
+        warm_shares = None
+        if self._has_two_whites:
             # Cold and warm white are the last two colours. They are rounded as one and divided
             # afterwards, so that their total level is the same at every colour temperature.
-            warm_share = shares.pop()
-            shares[-1] += warm_share
+            warm_shares = shares_by_color.pop()
+            shares_by_color[-1] = list(map(add, shares_by_color[-1], warm_shares))
+
         # The strongest colour gets at least level 1, so that a light that is on is never dark.
-        scale = max(exact_level, 1 / max(shares))
-        levels = [round(share * scale) for share in shares]
-        if has_two_whites:
-            warm_level = round(levels[-1] * warm_share / shares[-1]) if warm_share else 0
-            levels[-1] -= warm_level
-            levels.append(warm_level)
+        strongest_shares = map(max, zip(*shares_by_color, strict=True))
+        scales = [
+            0 if exact is None else max(1 / strongest, exact)
+            for exact, strongest in zip(exact_levels, strongest_shares, strict=True)
+        ]
+        levels = [list(map(round, map(mul, shares, scales))) for shares in shares_by_color]
+
+        if warm_shares:
+            whites = zip(levels[-1], warm_shares, shares_by_color[-1], strict=True)
+            warm_levels = [
+                round(level * warm / both) if warm else 0 for level, warm, both in whites
+            ]
+            levels[-1:] = list(map(sub, levels[-1], warm_levels)), warm_levels
         return levels
+
+    @cached_property
+    def _has_two_whites(self) -> bool:
+        return isinstance(self.gamut, TunableWhite | Rgbww)

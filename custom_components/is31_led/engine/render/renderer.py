@@ -6,13 +6,14 @@ fades, effects or layers. Only lights that are still moving are sampled, and dra
 
 Frames fall on *ticks*, which are the multiples of 1 / FRAME_RATE seconds. The controller asks
 `upcoming_frames` for the frames that differ from the one before, and sleeps between them.
+While the lights repeat themselves, the frames of one period are kept and used again.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from math import inf
 
@@ -20,6 +21,7 @@ from .apply import apply_command
 from .commands import Change, Command, Flash
 from .current_limit import CurrentModel, Frame
 from .fixture import Fixture
+from .periods import common_period
 from .timeline import Timeline
 
 # Frames per second. All chips share the same ticks, so one wake-up serves a whole bus.
@@ -66,6 +68,15 @@ class RenderConfig:
         for outputs, (level,) in zip(fixture.outputs, levels, strict=True):
             for output in outputs:
                 frame[output - 1] = level
+
+
+@dataclass(frozen=True)
+class _FrameCache:
+    """The frames of lights that repeat themselves. It is valid between two keyframes."""
+
+    next_keyframe: float
+    period: int | None  # in ticks; None if the lights do not repeat, so that nothing is kept
+    frames: dict[int, Frame] = field(default_factory=dict)  # by the tick within the period
 
 
 class Renderer:
@@ -126,6 +137,7 @@ class Renderer:
             all_keyframe_times.update(keyframe_times)
         self._keyframe_times = sorted(all_keyframe_times)
         self.moves_until = max((rests_at for _, _, rests_at in self._moving_lights), default=-inf)
+        self._cache: _FrameCache | None = None
 
     def _identify_lights(self, blink: IdentifyBlink) -> list[tuple[Fixture, Timeline]]:
         """Return the blinking output as a flashing light, with the limits of its real light.
@@ -194,6 +206,20 @@ class Renderer:
         frames = zip(*columns, strict=True)
         return list(map(render_config.limit, frames) if render_config.limit else frames)
 
+    def _frames_at_ticks(self, ticks: Sequence[int], next_keyframe: float) -> Sequence[Frame]:
+        """Return the frames for ascending ticks, which have no keyframe between them."""
+        if not (self._cache and self._cache.next_keyframe == next_keyframe):
+            time = ticks[0] / FRAME_RATE
+            moving = (timeline for _, timeline, rests_at in self._moving_lights if time < rests_at)
+            self._cache = _FrameCache(next_keyframe, common_period(moving, time, FRAME_RATE))
+        period, cached = self._cache.period, self._cache.frames
+        if not period:
+            return self._frames([tick / FRAME_RATE for tick in ticks])
+        if missing := [tick for tick in ticks if tick % period not in cached]:
+            frames = self._frames([tick / FRAME_RATE for tick in missing])
+            cached.update(zip([tick % period for tick in missing], frames, strict=True))
+        return [cached[tick % period] for tick in ticks]
+
     def upcoming_frames(self, now: float, shown: Frame) -> list[ScheduledFrame]:
         """Return the next frames that differ from the one before, starting from `shown`.
 
@@ -208,18 +234,15 @@ class Renderer:
         next_keyframe = self._keyframe_times[bisect_right(self._keyframe_times, now)]
         first_tick = int(now * FRAME_RATE + _TICK_TOLERANCE) + 1
         next_tick = first_tick + _BATCH_TICKS  # the first one after the batch
-        times = [
-            time
-            for tick in range(first_tick, next_tick)
-            if (time := tick / FRAME_RATE) < next_keyframe
-        ]
+        ticks = [tick for tick in range(first_tick, next_tick) if tick / FRAME_RATE < next_keyframe]
+        frames = self._frames_at_ticks(ticks, next_keyframe) if ticks else ()
 
         scheduled: list[ScheduledFrame] = []
-        for time, frame in zip(times, self._frames(times) if times else (), strict=True):
+        for tick, frame in zip(ticks, frames, strict=True):
             if frame != shown:
-                scheduled.append((time, frame))
+                scheduled.append((tick / FRAME_RATE, frame))
                 shown = frame
-        if len(times) < _BATCH_TICKS:
+        if len(ticks) < _BATCH_TICKS:
             return [*scheduled, (next_keyframe, None)]
         if scheduled:
             return scheduled
@@ -227,8 +250,8 @@ class Renderer:
         # The search would miss a level that changes and changes back, as in an effect or a flash.
         if now >= self._repeats_until:
             needs_frame = partial(self._needs_frame, shown, next_keyframe)
-            ticks = range(next_tick + _MAX_SEARCH_TICKS)
-            next_tick = bisect_left(ticks, True, lo=next_tick, key=needs_frame)
+            all_ticks = range(next_tick + _MAX_SEARCH_TICKS)
+            next_tick = bisect_left(all_ticks, True, lo=next_tick, key=needs_frame)
         return [(min(next_tick / FRAME_RATE, next_keyframe), None)]
 
     def _needs_frame(self, shown: Frame, next_keyframe: float, tick: int) -> bool:
