@@ -1,14 +1,15 @@
 """Registers the integration's actions, and defines their schemas.
 
 What an action does to a light or a row is in rows/actions.py. The validators of the fields are in
-service_fields.py. The action `follow_button` is registered by blueprints/buttons.py.
+service_fields.py. The actions that do the work of a blueprint are in blueprints/, and some of those
+are also registered there.
 """
 
 from collections.abc import Collection
 from functools import partial
 from typing import Any
 
-from homeassistant.components.light import ATTR_EFFECT, preprocess_turn_on_alternatives
+from homeassistant.components.light import ATTR_EFFECT
 from homeassistant.const import ATTR_ENTITY_ID, STATE_OFF, STATE_ON, Platform
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv, service
@@ -16,6 +17,7 @@ import voluptuous as vol
 
 from . import service_fields
 from .base_light import BaseLight
+from .blueprints import alert, led_fault, level_bar
 from .const import DOMAIN, MAX_TRANSITION
 from .engine import MAX_LAYER_SECONDS, MAX_SPEED, MIN_SPEED, NORMAL_SPEED, Fault, effects
 from .errors import validation_error
@@ -37,6 +39,14 @@ _STATE_FIELDS = service_fields.light_fields() | service_fields.transition()
 _CLAMPED_STATE_FIELDS = service_fields.light_fields(clamped=True) | service_fields.transition(
     clamped=True
 )
+_ALERT_FIELDS = {
+    vol.Optional(ATTR_EFFECT, default=effects.BLINK): service_fields.effect,
+    vol.Optional("id", default="alert"): service_fields.alert_id,
+    vol.Optional("priority", default=0): service_fields.number("priority", 0, 100, round),
+    vol.Optional("speed", default=NORMAL_SPEED): _SPEED,
+    vol.Optional("keep_level", default=False): service_fields.boolean("keep_level"),
+    **service_fields.light_fields(),
+}
 
 # The actions that handle all of their target lights in one call, each with its fields.
 _BATCHED_ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
@@ -79,14 +89,10 @@ _BATCHED_ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
     "alert": (
         actions.alert,
         {
-            vol.Optional(ATTR_EFFECT, default=effects.BLINK): service_fields.effect,
             vol.Optional("duration", default=10): service_fields.number(
                 "duration", 0, MAX_LAYER_SECONDS
             ),
-            vol.Optional("id", default="alert"): service_fields.alert_id,
-            vol.Optional("priority", default=0): service_fields.number("priority", 0, 100, round),
-            vol.Optional("speed", default=NORMAL_SPEED): _SPEED,
-            **service_fields.light_fields(),
+            **_ALERT_FIELDS,
         },
     ),
     "clear_alert": (actions.clear_alert, {"id": service_fields.alert_id}),
@@ -123,8 +129,14 @@ def _choose_targets(
 async def _async_handle_action(action: Action, lights: list[BaseLight], call: ServiceCall) -> None:
     params = dict(call.data)
     named_ids = params.pop(_NAMED_IDS)
-    preprocess_turn_on_alternatives(call.hass, params)
+    service_fields.resolve_light_fields(call.hass, params)
     await async_run_action(action, _choose_targets(action, lights, named_ids), params, call.context)
+
+
+async def _async_follow_level(light: BaseLight, call: ServiceCall) -> None:
+    if not isinstance(light, RowLight):
+        raise validation_error("not_a_row", entity_id=light.entity_id)
+    await level_bar.async_follow_level(light, call)
 
 
 @callback
@@ -152,6 +164,19 @@ def async_setup_services(hass: HomeAssistant) -> None:
         },
     )
     register("stop", entity_domain=Platform.LIGHT, func="async_stop_fades", schema=None)
+    register(
+        "follow_level",
+        entity_domain=Platform.LIGHT,
+        func=_async_follow_level,
+        schema=level_bar.FIELDS,
+    )
+    register(
+        "follow_alert",
+        entity_domain=Platform.LIGHT,
+        func=alert.async_follow_alert,
+        schema=alert.FIELDS | _ALERT_FIELDS,
+    )
+    hass.services.async_register(DOMAIN, "test_leds", led_fault.async_test_leds, led_fault.SCHEMA)
     # This action targets the image entity, because only simulated chips have one.
     register(
         "simulate_fault",

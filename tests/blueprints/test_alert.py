@@ -81,3 +81,47 @@ async def test_a_cleared_alert_stays_away_when_other_automations_are_saved(rig, 
     await rig.call("automation.reload")
     await home.wait(1)
     assert shelf.pwm(1, 2, 3) == BLUE
+
+
+@on_host
+async def test_it_is_quiet_at_night_and_catches_up_afterwards(home, shelf):
+    night = "schedule.night"
+    await home.use("alert", entity=DOOR, light=PANTRY, effect="solid", quiet_entity=night)
+    for entity_id, state, color in [
+        (night, "on", BLUE),
+        (DOOR, "on", BLUE),
+        (night, "off", RED),
+        (night, "on", BLUE),
+        (DOOR, "off", BLUE),
+        (night, "off", BLUE),
+        # The door's last known state counts while it is unavailable.
+        (DOOR, "on", RED),
+        (DOOR, "unavailable", RED),
+        (night, "on", BLUE),
+        (night, "off", RED),
+        (night, "on", BLUE),
+        (night, "unavailable", RED),
+    ]:
+        await home.set(entity_id, state, then=1)
+        assert shelf.pwm(1, 2, 3) == color, (entity_id, state)
+
+
+@on_host
+async def test_an_automation_that_is_enabled_again_catches_up(rig, home, shelf):
+    await home.wait(100)
+    for state, color in [("on", RED), ("off", BLUE)]:
+        await rig.call("automation.turn_off", "automation.it")
+        await home.set(DOOR, state)
+        await rig.call("automation.turn_on", "automation.it")
+        await home.wait(1)
+        assert shelf.pwm(1, 2, 3) == color
+
+
+@on_host
+async def test_it_can_keep_a_level_readable(rig, home):
+    tank = await rig.add(name="Tank", wired={"count": 4}, gamma="linear")
+    await home.use("alert", entity=DOOR, light="light.tank", effect="solid", keep_level=True)
+    await home.set(DOOR, "on")
+    for level, expected in [(50, [255, 255, 0, 0]), (0, [255, 0, 0, 0])]:
+        await rig.call("is31_led.show_level", "light.tank", level=level, brightness=10)
+        assert tank.pwm(1, 2, 3, 4) == expected

@@ -1,5 +1,6 @@
 """Runs automations made from the blueprints for failed LEDs and for a sunrise."""
 
+from homeassistant.exceptions import ServiceValidationError
 import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
 
@@ -77,6 +78,21 @@ async def test_a_daily_test_finds_a_dark_led_and_names_it(rig, home, monday_dawn
     shelf.chip.set_fault(1, Fault.OPEN)
     await monday_dawn()
     assert [call.data["message"] for call in told] == [r"\*Pantry\* red: open."]
+
+
+async def test_the_daily_test_presses_no_other_button(rig, home, monday_dawn):
+    await rig.add("is31fl3018")
+    await rig.call("is31_led.alert", OUT1, id="leak", duration=0)
+    sensor = "sensor.shelf_led_check"
+    await home.use("led_fault", fault_sensor=sensor, daily_test=True, test_time="06:30:00")
+    await monday_dawn()
+    assert rig.attributes(OUT1)["alert"] == "leak"
+
+
+async def test_only_a_chip_that_detects_faults_can_test_its_leds(rig):
+    await rig.add()
+    with pytest.raises(ServiceValidationError, match="cannot be tested"):
+        await rig.call("is31_led.test_leds", sensor=OUT1)
 
 
 async def test_the_message_says_what_was_not_checked(rig, home):

@@ -1,6 +1,7 @@
 """Runs automations made from the level bar blueprint."""
 
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from tests.rows.test_row_light import STAIRS, build_stairs
 from tests.test_packaging import TEXTS
@@ -105,4 +106,128 @@ async def test_an_empty_range_is_refused_and_changes_nothing(rig, home, stairs, 
     await home.set(TANK, "0", then=1.1)
     assert stairs.pwm() == bar(6)
     assert TEXTS["exceptions"]["empty_range"]["message"].format(value=5)[:-1] in caplog.text
+    caplog.clear()
+
+
+@pytest.fixture
+async def tank(home, stairs):
+    """Return the stairs, on which the blueprint shows half a tank."""
+    await home.set(TANK, "50 %")
+    await home.use("level_bar", sensor=TANK, row=STAIRS)
+    await home.wait(1.1)
+    assert stairs.pwm() == bar(3)
+    return stairs
+
+
+async def test_a_bar_that_is_dimmed_keeps_its_level_and_then_its_brightness(rig, home, tank):
+    trace = tank.record()
+    await rig.on(STAIRS, brightness=50)
+    await home.wait(1.1)
+    assert [levels for _, levels in trace] == [bar(3), [50, 50, 50, 0, 0, 0]]
+    await home.set(TANK, "0", then=1.1)
+    await home.set(TANK, "100", then=1.1)
+    assert tank.pwm() == [50] * 6
+    await home.use("level_bar", sensor=TANK, row=STAIRS, brightness=40)
+    await home.wait(1.1)
+    assert tank.pwm() == [102] * 6
+
+
+@pytest.mark.on("host", "node", "bridge")
+async def test_off_and_on_never_reads_full(rig, home):
+    shelf = await rig.add(name="Stairs", wired={"count": 6}, gamma="linear")
+    await home.set(TANK, "50")
+    await home.use("level_bar", sensor=TANK, row=STAIRS)
+    trace = rig.record(shelf.chip)
+    for action, data, brightness in [
+        ("light.turn_on", {}, 255),
+        ("light.turn_on", {"brightness": 50}, 50),
+        ("is31_led.dim", {"direction": "up"}, 50),
+    ]:
+        await rig.off(STAIRS)
+        await home.wait(2)
+        assert not any(shelf.chip.pwm())
+        await rig.call(action, STAIRS, **data)
+        await home.wait(2)
+        assert shelf.pwm(1, 2, 3) == [brightness] * 3
+    assert not any(any(levels[3:]) for _, levels in trace)
+
+
+async def test_a_bar_on_two_chips_can_be_turned_off(rig, home, tank):
+    for lights in (STAIRS, tank.lights[::-1]):
+        await rig.off(lights)
+        await home.wait(2)
+        assert tank.pwm() == bar(0)
+        await rig.on(STAIRS)
+
+
+@on_host
+async def test_an_empty_tank_stays_dark(rig, home, tank):
+    await home.set(TANK, "0", then=1.1)
+    trace = tank.record()
+    await rig.on(STAIRS, brightness=50)
+    await home.wait(1.1)
+    assert trace == [(0, bar(0))]
+
+
+@on_host
+async def test_the_level_returns_after_anything_else(rig, home, tank):
+    for action, light, data in [
+        ("light.turn_on", tank.lights[5], {"brightness": 9}),
+        ("light.turn_off", tank.lights[2], {}),
+        ("light.turn_on", STAIRS, {"effect": "chase"}),
+        ("is31_led.cascade", STAIRS, {}),
+        ("is31_led.show_level", STAIRS, {"level": 100}),
+    ]:
+        await rig.call(action, light, **data)
+        await home.wait(0.5)
+        assert (tank.pwm(), rig.attributes(STAIRS)["level"]) == (bar(3), 50), (action, data)
+
+
+@on_host
+async def test_a_hold_runs_its_time(rig, home, tank):
+    await rig.call("is31_led.cascade", STAIRS, hold=10, step=0)
+    await home.wait(5)
+    assert tank.pwm() == bar(6)
+    await home.wait(6)
+    assert tank.pwm() == bar(3)
+
+
+@on_host
+async def test_a_disabled_automation_frees_the_row_and_catches_up_later(rig, home, tank):
+    await rig.call("automation.turn_off", "automation.it")
+    await rig.on(STAIRS)
+    await home.set(TANK, "17", then=1.1)
+    assert tank.pwm() == bar(6)
+    await home.set(TANK, "50")
+    await rig.call("automation.turn_on", "automation.it")
+    await home.wait(1.1)
+    assert tank.pwm() == bar(3)
+
+
+@on_host
+async def test_running_the_actions_lights_a_bar_that_was_turned_off(rig, home, tank):
+    await rig.off(STAIRS)
+    await rig.call("automation.trigger", "automation.it")
+    await home.wait(1.1)
+    assert tank.pwm() == bar(3)
+
+
+@on_host
+async def test_bars_that_share_lights_do_not_fight(rig, home, tank):
+    await rig.add_row(tank.shelf.entry, tank.lights[2:], "Crossing")
+    for number, row in enumerate((STAIRS, "light.crossing"), 2):
+        inputs = {"sensor": "sensor.other", "row": row}
+        blueprint = {"path": "is31_led/level_bar.yaml", "input": inputs}
+        home.config["automation"].append({"id": str(number), "use_blueprint": blueprint})
+    await rig.call("automation.reload")
+    await home.set("sensor.other", "100", then=2)
+    runs = async_capture_events(rig.hass, "automation_triggered")
+    await home.wait(2)
+    assert (tank.pwm(), runs) == (bar(6), [])
+
+
+@on_host
+async def test_a_single_light_is_refused(home, stairs, caplog):
+    await home.use("level_bar", sensor=TANK, row=stairs.lights[0])
+    assert "is not a row" in caplog.text
     caplog.clear()

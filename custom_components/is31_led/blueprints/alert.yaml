@@ -24,35 +24,61 @@ blueprint:
           filter:
             integration: is31_led
             domain: light
-    effect:
-      name: Effect
-      default: blink
-      selector:
-        select:
-          mode: dropdown
-          custom_value: true
-          options:
-            - { value: blink, label: Blink }
-            - { value: breathe, label: Breathe }
-            - { value: heartbeat, label: Heartbeat }
-            - { value: solid, label: Solid }
     color:
       name: Colour
       description: For colour lights.
       default: [255, 0, 0]
       selector:
         color_rgb:
-    brightness:
-      name: Brightness
-      default: 100
+    effect:
+      name: Effect
+      default: blink
       selector:
-        number: { min: 1, max: 100, unit_of_measurement: "%" }
-    priority:
-      name: Priority
-      description: Of several alerts on a light, the highest shows.
-      default: 0
+        select:
+          mode: dropdown
+          options:
+            - { value: blink, label: Blink }
+            - { value: breathe, label: Breathe }
+            - { value: breathe_fast, label: Breathe fast }
+            - { value: heartbeat, label: Heartbeat }
+            - { value: solid, label: "Steady, no effect" }
+            - { value: candle, label: Candle }
+            - { value: fire, label: Fire }
+            - { value: flow, label: Flow }
+            - { value: colorloop, label: Colour loop (colour lights only) }
+            - { value: chase, label: Chase (rows only) }
+            - { value: scanner, label: Scanner (rows only) }
+            - { value: wave, label: Wave (rows only) }
+            - { value: twinkle, label: Twinkle (rows only) }
+            - { value: wipe, label: Wipe (rows only) }
+            - { value: rainbow, label: Rainbow (rows of colour lights only) }
+    keep_level:
+      name: Keep the level readable
+      description: For a row that shows a level. The alert covers only the lit part, and at least the first light.
+      default: false
       selector:
-        number: { min: 0, max: 100 }
+        boolean:
+    quiet_entity:
+      name: Quiet while this is on (optional)
+      description: Such as a schedule for the night. The alert shows afterwards if something is still wrong.
+      default: []
+      selector:
+        entity:
+    more:
+      name: More settings
+      collapsed: true
+      input:
+        brightness:
+          name: Brightness
+          default: 100
+          selector:
+            number: { min: 1, max: 100, unit_of_measurement: "%" }
+        priority:
+          name: Priority
+          description: Of several alerts on a light, the highest shows.
+          default: 0
+          selector:
+            number: { min: 0, max: 100 }
 
 mode: queued
 max: 50
@@ -61,6 +87,12 @@ triggers:
   - trigger: state
     entity_id: !input entity
     to: null
+  - trigger: state
+    entity_id: !input quiet_entity
+    to: "on"
+  - trigger: state
+    entity_id: !input quiet_entity
+    from: "on"
   # The state may have changed meanwhile.
   - trigger: state
     entity_id: !input light
@@ -70,13 +102,9 @@ triggers:
   - trigger: event
     event_type: automation_reloaded
     id: reload
-
-variables:
-  entity: !input entity
-  state: !input state
-  # YAML reads a bare on or off as a boolean.
-  wanted: "{{ [iif(state, 'on', 'off') if state is boolean else state | trim | lower] }}"
-  alert: "{{ this.attributes.get('id', this.entity_id)[-100:] }}"
+  - alias: This automation is enabled again
+    trigger: template
+    value_template: "{{ this is not none and is_state(this.entity_id, 'on') }}"
 
 conditions:
   - alias: Saving another automation does not bring back an alert that someone has cleared
@@ -85,23 +113,16 @@ conditions:
       {{ trigger.id != 'reload' or as_timestamp(now()) - as_timestamp(this.last_changed) < 60 }}
 
 actions:
-  - choose:
-      - conditions: "{{ states(entity) | lower in wanted }}"
-        sequence:
-          - action: is31_led.alert
-            target:
-              entity_id: !input light
-            data:
-              id: "{{ alert }}"
-              duration: 0
-              effect: !input effect
-              rgb_color: !input color
-              brightness_pct: !input brightness
-              priority: !input priority
-      - conditions: "{{ has_value(entity) }}"
-        sequence:
-          - action: is31_led.clear_alert
-            target:
-              entity_id: !input light
-            data:
-              id: "{{ alert }}"
+  - action: is31_led.follow_alert
+    target:
+      entity_id: !input light
+    data:
+      id: "{{ this.attributes.get('id', this.entity_id)[-100:] }}"
+      entity: !input entity
+      state: !input state
+      quiet_entity: !input quiet_entity
+      effect: !input effect
+      rgb_color: !input color
+      brightness_pct: !input brightness
+      priority: !input priority
+      keep_level: !input keep_level

@@ -51,21 +51,14 @@ triggers:
     at: !input test_time
     enabled: !input daily_test
 
-variables:
-  fault_sensor: !input fault_sensor
-
 actions:
   - if:
       - condition: trigger
         id: test
     then:
-      - action: button.press
-        target:
-          # A named light's device hangs on its chip's, whose one button is the test.
-          entity_id: >-
-            {% set device = device_id(fault_sensor) %}
-            {{ device_entities(device_attr(device, 'via_device_id') or device)
-               | select('match', 'button[.]') | list }}
+      - action: is31_led.test_leds
+        data:
+          sensor: !input fault_sensor
       - stop: A fault that it finds triggers this automation again
   # After an outage, a reload or a restart, the sensor returns with the faults that it had.
   - condition: template

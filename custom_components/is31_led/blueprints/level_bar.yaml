@@ -1,6 +1,7 @@
 blueprint:
   name: Level bar
-  description: Shows a number as a bar on a row. The bar is dark while the number is unknown.
+  description: >-
+    Shows a number as a bar on a row, whenever the row is on. The bar is dark while the number is unknown.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
@@ -12,11 +13,13 @@ blueprint:
         entity:
     row:
       name: Row
+      description: If the list is empty, choose "Add row" on the integration's page first.
       selector:
         entity:
           filter:
             integration: is31_led
             domain: light
+            device_class: row
     empty:
       name: Value of an empty bar
       default: 0
@@ -32,11 +35,6 @@ blueprint:
       default: 100
       selector:
         number: { min: 1, max: 100, unit_of_measurement: "%" }
-    transition:
-      name: Time to follow a change
-      default: 1
-      selector:
-        number: { min: 0, max: 10, step: 0.1, unit_of_measurement: s }
     palette:
       name: Colours
       description: For a row of colour lights.
@@ -44,18 +42,18 @@ blueprint:
       selector:
         select:
           mode: dropdown
-          custom_value: true
           options:
             - { value: keep, label: As the row is set }
             - { value: traffic, label: Green to red }
-    attribute:
-      name: Attribute (optional)
-      description: >-
-        To follow in place of the state, such as a cover's `current_position`, or a player's
-        `volume_level`, which is full at 1.
-      default: ""
-      selector:
-        text:
+            - { value: ember, label: Ember }
+            - { value: sunset, label: Sunset }
+            - { value: ocean, label: Ocean }
+            - { value: forest, label: Forest }
+            - { value: ice, label: Ice }
+            - { value: pastel, label: Pastel }
+            - { value: festive, label: Festive }
+            - { value: custom, label: The row's own colours }
+            - { value: none, label: One colour }
     switching:
       name: Switching the bar off
       collapsed: true
@@ -72,16 +70,46 @@ blueprint:
           selector:
             text:
               multiple: true
+    more:
+      name: More settings
+      collapsed: true
+      input:
+        attribute:
+          name: Attribute (optional)
+          description: >-
+            To follow in place of the state, such as a cover's `current_position`, or a player's
+            `volume_level`, which is full at 1.
+          default: ""
+          selector:
+            text:
+        transition:
+          name: Time to follow a change
+          default: 1
+          selector:
+            number: { min: 0, max: 10, step: 0.1, unit_of_measurement: s }
 
-mode: restart
+# Every run reads the present states, so a run that does not fit into the queue is not missed.
+mode: queued
+max: 3
+max_exceeded: silent
+
+trigger_variables:
+  attribute: !input attribute
 
 triggers:
   - trigger: state
     entity_id: !input sensor
-    id: reading
+    to: null
+  - alias: An attribute of the sensor changes
+    trigger: state
+    entity_id: !input sensor
+    enabled: "{{ attribute | trim != '' }}"
   - trigger: state
     entity_id: !input switch
     to: null
+  - trigger: state
+    entity_id: !input row
+    id: row
   - trigger: state
     entity_id: !input row
     from: unavailable
@@ -89,41 +117,30 @@ triggers:
     event: start
   - trigger: event
     event_type: automation_reloaded
-
-variables:
-  sensor: !input sensor
-  attribute: !input attribute
-  row: !input row
-  switch: !input switch
-  off_states: !input off_states
-  empty: !input empty
-  full: !input full
-  brightness: !input brightness
-  transition: !input transition
-  palette: !input palette
-  field: "{{ attribute | trim }}"
-  # While the switch is unavailable, a dark bar stays dark.
-  dark: >-
-    {% if not switch %} {{ false }}
-    {% elif not has_value(switch) %} {{ not is_state(row, 'on') }}
-    {% else %} {{ states(switch) | lower in off_states | map('trim') | map('lower') }}
-    {% endif %}
+  - alias: This automation is enabled again
+    trigger: template
+    value_template: "{{ this is not none and is_state(this.entity_id, 'on') }}"
 
 conditions:
-  - alias: A reading counts if it is new, and the bar is not switched off
+  - alias: A change of the row counts if the row is on, and this automation has not just set its level
     condition: template
     value_template: >-
-      {% set old, new = trigger.get('from_state'), trigger.get('to_state') %}
-      {{ trigger.id != 'reading' or not dark and (
-           not old or not new or
-           (old.attributes.get(field) != new.attributes.get(field) if field else old.state != new.state)) }}
+      {{ trigger.id != 'row' or is_state(trigger.entity_id, 'on') and
+         (state_attr(trigger.entity_id, 'level') is none or not this.attributes.current) }}
 
 actions:
-  - action: is31_led.show_level
+  - action: is31_led.follow_level
     target:
       entity_id: !input row
-    data: >-
-      {% set value = (state_attr(sensor, field) if field else states(sensor)) | replace(',', '.') %}
-      {{ dict(level=value | float if is_number(value) and not dark else empty,
-              empty=empty, full=full, brightness_pct=brightness, transition=transition,
-              **({} if palette == 'keep' else {'palette': palette})) }}
+    data:
+      automation: "{{ this.entity_id }}"
+      sensor: !input sensor
+      attribute: !input attribute
+      empty: !input empty
+      full: !input full
+      brightness_pct: !input brightness
+      palette: !input palette
+      transition: !input transition
+      switch: !input switch
+      off_states: !input off_states
+      force: "{{ not trigger.platform }}" # somebody chose "Run actions"

@@ -12,4 +12,5 @@ A single light is treated as a row with one member, so every action takes the sa
 4. `replay.py` keeps the `RowCommand` for any member of a row that could not be reached.
 
 `members.py` goes the other way: it works out a row's state from the states of its members.
+`gauges.py` knows which rows show a level, so that a new brightness does not light all members.
 """

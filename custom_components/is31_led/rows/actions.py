@@ -9,13 +9,14 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, cast
 
-from homeassistant.components.light import ATTR_BRIGHTNESS, ATTR_EFFECT
+from homeassistant.components.light import ATTR_BRIGHTNESS, ATTR_EFFECT, ATTR_FLASH, ATTR_TRANSITION
 from homeassistant.const import STATE_ON
 
 from .. import service_fields
 from ..engine import (
     EFFECT_SETTING_KEYS,
     FOREVER_SECONDS,
+    MAX_BRIGHTNESS,
     ChangeMode,
     Changes,
     LightState,
@@ -25,8 +26,21 @@ from ..engine import (
 )
 from ..errors import validation_error
 from .changes import Params, has_color, means_off
-from .commands import Adjust, EndAlert, RowCommand, ShowLevel, StartAlert, StartHold, TurnOnOff
+from .commands import (
+    Adjust,
+    EndAlert,
+    RowCommand,
+    ShowLevel,
+    StartAlert,
+    StartDimming,
+    StartHold,
+    StopFades,
+    TurnOnOff,
+    is_on_first_node_release,
+)
+from .gauges import driven_levels, present_brightness, shows_level, usual_brightness
 from .members import Members, lit_or_all
+from .timing import TRAVELLING_EFFECTS, origin_of_new_effect
 
 if TYPE_CHECKING:
     from ..base_light import BaseLight
@@ -41,11 +55,18 @@ _DEFAULT_STEP = 0.2  # seconds, for a cascade on a row that has no step of its o
 
 def switch(
     light: BaseLight, params: Params, *, on: bool, step: float, mode: ChangeMode
-) -> TurnOnOff:
-    """Return the command that turns a row on or off, beginning at the row's start."""
+) -> RowCommand:
+    """Return the command that turns a row on or off, beginning at the row's start.
+
+    A level bar stays a level bar, unless the command starts an effect that moves along the row.
+    """
     requested = _take_effect_settings(light, params)
     if ATTR_EFFECT in params:
         requested["effect"] = light.find_effect(params.pop(ATTR_EFFECT))
+    if on and not means_off(params) and ATTR_FLASH not in params:
+        if keeping_level := _keep_level(light, params, requested):
+            return keeping_level
+        requested |= _start_from_first_light(light, requested)
     return TurnOnOff(
         on=on,
         step=step,
@@ -54,6 +75,40 @@ def switch(
         requested_settings=requested,
         row_settings=_row_settings(light, params) if requested else {},
     )
+
+
+def _keep_level(light: BaseLight, params: Params, requested: Changes) -> RowCommand | None:
+    """Return the command that turns a level bar on, or None if the whole row should light."""
+    if requested.get("effect") in effects.ROW_EFFECTS:
+        return None
+    only_switches = not requested and params.keys() <= {ATTR_TRANSITION}
+    if shows_level(light) and not only_switches:
+        return _adjustment(light, params, requested)
+    levels = driven_levels(light)
+    if not levels or light.entity_state.held_until is not None:
+        return None
+    command = show_gauge(light, params | {"level": levels[0]})
+    return replace(command, requested_settings=command.requested_settings | requested)
+
+
+def _start_from_first_light(light: BaseLight, requested: Changes) -> Changes:
+    """Return the new time origin of a travelling effect that starts on a dark row."""
+    members = light.members
+    if any(member.is_on or is_on_first_node_release(member) for member in members.values()):
+        return {}
+    for position, member in members.items():
+        state = member.light_state
+        paused_effect = state.effect if position.matches(state.position) else None
+        if (effect := requested.get("effect", paused_effect)) in TRAVELLING_EFFECTS:
+            settings = light.light_state.effect_settings
+            settings = replace(
+                settings,
+                speed=requested.get("speed", settings.speed),
+                reverse=requested.get("reverse", settings.reverse),
+            )
+            now = clock.monotonic()
+            return {"origin": origin_of_new_effect(effect, settings, position.count, now)}
+    return {}
 
 
 def cascade(light: BaseLight, params: Params) -> TurnOnOff | StartHold:
@@ -73,14 +128,27 @@ def show_level(light: BaseLight, params: Params) -> ShowLevel:
     """Return the command that moves a bar or a dot to a level."""
     members = light.members
     params.setdefault(ATTR_BRIGHTNESS, _highest_brightness(members))
+    requested = _take_effect_settings(light, params)
+    if any(member.light_state.effect in effects.ROW_EFFECTS for member in members.values()):
+        # This also reaches a member that is yet to be sent the effect, because it missed it.
+        requested["effect"] = None
     return ShowLevel(
         old_length=_bar_length(members, params[ATTR_BRIGHTNESS]),
-        level=_take_level(params),
+        level=take_level(params),
         style=params.pop("style"),
-        requested_settings=_take_effect_settings(light, params),
+        requested_settings=requested,
         row_settings=_row_settings(light, params),
         params=params,
     )
+
+
+def show_gauge(light: BaseLight, params: Params) -> ShowLevel:
+    """Return the command for the bar of the level bar blueprint.
+
+    All members get the bar's brightness, so the row remembers it even while the bar is empty.
+    """
+    params.setdefault(ATTR_BRIGHTNESS, usual_brightness(light.members))
+    return replace(show_level(light, params | {"style": "bar"}), sets_all_members=True)
 
 
 def _highest_brightness(members: Members) -> int:
@@ -102,7 +170,7 @@ def _bar_length(members: Members, brightness: int) -> float:
     return max(lit_ends, default=0)
 
 
-def _take_level(params: Params) -> float:
+def take_level(params: Params) -> float:
     """Return the level in percent. With `empty` or `full`, the level is a reading between them."""
     level: float = params.pop("level")
     if params.keys().isdisjoint(("empty", "full")):
@@ -113,7 +181,7 @@ def _take_level(params: Params) -> float:
     return float(min(100, max(0, 100 * (level - empty) / (full - empty))))
 
 
-def play(light: BaseLight, params: Params) -> TurnOnOff:
+def play(light: BaseLight, params: Params) -> RowCommand:
     """Return the command that plays an effect. An effect that is playing does not start again."""
     effect = light.find_effect(params[ATTR_EFFECT]) if ATTR_EFFECT in params else None
     if effect and effect not in effects.ROW_EFFECTS and _all_play(light.members, effect):
@@ -133,7 +201,10 @@ def adjust(light: BaseLight, params: Params) -> Adjust:
     """Return the command that sets a brightness, a colour or effect settings without switching."""
     if means_off(params):
         raise validation_error("black")
-    requested = _take_effect_settings(light, params)
+    return _adjustment(light, params, _take_effect_settings(light, params))
+
+
+def _adjustment(light: BaseLight, params: Params, requested: Changes) -> Adjust:
     return Adjust(
         params=params,
         requested_settings=requested,
@@ -141,15 +212,35 @@ def adjust(light: BaseLight, params: Params) -> Adjust:
     )
 
 
+def dim(row: BaseLight, *, up: bool, duration: float) -> RowCommand:
+    """Return the command that starts dimming a row. `duration` is for the whole range."""
+    if not shows_level(row):
+        if (levels := driven_levels(row)) and not row.is_on:
+            return show_gauge(row, {"level": levels[0]})
+        return StartDimming(up=up, duration=duration, only_lit=row.is_on)
+    target = MAX_BRIGHTNESS if up else 1
+    share_of_range = abs(target - present_brightness(row.members)) / (MAX_BRIGHTNESS - 1)
+    return Adjust(params={ATTR_BRIGHTNESS: target, ATTR_TRANSITION: duration * share_of_range})
+
+
+def stop(light: BaseLight) -> StopFades:
+    """Return the command that stops all fades. A level bar that is being dimmed keeps its level."""
+    if light.dispatcher.was_dimmed and shows_level(light):
+        return StopFades(params={ATTR_BRIGHTNESS: present_brightness(light.members)})
+    return StopFades()
+
+
 def alert(light: BaseLight, params: Params) -> StartAlert:
     """Return the command that shows an alert. A duration of 0 means until it is cleared."""
     if means_off(params):
         raise validation_error("black")
+    effect = light.find_effect(params.pop(ATTR_EFFECT))
+    requested: Changes = {"effect": effect, "speed": params.pop("speed")}
+    if effect in TRAVELLING_EFFECTS:
+        requested["origin"] = clock.monotonic()
     return StartAlert(
-        requested_settings={
-            "effect": light.find_effect(params.pop(ATTR_EFFECT)),
-            "speed": params.pop("speed"),
-        },
+        requested_settings=requested,
+        keep_level=params.pop("keep_level", False),
         alert_id=params.pop("id"),
         priority=params.pop("priority"),
         seconds=params.pop("duration") or FOREVER_SECONDS,

@@ -32,8 +32,10 @@ from ..engine import (
     Hold,
     RowPosition,
     Stop,
+    clock,
     codec,
     effects,
+    revisions,
 )
 from .changes import (
     Params,
@@ -44,10 +46,16 @@ from .changes import (
     turn_off_change,
     turn_on_change,
 )
-from .timing import bar_step, cascade_delay, cascade_duration
+from .scenes import async_scene_entities
+from .timing import bar_step, cascade_delay, cascade_duration, chase_entry_delay
 
 if TYPE_CHECKING:
     from ..light import OutputLight
+
+
+def is_on_first_node_release(light: OutputLight) -> bool:
+    """Return whether a light is on a node of 0.2.0, which keeps no effect settings and no level."""
+    return light.coordinator.transport.revision < revisions.REVISION_0_3_0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +103,8 @@ class RowCommand(ABC):
         if has_color(self.params):
             # A white LED has no colour. Without the key, its change would be a bare turn-on.
             changes = {"color": None, **end_palette_for_color(light, self.context), **changes}
+            if self.is_replay and not is_on_first_node_release(light):
+                changes["palette"] = None  # the member may have just been sent a missed palette
         changes = changes | self._settings_for(position, light)
         return replace(change, changes=changes, position=position)
 
@@ -154,7 +164,18 @@ class TurnOnOff(_Cascade):
 
     @override
     def for_member(self, position: RowPosition, light: OutputLight) -> Change:
-        return self._switch(position, light, on=self.on, mode=self.mode)
+        change = self._switch(position, light, on=self.on, mode=self.mode)
+        if "origin" not in self.requested_settings or light.is_on or self.is_replay:
+            return change
+        # The command starts a travelling effect on a dark row.
+        if len(async_scene_entities(light.hass, self.context)) > 1:
+            # A scene may also set some members by themselves, and those keep the row's old origin.
+            return replace(change, changes=change.changes | {"origin": self.row_settings["origin"]})
+        if change.changes.get("effect", light.light_state.effect) != "chase":
+            return change
+        settings = self.row_settings | self.requested_settings
+        delay = chase_entry_delay(position, settings["speed"], reverse=settings["reverse"])
+        return replace(change, delay=max(change.delay, delay))
 
     @property
     @override
@@ -197,6 +218,8 @@ class ShowLevel(RowCommand):
     level: float  # percent
     style: str  # "bar" or "dot"
     old_length: float  # of the bar on show, in members
+    # The dark members take the brightness and the colour too, for when the bar reaches them.
+    sets_all_members: bool = False
 
     @override
     def for_member(self, position: RowPosition, light: OutputLight) -> Change:
@@ -206,10 +229,10 @@ class ShowLevel(RowCommand):
         if fill >= 0.5 or (fill and light.fixture.dimmable):
             changes |= lit_changes | {"fill": fill}
         else:
-            # A dark member takes the row's effect settings, but keeps its brightness and colour.
             changes |= lit_changes | {"on": False}
-            changes.pop("brightness", None)
-            changes.pop("color", None)
+            if not self.sets_all_members:
+                changes.pop("brightness", None)
+                changes.pop("color", None)
         if light.light_state.effect in effects.ROW_EFFECTS:  # the effect would hide the bar
             changes["effect"] = None
         return Change(changes, seconds, delay=delay, position=position, mode=ChangeMode.LEVEL_BAR)
@@ -275,11 +298,21 @@ class StartDimming(RowCommand):
 
 @dataclass(frozen=True, kw_only=True)
 class StopFades(RowCommand):
-    """Stops all fades where they are."""
+    """Stops all fades where they are.
+
+    A level bar that is being dimmed stops at the brightness in `params`. A plain `Stop` would make
+    the members forget the level.
+    """
 
     @override
-    def for_member(self, position: RowPosition, light: OutputLight) -> Stop | None:
-        return None if self.is_replay else Stop()
+    def for_member(self, position: RowPosition, light: OutputLight) -> Stop | Change | None:
+        if ATTR_BRIGHTNESS not in self.params:
+            return None if self.is_replay else Stop()
+        changes: Changes = {"brightness": self.params[ATTR_BRIGHTNESS]}
+        color = light.timeline.color_at(light.fixture, clock.monotonic())
+        if color != light.light_state.color and not self.is_replay:
+            changes["color"] = color
+        return Change(changes, position=position, mode=ChangeMode.KEEP_TIMING)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -291,6 +324,7 @@ class StartAlert(RowCommand):
     alert_id: str
     seconds: float
     priority: int
+    keep_level: bool = False
 
     @override
     def for_member(self, position: RowPosition, light: OutputLight) -> Alert | ClearAlert:
@@ -300,7 +334,7 @@ class StartAlert(RowCommand):
         changes = self._turn_on(position, light).changes
         if changes.get("color") is None:
             changes.pop("color", None)
-        return Alert(self.alert_id, self.seconds, changes, self.priority, position)
+        return Alert(self.alert_id, self.seconds, changes, self.priority, position, self.keep_level)
 
     @override
     def for_replay(self, seconds_late: float, row_brightness: int) -> Self:
@@ -348,7 +382,13 @@ _CASCADE_KEYS = _SHARED_KEYS | {"step": "step", "origin": "origin"}
 codec.define_format(TurnOnOff, "switch", **_CASCADE_KEYS, on="on", mode="manner")
 codec.define_format(StartHold, "hold", **_CASCADE_KEYS, seconds="seconds")
 codec.define_format(
-    ShowLevel, "level", **_SHARED_KEYS, level="level", style="style", old_length="length"
+    ShowLevel,
+    "level",
+    **_SHARED_KEYS,
+    level="level",
+    style="style",
+    old_length="length",
+    sets_all_members="all_members",
 )
 codec.define_format(Adjust, "adjust", **_SHARED_KEYS)
 codec.define_format(
@@ -356,6 +396,12 @@ codec.define_format(
 )
 codec.define_format(StopFades, "stop", **_SHARED_KEYS)
 codec.define_format(
-    StartAlert, "alert", **_SHARED_KEYS, alert_id="id", seconds="seconds", priority="priority"
+    StartAlert,
+    "alert",
+    **_SHARED_KEYS,
+    alert_id="id",
+    seconds="seconds",
+    priority="priority",
+    keep_level="keep_level",
 )
 codec.define_format(EndAlert, "clear_alert", **_SHARED_KEYS, alert_id="id")

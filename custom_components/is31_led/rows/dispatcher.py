@@ -12,6 +12,7 @@ from functools import partial
 from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple, override
 
+from homeassistant.components.light import ATTR_BRIGHTNESS
 from homeassistant.core import CALLBACK_TYPE, Context, HassJob, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.event import async_call_later
@@ -23,7 +24,7 @@ from ..coordinator import Priority
 from ..engine import Command, LightState, RowPosition, clock
 from .actions import Action
 from .changes import Params
-from .commands import RowCommand
+from .commands import Adjust, RowCommand
 from .members import Members, available_members, row_state
 from .replay import MissedCommand, ReplayQueue
 
@@ -76,8 +77,35 @@ async def async_run_action(
             raise error
 
 
+async def async_wait_for_commands(members: Members) -> None:
+    """Wait until no command is on its way to any of the members.
+
+    The chips of a row report one after another. Until all have, the row's state is a mixture.
+    """
+    while on_their_way := [
+        sent
+        for light in members.values()
+        if (sent := light.dispatcher.last_sent) and not sent.done()
+    ]:
+        await asyncio.wait(on_their_way)
+
+
+@callback
+def _async_command(
+    light: OutputLight, command: Command, priority: Priority
+) -> asyncio.Future[None]:
+    sent = light.coordinator.async_command(light.key, command, priority)
+    light.dispatcher.last_sent = sent
+    return sent
+
+
 class Dispatcher:
     """Sends the commands of a single light. A command that fails is not tried again."""
+
+    # Of a single light: done when its chip has answered the latest command, also one from a row.
+    last_sent: asyncio.Future[None] | None = None
+    # Of a row: it was given a brightness after it was last switched or given a level.
+    was_dimmed = False
 
     async def async_send(
         self, row_command: RowCommand, members: Members, member_commands: list[MemberCommand]
@@ -85,7 +113,7 @@ class Dispatcher:
         """Send the commands, and wait until the chips have them. Raise if a chip fails."""
         priority = Priority.DIRECT if row_command.switches else Priority.INDEPENDENT
         for _, light, command in member_commands:
-            await light.coordinator.async_command(light.key, command, priority)
+            await _async_command(light, command, priority)
             if row_command.switches:
                 light.switched_at = clock.monotonic()
 
@@ -124,6 +152,10 @@ class RowDispatcher(Dispatcher):
         self, row_command: RowCommand, members: Members, member_commands: list[MemberCommand]
     ) -> None:
         given_at = clock.monotonic()
+        if row_command.switches:
+            self.was_dimmed = False
+        elif isinstance(row_command, Adjust) and ATTR_BRIGHTNESS in row_command.params:
+            self.was_dimmed = True
         self.async_replay()
         errors = await self._async_send_to_members(row_command, member_commands)
         if row_command.switches:
@@ -153,7 +185,7 @@ class RowDispatcher(Dispatcher):
         for _, light, command in member_commands:
             if row_command.context:
                 light.async_set_context(row_command.context)
-            acknowledgements.append(light.coordinator.async_command(light.key, command, priority))
+            acknowledgements.append(_async_command(light, command, priority))
         results = await asyncio.gather(*acknowledgements, return_exceptions=True)
         return {
             member_command.position: error
@@ -221,7 +253,7 @@ class RowDispatcher(Dispatcher):
             LOGGER.warning("A light cannot catch up with the row %r: %s", self._row.name, error)
             return
         for *_, command in member_commands:
-            sent = light.coordinator.async_command(light.key, command, Priority.INDEPENDENT)
+            sent = _async_command(light, command, Priority.INDEPENDENT)
             self._hass.async_create_task(self._async_queue_again_if_failed(sent, missed, light))
 
     async def _async_queue_again_if_failed(

@@ -39,6 +39,8 @@ _MAX_COMMANDS = 32
 # The saved keys of `params`, `requested_settings` and `row_settings`, which every command has.
 # A command's other keys are saved inside "details".
 _SHARED_KEYS = ("params", "named", "tuning")
+# The keys that release 0.3.0 does not have. They are saved only if they are true.
+_OPTIONAL_KEYS = ("all_members", "keep_level")
 _LIGHT_FIELDS = vol.Schema(LIGHT_TURN_ON_SCHEMA)
 
 
@@ -111,6 +113,7 @@ class ReplayQueue:
 
 def _encode_command(command: RowCommand) -> dict[str, Any]:
     details = codec.encode(SavedRowCommand, command, keep_defaults=True)
+    details = {key: value for key, value in details.items() if value or key not in _OPTIONAL_KEYS}
     shared = {key: details.pop(key) for key in _SHARED_KEYS}
     return {"verb": details.pop(codec.TAG_KEY), "details": details, **shared}
 

@@ -1,9 +1,9 @@
-"""Works out when each member of a row moves, in a cascade and in a level bar."""
+"""Works out when each member of a row moves, in a cascade, a level bar or a starting effect."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..engine import RowPosition
+from ..engine import NORMAL_SPEED, EffectSettings, RowPosition, effects
 
 # Where a cascade can begin. Each function takes a member's index and the number of members, and
 # returns how many steps after the beginning that member is switched.
@@ -12,6 +12,10 @@ CASCADE_ORIGINS: dict[str, Callable[[int, int], int]] = {
     "end": lambda index, count: count - 1 - index,
     "center": lambda index, count: int(abs(index - (count - 1) / 2)),
 }
+
+
+# The effects that travel from one end of a row. On a dark row, they start from that end.
+TRAVELLING_EFFECTS = frozenset({"chase", "scanner", "wipe"})
 
 
 def cascade_delay(position: RowPosition, origin: str, step: float) -> float:
@@ -51,3 +55,24 @@ def bar_step(index: int, old_length: float, new_length: float, seconds: float) -
         delay=abs(edge_enters_at - old_length) * seconds_per_member,
         seconds=abs(edge_leaves_at - edge_enters_at) * seconds_per_member,
     )
+
+
+def origin_of_new_effect(effect: str, settings: EffectSettings, count: int, now: float) -> float:
+    """Return the time origin with which a travelling effect enters a row of `count` lights now."""
+    if effect != "chase" or not settings.reverse:
+        return now
+    # A reversed chase is played backwards, from the moment when its head is at the last light.
+    _, speed, _ = effects.chase_shape(count)
+    return now - (count - 1) / speed / effects.playback_rate(effect, settings)
+
+
+def chase_entry_delay(position: RowPosition, speed_percent: int, *, reverse: bool) -> float:
+    """Return the seconds for which a member stays dark when a chase starts.
+
+    A chase runs in a circle. When its head is at the row's start, its tail is still at the row's
+    end. The members there wait until the tail has left them.
+    """
+    lap, speed, tail = effects.chase_shape(position.count)
+    from_entry = position.count - 1 - position.index if reverse else position.index
+    behind_head = lap - from_entry
+    return max(0, tail - behind_head) / (speed * speed_percent / NORMAL_SPEED)

@@ -94,7 +94,9 @@ def _add_alert(
     default_state = LightState(on=True, brightness=MAX_BRIGHTNESS, color=color)
     state = next_state(fixture, default_state, Change(command.changes, position=command.position))
     animation = Animation(state, active_effect=ActiveEffect.from_state(state, start))
-    newest = ActiveAlert(animation, start + command.seconds, command.id, command.priority)
+    newest = ActiveAlert(
+        animation, start + command.seconds, command.id, command.priority, command.keep_level
+    )
     return tuple(sorted([newest, *others], key=lambda alert: -alert.priority))
 
 

@@ -119,6 +119,7 @@ class Alert:
     changes: Changes = field(default_factory=Changes)
     priority: int = 0  # the alert with the highest priority is shown
     position: RowPosition | None = None
+    keep_level: bool = False  # see `ActiveAlert`
 
 
 @dataclass(frozen=True, slots=True)

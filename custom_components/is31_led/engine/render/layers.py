@@ -89,10 +89,15 @@ class _AnimatedLayer:
 
 @dataclass(frozen=True, slots=True)
 class ActiveAlert(_AnimatedLayer):
-    """A running alert, which completely hides what is beneath it."""
+    """A running alert, which completely hides what is beneath it.
+
+    With `keep_level`, the alert shows only while the light beneath is lit, so that a level bar can
+    still be read. The first light of a row always shows the alert.
+    """
 
     id: str
     priority: int = 0
+    keep_level: bool = False
 
     def has_id(self, alert_id: str) -> bool:
         """Return whether the alert has this id, ignoring case."""
@@ -109,7 +114,14 @@ class ActiveAlert(_AnimatedLayer):
         return min(self.until, self.animation.repeats_until())
 
     def samples(self, fixture: Fixture, times: Times, beneath: Animation) -> Samples:
-        return self.animation.samples(fixture, times)
+        intensities, mixes = self.animation.samples(fixture, times)
+        if self.keep_level and (self.animation.state.position or SINGLE_LIGHT).index:
+            fill = beneath.state.fill
+            intensities = [
+                intensity * fill if beneath.intensity_at(fixture, time) else 0
+                for intensity, time in zip(intensities, times, strict=True)
+            ]
+        return intensities, mixes
 
 
 @dataclass(frozen=True, slots=True)

@@ -82,6 +82,8 @@ def _ends_effect(old: LightState, change: Change) -> bool:
     assert old.effect
     if EFFECTS[old.effect].sets_color and "color" in change.changes:
         return True  # the effect would hide the new colour
+    if old.effect in ROW_EFFECTS and "level" in change.changes:
+        return True  # the effect would hide the level bar
     if not change.changes.get("on", False):
         return False
     if old.effect == BLINK:
