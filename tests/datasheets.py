@@ -51,3 +51,18 @@ I2C_CHIPS = {
 def table_value(brightness, table=GAMMA_64, full_scale=255):
     step = max(1, round(brightness * (len(table) - 1) / 255))
     return round(table[step] * full_scale / 255)
+
+
+# The IS31FL3731's LEDs for the pixels of Pimoroni's LED SHIM, as (red, green, blue). LEDs count
+# from 0, so LED 0 is output 1. Pimoroni's and Adafruit's libraries agree on these.
+# fmt: off
+SHIM_PIXELS = list(zip(
+    (118, 117, 116, 115, 114, 113, 112, 134, 133, 132, 131, 130, 129, 128,
+     127, 121, 122, 123, 124, 125, 126, 15, 8, 9, 10, 11, 12, 13),
+    (69, 68, 84, 83, 82, 81, 80, 21, 20, 19, 18, 17, 33, 32,
+     47, 41, 25, 26, 27, 28, 29, 95, 89, 90, 91, 92, 76, 77),
+    (85, 101, 100, 99, 98, 97, 96, 37, 36, 35, 34, 50, 49, 48,
+     63, 57, 58, 42, 43, 44, 45, 111, 105, 106, 107, 108, 109, 93),
+    strict=True,
+))
+# fmt: on

@@ -96,6 +96,42 @@ class Eeprom:
         return None if clock.monotonic() < self.busy_until else 0xFF
 
 
+class Barometer:
+    """A Bosch barometer. A write is a register number alone, or pairs of register and value."""
+
+    def __init__(self, registers: dict[int, int]) -> None:
+        """Start with the registers that are not 0, such as the chip's id."""
+        self.registers_written: list[int] = []
+        self._registers = registers
+        self._pointer = 0
+
+    def write(self, message: bytes) -> None:
+        """Take a message."""
+        self._pointer = message[0]
+        self.registers_written += message[:-1:2]
+
+    def read(self) -> int:
+        """Return the register at the pointer."""
+        return self._registers.get(self._pointer, 0)
+
+
+class Multiplexer:
+    """A TCA9548A or a smaller relative. The last byte written has a bit for each channel."""
+
+    def __init__(self, channels: int, channel_count: int = 8) -> None:
+        """Start with some channels connected."""
+        self.channels = channels
+        self._all_channels = (1 << channel_count) - 1
+
+    def write(self, message: bytes) -> None:
+        """Take a message."""
+        self.channels = message[-1] & self._all_channels
+
+    def read(self) -> int:
+        """Return the connected channels."""
+        return self.channels
+
+
 class I2cBus:
     """A fake I2C bus. A test sets its devices, speed and failures through the attributes."""
 

@@ -29,6 +29,8 @@ def test_the_3218_needs_its_enable_bits_an_update_and_to_be_running():
         ("is31fl3018", b"\x2e\x00"),
         ("is31fl3018", b"\x29\x50"),
         ("is31fl3018", b"\x00\x80"),
+        ("is31fl3731", b"\xfd\x08"),
+        ("is31fl3731", b"\xb3\x00\x00"),
         ("is31fl3018", b"\x00\x07" + bytes(37)),
     ],
 )
@@ -67,6 +69,44 @@ def test_the_3018_detects_once_after_two_cycles_and_misjudges_dim_outputs(clock)
     assert result(0b10, 10e-6) == 0b10_0010  # still the opens; OUT6 is too dim to check
     result(0b00, 0)
     assert result(0b10, 70e-6) == 0b10_0000
+
+
+def test_the_3731_shows_noise_if_it_is_switched_on_before_its_frame_is_written():
+    chip = simulate("is31fl3731")
+    assert not any(chip.pwm())
+    for message in (b"\xfd\x0b", b"\x0a\x01"):
+        chip.write(message)
+    assert sum(map(bool, chip.pwm())) > 40
+
+
+def test_the_3731_shows_the_chosen_frame_at_once_and_only_its_enabled_leds():
+    chip = simulate("is31fl3731")
+    frame_4 = (b"\xfd\x03", b"\x00\x02\x01" + bytes(34) + b"\x10" * 144)
+    for message in (*frame_4, b"\xfd\x0b", b"\x01\x03", b"\x0a\x01", b"\xfd\x03", b"\x2c\xb5"):
+        chip.write(message)
+    assert chip.pwm() == [0, 0x10, *[0] * 6, 0xB5, *[0] * 135]
+    assert chip.emitted()[8] == 181 / 256
+
+
+def test_the_3731s_frames_can_be_read_only_in_shutdown():
+    chip = simulate("is31fl3731")
+    chip.write(b"\xfd\x00")
+    chip.write(b"\x24\x77")
+    for running, expected in ((0, 0x77), (1, 0)):
+        for message in (b"\xfd\x0b", bytes([0x0A, running]), b"\x0a"):
+            chip.write(message)
+        assert chip.read() == running
+        chip.write(b"\xfd\x00")
+        chip.write(b"\x24")
+        assert chip.read() == expected
+
+
+@pytest.mark.parametrize("message", [b"\x07\x00", b"\x0a\x02", b"\x24\x00", b"\x05\x08"])
+def test_the_3731_notes_a_bad_write_to_its_functions(message):
+    chip = simulate("is31fl3731")
+    chip.write(b"\xfd\x0b")
+    chip.write(message)
+    assert len(chip.violations) == 1
 
 
 @pytest.mark.parametrize(

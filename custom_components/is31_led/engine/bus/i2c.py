@@ -14,11 +14,14 @@ from smbus2 import I2cFunc
 from .. import clock
 from ..errors import ChipError, ErrorCause
 
-_MAX_TRIES = 3
+DEFAULT_TRIES = 3
 _RETRY_PAUSE_SECONDS = 0.002
 _STUCK_SECONDS = 0.5  # a transfer that takes this long to fail is not worth repeating
 _MAX_SMBUS_BLOCK_BYTES = 32
 _MAX_MESSAGE_BYTES = 59  # the values that fit into one report of a USB-to-I2C adapter
+_MAX_LONG_MESSAGE_BYTES = 0x100  # a value for every possible register
+# The adapters inside a Raspberry Pi, which take messages of any length, by how their names start.
+_LONG_MESSAGE_ADAPTERS = ("bcm2835", "Synopsys DesignWare")
 _REQUIRED_FUNCTIONS = I2cFunc.SMBUS_BYTE | I2cFunc.SMBUS_WRITE_BYTE_DATA
 
 _CAUSE_BY_ERRNO: dict[int | None, ErrorCause] = {
@@ -75,15 +78,17 @@ class Bus(Protocol):
 
 
 class I2cDevice:
-    """One address on a bus of this machine. See `RegisterDevice` for what the methods do."""
+    """One address on a bus of this machine. See `PagedDevice` for what the methods do."""
 
-    def __init__(self, bus: Bus, address: int) -> None:
+    def __init__(self, bus: Bus, address: int, max_tries: int = DEFAULT_TRIES) -> None:
         self.bus = bus
         self.address = address
         self.max_write_length = 1  # until `open` has asked the adapter
         self.retries = 0
+        self._max_tries = max_tries
+        self._in_sequence = False  # true during `run_together`, which does the retrying itself
         # Lowered when a long write fails and shorter writes succeed. It outlasts a reconnect.
-        self._learned_max_length = _MAX_MESSAGE_BYTES
+        self._learned_max_length = _MAX_LONG_MESSAGE_BYTES
         self._has_block_writes = False
         self._port: Port | None = None
         self._check_port: Port | None = None  # open only during `check_connection`
@@ -100,10 +105,14 @@ class I2cDevice:
         self._device_id = port.device_id()
         self._require_functions(_REQUIRED_FUNCTIONS)
         self._has_block_writes = bool(port.funcs & I2cFunc.SMBUS_WRITE_I2C_BLOCK)
-        if self._has_block_writes:
-            supported = _MAX_MESSAGE_BYTES if port.funcs & I2cFunc.I2C else _MAX_SMBUS_BLOCK_BYTES
-        else:
+        if not self._has_block_writes:
             supported = 2 if port.funcs & I2cFunc.SMBUS_WRITE_WORD_DATA else 1
+        elif not port.funcs & I2cFunc.I2C:
+            supported = _MAX_SMBUS_BLOCK_BYTES
+        elif (self.bus.adapter_name or "").startswith(_LONG_MESSAGE_ADAPTERS):
+            supported = _MAX_LONG_MESSAGE_BYTES
+        else:
+            supported = _MAX_MESSAGE_BYTES
         self.max_write_length = min(supported, self._learned_max_length)
 
     def check_connection(self) -> Iterator[float]:
@@ -146,6 +155,23 @@ class I2cDevice:
                 raise
             return False
         return True
+
+    def read_byte(self) -> int:
+        return self._transfer(self._open_port.read_byte)
+
+    def run_together[T](self, sequence: Callable[[], T]) -> T:
+        self._in_sequence = True
+        try:
+            for _ in range(self._max_tries - 1):
+                try:
+                    return sequence()
+                except ChipError as error:
+                    if error.cause not in _RETRYABLE_CAUSES:
+                        raise
+                self._pause_before_retry()
+            return sequence()
+        finally:
+            self._in_sequence = False
 
     def select_register(self, register: int) -> None:
         self._transfer(self._open_port.write_byte, register)
@@ -193,6 +219,8 @@ class I2cDevice:
         if error.cause is ErrorCause.ADAPTER_UNSUITABLE:
             # The kernel refused the transfer before it sent anything.
             return length > _MAX_SMBUS_BLOCK_BYTES
+        if self._in_sequence:
+            return False  # one failure proves nothing, and the sequence must start again
         # From an MCP2221, EIO can mean that the write was too long. From other adapters, it is a
         # missing acknowledge. A container may hide the name, so a nameless adapter may be one too.
         adapter_name = self.bus.adapter_name
@@ -232,10 +260,14 @@ class I2cDevice:
             except OSError as error:
                 tries += 1
                 cause = self._cause_of(error, clock.monotonic() - started)
-                if cause not in _RETRYABLE_CAUSES or cause is expected or tries == _MAX_TRIES:
+                is_last_try = self._in_sequence or tries == self._max_tries
+                if cause not in _RETRYABLE_CAUSES or cause is expected or is_last_try:
                     raise ChipError(cause, self.location, error.strerror or "") from error
-            self.retries += 1
-            clock.sleep(_RETRY_PAUSE_SECONDS)
+            self._pause_before_retry()
+
+    def _pause_before_retry(self) -> None:
+        self.retries += 1
+        clock.sleep(_RETRY_PAUSE_SECONDS)
 
     def _cause_of(self, error: OSError, elapsed_seconds: float) -> ErrorCause:
         if elapsed_seconds >= _STUCK_SECONDS:

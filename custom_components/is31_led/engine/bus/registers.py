@@ -3,8 +3,8 @@
 `I2cDevice` implements it for a bus of this machine, and `BridgeI2cDevice` for a bridge's bus.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol, runtime_checkable
 
 # Each transfer is a register number, and the values for that register and the following ones.
 type Transfers = Sequence[tuple[int, Sequence[int]]]
@@ -60,3 +60,18 @@ class RegisterDevice(Protocol):
 
     def diagnostics(self) -> dict[str, Any]:
         """Return what is known of the bus, without I/O."""
+
+
+@runtime_checkable
+class PagedDevice(RegisterDevice, Protocol):
+    """A device that can also serve a chip whose registers lie in pages, such as the IS31FL3731."""
+
+    def read_byte(self) -> int:
+        """Read one byte, without writing a register number first."""
+
+    def run_together[T](self, sequence: Callable[[], T]) -> T:
+        """Call a function that makes a few transfers which depend on each other.
+
+        No other transfer to this address may come between them. If one is lost, it is not
+        repeated alone: the function is called again.
+        """

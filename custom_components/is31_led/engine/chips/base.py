@@ -109,6 +109,10 @@ class Chip(ABC):
         """
         return {}
 
+    def check_for_loose_contact(self) -> bool:
+        """Return whether the chip keeps missing transfers. Call it after each whole state."""
+        return False
+
     def switch_off(self) -> None:
         """Leave the chip dark, and drawing as little current as possible."""
         self.show([0] * self.outputs)

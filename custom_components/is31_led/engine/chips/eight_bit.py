@@ -16,14 +16,14 @@ from typing import override
 
 from .. import clock
 from ..errors import ErrorCause
-from .i2c_chip import SHUTDOWN_REGISTER, I2cChip
+from .latching_chip import SHUTDOWN_REGISTER, LatchingChip
 from .models import EightBitModel
 
 _EEPROM_ADDRESSES = range(0x50, 0x58)  # these include the IS31FL3218's only address, 0x54
 _EEPROM_WRITE_SECONDS = 0.01  # an EEPROM ignores its address while it is storing data
 
 
-class EightBitChip(I2cChip[EightBitModel]):
+class EightBitChip(LatchingChip[EightBitModel]):
     """The driver of the IS31FL3218, the SN3218, the IS31FL3206 and their relatives."""
 
     @override

@@ -1,19 +1,15 @@
 """The base class of the I2C chip drivers.
 
-These chips have three kinds of register:
-- The PWM registers hold a level for each output. New values do not show at once.
-- A write to the update register latches the PWM registers, so all outputs change together.
-- All other registers (shutdown, currents, frequency and so on) are called controls here.
-
-The driver keeps a copy of what the chip holds, and writes only what differs. Most frames change
-no control, so they cost only the changed PWM registers and the update register.
+Each of these chips has a PWM register for each output. Its other registers (shutdown, currents,
+frequency and so on) are called controls here. The driver keeps a copy of what the chip holds, and
+writes only what differs.
 
 A user may also connect the chip's SDB pin (hardware shutdown, active low) to a GPIO line. The
 driver then holds that line high.
 """
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, override
 
 from ..bus.gpio import Line
@@ -22,9 +18,6 @@ from ..errors import ChipError, ErrorCause
 from .base import Chip, Steps
 from .models import I2cModel
 from .settings import ChipSettings
-from .transfers import plan_frame, plan_transfers
-
-SHUTDOWN_REGISTER = 0x00  # bit 0 is SSD (software shutdown): 0 is shut down, 1 is running
 
 # The PWM registers before a frame (None if unknown), the PWM registers after it, and the
 # transfers that make the change. A plain tuple, because one is built for every frame.
@@ -47,15 +40,12 @@ class I2cChip[ModelT: I2cModel](Chip):
         self._overridden_checks = overridden_checks
         self._sdb_line: Line | None = None
 
-        # The controls as last requested, and as the chip is known to hold them, by register.
-        self._wanted_controls: dict[int, int] = {}
+        # The controls as the chip is known to hold them, by register.
         self._known_controls: dict[int, int] = {}
         # The value of `awake` for which the controls were last written. None if they are stale.
         self._set_up_for_awake: bool | None = None
-        # The controls that a bridge writes as part of its frames. A refresh leaves them alone.
-        self._controls_in_frames: Collection[int] = ()
 
-        self._latched_pwm: bytes | None = None  # None if unknown
+        self._known_pwm: bytes | None = None  # None if unknown
         self._prepared_plans: dict[Sequence[int], _FramePlan] = {}  # by frame
 
     # What differs from chip to chip
@@ -65,15 +55,15 @@ class I2cChip[ModelT: I2cModel](Chip):
         """Raise unless the device at the address behaves like this chip."""
 
     @abstractmethod
-    def _controls_for(self, frame: Sequence[int], awake: bool) -> dict[int, int]:
-        """Return the value of every control, in ascending order of registers."""
+    def _plan_transfers(self, old_pwm: bytes | None, new_pwm: bytes, *, moving: bool) -> Transfers:
+        """Return the transfers that show new PWM values. `old_pwm` is None if it is unknown.
 
-    def _controls_before_latch(self, controls: dict[int, int]) -> dict[int, int]:
-        """Return intermediate controls that are safe with both the old frame and the new one."""
-        return controls
+        `moving` means that a fade or an effect is running.
+        """
 
-    def _wait_for_latch(self) -> None:
-        """Wait until a write to the update register has taken effect."""
+    @abstractmethod
+    def _refresh_controls(self) -> Steps:
+        """Send the controls again, a few in each step."""
 
     def _pwm_bytes(self, frame: Sequence[int]) -> bytes:
         """Return the contents of the PWM registers for a frame."""
@@ -101,16 +91,8 @@ class I2cChip[ModelT: I2cModel](Chip):
         self._hold_sdb_high()
         yield 0
         yield from self._device.check_connection()
-        # Send the controls again, one transfer in each step, by forgetting a few at a time.
-        for first, values in plan_transfers(
-            {}, self._wanted_controls, self._device.max_write_length
-        ):
-            for register in range(first, first + len(values)):
-                if register not in self._controls_in_frames:
-                    self._known_controls.pop(register, None)
-            self._write_controls(self._wanted_controls)
-            yield 0
-        self._latched_pwm = None  # so the next frame is sent in full
+        yield from self._refresh_controls()
+        self._known_pwm = None  # so the next frame is sent in full
 
     @override
     def disconnect(self) -> None:
@@ -146,31 +128,13 @@ class I2cChip[ModelT: I2cModel](Chip):
     def forget(self) -> None:
         self._known_controls.clear()
         self._prepared_plans.clear()
-        self._latched_pwm = None
+        self._known_pwm = None
         self._set_up_for_awake = None
-
-    @override
-    def show(self, frame: Sequence[int], *, awake: bool = True, confirm: bool = False) -> None:
-        retries_before = self._device.retries
-        # An output in DC mode is switched by a control, so any frame may change the controls.
-        if awake is self._set_up_for_awake and not self.settings.dc_outputs:
-            self._write_frame(frame, confirm)
-        else:
-            controls = self._controls_for(frame, awake)
-            controls_changed = self._write_controls(self._controls_before_latch(controls))
-            # Some controls take effect only with a write to the update register.
-            self._write_frame(frame, controls_changed or confirm)
-            if controls != self._wanted_controls:  # so far, only the intermediate ones are written
-                self._wait_for_latch()
-                self._write_controls(controls)
-            self._set_up_for_awake = awake
-        if self._device.retries != retries_before:
-            self.forget()  # a chip that missed a transfer may have lost power, and its registers
 
     @override
     def prepare(self, frames: Sequence[Sequence[int]]) -> None:
         self._prepared_plans = {}
-        pwm = self._latched_pwm
+        pwm = self._known_pwm
         for frame in frames:
             frame_plan = self._plan_frame(pwm, frame, moving=True)
             self._prepared_plans[frame] = frame_plan
@@ -179,16 +143,12 @@ class I2cChip[ModelT: I2cModel](Chip):
     def _plan_frame(
         self, old_pwm: bytes | None, frame: Sequence[int], *, moving: bool
     ) -> _FramePlan:
-        model = self._model
         new_pwm = self._pwm_bytes(frame)
-        transfers = plan_frame(
-            old_pwm, new_pwm, model.pwm, model.update, self._device.max_write_length, moving=moving
-        )
-        return old_pwm, new_pwm, transfers
+        return old_pwm, new_pwm, self._plan_transfers(old_pwm, new_pwm, moving=moving)
 
     def _write_frame(self, frame: Sequence[int], even_if_unchanged: bool) -> None:
-        """Write the changed PWM registers, and then the update register."""
-        old_pwm = self._latched_pwm
+        """Write the changed PWM registers, and then the update register if there is one."""
+        old_pwm = self._known_pwm
         frame_plan = self._prepared_plans.get(tuple(frame))
         # A prepared plan is valid only if it starts from what the chip holds now.
         if not (frame_plan and frame_plan[0] == old_pwm):
@@ -197,16 +157,7 @@ class I2cChip[ModelT: I2cModel](Chip):
         if new_pwm != old_pwm or even_if_unchanged:
             for register, values in transfers:
                 self._device.write(register, values)
-            self._latched_pwm = new_pwm
-
-    def _write_controls(self, controls: Mapping[int, int]) -> bool:
-        """Write the controls that differ from the chip's. Return whether any did."""
-        self._wanted_controls = dict(controls)
-        transfers = plan_transfers(self._known_controls, controls, self._device.max_write_length)
-        for register, values in transfers:
-            self._device.write(register, values)
-        self._known_controls.update(controls)
-        return bool(transfers)
+            self._known_pwm = new_pwm
 
     @override
     def switch_off(self) -> None:
@@ -221,30 +172,25 @@ class I2cChip[ModelT: I2cModel](Chip):
         """Return whether the controls are up to date, so that a bridge can play frames."""
         return awake is self._set_up_for_awake
 
+    @abstractmethod
     def full_frame_transfers(self, frame: Sequence[int], before: Sequence[int]) -> Transfers:
         """Return transfers that write a frame in full. `before` is the preceding frame.
 
         A bridge skips frames when it is late, so a queued frame cannot consist of changes only.
         """
-        model = self._model
-        pwm = self._pwm_bytes(frame)
-        update_follows_pwm = model.update == model.pwm + len(pwm)
-        if update_follows_pwm:
-            return ((model.pwm, pwm + b"\0"),)
-        return (model.pwm, pwm), (model.update, b"\0")
 
     def record_played_frame(self, frame: Sequence[int]) -> None:
         """Record that a bridge has written a frame to the chip."""
-        self._latched_pwm = self._pwm_bytes(frame)
+        self._known_pwm = self._pwm_bytes(frame)
 
     @property
     def knows_frame(self) -> bool:
         """Return whether a frame has been written since the last `refresh` or `forget`."""
-        return self._latched_pwm is not None
+        return self._known_pwm is not None
 
     @override
     def diagnostics(self) -> dict[str, Any]:
-        pwm_registers = dict(enumerate(self._latched_pwm or b"", self._model.pwm))
+        pwm_registers = dict(enumerate(self._known_pwm or b"", self._model.pwm))
         registers = sorted((self._known_controls | pwm_registers).items())
         return {
             "wire": self._device.diagnostics(),

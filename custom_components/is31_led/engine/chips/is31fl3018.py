@@ -31,7 +31,7 @@ from .. import clock
 from ..bus.registers import Transfers
 from ..errors import ErrorCause
 from .base import FaultCheck, FaultStatus
-from .i2c_chip import SHUTDOWN_REGISTER, I2cChip
+from .latching_chip import SHUTDOWN_REGISTER, LatchingChip
 from .models import Is31fl3018Model, build_current_model
 from .settings import PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, ChipSettings, PwmMode
 
@@ -63,7 +63,7 @@ _MAX_OSCILLATOR_HZ = 32e6  # each step of PFS halves it
 _OSCILLATOR_TOLERANCE = 0.07  # a nominal 32 kHz may be as low as 30 kHz
 
 
-class Is31fl3018(I2cChip[Is31fl3018Model]):
+class Is31fl3018(LatchingChip[Is31fl3018Model]):
     """The driver of the IS31FL3018, the only supported chip whose registers can be read."""
 
     _mode: PwmMode

@@ -73,7 +73,6 @@ class I2cModel(ChipModel, ABC):
 
     addresses: Sequence[int]  # with the AD (address) pin wired to GND, SCL, SDA and VCC
     pwm: int  # the PWM register of output 1; those of the other outputs follow it
-    update: int  # the register that latches the PWM registers when it is written
     resistor: Resistor | None = None  # None if the formula is unknown
 
     @property
@@ -100,7 +99,32 @@ class I2cModel(ChipModel, ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class EightBitModel(I2cModel):
+class MatrixModel(I2cModel):
+    """A chip that scans a matrix of LEDs. Each position in the matrix counts as one output.
+
+    Positions without an LED must be marked as unused, or they disturb the others. So such a chip
+    can only be added as part of a known board.
+    """
+
+    @property
+    @override
+    def current_controls(self) -> Mapping[str, Sequence[int]]:
+        return {}
+
+    @override
+    def current_share(self, percent: int) -> float:
+        return 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class LatchingModel(I2cModel, ABC):
+    """An I2C chip whose PWM values take effect together."""
+
+    update: int  # the register that latches the PWM registers when it is written
+
+
+@dataclass(frozen=True, kw_only=True)
+class EightBitModel(LatchingModel):
     """A write-only chip with 8-bit PWM.
 
     All chips of this family have the same kinds of register, at different register numbers.
@@ -134,7 +158,7 @@ class EightBitModel(I2cModel):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Is31fl3018Model(I2cModel):
+class Is31fl3018Model(LatchingModel):
     """The IS31FL3018, which has up to 16-bit PWM and can detect open and shorted LEDs."""
 
     # Percent. Fault detection needs a GCC (global current control) value of at least 0x0F.
@@ -245,6 +269,13 @@ MODELS: dict[str, ChipModel] = {
             update=0x25,
             detects_faults=True,
             resistor=Resistor(85.05 * 0.97, 3000),
+        ),
+        MatrixModel(
+            name="IS31FL3731",
+            outputs=144,
+            addresses=range(0x74, 0x78),
+            pwm=0x24,
+            resistor=Resistor(64.7, 18000),  # gives an LED's mean current over the whole scan
         ),
         PulseModel(name="IS31BL3228A", outputs=4),
         PulseModel(name="IS31BL3228B", outputs=6),

@@ -2,10 +2,12 @@
 
 A transfer writes consecutive registers, and costs two bytes besides their values. Two changes
 that lie close together are therefore cheaper as one transfer, even though that rewrites the
-unchanged registers between them. `I2cChip` uses these functions.
+unchanged registers between them. The I2C drivers use these functions.
 """
 
 from collections.abc import Mapping
+from functools import cache
+import re
 
 from ..bus.registers import Transfers
 
@@ -13,6 +15,7 @@ _OVERHEAD_BYTES = 2  # a transfer starts with the chip's address and a register 
 # A run of unchanged registers (as zeros) that costs more to rewrite than a new transfer does.
 _GAP_WORTH_SKIPPING = bytes(_OVERHEAD_BYTES + 1)
 _WORD_BYTES = 2  # the longest write of an adapter that has no block writes
+_FEW_CHANGES = 6  # two RGB lights
 
 
 def plan_transfers(
@@ -85,3 +88,31 @@ def plan_frame(
     }
     wanted = dict(enumerate(new_pwm, pwm_register)) | {update_register: 0}
     return plan_transfers(known, wanted, max_length)
+
+
+def plan_matrix_frame(
+    old_pwm: bytes | None, new_pwm: bytes, pwm_register: int, max_length: int
+) -> Transfers:
+    """Return the transfers for the changed PWM registers of a chip without an update register.
+
+    The three colours of a light lie far apart in a matrix. A few changes are therefore sent as
+    short transfers, which saves bytes. More changes are sent in as few transfers as possible,
+    which saves system calls, and lets the colours of a light change closer together in time.
+    """
+    size = len(new_pwm)
+    # `changes` has a zero byte for each unchanged register.
+    changes = b"\1" * size
+    if old_pwm:
+        changes = (int.from_bytes(old_pwm) ^ int.from_bytes(new_pwm)).to_bytes(size)
+    if size - changes.count(0) <= _FEW_CHANGES:
+        max_length = min(max_length, _OVERHEAD_BYTES + 2)  # two changes and a gap worth rewriting
+    return [
+        (pwm_register + run.start(), new_pwm[run.start() : run.end()])
+        for run in _run_pattern(max_length).finditer(changes)
+    ]
+
+
+@cache
+def _run_pattern(max_length: int) -> re.Pattern[bytes]:
+    """Return a pattern for as many bytes as fit, of which the first and the last are not zero."""
+    return re.compile(rb"(?=[^\0]).{1,%d}(?<=[^\0])" % max_length, re.DOTALL)

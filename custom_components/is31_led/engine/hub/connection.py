@@ -15,17 +15,18 @@ from typing import Any
 from .. import simulator
 from ..bus import adapters
 from ..bus.gpio import GpioPulses, Pin
-from ..bus.i2c import I2cDevice
+from ..bus.i2c import DEFAULT_TRIES, I2cDevice
 from ..bus.linux_i2c import LinuxBus
-from ..bus.registers import RegisterDevice
+from ..bus.registers import PagedDevice, RegisterDevice
 from ..bus.uart import UartPulses
 from ..chips.base import Chip
 from ..chips.eight_bit import EightBitChip
 from ..chips.i2c_chip import I2cChip
 from ..chips.is31bl3228 import Is31bl3228, PulseOutput
 from ..chips.is31fl3018 import Is31fl3018
-from ..chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model
-from ..errors import ChipError
+from ..chips.is31fl3731 import Is31fl3731
+from ..chips.models import MODELS, EightBitModel, I2cModel, Is31fl3018Model, MatrixModel
+from ..errors import ChipError, ErrorCause
 
 type CheckPath = Callable[[str], None]  # raises ChipError for a path that must not be opened
 
@@ -34,6 +35,8 @@ SIMULATED = "simulated"  # may be followed by a bus number, as in "simulated-2"
 BRIDGE_PREFIX = "esphome://"  # followed by the ESPHome device's name
 
 _TYPED_SIMULATED = re.compile(rf"{SIMULATED}[-_ ]*(\d{{0,6}})", re.IGNORECASE)
+# A matrix chip may be on the LED SHIM, which is only pushed onto its pins and misses transfers.
+_MATRIX_TRIES = 6
 
 
 class Interface(StrEnum):
@@ -121,6 +124,10 @@ def build_i2c_chip(connection: Connection, device: RegisterDevice) -> I2cChip[An
     """Return the driver for a chip on any I2C device, such as one on a bridge."""
     if isinstance(model := MODELS[connection.chip], Is31fl3018Model):
         return Is31fl3018(model, device, connection.overridden_checks)
+    if isinstance(model, MatrixModel):
+        if not isinstance(device, PagedDevice):
+            raise ChipError(ErrorCause.BRIDGE_INCOMPATIBLE, connection.path)
+        return Is31fl3731(model, device, connection.overridden_checks)
     assert isinstance(model, EightBitModel)
     return EightBitChip(model, device, connection.overridden_checks)
 
@@ -129,9 +136,13 @@ def _build_i2c_device(
     connection: Connection, simulated: simulator.SimulatedChip | None, check_path: CheckPath
 ) -> I2cDevice:
     assert connection.address is not None
-    if isinstance(simulated, simulator.RegisterChip):
-        return I2cDevice(simulator.SimulatedBus(connection.path, simulated), connection.address)
-    return I2cDevice(LinuxBus(connection.path, connection.adapter, check_path), connection.address)
+    bus = (
+        simulator.SimulatedBus(connection.path, simulated)
+        if isinstance(simulated, simulator.RegisterChip)
+        else LinuxBus(connection.path, connection.adapter, check_path)
+    )
+    is_matrix = isinstance(MODELS[connection.chip], MatrixModel)
+    return I2cDevice(bus, connection.address, _MATRIX_TRIES if is_matrix else DEFAULT_TRIES)
 
 
 def _build_pulse_output(

@@ -12,7 +12,7 @@ from dataclasses import replace
 from itertools import chain, pairwise
 from typing import Any
 
-from ..chips.models import MODELS, ChipModel, EightBitModel, I2cModel, Is31fl3018Model
+from ..chips.models import MODELS, ChipModel, EightBitModel, I2cModel, Is31fl3018Model, MatrixModel
 from ..chips.settings import FULL_CURRENT, PWM_MODES, SPREAD_CYCLES, SPREAD_RANGES, ChipSettings
 from ..hub import requests
 from ..hub.connection import Connection, Interface
@@ -38,12 +38,7 @@ def validate_request(request: object, running_model: ChipModel | None) -> None:
         _validate_connection(connection)
     match request:
         case requests.SetUp():
-            model = MODELS[request.connection.chip]
-            require(running_model in (None, model), "change of chip")
-            _validate_settings(model, request.settings)
-            for fixture in request.fixtures.values():
-                _validate_fixture(model, fixture)
-            validate_timelines(request.timelines)
+            _validate_set_up(request, running_model)
         case requests.SwitchOff() if connection:
             _validate_settings(MODELS[connection.chip], request.settings)
         case requests.SendCommands():
@@ -57,6 +52,17 @@ def validate_request(request: object, running_model: ChipModel | None) -> None:
             within([request.output], 1, running_model.outputs, "output")
         case requests.CheckGpioLine():
             _validate_gpio_line(request.pin.chip, request.pin.line)
+
+
+def _validate_set_up(request: requests.SetUp, running_model: ChipModel | None) -> None:
+    model = MODELS[request.connection.chip]
+    require(running_model in (None, model), "change of chip")
+    _validate_settings(model, request.settings)
+    if isinstance(model, MatrixModel):  # positions without an LED must be marked as unused
+        require(request.settings.unused_outputs, "board")
+    for fixture in request.fixtures.values():
+        _validate_fixture(model, fixture)
+    validate_timelines(request.timelines)
 
 
 def _validate_gpio_line(path: str, line: int | None) -> None:
