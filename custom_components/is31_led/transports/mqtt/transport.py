@@ -128,6 +128,7 @@ class NodeTransport:
         try:
             async with asyncio.timeout(REQUEST_TIMEOUT):
                 await self._async_require_online()
+                self.require_revision(revisions.required_revision_for_chip(request))
                 taken = self._ownership.taken or self.old_node.is_taken(self._last_pong)
                 if taken and not isinstance(request, _ALLOWED_WITHOUT_OWNERSHIP):
                     return messages.Report(self._run, serial=0, taken=True)
