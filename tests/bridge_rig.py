@@ -74,7 +74,8 @@ class Device:
     """A fake ESPHome device, which also acts as the ESPHome integration's API client.
 
     A test causes trouble through its attributes: `pace` is the speed of the device's clock,
-    `reachable` and `delays` describe the network, and `tamper` changes messages on their way.
+    `reachable`, `delays` and `latency` describe the network, and `tamper` changes messages on their
+    way. The clock is shared, so the round trips of two chips add up here, as they do nowhere else.
     """
 
     def __init__(self, clock, bus):
@@ -82,6 +83,7 @@ class Device:
         self.pace = 1
         self.reachable = True
         self.delays = []  # seconds by which the next messages are held up
+        self.latency = lambda: (0, 0)  # seconds for the way there and for the way back
         self.tamper = lambda message: message
         self._clock, self._bus = clock, bus
         self.boot()
@@ -106,14 +108,20 @@ class Device:
 
     async def execute_service(self, action, data, *, return_response, timeout):  # noqa: ASYNC109
         assert return_response is not None, "without it, the library waits for no answer"
+        sent_at, (there, back) = self._clock.now, self.latency()
+        await asyncio.sleep(0)  # for the messages that are sent together with this one
         if not self.reachable:
-            self._clock.now += timeout
+            self._clock.now = max(self._clock.now, sent_at + timeout)
             raise TimeoutError
-        self._clock.now += self.delays.pop(0) if self.delays else 0
+        there += self.delays.pop(0) if self.delays else 0
+        self._clock.now = max(self._clock.now, sent_at + there)
         self.catch_up()
         answer = self._player.handle(self._time, message := self.tamper(data["message"]))
         self.log.append((self._time, message, answer))
         self._due = self._clock.now
+        await asyncio.sleep(0)
+        self._clock.now = max(self._clock.now, sent_at + there + back)
+        self.catch_up()
         return SimpleNamespace(error_message=answer)
 
 

@@ -1,13 +1,15 @@
 """Compares an IS31FL3018 behind real bridge firmware ("Far") with one on the host ("Near").
 
-Both buses run at 400 kHz.
+Both buses run at 400 kHz. A second part has two chips behind a slow network.
 """
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
 from itertools import pairwise
 from multiprocessing.managers import BaseManager
 from pathlib import Path
+import random
 from tempfile import mkdtemp
 import time
 from typing import Any
@@ -15,13 +17,32 @@ from unittest.mock import patch
 
 from custom_components.is31_led.engine.bus.bridge import Bridge
 
-from ..firmware import BUS, ESPHOME_FORM, HERTZ, Board, Firmware, allow_multicast, network_down
+from ..firmware import (
+    BUS,
+    ESPHOME_FORM,
+    HERTZ,
+    PORT,
+    Board,
+    Firmware,
+    allow_multicast,
+    network_down,
+)
+from ..relay import Relay
 from .delays import added_delay
 from .fades import FADE_SECONDS, compute, longest_gap
 from .harness import Figure, Harness, Probe, cpu_share
 
 _ADDRESS = 0x34
 _STALL_SECONDS = 2
+_SLOW_ADDRESSES = (0x34, 0x35)
+_SLOW_SECONDS = 8  # for which each slow network is measured
+# For each network, the delay on the way to the bridge and on the way back, in seconds.
+_SLOW_NETWORKS = {
+    "0.5 s": (lambda: 0.25, lambda: 0.25),
+    "0.5 s, all one way": (lambda: 0.5, lambda: 0),
+    "1 s": (lambda: 0.5, lambda: 0.5),
+    "10 to 800 ms": (lambda: random.uniform(0.005, 0.4),) * 2,
+}
 
 
 class _BoardProcess(BaseManager):
@@ -31,16 +52,30 @@ class _BoardProcess(BaseManager):
 _BoardProcess.register("Board", Board)
 
 
-async def measure(harness: Harness) -> AsyncIterator[Figure]:
-    """Yield what a bridge adds to commands and fades, and what a stall takes from them."""
+@asynccontextmanager
+async def _running_bridge(
+    harness: Harness, addresses: Sequence[int], port: int
+) -> AsyncIterator[Any]:
+    """Run the firmware with an IS31FL3018 at each address, and connect to it. Yield the board."""
     folder, board_process = Path(mkdtemp()), _BoardProcess()
     await asyncio.to_thread(allow_multicast)
     await asyncio.to_thread(board_process.start)
-    board = await asyncio.to_thread(board_process.Board, folder, {_ADDRESS: "is31fl3018"})
+    board = await asyncio.to_thread(
+        board_process.Board, folder, dict.fromkeys(addresses, "is31fl3018")
+    )
     firmware = await asyncio.to_thread(Firmware, folder)
     try:
-        await harness.flow("esphome", ESPHOME_FORM)
+        await harness.flow("esphome", ESPHOME_FORM | {"port": port})
         await asyncio.sleep(FADE_SECONDS)  # for the connection, and the work after a start
+        yield board
+    finally:
+        firmware.kill()
+        board_process.shutdown()
+
+
+async def measure(harness: Harness) -> AsyncIterator[Figure]:
+    """Yield what a bridge adds to commands and fades, and what a stall takes from them."""
+    async with _running_bridge(harness, [_ADDRESS], PORT) as board:
         harness.buses[0].hertz = HERTZ
         entry, probe = await harness.add("is31fl3018", "Near", 0, _ADDRESS)
         await harness.flow("is31_led", {"chip": "is31fl3018", "name": "Far"}, {"bus": BUS})
@@ -53,9 +88,33 @@ async def measure(harness: Harness) -> AsyncIterator[Figure]:
         ):
             async for figure in part:
                 yield figure
-    finally:
-        firmware.kill()
-        board_process.shutdown()
+
+
+async def measure_slow_link(harness: Harness) -> AsyncIterator[Figure]:
+    """Yield what is left of the frame rate and of a command's speed on a slow network."""
+    relay = await asyncio.to_thread(Relay, PORT)
+    async with _running_bridge(harness, _SLOW_ADDRESSES, relay.port) as board:
+        for address in _SLOW_ADDRESSES:
+            chip = {"chip": "is31fl3018", "name": f"Far {address}"}
+            await harness.flow("is31_led", chip, {"bus": BUS, "address": f"{address:#04x}"})
+        lights = _lights(harness, "far")
+        for network, delays in _SLOW_NETWORKS.items():
+            relay.delay_there, relay.delay_back = delays
+            called_at = time.monotonic()
+            await harness.call("light.turn_on", entity_id=lights, brightness=255, effect="breathe")
+            start = time.monotonic()
+            await asyncio.sleep(_SLOW_SECONDS)
+            seconds = time.monotonic() - start
+            times_by_chip = [
+                [at for at, _ in await asyncio.to_thread(board.frames, address, start)]
+                for address in _SLOW_ADDRESSES
+            ]
+            rate = min(map(len, times_by_chip)) / seconds
+            yield f"Two chips, round trip of {network}", rate, "frames/s"
+            yield f"  longest gap ({network})", max(map(longest_gap, times_by_chip)), "ms"
+            yield f"  the action takes ({network})", 1e3 * (start - called_at), "ms"
+            await harness.call("light.turn_on", entity_id=lights, effect="off")
+        relay.set_delays(0, 0)
 
 
 async def _commands(harness: Harness) -> AsyncIterator[Figure]:
@@ -70,10 +129,10 @@ def _lights(harness: Harness, name: str) -> list[str]:
 async def _fades(harness: Harness) -> AsyncIterator[Figure]:
     shares, messages, exchange = {"near": 0.0, "far": 0.0}, 0, Bridge.exchange
 
-    def counted(bridge: Bridge, message: bytes) -> tuple[int, int]:
+    def counted(bridge: Bridge, bus: str, sent: Sequence[bytes]) -> Sequence[Any]:
         nonlocal messages
-        messages += name == "far"
-        return exchange(bridge, message)
+        messages += len(sent) if name == "far" else 0
+        return exchange(bridge, bus, sent)
 
     with patch.object(Bridge, "exchange", counted):
         for name in [*shares] * 2:  # in turns, as the machine's speed drifts

@@ -230,10 +230,9 @@ async def test_a_device_that_falls_silent(rig):
 
 async def test_a_device_that_is_always_too_slow(rig):
     await rig.add()
-    rig.device.delays = [0.6] * 7
+    rig.device.latency = lambda: (4.5, 0)
     with pytest.raises(HomeAssistantError, match="did not answer in time"):
         await rig.on(OUT1, transition=5)
-    rig.device.delays = [4.5] * 4
     await rig.wait(6)
     assert rig.state(OUT1) == "unavailable"
 

@@ -1,71 +1,51 @@
-"""Reaches chips through a bridge: an ESPHome device that passes I2C transfers on to its bus.
+"""Reaches chips through a bridge: an ESPHome device that passes I2C transfers on to its buses.
 
 A bridge carries out a transfer at once, or queues frames and plays each one when it is due. Times
 in messages are on the bridge's own clock, which counts milliseconds and wraps at 32 bits. Messages
 carry a deadline, so that the bridge does not carry out a request that we have given up on.
 
-esphome/components/is31_bridge/player.h describes the format of the messages.
+A round trip over Wi-Fi can take a second. So each chip waits for its answers on a thread of its
+own, and frames that need several messages are sent without waiting in between.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from enum import IntEnum
-import re
-from struct import Struct
+from threading import Lock
 from typing import Any
 
 from .. import clock
 from ..errors import ChipError, ErrorCause
+from .bridge_messages import (
+    MAX_BODY_BYTES,
+    NO_REST_FRAME,
+    Answer,
+    Kind,
+    Outcome,
+    pack_frame,
+    pack_request,
+)
 from .registers import Transfers
 
 type TimedFrame = tuple[float, Transfers]  # when a frame is due on our clock, and its transfers
+# Delivers messages to a bus in their order, and returns the answers or raises `ChipError`.
+type Send = Callable[[str, Sequence[bytes]], Sequence[Answer]]
 
 BRIDGE_TIMEOUT = 4  # seconds to wait for an answer
-MAX_BATCH_FRAMES = 64  # frames in one message, besides the rest frame
 
-_PROTOCOL_VERSION = 1
-_MESSAGE_HEADER = Struct(">BBBI")  # version, kind, I2C address, deadline
-_FRAME_HEADER = Struct(">IB")  # due time, size
-_NO_REST_FRAME = _FRAME_HEADER.pack(0, 0)
-_ANSWER = Struct(">BBIH")  # version, outcome, the bridge's time, value
-_ANSWER_PATTERN = re.compile(rf"{_PROTOCOL_VERSION:02x}0[0-9][0-9a-f]{{12}}")
 # The first byte of a TRANSFER message: how many bytes to read after the write.
 _READ_NOTHING = 0
 _READ_ONE_BYTE = 1
 
 _CLOCK_WRAP_MS = 1 << 32
+_REMEMBERED_ROUND_TRIPS = 16
 _RESERVE_DIVISOR = 16  # 1/16 of the bridge's queue is kept free for each other chip
 _MARGIN_FRAMES = 2  # frames that may still be queued because the bridge plays them a little late
 
-
-class _Kind(IntEnum):
-    """The kinds of message."""
-
-    HELLO = 0  # asks for the capacity of the queue
-    TRANSFER = 1  # one I2C transfer, at once
-    REPLACE = 2  # frames that replace those queued for the address
-    APPEND = 3  # frames that follow those queued for the address
-
-
-class _Outcome(IntEnum):
-    """The results that a bridge reports. All after RETRIED are failures."""
-
-    DONE = 0
-    RETRIED = 1  # done, but not at the first try
-    NO_ANSWER = 2
-    BUS_STUCK = 3
-    BUS_ERROR = 4
-    OTHER_VERSION = 5
-    MALFORMED = 6
-    FORBIDDEN = 7  # the bridge's configuration does not allow the address
-    UNTIMELY = 8  # the deadline has passed, or a time is too far ahead
-    FULL = 9
-
-
 _CAUSE_BY_OUTCOME = {
-    _Outcome.NO_ANSWER: ErrorCause.NO_ANSWER,
-    _Outcome.BUS_STUCK: ErrorCause.BUS_STUCK,
-    _Outcome.BUS_ERROR: ErrorCause.BUS_ERROR,
-    _Outcome.FORBIDDEN: ErrorCause.BRIDGE_FORBIDDEN,
+    Outcome.NO_ANSWER: ErrorCause.NO_ANSWER,
+    Outcome.BUS_STUCK: ErrorCause.BUS_STUCK,
+    Outcome.BUS_ERROR: ErrorCause.BUS_ERROR,
+    Outcome.FORBIDDEN: ErrorCause.BRIDGE_FORBIDDEN,
 }
 
 
@@ -74,14 +54,27 @@ class Bridge:
 
     on_pc_smbus = False
 
-    def __init__(self, path: str, send: Callable[[str], str]) -> None:
-        """`send` delivers a message and returns the bridge's answer, or raises `ChipError`."""
-        self.path = path
+    def __init__(self, send: Send) -> None:
         self.capacity = 0  # the frames that the bridge can queue, for all chips together
         self.queued_frames: dict[BridgeI2cDevice, int] = {}  # has an entry for each open device
-        self.round_trip = 0.0  # seconds that the last message and its answer took
+        # A chip holds this from asking for its room until it has recorded how much it takes.
+        self.room_lock = Lock()
         self._send = send
+        self._timing_lock = Lock()
+        self._round_trips = deque([0.0], maxlen=_REMEMBERED_ROUND_TRIPS)  # seconds
         self._clock_offset_ms = 0.0  # by which the bridge's clock is ahead of ours
+        self._knows_clock = False
+
+    @property
+    def round_trip(self) -> float:
+        """Return the seconds that the last message and its answer took."""
+        return self._round_trips[-1]
+
+    @property
+    def slowest_round_trip(self) -> float:
+        """Return the longest of the recent round trips, which is the one to plan for."""
+        with self._timing_lock:
+            return max(self._round_trips)
 
     def close_devices(self) -> None:
         """Close all I2C devices, because the bridge may have rebooted.
@@ -89,31 +82,39 @@ class Bridge:
         Each chip must then connect, and pass its safety check, before its next write.
         """
         self.queued_frames = {}
+        self._knows_clock = False
 
     def time(self, seconds: float) -> int:
         """Convert a time on our monotonic clock to milliseconds on the bridge's clock."""
         return int(seconds * 1000 + self._clock_offset_ms) % _CLOCK_WRAP_MS
 
-    def exchange(self, message: bytes) -> tuple[_Outcome, int]:
-        """Send a message, and return the outcome and the value in the bridge's answer."""
+    def exchange(self, bus: str, messages: Sequence[bytes]) -> Sequence[Answer]:
+        """Send messages, all within one round trip, and return their answers."""
         sent_at = clock.monotonic()
-        answer = self._send(message.hex())
-        received_at = clock.monotonic()
-        if not _ANSWER_PATTERN.fullmatch(answer):
-            raise ChipError(ErrorCause.BRIDGE_INCOMPATIBLE, self.path)
-        _, outcome, bridge_ms, value = _ANSWER.unpack(bytes.fromhex(answer))
-        self.round_trip = received_at - sent_at
+        answers = self._send(bus, messages)
+        round_trip = clock.monotonic() - sent_at
+        with self._timing_lock:
+            self._round_trips.append(round_trip)
+            self._follow_clock(answers[0].time_ms, sent_at * 1000, round_trip * 1000)
+        return answers
 
-        # The bridge read its clock between `sent_at` and `received_at`. If the clock offset is
-        # right, that reading is from 0 to one round trip after the sending, less up to 1 ms of
-        # rounding. Correct the offset by the least amount that makes this true. That follows a
-        # drift, and a slow answer does not disturb it.
+    def _follow_clock(self, bridge_ms: int, sent_at_ms: float, round_trip_ms: float) -> None:
+        """Correct the clock offset with the time in an answer.
+
+        If the offset is right, the bridge read its clock from 0 to one round trip after the
+        sending, less up to 1 ms of rounding. The first answer is taken to lie in the middle. Later
+        ones correct the offset by the least amount that puts them in that range. That follows a
+        drift, and a slow answer does not disturb it.
+        """
         half_wrap = _CLOCK_WRAP_MS / 2
-        after_sending_ms = bridge_ms - sent_at * 1000 - self._clock_offset_ms
+        after_sending_ms = bridge_ms - sent_at_ms - self._clock_offset_ms
         after_sending_ms = (after_sending_ms + half_wrap) % _CLOCK_WRAP_MS - half_wrap
-        too_late_ms = max(0, after_sending_ms - self.round_trip * 1000)
-        self._clock_offset_ms += min(too_late_ms, after_sending_ms + 1)
-        return _Outcome(outcome), value
+        if self._knows_clock:
+            too_late_ms = max(0, after_sending_ms - round_trip_ms)
+            self._clock_offset_ms += min(too_late_ms, after_sending_ms + 1)
+        else:
+            self._clock_offset_ms += after_sending_ms - (round_trip_ms - 1) / 2
+            self._knows_clock = True
 
 
 class BridgeI2cDevice:
@@ -124,10 +125,12 @@ class BridgeI2cDevice:
 
     max_write_length = 52  # the bridge takes 53 bytes, and one is the register number
 
-    def __init__(self, bus: Bridge, address: int) -> None:
-        self.bus = bus
+    def __init__(self, bridge: Bridge, path: str, address: int) -> None:
+        """`path` names one of the bridge's buses, such as "esphome://stairs"."""
+        self.bus = bridge
+        self.path = path
         self.address = address
-        self.location = f"{bus.path} ({address:#04x})"
+        self.location = f"{path} ({address:#04x})"
         self.retries = 0
 
     def open(self) -> None:
@@ -135,7 +138,7 @@ class BridgeI2cDevice:
         # If the bridge drops out during the exchange, it gets a new dictionary. This device is
         # then entered only in the old one, and so stays closed.
         queued_frames = self.bus.queued_frames
-        self.bus.capacity = self._exchange(_Kind.HELLO, 0) or 0
+        self.bus.capacity = self._exchange(Kind.HELLO, 0, [b""]) or 0
         queued_frames[self] = 0
 
     def check_connection(self) -> Iterator[float]:
@@ -145,7 +148,7 @@ class BridgeI2cDevice:
     def claim(self) -> None:
         """Raise if the bridge has been offline since this device was opened."""
         if self not in self.bus.queued_frames:
-            raise ChipError(ErrorCause.BRIDGE_OFFLINE, self.bus.path)
+            raise ChipError(ErrorCause.BRIDGE_OFFLINE, self.path)
 
     def close(self) -> None:
         """Leave this chip's share of the queue to other chips. Its queued frames still play."""
@@ -156,7 +159,7 @@ class BridgeI2cDevice:
 
     def answers_read(self) -> bool:
         try:
-            self._request(_Kind.TRANSFER, bytes((_READ_ONE_BYTE,)))
+            self._request(Kind.TRANSFER, bytes((_READ_ONE_BYTE,)))
         except ChipError as error:
             if error.cause is not ErrorCause.NO_ANSWER:
                 raise
@@ -167,16 +170,15 @@ class BridgeI2cDevice:
         self.write(register, ())
 
     def read(self, register: int) -> int:
-        return self._request(_Kind.TRANSFER, bytes((_READ_ONE_BYTE, register)))
+        return self._request(Kind.TRANSFER, bytes((_READ_ONE_BYTE, register)))
 
     def write(self, register: int, values: Sequence[int]) -> None:
-        self._request(_Kind.TRANSFER, bytes((_READ_NOTHING, register, *values)))
+        self._request(Kind.TRANSFER, bytes((_READ_NOTHING, register, *values)))
 
     def write_before(self, deadline: float, transfers: Transfers) -> None:
         """Send transfers. The bridge drops any that reach it after the deadline."""
-        for register, values in transfers:
-            body = bytes((_READ_NOTHING, register, *values))
-            self._request_before(_Kind.TRANSFER, deadline, body)
+        bodies = [bytes((_READ_NOTHING, register, *values)) for register, values in transfers]
+        self._request_before(Kind.TRANSFER, deadline, bodies)
 
     @property
     def max_queued_frames(self) -> int:
@@ -193,6 +195,12 @@ class BridgeI2cDevice:
         free = capacity - sum(max(count, reserve) for count in other_counts)
         return min(capacity // playing_chips, free) - _MARGIN_FRAMES
 
+    def reserve_frames(self, count: int) -> None:
+        """Keep room for frames that are on their way. Those that they replace count until then."""
+        queued_frames = self.bus.queued_frames
+        if self in queued_frames:
+            queued_frames[self] = max(queued_frames[self], count)
+
     def set_queued_count(self, count: int) -> None:
         """Record how many frames are queued for this chip, which limits the other chips' room."""
         queued_frames = self.bus.queued_frames
@@ -207,60 +215,66 @@ class BridgeI2cDevice:
         *,
         replace: bool,
     ) -> bool:
-        """Queue frames on the bridge, and return whether they arrived before the deadline.
+        """Queue frames on the bridge, and return whether they all arrived before the deadline.
 
         The `rest` frame comes last, and plays only if no further frames arrive. With `replace`,
         the frames that were queued for this chip earlier are dropped.
         """
-        packed_rest = self._pack_frame(rest) if rest else _NO_REST_FRAME
-        body = b"".join((packed_rest, *map(self._pack_frame, frames)))
-        kind = _Kind.REPLACE if replace else _Kind.APPEND
-        return self._request_before(kind, deadline, body) is not None
+        packed_rest = self._pack_frame(rest) if rest else NO_REST_FRAME
+        bodies = [bytearray(packed_rest)]
+        for packed_frame in map(self._pack_frame, frames):
+            if len(bodies[-1]) + len(packed_frame) > MAX_BODY_BYTES:
+                bodies.append(bytearray(packed_rest))
+            bodies[-1] += packed_frame
+        kind = Kind.REPLACE if replace else Kind.APPEND
+        return self._request_before(kind, deadline, list(map(bytes, bodies))) is not None
 
     def clear(self) -> None:
         """Drop all frames that are queued for this chip."""
-        self._request(_Kind.REPLACE, _NO_REST_FRAME)
+        self._request(Kind.REPLACE, NO_REST_FRAME)
 
     def diagnostics(self) -> dict[str, Any]:
         return {
             "place": self.location,
             "retries": self.retries,
             "round_trip_ms": round(self.bus.round_trip * 1000, 1),
+            "slowest_round_trip_ms": round(self.bus.slowest_round_trip * 1000, 1),
             "frames_queued": self.bus.queued_frames.get(self, 0),
             "frames_capacity": self.bus.capacity,
         }
 
     def _pack_frame(self, frame: TimedFrame) -> bytes:
         due_at, transfers = frame
-        data = b"".join(
-            bytes((1 + len(values), register, *values)) for register, values in transfers
-        )
-        return _FRAME_HEADER.pack(self.bus.time(due_at), len(data)) + data
+        return pack_frame(self.bus.time(due_at), transfers)
 
-    def _request(self, kind: _Kind, body: bytes) -> int:
+    def _request(self, kind: Kind, body: bytes) -> int:
         """Send a message, and return the answer's value. Raise if the message arrives too late."""
-        value = self._request_before(kind, clock.monotonic() + BRIDGE_TIMEOUT, body)
+        value = self._request_before(kind, clock.monotonic() + BRIDGE_TIMEOUT, [body])
         if value is None:
-            raise ChipError(ErrorCause.BRIDGE_OFFLINE, self.bus.path)
+            raise ChipError(ErrorCause.BRIDGE_OFFLINE, self.path)
         return value
 
-    def _request_before(self, kind: _Kind, deadline: float, body: bytes) -> int | None:
-        """Send a message, and return the answer's value, or None if it misses the deadline."""
+    def _request_before(self, kind: Kind, deadline: float, bodies: Sequence[bytes]) -> int | None:
+        """Send a message for each body. Return the last value, or None if any came too late."""
         self.claim()
         # The bridge must not carry out a message after we have stopped waiting for its answer.
-        return self._exchange(kind, min(deadline, clock.monotonic() + BRIDGE_TIMEOUT), body)
+        return self._exchange(kind, min(deadline, clock.monotonic() + BRIDGE_TIMEOUT), bodies)
 
-    def _exchange(self, kind: _Kind, deadline: float, body: bytes = b"") -> int | None:
+    def _exchange(self, kind: Kind, deadline: float, bodies: Sequence[bytes]) -> int | None:
         """Like `_request_before`, but without checking that this device is open."""
-        header = _MESSAGE_HEADER.pack(
-            _PROTOCOL_VERSION, kind, self.address, self.bus.time(deadline)
-        )
-        outcome, value = self.bus.exchange(header + body)
-        if outcome is _Outcome.UNTIMELY:
-            return None
-        if outcome > _Outcome.RETRIED:
-            cause = _CAUSE_BY_OUTCOME.get(outcome, ErrorCause.BRIDGE_REFUSED)
-            raise ChipError(cause, self.location, outcome.name)
-        if outcome is _Outcome.RETRIED:
-            self.retries += 1
-        return value
+        deadline_ms = self.bus.time(deadline)
+        messages = []
+        for body in bodies:
+            messages.append(pack_request(kind, self.address, deadline_ms, body))
+            if kind is Kind.REPLACE:
+                kind = Kind.APPEND  # the further messages must keep the frames of the first
+        answers = self.bus.exchange(self.path, messages)
+        for outcome, _, _ in answers:
+            if outcome is Outcome.UNTIMELY:
+                return None
+            if outcome > Outcome.RETRIED:
+                cause = _CAUSE_BY_OUTCOME.get(outcome, ErrorCause.BRIDGE_REFUSED)
+                raise ChipError(cause, self.location, outcome.name)
+            if outcome is Outcome.RETRIED:
+                self.retries += 1
+        return answers[-1].value

@@ -4,6 +4,9 @@ Wi-Fi is too uneven to send each frame when it is due. So frames are sent up to 
 each with its time, and the bridge plays them from a queue. A command replaces the queue with a
 short first batch. Further batches then top the queue up, about twice a second.
 
+Those figures are for a fast network. The batches, their deadlines and the time ahead all grow with
+the measured round trip, so that each batch lasts until the next one can arrive.
+
 Each batch also carries a rest frame: the lights frozen, as at a stop. The bridge shows the rest
 frame if no further batch arrives in time, so a lost connection never leaves an effect half-way.
 
@@ -21,12 +24,12 @@ from math import inf
 from typing import Any, override
 
 from .. import clock
-from ..bus.bridge import BRIDGE_TIMEOUT, MAX_BATCH_FRAMES, BridgeI2cDevice
+from ..bus.bridge import BRIDGE_TIMEOUT, BridgeI2cDevice
 from ..chips.i2c_chip import I2cChip
 from ..errors import ChipError, ErrorCause
 from ..render.current_limit import Frame
 from ..render.long_fades import freeze
-from ..render.renderer import Renderer, ScheduledFrame
+from ..render.renderer import FRAME_RATE, Renderer, ScheduledFrame
 from .controller import CloseMode, Controller
 
 # TCP doubles its wait after each loss, so it takes up to 3.3 s to get over a break of 2 s.
@@ -37,6 +40,14 @@ _TOP_UP_SECONDS = 0.5
 _REST_AFTER_SECONDS = _TOP_UP_SECONDS + BRIDGE_TIMEOUT + 0.1
 # A command waits while its first batch is rendered, and the batch must arrive within this time.
 _FIRST_BATCH_SECONDS = 0.45
+# A command also waits for a batch that is being rendered, so a batch has at most this many frames.
+_MAX_BATCH_FRAMES = 64
+# On a slow network, all of the above is longer by some round trips: one for a batch's answer, one
+# for a step of the refresh, and one for the next batch. A bridge takes frames up to 10 s ahead.
+_SLACK_ROUND_TRIPS = 3
+_MAX_SLACK_SECONDS = 3
+# A chip that has just worked gets this long to recover from an error before it counts as gone.
+_RECOVERY_SECONDS = 3
 # A refresh need not send the present frame again if the next frame is due within this time.
 _NEXT_FRAME_SOON_SECONDS = 0.1
 
@@ -57,7 +68,7 @@ def _render_ahead(renderer: Renderer, now: float, previous: Frame) -> Iterator[S
 
 
 class BridgeController(Controller):
-    """A controller that keeps a bridge's frame queue filled. It runs on the bus's worker thread.
+    """A controller that keeps a bridge's frame queue filled. It runs on the chip's worker thread.
 
     Besides what any controller does, it recovers from a network stall and a bridge's reboot.
     """
@@ -75,11 +86,18 @@ class BridgeController(Controller):
         self._queued_renderer: Renderer | None = None  # whose frames those are; None if unsure
         self._rest_at = inf  # when the bridge will show the rest frame; inf if it has none
         self._closing = False
+        self._worked_at = -inf  # when the chip last took a batch or a step of the refresh
 
     @override
     def tick(self, now: float) -> float:
         super().tick(now)
         return 0  # waiting for the network uses no bus time
+
+    @override
+    def check_for_outage(self, error: ChipError) -> None:
+        # On a slow network a refresh alone can take longer than an outage does.
+        if self.status.outage or clock.monotonic() >= self._worked_at + _RECOVERY_SECONDS:
+            super().check_for_outage(error)
 
     @override
     def close(self, mode: CloseMode) -> None:
@@ -97,6 +115,7 @@ class BridgeController(Controller):
     def _advance_refresh(self, now: float) -> None:
         self._note_played_frames()
         super()._advance_refresh(now)
+        self._worked_at = now
 
     @override
     def _handle_error(self, error: ChipError) -> None:
@@ -130,7 +149,7 @@ class BridgeController(Controller):
             chip.forget()  # a transfer had to be repeated, so the registers are in doubt
 
         self._renderer = renderer
-        self.last_sent_at = now
+        self.last_sent_at = self._worked_at = now
         self.failing = False
         self.due = min(self._frame_due, self._refresh_due)
 
@@ -167,7 +186,7 @@ class BridgeController(Controller):
                 self._queued_renderer = renderer
                 self._note_played_frames()
                 return
-        raise ChipError(ErrorCause.BRIDGE_OFFLINE, self._device.bus.path)
+        raise ChipError(ErrorCause.BRIDGE_OFFLINE, self._device.path)
 
     def _continue_queue(self, renderer: Renderer) -> bool:
         """Top the queue up if that is due. Return False if it is too late to continue it."""
@@ -176,7 +195,7 @@ class BridgeController(Controller):
             return False
         if not self._chip.knows_frame:  # a periodic refresh wants the present frame sent again
             next_frame_at = min(self._queued[0][0] if self._queued else inf, self._rest_at)
-            if next_frame_at > now + _NEXT_FRAME_SOON_SECONDS:
+            if next_frame_at > now + _NEXT_FRAME_SOON_SECONDS + self._device.bus.round_trip:
                 self._device.write_before(
                     next_frame_at, self._chip.full_frame_transfers(self._shown, self._shown)
                 )
@@ -191,17 +210,23 @@ class BridgeController(Controller):
         chip = self._chip
         device = self._device
         queued = self._queued
+        slack = min(_SLACK_ROUND_TRIPS * device.bus.slowest_round_trip, _MAX_SLACK_SECONDS)
+        lookahead = _LOOKAHEAD_SECONDS + slack
+        rest_after = _REST_AFTER_SECONDS + slack
 
         # Take as many frames as are wanted and fit.
-        room = device.max_queued_frames - len(queued)
-        until = now + (_FIRST_BATCH_SECONDS if first else _LOOKAHEAD_SECONDS)
+        until = now + (_FIRST_BATCH_SECONDS + slack if first else lookahead)
         # The first frame is dated back, so that it is due even if the two clocks disagree.
-        batch = [(now - 1, first)] if first else []
-        while self._next_unsent[0] < until and len(batch) < min(room, MAX_BATCH_FRAMES):
-            time, frame = self._next_unsent
-            self._next_unsent = next(self._later_unsent)
-            if frame:
-                batch.append((time, frame))
+        batch = [(now - 1 - slack, first)] if first else []
+        with device.bus.room_lock:
+            room = device.max_queued_frames - len(queued)
+            max_frames = min(room, _MAX_BATCH_FRAMES + int(2 * slack * FRAME_RATE))
+            while self._next_unsent[0] < until and len(batch) < max_frames:
+                time, frame = self._next_unsent
+                self._next_unsent = next(self._later_unsent)
+                if frame:
+                    batch.append((time, frame))
+            device.reserve_frames(len(queued) + len(batch))
         covered_until = self._next_unsent[0]
 
         # Turn each frame into register writes, which can depend on the frame before it.
@@ -212,8 +237,9 @@ class BridgeController(Controller):
             last_frame = frame
         queued += batch
 
-        # Add a rest frame, unless the queue ends on that frame anyway.
-        rest_at = now + _REST_AFTER_SECONDS
+        # Add a rest frame, unless the queue ends on that frame anyway. If the network has become
+        # faster, frames may already be queued beyond the usual time for the rest frame.
+        rest_at = max(now + rest_after, queued[-1][0] if queued else now)
         freeze_at = min(covered_until, rest_at)
         rest_frame = renderer.map_timelines(partial(freeze, now=freeze_at)).frame(freeze_at)
         if self._closing or rest_frame == last_frame:
@@ -231,15 +257,13 @@ class BridgeController(Controller):
         device.set_queued_count(len(unplayed_times))
 
         # Schedule the next batch.
-        if covered_until < now + _LOOKAHEAD_SECONDS and len(batch) < room:
-            self._frame_due = now  # more frames are wanted than this message held
+        if covered_until < now + lookahead and len(batch) < room:
+            self._frame_due = now  # more frames are wanted than this batch held
         else:
             # A batch also follows the next frame that plays, because the bridge's answer tells
             # whether the chip still takes the frames.
-            needed_at = min(
-                covered_until - _LOOKAHEAD_SECONDS,
-                rest_at - _REST_AFTER_SECONDS,
-                *unplayed_times[:1],
-            )
-            self._frame_due = max(needed_at, now) + min(_TOP_UP_SECONDS, (covered_until - now) / 2)
+            needed_at = min(covered_until - lookahead, rest_at - rest_after, *unplayed_times[:1])
+            answered_at = clock.monotonic()
+            spare_seconds = max(0, covered_until - answered_at - (answered_at - now))
+            self._frame_due = max(needed_at, answered_at) + min(_TOP_UP_SECONDS, spare_seconds / 2)
         return True

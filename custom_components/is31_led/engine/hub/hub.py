@@ -205,7 +205,7 @@ class Hub:
 
         stable_connection = await asyncio.to_thread(with_stable_port, connection)
         chip, controller = self._build_controller(stable_connection, simulated, on_status)
-        attached = await self._workers.attach(stable_connection, chip, controller)
+        attached = await self._worker_pool(connection).attach(stable_connection, chip, controller)
         running = self._running[chip_id] = _RunningChip(connection, attached, simulated)
         return running
 
@@ -225,9 +225,13 @@ class Hub:
         chip = build_chip(connection, simulated, self._access.check_path)
         return chip, Controller(chip, report, self.clock_offset)
 
+    def _worker_pool(self, connection: Connection, /) -> WorkerPool:
+        """Return the pool in which a chip gets its worker. The hub of a bridge overrides this."""
+        return self._workers
+
     async def _close(self, chip_id: str, mode: CloseMode) -> None:
         if running := self._running.pop(chip_id, None):
-            await self._workers.close(running.attached, mode)
+            await self._worker_pool(running.attached.connection).close(running.attached, mode)
 
     # Requests that need no running chip. Most come from Home Assistant's forms.
 
@@ -276,11 +280,12 @@ class Hub:
             return  # a port or a line can be opened only once, and this very chip has it open
         simulated = simulate(connection.chip) if connection.simulated else None
         chip, controller = self._build_controller(connection, simulated, lambda: None)
-        attached = await self._workers.attach(connection, chip, controller)
+        workers = self._worker_pool(connection)
+        attached = await workers.attach(connection, chip, controller)
         try:
             await attached.run(chip.probe)
         finally:
-            await self._workers.close(attached, CloseMode.UNTOUCHED)
+            await workers.close(attached, CloseMode.UNTOUCHED)
 
     async def _check_access(self, connection: Connection, sdb: Pin | None = None) -> None:
         """Raise ChipError unless the device files of a chip and of its SDB pin may be opened."""

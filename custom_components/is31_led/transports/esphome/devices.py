@@ -6,7 +6,8 @@ message. This module uses the ESPHome integration's runtime data instead. That i
 so every use of it is kept here.
 """
 
-from collections.abc import Callable
+import asyncio
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -18,7 +19,7 @@ from homeassistant.config_entries import (
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ...engine import BRIDGE_PREFIX, BRIDGE_TIMEOUT, ChipError, ErrorCause
+from ...engine import BRIDGE_PREFIX, BRIDGE_TIMEOUT, ChipError, ErrorCause, bridge_messages
 
 _ESPHOME_DOMAIN = "esphome"
 _CONF_DEVICE_NAME = "device_name"
@@ -75,20 +76,30 @@ class EsphomeDevices:
             return error
         return None
 
-    async def async_send(self, bus: str, message: str) -> str:
-        """Send a message to a bridge and return its answer, or raise ChipError."""
+    async def async_send(self, bus: str, messages: Sequence[bytes]) -> list[bridge_messages.Answer]:
+        """Send messages in their order, and then wait for all answers. Raise ChipError."""
         entry = self._usable_entry(bus)
         action = _bridge_action(entry)
         if [argument.name for argument in action.args] != [_ACTION_ARGUMENT]:
             raise ChipError(ErrorCause.BRIDGE_INCOMPATIBLE, bus)
-        try:
-            response = await entry.runtime_data.client.execute_service(
-                action, {_ACTION_ARGUMENT: message}, return_response=False, timeout=BRIDGE_TIMEOUT
+        execute = entry.runtime_data.client.execute_service
+        calls = [
+            execute(
+                action,
+                {_ACTION_ARGUMENT: message.hex()},
+                return_response=False,
+                timeout=BRIDGE_TIMEOUT,
             )
+            for message in messages
+        ]
+        try:
+            # A single message is awaited directly, which spares a command the start of a task.
+            responses = [await calls[0]] if len(calls) == 1 else await asyncio.gather(*calls)
         # aioesphomeapi may not be installed, so its exception classes cannot be imported.
         except Exception as error:
             raise ChipError(ErrorCause.BRIDGE_OFFLINE, bus, str(error)) from error
-        return str(response.error_message)  # the firmware puts every answer in this field
+        # The firmware puts every answer into the field for an error message.
+        return [bridge_messages.parse_answer(response.error_message, bus) for response in responses]
 
     def _entries(self) -> list[ConfigEntry]:
         return self._hass.config_entries.async_entries(

@@ -5,7 +5,8 @@ there. Only the I2C transfers and the queued frames travel over the network.
 """
 
 import asyncio
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from datetime import datetime, timedelta
 from typing import override
@@ -26,6 +27,8 @@ from ...engine import (
     ErrorCause,
     Hub,
     SimulatedChip,
+    WorkerPool,
+    bridge_messages,
     build_i2c_chip,
 )
 from ..base import TransportListener
@@ -41,13 +44,19 @@ class _BridgeHub(Hub):
     def __init__(self, on_status: StatusCallback, bridge: Bridge) -> None:
         super().__init__(on_status, DeviceAccess())
         self._bridge = bridge
+        self._pools_by_address: defaultdict[int | None, WorkerPool] = defaultdict(WorkerPool)
+
+    @override
+    def _worker_pool(self, connection: Connection) -> WorkerPool:
+        """Give each chip a thread of its own, so that none waits for another's round trips."""
+        return self._pools_by_address[connection.address]
 
     @override
     def _build_controller(
         self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
     ) -> tuple[Chip, Controller]:
         assert connection.address is not None
-        i2c_device = BridgeI2cDevice(self._bridge, connection.address)
+        i2c_device = BridgeI2cDevice(self._bridge, connection.path, connection.address)
         chip = build_i2c_chip(connection, i2c_device)
         return chip, BridgeController(chip, i2c_device, report)
 
@@ -61,14 +70,14 @@ class BridgeTransport(LocalTransport):
         self._hass = hass
         self._devices = devices
         self._listener = listener
-        self._bridge = Bridge(bus, self._send)
+        self._bus = bus
+        self._bridge = Bridge(self._send)
         self._outage = devices.outage(bus)
         super().__init__(listener, lambda on_status: _BridgeHub(on_status, self._bridge))
 
-    def _send(self, message: str) -> str:
-        """Send a message and block until its answer arrives. This runs on the worker thread."""
-        bus = self._bridge.path
-        coroutine = self._devices.async_send(bus, message)
+    def _send(self, bus: str, messages: Sequence[bytes]) -> list[bridge_messages.Answer]:
+        """Send messages and block until their answers arrive. This runs on a worker thread."""
+        coroutine = self._devices.async_send(bus, messages)
         try:
             future = asyncio.run_coroutine_threadsafe(coroutine, self._hass.loop)
             return future.result(timeout=2 * BRIDGE_TIMEOUT)
@@ -83,7 +92,7 @@ class BridgeTransport(LocalTransport):
         A periodic check also lets the listener try again the chips that could not start.
         """
         previous_outage = self._outage
-        self._outage = self._devices.outage(self._bridge.path)
+        self._outage = self._devices.outage(self._bus)
         if self._outage:
             self._bridge.close_devices()
             if self._outage != previous_outage:
