@@ -28,6 +28,7 @@ PARTS = SHORT_PARTS | {
     "node": node.measure,
     "drift": node.measure_drift,
     "bridge": bridge.measure,
+    "slow-link": bridge.measure_slow_link,
     "recovery": recovery.measure,
     "many": fades.measure_many,
     "soak": fades.measure_soak,
