@@ -111,7 +111,12 @@ async def test_the_tables_of_options_are_the_forms(rig):
 )
 def test_every_choice_is_in_the_manual(selector, path):
     words = set(re.findall(r"\w+", PAGES[ROOT / path].lower()))
-    assert set(TEXTS["selector"][selector]["options"]) <= words
+    options = set(TEXTS["selector"][selector]["options"])
+    if selector == "chip":  # that field lists the boards too
+        options -= set(TEXTS["selector"]["board"]["options"])
+    if selector == "board":
+        words |= set(re.findall(r"\w+", page("boards")))
+    assert options <= words
 
 
 def test_links_lead_somewhere():
