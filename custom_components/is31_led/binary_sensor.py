@@ -21,7 +21,7 @@ async def async_setup_entry(
     coordinator = entry.runtime_data
     sensors: list[Is31Entity] = []
     if coordinator.config.model.detects_faults:
-        named_lights = [light for light in coordinator.config.lights if light.name]
+        named_lights = [light for light in coordinator.config.lights if light.has_device]
         sensors.append(LedFaultBinarySensor(coordinator, "led_fault"))
         sensors += [LedFaultBinarySensor(coordinator, "led_fault", light) for light in named_lights]
         sensors += [

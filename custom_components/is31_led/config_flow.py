@@ -25,9 +25,9 @@ from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 import voluptuous as vol
 
 from .config.connection import remote_of
-from .const import CONF_CHIP, CONF_HIDE_MEMBERS, DOMAIN, SUBENTRY_LIGHT, SUBENTRY_ROW
+from .const import CONF_CHIP, DOMAIN, SUBENTRY_LIGHT, SUBENTRY_ROW
 from .engine import MODELS, I2cModel, Interface, codec, messages
-from .flows import fields, presets
+from .flows import board_choice, fields, presets
 from .flows.confirmation import Confirmation
 from .flows.connection_steps import ConnectionSteps
 from .flows.fields import FormError, UserInput
@@ -69,20 +69,21 @@ class Is31ConfigFlow(ConnectionSteps, domain=DOMAIN):
     ) -> dict[str, type[ConfigSubentryFlow]]:
         if config_entry.source == SOURCE_IGNORE:  # an ignored node, which has no chip
             return {}
-        if isinstance(MODELS[config_entry.data[CONF_CHIP]], I2cModel):
+        chip = config_entry.data[CONF_CHIP]
+        if isinstance(MODELS[chip], I2cModel) and not presets.needs_board(chip):
             return {SUBENTRY_LIGHT: LightFlow, SUBENTRY_ROW: RowFlow}
         return {SUBENTRY_ROW: RowFlow}
 
     @override
     async def async_step_user(self, user_input: UserInput = None) -> ConfigFlowResult:
-        """Ask for the chip's model and name."""
+        """Ask for the board or the chip, and for a name."""
         if user_input is not None:
-            self._chip = user_input[CONF_CHIP]
-            typed_name = fields.normalize_spaces(user_input.get(CONF_NAME, ""))
-            self._name = typed_name or MODELS[self._chip].name
+            self._chip, self._board, default_name = board_choice.read_choice(user_input[CONF_CHIP])
+            self._name = fields.normalize_spaces(user_input.get(CONF_NAME, "")) or default_name
             return await self._async_ask_for_connection()
+        chip_selector = fields.choice(board_choice.options(), CONF_CHIP)
         schema = {
-            vol.Required(CONF_CHIP, default=next(iter(MODELS))): fields.choice(MODELS, CONF_CHIP),
+            vol.Required(CONF_CHIP, default=next(iter(MODELS))): chip_selector,
             vol.Optional(CONF_NAME): TextSelector(),
         }
         return self.async_show_form(step_id="user", data_schema=vol.Schema(schema), last_step=False)
@@ -138,14 +139,13 @@ class Is31ConfigFlow(ConnectionSteps, domain=DOMAIN):
     def _finish(self) -> ConfigFlowResult:
         if self._existing_entry:
             return self._finish_reconfigure(self._existing_entry)
-        board = presets.read_preset(self._chip, self._form_input)
-        hide_members = self._form_input.get(CONF_HIDE_MEMBERS, False)
+        preset = presets.read_preset(self._chip, self._name, self._form_input)
         self._end_discovery()
         return self.async_create_entry(
             title=self._name,
             data=self._entry_data,
-            options=presets.options_of(board),
-            subentries=presets.subentries_of(board, self._name, hide_members=hide_members),
+            options=preset.options,
+            subentries=preset.subentries,
         )
 
     def _finish_reconfigure(self, entry: ConfigEntry) -> ConfigFlowResult:

@@ -36,6 +36,13 @@ CONF_SDB_LINE: Final = "sdb_line"
 DEFAULT_GAMMA: Final = "steps_64"
 RESTORE: Final = "restore"  # the default of CONF_POWER_ON
 
+# The options of a chip that is one device with its lights. See config/builds.py. Such a chip also
+# has a row's settings and a named light's fine tuning among its options.
+CONF_ONE_DEVICE: Final = "one_device"
+CONF_BOARD: Final = "board"
+CONF_LAYOUT: Final = "layout"
+CONF_COUNT: Final = "count"
+
 # A named light's subentry. Each colour of its kind is a key too. See config/lights.py.
 SUBENTRY_LIGHT: Final = "light"
 CONF_KIND: Final = "kind"

@@ -8,14 +8,17 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.entity_platform import (
+    AddConfigEntryEntitiesCallback,
+    async_get_current_platform,
+)
 
 from .config.chip import LightConfig
 from .config.rows import LightId, RowConfig
 from .const import DOMAIN
 from .coordinator import AVAILABILITY, Coordinator, Is31ConfigEntry, async_listen
 from .engine import DEFAULT_EFFECT_SETTINGS, EffectSettings
-from .registry import matching_entity_id
+from .entity_ids import async_matching_entity_id
 from .rows import actions
 from .rows.dispatcher import async_run_action
 from .rows.members import find_light
@@ -25,14 +28,15 @@ from .texts import common_text, describe_outputs
 class Is31Entity(Entity):
     """Base class for all entities of the integration.
 
-    An entity belongs to the device of its chip, unless it is for a named light or a row. Each of
-    those has a device and a config subentry of its own.
+    An entity belongs to the device of its chip, unless it is for a light or a row that has a
+    config subentry. Each of those has a device of its own.
     """
 
     _attr_has_entity_name = True
     _attr_should_poll = False
     # The coordinator's notifications, besides AVAILABILITY, that can change this entity's state.
     _topics: tuple[str, ...] = ()
+    _label: str | None = None  # a name that a board or a layout gives, which is not translated
 
     def __init__(
         self, coordinator: Coordinator, key: str, light: LightConfig | RowConfig | None = None
@@ -41,8 +45,8 @@ class Is31Entity(Entity):
         entry_id = coordinator.entry.entry_id
         self.coordinator = coordinator
         self._attr_unique_id = f"{entry_id}_{key}"
-        self.subentry_id = light.key if light and light.name else None
-        if light and light.name:
+        self.subentry_id = light.key if light and light.has_device else None
+        if light and light.has_device:
             self._attr_device_info = _light_device_info(coordinator, light)
         else:
             self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, entry_id)})
@@ -51,6 +55,8 @@ class Is31Entity(Entity):
     @override
     def suggested_object_id(self) -> str | None:
         """Keep entity ids English, so that one automation suits every installation."""
+        if self._label:
+            return self._label
         key = f"component.{DOMAIN}.entity.{self.platform_data.domain}.{self.translation_key}.name"
         name = self.platform_data.default_language_platform_translations.get(key)
         return name and name.format(**self.translation_placeholders)
@@ -133,18 +139,20 @@ def async_set_entities(
     """Add a platform's entities, and remove from the registry any that no longer exist."""
     registry = er.async_get(hass)
     unique_ids = {entity.unique_id for entity in entities}
-    registered = {
-        registry_entry.unique_id: registry_entry
-        for registry_entry in er.async_entries_for_config_entry(registry, entry.entry_id)
-        if registry_entry.domain == platform
-    }
+    of_chip = er.async_entries_for_config_entry(registry, entry.entry_id)
+    registered = {other.unique_id: other for other in of_chip if other.domain == platform}
     for unique_id, registry_entry in registered.items():
         if unique_id not in unique_ids:
             registry.async_remove(registry_entry.entity_id)
 
-    new_entities = [entity for entity in entities if entity.unique_id not in registered]
-    for entity in new_entities:
-        if entity_id := matching_entity_id(entity.unique_id or "", registered.values()):
+    platform_data = async_get_current_platform().platform_data
+    for entity in entities:
+        if entity.unique_id in registered:
+            continue
+        siblings = [other for other in of_chip if other.config_subentry_id == entity.subentry_id]
+        entity.platform_data = platform_data  # it holds the translations of the entity's name
+        name, key = entity.suggested_object_id, entity.translation_key
+        if entity_id := async_matching_entity_id(hass, platform, name, key, siblings):
             entity.entity_id = entity_id
 
     # Home Assistant takes the entities of only one subentry in each call.

@@ -12,7 +12,8 @@ from homeassistant.config_entries import (
     ConfigEntryState,
 )
 from homeassistant.const import ATTR_ENTITY_ID, Platform
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.group import IntegrationSpecificGroup
@@ -21,7 +22,7 @@ from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 from . import issues
 from .base_light import BaseLight
 from .config.chip import LightConfig
-from .config.rows import LightId, RowConfig
+from .config.rows import LightId, RowConfig, entity_id_of
 from .const import DOMAIN, LOGGER
 from .coordinator import (
     AVAILABILITY,
@@ -50,7 +51,7 @@ from .engine import (
 from .entity import async_set_entities
 from .errors import validation_error
 from .rows import actions
-from .rows.commands import Adjust, RowCommand, StartDimming, TurnSingleLightOnOff
+from .rows.commands import Adjust, RowCommand, TurnSingleLightOnOff
 from .rows.dispatcher import Dispatcher, RowDispatcher
 from .rows.members import Members, available_members, member_configs, row_state
 from .rows.scenes import async_scene_entities_for_row
@@ -71,11 +72,24 @@ async def async_setup_entry(
     async_set_entities(hass, entry, Platform.LIGHT, lights, async_add_entities)
 
 
-class OutputLight(BaseLight):
+class _HideableLight(BaseLight):
+    """A light or a row that its chip's build may hide.
+
+    It is hidden from the moment that it is registered, so that voice assistants do not expose it.
+    """
+
+    def __init__(self, coordinator: Coordinator, config: LightConfig | RowConfig) -> None:
+        super().__init__(coordinator, config.key, config)
+        self._label = config.label
+        if config.key in coordinator.config.hidden_keys:
+            self._attr_entity_registry_visible_default = False
+
+
+class OutputLight(_HideableLight):
     """The LEDs on one or more outputs of a chip, such as one white LED or one RGB LED."""
 
     def __init__(self, coordinator: Coordinator, config: LightConfig) -> None:
-        super().__init__(coordinator, config.key, config)
+        super().__init__(coordinator, config)
         self.key = config.key
         self.light_id = LightId(coordinator.id, config.key)
         self.fixture = config.fixture
@@ -86,7 +100,7 @@ class OutputLight(BaseLight):
             self._attr_translation_key = "output"
             self._attr_translation_placeholders = {"output": str(config.output)}
         else:
-            self._attr_name = None
+            self._attr_name = config.label
         self._set_capabilities([config], hidden_effects=effects.ONLY_IN_ROWS)
 
     @override
@@ -155,26 +169,30 @@ class OutputLight(BaseLight):
             )
 
 
-class RowLight(BaseLight, RestoreEntity):
+class RowLight(_HideableLight, RestoreEntity):
     """Several lights in order, which may be on different chips.
 
     A row keeps no light state of its own. Its state is worked out from the states of its
     members. Across a restart, it saves only its member order and the commands that were missed.
     """
 
-    _attr_name = None
     _attr_translation_key = "row"
+    _attr_device_class = "row"  # lets the pickers of `show_level` and the level bar offer only rows
 
     dispatcher: RowDispatcher
 
     def __init__(self, coordinator: Coordinator, row: RowConfig) -> None:
         """Initialize the row. `coordinator` is the chip that the row was added to."""
-        super().__init__(coordinator, row.key, row)
+        super().__init__(coordinator, row)
+        self._attr_name = row.label
         self.row = row
         self.step = row.step
         self.dispatcher = RowDispatcher(coordinator.hass, row)
         self._member_ids = [member.unique_id for member in row.members]
-        self.group = IntegrationSpecificGroup(self, self._member_ids)
+        hides_members = any(member.key in coordinator.config.hidden_keys for member in row.members)
+        if row.has_device or not hides_members:
+            self.group = IntegrationSpecificGroup(self, self._member_ids)
+        self._listed_members: list[str] | None = None  # for the attribute `entity_id`
         # Set after the user has edited the row, until the members know their new positions.
         self._member_ids_before_edit: list[str] = []
         self._row_state: EntityState | None = None
@@ -200,13 +218,21 @@ class RowLight(BaseLight, RestoreEntity):
                 self.hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._async_entry_changed
             )
         )
+        self.async_on_remove(
+            self.hass.bus.async_listen(
+                er.EVENT_ENTITY_REGISTRY_UPDATED,
+                self._async_update_listed_members,
+                _concerns_a_light,
+            )
+        )
         self.async_on_remove(self.dispatcher.async_start())
+        self._listed_members = self._members_to_list()
         self._async_refresh_members()
         self.coordinator.async_notify(self.row.key)
 
     @override
     async def async_will_remove_from_hass(self) -> None:
-        if self.row.key not in self.coordinator.entry.subentries:
+        if self.row.has_device and self.row.key not in self.coordinator.entry.subentries:
             issues.async_report_row(self.hass, self.row, [])
         if self._was_disabled_or_deleted:
             self.coordinator.async_notify(self.row.key)  # the row's settings become unavailable
@@ -239,6 +265,25 @@ class RowLight(BaseLight, RestoreEntity):
         if entry.domain == DOMAIN:
             self._async_refresh_members()
             self.async_write_ha_state()
+
+    @callback
+    def _async_update_listed_members(self, _: Event[er.EventEntityRegistryUpdatedData]) -> None:
+        if (listed_members := self._members_to_list()) != self._listed_members:
+            self._listed_members = listed_members
+            self.async_write_ha_state()
+
+    def _members_to_list(self) -> list[str] | None:
+        """Return the members' entity ids, or None if the row should appear to be a single light.
+
+        Other integrations, such as Adaptive Lighting, replace a light that lists members with
+        those members. The row of a build that hides its members must be treated as one light.
+        """
+        found = (entity_id_of(self.hass, member) for member in self.row.members)
+        entity_ids = [entity_id for entity_id in found if entity_id]
+        entities = er.async_get(self.hass).entities
+        if not self.row.has_device and any(entities[entity_id].hidden for entity_id in entity_ids):
+            return None
+        return entity_ids
 
     @callback
     def _async_refresh_members(self) -> None:
@@ -318,8 +363,9 @@ class RowLight(BaseLight, RestoreEntity):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        assert self.group
-        attributes: dict[str, Any] = {ATTR_ENTITY_ID: list(self.group.member_entity_ids)}
+        attributes: dict[str, Any] = {}
+        if self._listed_members is not None:
+            attributes[ATTR_ENTITY_ID] = self._listed_members
         if (level := self.light_state.bar_level) is not None:
             attributes["level"] = level
         return attributes | super().extra_state_attributes
@@ -347,9 +393,8 @@ class RowLight(BaseLight, RestoreEntity):
         """Dim the members that are on. Dimming up a row that is off turns all members on."""
         up = direction == "up"
         if self.is_on or up:
-            await self._async_run(
-                StartDimming(up=up, duration=duration, only_lit=self.is_on, context=self._context)
-            )
+            command = actions.dim(self, up=up, duration=duration)
+            await self._async_run(replace(command, context=self._context))
 
     @override
     def _members_to_command(self, command: RowCommand, members: Members) -> Members:
@@ -360,3 +405,8 @@ class RowLight(BaseLight, RestoreEntity):
             for position, light in members.items()
             if light.entity_id not in set_by_scene
         }
+
+
+@callback
+def _concerns_a_light(data: er.EventEntityRegistryUpdatedData) -> bool:
+    return data["entity_id"].startswith(f"{Platform.LIGHT}.")

@@ -23,7 +23,7 @@ async def async_setup_entry(
     numbers: list[Is31Entity] = []
     if isinstance(config.model, Is31fl3018Model):
         numbers += [GroupCurrentNumber(coordinator, group) for group in config.current_controls]
-    numbers += [EffectSpeedNumber(coordinator, row) for row in config.rows]
+    numbers += [EffectSpeedNumber(coordinator, row) for row in config.rows_with_controls]
     async_set_entities(hass, entry, Platform.NUMBER, numbers, async_add_entities)
 
 

@@ -1,16 +1,12 @@
 """Keeps Home Assistant's device and entity registries in step with what users set up.
 
 - Named lights and rows have their own devices, which follow their chip into an area.
-- The members of a row are hidden if the row asks for that.
-- A new entity of an output gets an entity id that matches those of the other outputs.
+- The members of a row are hidden if the row, or the chip's build, asks for that.
 
 A user's choice of area or visibility always wins. To tell the user's changes from its own, the
 integration writes a note about each change into the options of the light's registry entry.
 """
 
-from collections.abc import Iterable
-import re
-from statistics import mode
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -24,6 +20,7 @@ from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
+from .config.builds import Build
 from .config.rows import LightId, RowConfig, all_rows, entity_id_of
 from .const import DOMAIN
 
@@ -33,8 +30,7 @@ _NOTE_GIVEN_AREA = "given_area"
 # A light is hidden only once: if it has this note and is visible, a user has unhidden it.
 _NOTE_HIDDEN = "hidden"
 
-# Splits the unique id of an output's entity around the output's number.
-_OUTPUT_UNIQUE_ID = re.compile(r"(?P<before>.+_)(?P<output>\d+)(?P<after>_\D+)?")
+_BY_INTEGRATION = er.RegistryEntryHider.INTEGRATION
 
 
 @callback
@@ -130,7 +126,7 @@ def _async_follow_chip_area(hass: HomeAssistant, entry: ConfigEntry, subentry_id
 
 @callback
 def _async_update_hidden_members(hass: HomeAssistant) -> None:
-    """Hide the members of the rows that ask for it, and show lights that no row hides any more."""
+    """Hide the lights that a row or a build asks to hide, and show the others again."""
     rows = [
         RowConfig.from_subentry(owner, subentry)
         for owner, subentry in all_rows(hass)
@@ -139,41 +135,37 @@ def _async_update_hidden_members(hass: HomeAssistant) -> None:
     to_hide = {member.unique_id for row in rows if row.hide_members for member in row.members}
     registry = er.async_get(hass)
     for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
+        build = Build.from_entry(entry)
+        keys = build.hidden_keys() if build else ()
+        hidden_by_build = {LightId(entry.entry_id, key).unique_id for key in keys}
         for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
-            if entity.domain == Platform.LIGHT:
-                _async_set_hidden(hass, entity, hidden=entity.unique_id in to_hide)
+            if entity.domain != Platform.LIGHT:
+                continue
+            if entity.unique_id in hidden_by_build:
+                _async_hide(hass, entity, registered_hidden=True)
+            elif entity.unique_id in to_hide:
+                _async_hide(hass, entity)
+            else:
+                _async_show(hass, entity)
 
 
 @callback
-def _async_set_hidden(hass: HomeAssistant, light: er.RegistryEntry, *, hidden: bool) -> None:
-    registry = er.async_get(hass)
-    by_integration = er.RegistryEntryHider.INTEGRATION
-    note = _read_note(light, _NOTE_HIDDEN)
-    if hidden and note is None:
-        _async_write_note(hass, light, _NOTE_HIDDEN, not light.hidden)
-        registry.async_update_entity(light.entity_id, hidden_by=light.hidden_by or by_integration)
-    elif not hidden and note and light.hidden_by is by_integration:
+def _async_hide(
+    hass: HomeAssistant, light: er.RegistryEntry, *, registered_hidden: bool = False
+) -> None:
+    """Hide a light once. `registered_hidden` says that our own entity may have hidden it before."""
+    if _read_note(light, _NOTE_HIDDEN) is not None:
+        return
+    hidden_by_us = not light.hidden or (registered_hidden and light.hidden_by is _BY_INTEGRATION)
+    _async_write_note(hass, light, _NOTE_HIDDEN, hidden_by_us)
+    er.async_get(hass).async_update_entity(
+        light.entity_id, hidden_by=light.hidden_by or _BY_INTEGRATION
+    )
+
+
+@callback
+def _async_show(hass: HomeAssistant, light: er.RegistryEntry) -> None:
+    """Show a light again, if it was the integration that hid the light."""
+    if _read_note(light, _NOTE_HIDDEN) and light.hidden_by is _BY_INTEGRATION:
         _async_write_note(hass, light, _NOTE_HIDDEN, None)
-        registry.async_update_entity(light.entity_id, hidden_by=None)
-
-
-# Entity ids
-
-
-def matching_entity_id(unique_id: str, registered: Iterable[er.RegistryEntry]) -> str | None:
-    """Return an entity id for an output's entity, in the pattern that most other outputs have.
-
-    Home Assistant builds a new id from the device's present area and name. If those have changed,
-    the id would not match the other outputs' ids. Return None if there is no pattern to follow.
-    """
-    if not (new := _OUTPUT_UNIQUE_ID.fullmatch(unique_id)):
-        return None
-    candidates = []
-    for entity in registered:
-        sibling = _OUTPUT_UNIQUE_ID.fullmatch(entity.unique_id)
-        if sibling and sibling.group("before", "after") == new.group("before", "after"):
-            sibling_number = rf"(?<=output_){sibling['output']}(?!\d)"
-            entity_id, replaced = re.subn(sibling_number, new["output"], entity.entity_id)
-            if replaced:
-                candidates.append(entity_id)
-    return mode(candidates) if candidates else None
+        er.async_get(hass).async_update_entity(light.entity_id, hidden_by=None)

@@ -9,12 +9,12 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 
-from .config.rows import RowConfig
 from .coordinator import CURRENTS, Coordinator, Is31ConfigEntry
-from .engine import IDENTIFY_SECONDS, EightBitModel, I2cModel, Rgb, requests
+from .engine import IDENTIFY_SECONDS, EightBitModel, I2cModel, requests
 from .entity import Is31Entity, RowSettingEntity, async_set_entities
 from .rows import actions
-from .rows.members import member_configs
+from .rows.members import find_light, has_color_member
+from .rows.scene_palettes import async_palette_fields
 
 PARALLEL_UPDATES = 1
 
@@ -35,16 +35,10 @@ async def async_setup_entry(
         selects += [OutputCurrentSelect(coordinator, model, output) for output in outputs]
     selects += [
         PaletteSelect(coordinator, row)
-        for row in coordinator.config.rows
-        if _has_color_member(hass, row)
+        for row in coordinator.config.rows_with_controls
+        if has_color_member(hass, row)
     ]
     async_set_entities(hass, entry, Platform.SELECT, selects, async_add_entities)
-
-
-def _has_color_member(hass: HomeAssistant, row: RowConfig) -> bool:
-    return any(
-        member and isinstance(member.fixture.gamut, Rgb) for member in member_configs(hass, row)
-    )
 
 
 class IdentifyOutputSelect(Is31Entity, SelectEntity):
@@ -127,4 +121,5 @@ class PaletteSelect(RowSettingEntity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self._async_adjust(palette=option)
+        row = find_light(self.hass, self._row_id)
+        await self._async_adjust(**async_palette_fields(row, option, self._context))

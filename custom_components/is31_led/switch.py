@@ -18,7 +18,7 @@ async def async_setup_entry(
 ) -> None:
     """Set up the switches of a chip's rows."""
     coordinator = entry.runtime_data
-    switches = [ReverseSwitch(coordinator, row) for row in coordinator.config.rows]
+    switches = [ReverseSwitch(coordinator, row) for row in coordinator.config.rows_with_controls]
     async_set_entities(hass, entry, Platform.SWITCH, switches, async_add_entities)
 
 

@@ -135,7 +135,7 @@ async def test_a_light_with_an_output_further_on_keeps_it(rig):
     await rewire(rig, shelf.entry, "Shelf 1", red=1, green=2, blue=7)
     result = await rig.reconfigure(shelf.entry, {"count": 3})
     assert result["errors"] == {"base": "output_taken"}
-    assert result["description_placeholders"] == {"output": "7", "holder": "Shelf 1"}
+    assert result["description_placeholders"] == {"output": "7", "holder": "Shelf 1", "notice": ""}
     await confirm(rig, await rig.submit(result, {"count": 1}), removed="Shelf 2")
     await rig.on("light.shelf_1", color_name="blue")
     assert lit(shelf) == [7]

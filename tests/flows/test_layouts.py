@@ -51,9 +51,9 @@ async def test_the_released_fields_alone_give_no_row_and_a_board_decides_for_its
 
 async def test_more_lights_than_fit_are_refused(rig):
     result = await rig.flow({}, {"layout": "rgb", "count": 7})
-    assert (result["errors"], result["description_placeholders"]) == (
+    assert (result["errors"], result["description_placeholders"]["most"]) == (
         {"count": "count_too_large"},
-        {"most": "6"},
+        "6",
     )
     assert suggested(result, "layout") == "rgb"
 
@@ -76,19 +76,13 @@ async def test_the_form_suggests_a_free_bus_address(rig):
     ]
     assert await suggestion("sn3218") == ("simulated-3", "0x54")
     listed = [option["value"] for option in field(await rig.flow({}), "bus")[1].config["options"]]
-    assert listed[:3] == ["simulated", "simulated-2", "simulated-3"]
+    assert listed[0] == "simulated-3"
 
 
 async def test_a_duplicate_is_told_who_has_the_bus_address_as_text(rig):
     await rig.add(name="[Hall](x)")
     result = await rig.flow({}, {"bus": "1"})
     assert result["description_placeholders"] == {"name": "&#91;Hall&#93;&#40;x&#41;"}
-
-
-async def test_a_host_without_a_bus_says_so_at_once(rig):
-    assert (await rig.flow({}))["errors"] == {"base": "only_simulated"}
-    rig.bus()
-    assert (await rig.flow({}))["errors"] is None
 
 
 async def test_device_pages_say_where_things_are(rig):

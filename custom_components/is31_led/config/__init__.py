@@ -8,4 +8,5 @@ chip's settings, and its subentries are named lights and rows. `const.py` lists 
 - `lights`: a named light's subentry.
 - `rows`: a row's subentry.
 - `boards`, `layouts`: the ready-made wirings that the config flow offers.
+- `builds`: the lights and rows of a chip that is one device, which come from its options.
 """

@@ -3,16 +3,20 @@
 A layout divides a chip's outputs into slots, which count from 0. In the layout "grb", slot 0 is
 a light with green on OUT1, red on OUT2 and blue on OUT3. Slot 1 has OUT4 to OUT6, and so on.
 
-The config flow creates lights from a layout. The layout itself is not stored, because each light
-can be edited afterwards. The Reconfigure form works it out again with `best_matching_series`.
+A chip that is one device stores its layout. Any other chip gets a subentry for each light, which
+can be edited afterwards. The Reconfigure form then finds the layout with `best_matching_series`.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..const import CONF_KIND, CONF_OUTPUTS, SINGLE
-from .chip import LightConfig
-from .lights import LightData
+from .boards import MAIN_ROW, Board
+from .lights import LightData, output_key
+
+if TYPE_CHECKING:
+    from .chip import LightConfig
 
 _COLORS_BY_LETTER = {"r": "red", "g": "green", "b": "blue", "w": "white"}
 _COLOR_ORDERS = ("rgb", "rbg", "grb", "gbr", "brg", "bgr", "rgbw", "grbw")
@@ -52,6 +56,11 @@ class Layout:
         return dict(actual) == {color: (output,) for color, output in expected}
 
 
+def slot_name(slot: int) -> str:
+    """Return the name of the light in a slot, without the chip's name."""
+    return str(slot + 1)
+
+
 def _color_layout(order: str) -> Layout:
     colors = tuple(_COLORS_BY_LETTER[letter] for letter in order)
     return Layout(order, "rgbw" if "w" in order else "rgb", colors)
@@ -80,6 +89,14 @@ class LightSeries:
     def last_output(self) -> int:
         """Return the last output of the last light."""
         return self.count * self.layout.outputs_per_light
+
+    def as_board(self, output_count: int) -> Board:
+        """Describe these lights and their row, on a chip with `output_count` outputs."""
+        slots = range(self.count)
+        unused = tuple(range(self.last_output + 1, output_count + 1))
+        if self.layout is SINGLE_LEDS:
+            return Board({}, unused, rows={MAIN_ROW: [output_key(slot + 1) for slot in slots]})
+        return Board({slot_name(slot): self.layout.light_data(slot) for slot in slots}, unused)
 
     def lights_within(self, lights: Sequence[LightConfig]) -> list[LightConfig]:
         """Return the lights whose lowest output is one of this series' outputs."""

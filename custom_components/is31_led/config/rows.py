@@ -48,11 +48,15 @@ class LightId:
 class RowConfig:
     """One row, as the user has set it up."""
 
-    key: str  # the id of its subentry
+    key: str  # the id of its subentry, if it has one
     name: str
     members: tuple[LightId, ...]  # from the start of the row to its end
     step: float  # seconds from one member to the next when the row is switched
-    hide_members: bool = False
+    hide_members: bool = False  # a build hides its lights through `ChipConfig.hidden_keys` instead
+    # A row in a subentry has a device of its own. A row of a build is on its chip's device.
+    has_device: bool = True
+    label: str | None = None  # its name on the chip's device. A build's main row has none.
+    ring: bool = False  # its last member is next to its first
 
     @classmethod
     def from_subentry(cls, entry: ConfigEntry, subentry: ConfigSubentry) -> Self:
@@ -70,7 +74,7 @@ class RowConfig:
 
 
 def all_rows(hass: HomeAssistant) -> Iterator[tuple[ConfigEntry, ConfigSubentry]]:
-    """Yield the owner and the subentry of every row of every chip."""
+    """Yield the owner and the subentry of every row that is stored in a subentry."""
     for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
         for row in entry.get_subentries_of_type(SUBENTRY_ROW):
             yield entry, row

@@ -55,12 +55,16 @@ def display_name(hass: HomeAssistant, entry: ConfigEntry, light: LightConfig) ->
 def default_lights_in_use(
     hass: HomeAssistant, entry: ConfigEntry, outputs: Collection[int]
 ) -> list[str]:
-    """Return the names of these outputs' default lights that the user has edited or refers to."""
+    """Return the names of the lights on these outputs that the user has edited or refers to.
+
+    Only the lights that need no subentry count: default lights, and the lights of a build.
+    """
     registry = er.async_get(hass)
     return [
         display_name(hass, entry, light)
         for light in ChipConfig.from_entry(entry).lights
-        if light.output in outputs
+        if not light.has_device
+        and any(output in outputs for output in light.outputs)
         and (entity_id := entity_id_of(hass, LightId(entry.entry_id, light.key)))
-        and is_edited_or_used(hass, light.key, registry.entities[entity_id])
+        and is_edited_or_used(hass, registry.entities[entity_id])
     ]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from string import punctuation
 from typing import Any
 
+from homeassistant.const import UnitOfTime
 from homeassistant.helpers.selector import (
     NumberSelector,
     NumberSelectorConfig,
@@ -90,6 +91,11 @@ def number(minimum: float, maximum: float, unit: str = "", step: float = 1) -> N
     if unit:
         config["unit_of_measurement"] = unit
     return NumberSelector(config)
+
+
+def row_step() -> NumberSelector:
+    """Return a box for the delay from one light of a row to the next."""
+    return number(0, 60, UnitOfTime.SECONDS, 0.01)
 
 
 def gpio_line() -> NumberSelector:

@@ -10,19 +10,24 @@ the old series of lights with the new one, slot by slot (see `config/layouts.py`
   now have their outputs.
 
 Lights beyond both series are left alone. If only the count is given, so are the earlier lights.
+
+The plan is the same for a chip that is one device. Its new lights need no subentries, because its
+build follows from the layout and the count in its options.
 """
 
 from collections.abc import Mapping
 from dataclasses import replace
+from math import ceil
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 
-from ..config.chip import ChipConfig, LightConfig, output_key
-from ..config.layouts import LAYOUTS, SINGLE_LEDS, LightSeries, best_matching_series
-from ..config.lights import LightData, balance_fields
+from ..config.builds import Build, light_key, series_options
+from ..config.chip import ChipConfig, LightConfig
+from ..config.layouts import LAYOUTS, SINGLE_LEDS, LightSeries, best_matching_series, slot_name
+from ..config.lights import LightData, default_tuning, output_key
 from ..config.rows import (
     LightId,
     Replacements,
@@ -33,10 +38,10 @@ from ..config.rows import (
     with_replacements,
 )
 from ..const import (
+    CONF_BOARD,
     CONF_CHIP,
-    CONF_HIGHEST,
     CONF_KIND,
-    CONF_LOWEST,
+    CONF_ONE_DEVICE,
     CONF_TINT,
     CONF_UNUSED_OUTPUTS,
     SINGLE,
@@ -53,7 +58,7 @@ from .presets import COUNT, LAYOUT, read_series
 def current_layout_values(entry: ConfigEntry) -> dict[str, Any]:
     """Return the layout and the count to suggest, each only if submitting it changes nothing."""
     config = ChipConfig.from_entry(entry)
-    series = best_matching_series(config.lights, config.model.outputs)
+    series = _current_series(entry, config)
     lights = series.lights_within(config.lights)
     if _has_only_default_lights(entry) or not lights or len(lights) != series.count:
         return {}
@@ -62,9 +67,22 @@ def current_layout_values(entry: ConfigEntry) -> dict[str, Any]:
     return {COUNT: series.count}
 
 
+def _current_series(entry: ConfigEntry, config: ChipConfig) -> LightSeries:
+    """Return the series that a build has stored, or else the one that the lights resemble most."""
+    build = Build.from_entry(entry)
+    if not (build and build.series):
+        return best_matching_series(config.lights, config.model.outputs)
+    # The last LEDs of the series may have been marked as unused since.
+    last_output = max(build.outputs - config.settings.unused_outputs, default=0)
+    layout = build.series.layout
+    return LightSeries(layout, ceil(last_output / layout.outputs_per_light))
+
+
 def _has_only_default_lights(entry: ConfigEntry) -> bool:
     """Return whether a chip has no named light, no row and no unused output."""
-    return not entry.subentries and not entry.options.get(CONF_UNUSED_OUTPUTS)
+    return not (
+        entry.subentries or entry.options.get(CONF_UNUSED_OUTPUTS) or Build.from_entry(entry)
+    )
 
 
 def _new_subentry(subentry_type: str, title: str, data: Mapping[str, Any]) -> ConfigSubentry:
@@ -91,8 +109,15 @@ class LayoutChange:
         self._hass = hass
         self._entry = entry
         self._config = config = ChipConfig.from_entry(entry)
-        self._old = old = best_matching_series(config.lights, config.model.outputs)
+        self._old = old = _current_series(entry, config)
         self._new = new = self._read_new_series(user_input)
+        self._is_build = bool(Build.from_entry(entry)) or (
+            CONF_ONE_DEVICE in entry.options and _has_only_default_lights(entry)
+        )
+        # A build stays its board, with the board's names, unless it is given another wiring.
+        self._keeps_board = config.board is not None and (
+            LAYOUT not in user_input or all(map(new.layout.matches, config.lights))
+        )
 
         # The slots that are wired anew, and the outputs and lights that this affects.
         first_slot = 0 if LAYOUT in user_input else min(old.count, new.count)
@@ -100,7 +125,11 @@ class LayoutChange:
         first_output = new.layout.outputs(first_slot).start
         needed_outputs = set(range(first_output, new.last_output + 1))
         affected_outputs = set(range(first_output, max(old.last_output, new.last_output) + 1))
-        affected = [light for light in config.lights if min(light.outputs) in affected_outputs]
+        affected = [
+            light
+            for light in config.lights
+            if min(light.outputs) in affected_outputs or self._leaves_with_board(light)
+        ]
         unaffected_by_output = {
             output: light
             for light in config.lights
@@ -115,10 +144,10 @@ class LayoutChange:
         self._removed = [light for light in affected if light not in self._kept.values()]
         self._added = {
             slot: _new_subentry(
-                SUBENTRY_LIGHT, f"{entry.title} {slot + 1}", new.layout.light_data(slot)
+                SUBENTRY_LIGHT, f"{entry.title} {slot_name(slot)}", new.layout.light_data(slot)
             )
             for slot in self._slots
-            if slot not in self._kept and new.layout is not SINGLE_LEDS
+            if slot not in self._kept and new.layout is not SINGLE_LEDS and not self._is_build
         }
 
         freed_outputs = affected_outputs.union(*(light.outputs for light in affected))
@@ -151,14 +180,14 @@ class LayoutChange:
         """Store the lights and the rows. Return the options, which the caller must store."""
         entries = self._hass.config_entries
         entry = self._entry
-        needs_main_row = _has_only_default_lights(entry)
+        needs_main_row = _has_only_default_lights(entry) and not self._is_build
         for row in self._planned_rows():
             if row.members:
                 async_set_members(self._hass, row.owner, row.subentry, row.members)
             else:
                 entries.async_remove_subentry(row.owner, row.subentry.subentry_id)
         for light in self._removed:
-            if light.name:
+            if light.has_device:
                 entries.async_remove_subentry(entry, light.key)
         for slot, light in self._kept.items():
             if subentry := entry.subentries.get(light.key):
@@ -169,7 +198,15 @@ class LayoutChange:
         if needs_main_row:  # as for a chip that is added with a layout
             data = default_row_data(map(self._key_in_slot, range(self._new.count)))
             entries.async_add_subentry(entry, _new_subentry(SUBENTRY_ROW, entry.title, data))
-        return {**entry.options, CONF_UNUSED_OUTPUTS: list(map(str, sorted(self._unused_outputs)))}
+        return self._new_options()
+
+    def _new_options(self) -> dict[str, Any]:
+        unused_outputs = list(map(str, sorted(self._unused_outputs)))
+        options = {**self._entry.options, CONF_UNUSED_OUTPUTS: unused_outputs}
+        if self._is_build and not self._keeps_board:
+            options.pop(CONF_BOARD, None)
+            options |= series_options(self._new)
+        return options
 
     # Lights
 
@@ -190,9 +227,13 @@ class LayoutChange:
             kind = light.fixture.kind
             slot = (old_layout if kind == old_layout.kind else new_layout).slot_of(light)
             can_be_rewired = (kind == SINGLE) == (new_layout.kind == SINGLE)
-            if slot in self._slots and can_be_rewired:
+            if slot in self._slots and can_be_rewired and not self._leaves_with_board(light):
                 kept.setdefault(slot, light)
         return kept
+
+    def _leaves_with_board(self, light: LightConfig) -> bool:
+        """Return whether a light is part of a build's board, which a layout is replacing."""
+        return bool(light.label and self._config.board and not self._keeps_board)
 
     def _check_settings(self, needed_outputs: set[int]) -> None:
         """Raise FormError if the new lights conflict with DC mode or with the current limit."""
@@ -208,12 +249,13 @@ class LayoutChange:
             return self._kept[slot].key
         if slot in self._added:
             return self._added[slot].subentry_id
-        return output_key(slot + 1)
+        if self._new.layout is SINGLE_LEDS:
+            return output_key(slot + 1)
+        return light_key(slot_name(slot))
 
     def _rewired(self, slot: int, stored: LightData) -> dict[str, Any]:
         """Return a kept light's new data: its slot's wiring, and the tuning that still applies."""
-        kind = KINDS[self._new.layout.kind]
-        tuning_keys = {CONF_LOWEST, CONF_HIGHEST, CONF_TINT, *balance_fields(kind), *kind.kelvins}
+        tuning_keys = {CONF_TINT, *default_tuning(KINDS[self._new.layout.kind])}
         tuning = {key: value for key, value in stored.items() if key in tuning_keys}
         return {**tuning, **self._new.layout.light_data(slot)}
 
@@ -246,6 +288,8 @@ class LayoutChange:
 
     def _main_row(self) -> ConfigSubentry | None:
         """Return the row that has the chip's name, or else the oldest with the whole old series."""
+        if self._is_build:  # its row follows from its options
+            return None
         entry = self._entry
         rows = entry.get_subentries_of_type(SUBENTRY_ROW)
         old_lights = self._old.lights_within(self._config.lights)

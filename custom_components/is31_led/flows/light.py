@@ -7,46 +7,26 @@ and for fine tuning. The step "confirm" follows if the light displaces default l
 from typing import Any, override
 
 from homeassistant.config_entries import SubentryFlowResult
-from homeassistant.const import CONF_NAME, PERCENTAGE, UnitOfTemperature
+from homeassistant.const import CONF_NAME
 from homeassistant.data_entry_flow import section
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorMode, TextSelector
 import voluptuous as vol
 
-from ..config.chip import read_settings
-from ..config.lights import LightData, balance_fields, outputs_of
-from ..const import (
-    CONF_CHIP,
-    CONF_COLD_KELVIN,
-    CONF_HIGHEST,
-    CONF_KIND,
-    CONF_LOWEST,
-    CONF_TINT,
-    CONF_WARM_KELVIN,
-    SINGLE,
-)
-from ..engine import KINDS, MODELS, LightKind, requests
+from ..config.builds import Build
+from ..config.chip import ChipConfig, read_settings, replaced_key
+from ..config.lights import LightData, default_tuning, outputs_of
+from ..const import CONF_CHIP, CONF_KIND, CONF_TINT, SINGLE
+from ..engine import KINDS, MODELS, requests
 from ..manager import async_get_manager
 from . import fields, wiring
 from .confirmation import Confirmation, default_lights_in_use
 from .fields import FormError, UserInput
 from .outputs_field import OutputsSelector, read_outputs
 from .subentry import SubentryFlow
+from .tuning import TUNING_SECTION, check_tuning, tuning_selector
 
 _BLINK_FIELD = "blink"
-_TUNING_SECTION = "tuning"
-
-
-def _tuning_fields(kind: LightKind) -> dict[str, tuple[float, Any]]:
-    """Return the default value and the selector of each field for fine tuning."""
-    kelvin = fields.number(1000, 12000, UnitOfTemperature.KELVIN)
-    percent = fields.number(0.1, 100, PERCENTAGE, 0.1)
-    return {
-        CONF_LOWEST: (0, fields.number(0, 100, PERCENTAGE, 0.1)),
-        CONF_HIGHEST: (100, percent),
-        **dict.fromkeys(balance_fields(kind), (100, percent)),
-        **{field: (default, kelvin) for field, default in kind.kelvins.items()},
-    }
 
 
 class _KindSelector(SelectSelector):
@@ -75,6 +55,21 @@ class LightFlow(SubentryFlow):
         """Return the name and the data of the light being edited. A new light has none."""
         return {CONF_NAME: edited.title, **edited.data} if (edited := self._edited) else {}
 
+    def _build_lights(self) -> list[LightData]:
+        """Return the data of the lights of the chip's build that no named light has displaced."""
+        entry = self._get_entry()
+        build = Build.from_entry(entry)
+        lights = ChipConfig.from_entry(entry).lights
+        return [build.lights[light.label] for light in lights if build and light.label]
+
+    def _initial_tuning(self) -> LightData:
+        """Return the fine tuning that the form starts with. A new light gets that of the build."""
+        defaults = default_tuning(KINDS[self._kind])
+        build = Build.from_entry(self._get_entry())
+        inherited = build.tuned({CONF_KIND: self._kind}) if build else {}
+        values = {**defaults, **inherited, **self._stored}
+        return {field: values[field] for field in defaults}
+
     async def async_step_user(self, user_input: UserInput = None) -> SubentryFlowResult:
         """Ask for the name and the kind."""
         possible_kinds = [
@@ -99,9 +94,10 @@ class LightFlow(SubentryFlow):
         schema = vol.Schema(
             {vol.Required(CONF_NAME): TextSelector(), kind_field: _KindSelector(kinds.config)}
         )
+        suggested = user_input or self._stored or next(iter(self._build_lights()), None)
         return self.async_show_form(
             step_id=self.source,
-            data_schema=self.add_suggested_values_to_schema(schema, user_input or self._stored),
+            data_schema=self.add_suggested_values_to_schema(schema, suggested),
             errors=errors,
             last_step=False,
         )
@@ -120,7 +116,7 @@ class LightFlow(SubentryFlow):
             except FormError as error:
                 form_error = error
         stored = self._stored
-        suggested = user_input or {**self._suggested_outputs(), **stored, _TUNING_SECTION: stored}
+        suggested = user_input or {**self._suggested_outputs(), **stored, TUNING_SECTION: stored}
         # An error in the fine tuning is shown at the top of the form, so open that section.
         schema = self._outputs_schema(open_tuning=bool(form_error and "base" in form_error.errors))
         return self.async_show_form(
@@ -142,11 +138,12 @@ class LightFlow(SubentryFlow):
     def _confirm_or_finish(self, user_input: dict[str, Any]) -> SubentryFlowResult:
         data = self._read_light_data(user_input)
         self._check_outputs(data)
-        _check_tuning(data)
+        check_tuning(data)
         outputs = set(outputs_of(data))
-        # A new light with one output takes over that output's entity. See entity_migration.py.
-        keeps_entity = len(outputs) == 1 and not self._edited
         entry = self._get_entry()
+        # A new light takes over the entity of a light with the same outputs, in entity_migration.py
+        replaced = replaced_key(outputs, Build.from_entry(entry))
+        keeps_entity = not self._edited and replaced in ChipConfig.from_entry(entry).fixtures
         removed = [] if keeps_entity else default_lights_in_use(self.hass, entry, outputs)
         if losses := self._confirmation.unconfirmed_losses(removed=removed):
             self._outputs_input = user_input
@@ -165,6 +162,9 @@ class LightFlow(SubentryFlow):
         """Return the next free output for each colour that has none yet."""
         colors = KINDS[self._kind].colors
         stored = self._stored
+        for light in () if stored else self._build_lights():
+            if light[CONF_KIND] == self._kind:  # the build knows the order of the colours
+                return {color: light[color] for color in colors}
         assigned = {output for color in colors for output in stored.get(color, ())}
         usable = map(str, self._usable_outputs(self._kind))
         free = [output for output in usable if output not in assigned]
@@ -184,8 +184,8 @@ class LightFlow(SubentryFlow):
         usable = self._usable_outputs(self._kind)
         outputs_selector = OutputsSelector(usable)
         tuning = {
-            vol.Required(field, default=self._stored.get(field, default)): selector
-            for field, (default, selector) in _tuning_fields(kind).items()
+            vol.Required(field, default=value): tuning_selector(field)
+            for field, value in self._initial_tuning().items()
         }
         tuning_section = section(vol.Schema(tuning), {"collapsed": not open_tuning})
         return vol.Schema(
@@ -193,7 +193,7 @@ class LightFlow(SubentryFlow):
                 # Without a default, the frontend would fill in the first output.
                 **{vol.Required(color, default=list): outputs_selector for color in kind.colors},
                 vol.Optional(_BLINK_FIELD): fields.choice(map(str, usable), "output"),
-                vol.Optional(_TUNING_SECTION): tuning_section,
+                vol.Optional(TUNING_SECTION): tuning_section,
             }
         )
 
@@ -205,11 +205,23 @@ class LightFlow(SubentryFlow):
         data: dict[str, Any] = {CONF_KIND: self._kind}
         for color in kind.colors:
             data[color] = read_outputs(user_input[color], output_count, color)
-        tuning = {**stored, **user_input.get(_TUNING_SECTION, {})}
-        for field, (default, _) in _tuning_fields(kind).items():
-            data[field] = tuning.get(field, default)
+        data |= {**self._initial_tuning(), **user_input.get(TUNING_SECTION, {})}
         if self._kind == SINGLE and CONF_TINT in stored:  # set by a board; the form has no field
             data[CONF_TINT] = stored[CONF_TINT]
+        return data if stored else self._with_board_values(data)
+
+    def _with_board_values(self, data: dict[str, Any]) -> dict[str, Any]:
+        """Give a new light what its board says about just its LEDs, such as a tint or a limit.
+
+        The form could not show those values, because the outputs were not chosen yet. A value
+        that the user has changed in the form wins.
+        """
+        initial = self._initial_tuning()
+        changed = {field: data[field] for field in initial if data[field] != initial[field]}
+        colors = KINDS[self._kind].colors
+        for light in self._build_lights():
+            if all(light.get(key) == data[key] for key in (CONF_KIND, *colors)):
+                return {**data, **light, **changed}
         return data
 
     def _check_outputs(self, data: LightData) -> None:
@@ -232,10 +244,3 @@ class LightFlow(SubentryFlow):
                 colors_by_output[output] = color
         if dc_output := wiring.misplaced_dc_output(data, settings):
             raise FormError("output_dc", colors_by_output[dc_output], output=str(dc_output))
-
-
-def _check_tuning(data: LightData) -> None:
-    if data[CONF_LOWEST] >= data[CONF_HIGHEST]:
-        raise FormError("limits_crossed")
-    if CONF_WARM_KELVIN in data and int(data[CONF_WARM_KELVIN]) >= int(data[CONF_COLD_KELVIN]):
-        raise FormError("kelvins_crossed")

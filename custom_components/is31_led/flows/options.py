@@ -1,11 +1,14 @@
 """The options flow of a chip. It checks and stores the input of the form in `options_form.py`."""
 
+from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
-from ..config.chip import read_settings
+from ..config.builds import Build
+from ..config.chip import ChipConfig, read_settings
 from ..config.connection import read_connection, remote_of, split_node, with_node_prefix
+from ..config.lights import output_light_data
 from ..const import (
     CONF_CHIP,
     CONF_DC_OUTPUTS,
@@ -21,6 +24,7 @@ from .confirmation import Confirmation, default_lights_in_use
 from .fields import FormError, UserInput
 from .options_form import OptionsForm
 from .outputs_field import read_outputs
+from .tuning import check_tuning
 
 
 class Is31OptionsFlow(OptionsFlow):
@@ -46,6 +50,8 @@ class Is31OptionsFlow(OptionsFlow):
                     await self._async_resolve_sdb(options)
                 settings = read_settings(options)
                 self._check_named_lights(settings)
+                if build := Build.from_entry(entry):
+                    self._check_build(replace(build, options=options), settings)
                 wiring.check_current_limit(MODELS[entry.data[CONF_CHIP]], settings)
             except FormError as error:
                 form_error = error
@@ -106,6 +112,21 @@ class Is31OptionsFlow(OptionsFlow):
         for light in self.config_entry.get_subentries_of_type(SUBENTRY_LIGHT):
             if output := wiring.misplaced_dc_output(light.data, settings):
                 raise FormError("output_dimmed", output=str(output), holder=light.title)
+
+    def _check_build(self, build: Build, settings: ChipSettings) -> None:
+        """Raise FormError if the new options do not suit one of the lights of the chip's build."""
+        check_tuning(build.tuned(output_light_data(1)))  # the limits apply to default lights too
+        for light in ChipConfig.from_entry(self.config_entry).lights:
+            if not (light.label and light.name):
+                continue
+            data = build.lights[light.label]
+            check_tuning(data)
+            if output := min(settings.unused_outputs.intersection(light.outputs), default=None):
+                raise FormError(
+                    "output_in_build", CONF_UNUSED_OUTPUTS, output=str(output), holder=light.name
+                )
+            if output := wiring.misplaced_dc_output(data, settings):
+                raise FormError("output_dimmed", output=str(output), holder=light.name)
 
     async def _async_resolve_sdb(self, options: dict[str, Any]) -> None:
         """Check the GPIO line for the shutdown pin, and write its full path into `options`."""

@@ -13,6 +13,7 @@ from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import BooleanSelector
 import voluptuous as vol
 
+from ..config.builds import Build
 from ..config.chip import default_options
 from ..const import (
     CONF_CHIP,
@@ -25,6 +26,7 @@ from ..const import (
     CONF_RESISTOR,
     CONF_SDB_CHIP,
     CONF_SDB_LINE,
+    CONF_STEP,
     CONF_UNUSED_OUTPUTS,
     MAX_TRANSITION,
     RESTORE,
@@ -40,8 +42,9 @@ from ..engine import (
     Interface,
     Is31fl3018Model,
 )
-from . import fields, wiring
+from . import fields, presets, wiring
 from .outputs_field import OutputsSelector
+from .tuning import TUNING_SECTION, tuning_selector
 
 # Users can empty these fields. A default would fill them again, so they get a suggested value.
 _CLEARABLE = {CONF_RESISTOR, CONF_CURRENT_LIMIT, CONF_SDB_CHIP, CONF_SDB_LINE}
@@ -62,6 +65,8 @@ class OptionsForm:
         if entry.data.get(CONF_CONNECTION) == Interface.GPIO:
             self._main_fields["resend"] = BooleanSelector()
         self._sections: dict[str, dict[str, Any]] = {}
+        if build := Build.from_entry(entry):
+            self._add_build_fields(build)
         if isinstance(model := MODELS[entry.data[CONF_CHIP]], I2cModel):
             self._add_i2c_fields(model, entry)
             if gpio_chips is not None:
@@ -70,12 +75,24 @@ class OptionsForm:
                     CONF_SDB_LINE: fields.gpio_line(),
                 }
 
+    def _add_build_fields(self, build: Build) -> None:
+        """Add the settings that a chip with subentries has in those of its row and its lights."""
+        self._defaults |= build.default_row_settings | build.default_tuning
+        row_fields = {
+            name: fields.row_step() if name == CONF_STEP else BooleanSelector()
+            for name in build.default_row_settings
+        }
+        self._main_fields = row_fields | self._main_fields
+        self._sections[TUNING_SECTION] = {
+            name: tuning_selector(name) for name in build.default_tuning
+        }
+
     def _add_i2c_fields(self, model: I2cModel, entry: ConfigEntry) -> None:
         switch = BooleanSelector()
-        self._main_fields |= {
-            CONF_GAMMA: fields.choice(GAMMA_CURVES, CONF_GAMMA),
-            CONF_UNUSED_OUTPUTS: OutputsSelector(wiring.free_outputs(entry), allow_typing=True),
-        }
+        self._main_fields[CONF_GAMMA] = fields.choice(GAMMA_CURVES, CONF_GAMMA)
+        if not presets.needs_board(entry.data[CONF_CHIP]):
+            spare = wiring.spare_outputs(entry)
+            self._main_fields[CONF_UNUSED_OUTPUTS] = OutputsSelector(spare, allow_typing=True)
         power: dict[str, Any] = {"idle_shutdown": switch}
         if model.resistor:
             limit = fields.number(1, 10_000, UnitOfElectricCurrent.MILLIAMPERE)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, override
 
 from homeassistant.config_entries import SubentryFlowResult
-from homeassistant.const import CONF_NAME, Platform, UnitOfTime
+from homeassistant.const import CONF_NAME, Platform
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.selector import (
     BooleanSelector,
@@ -15,13 +15,11 @@ from homeassistant.helpers.selector import (
 import voluptuous as vol
 
 from ..config.chip import ChipConfig
-from ..config.rows import LightId, all_rows, entity_id_of, listed_members, row_data
-from ..const import CONF_FLIP, CONF_HIDE_MEMBERS, CONF_LIGHTS, CONF_STEP, DOMAIN, SUBENTRY_ROW
+from ..config.rows import LightId, entity_id_of, listed_members, row_data
+from ..const import CONF_FLIP, CONF_HIDE_MEMBERS, CONF_LIGHTS, CONF_STEP, DOMAIN
 from . import fields
 from .fields import FormError, UserInput
 from .subentry import SubentryFlow
-
-_MAX_STEP_SECONDS = 60
 
 
 class _LightsSelector(EntitySelector):
@@ -76,9 +74,8 @@ class RowFlow(SubentryFlow):
         edited = self._edited
         name = edited.title if edited else ""
         stored: Mapping[str, Any] = edited.data if edited else {}
-        rows = [LightId(owner.entry_id, row.subentry_id) for owner, row in all_rows(self.hass)]
+        rows = self._all_row_ids()
         members = self._entity_ids(self._initial_members())
-        step_selector = fields.number(0, _MAX_STEP_SECONDS, UnitOfTime.SECONDS, 0.01)
         return vol.Schema(
             {
                 vol.Required(CONF_NAME, description={"suggested_value": name}): TextSelector(),
@@ -86,17 +83,27 @@ class RowFlow(SubentryFlow):
                     vol.Optional(key, default=stored.get(key, False)): BooleanSelector()
                     for key in (CONF_FLIP, CONF_HIDE_MEMBERS)
                 },
-                vol.Required(CONF_STEP, default=stored.get(CONF_STEP, 0)): step_selector,
+                vol.Required(CONF_STEP, default=stored.get(CONF_STEP, 0)): fields.row_step(),
                 vol.Required(CONF_LIGHTS, default=members): _LightsSelector(self._entity_ids(rows)),
             }
         )
+
+    def _all_row_ids(self) -> list[LightId]:
+        return [
+            LightId(entry.entry_id, row.key)
+            for entry in self.hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+            for row in ChipConfig.from_entry(entry).rows
+        ]
 
     def _initial_members(self) -> list[LightId]:
         """Return the edited row's members, or for a new row the chip's lights in output order."""
         entry = self._get_entry()
         if edited := self._edited:
             return listed_members(entry, edited)
-        lights = sorted(ChipConfig.from_entry(entry).lights, key=lambda light: min(light.outputs))
+        config = ChipConfig.from_entry(entry)
+        if config.main_row:  # a board's lights need not be in the order of their outputs
+            return list(config.main_row.members)
+        lights = sorted(config.lights, key=lambda light: min(light.outputs))
         return [LightId(entry.entry_id, light.key) for light in lights]
 
     def _entity_ids(self, lights: Iterable[LightId]) -> list[str]:
@@ -104,9 +111,10 @@ class RowFlow(SubentryFlow):
 
     def _read_members(self, entity_ids: Iterable[str]) -> list[LightId]:
         """Return the lights that the user has picked, or raise FormError."""
+        row_ids = self._all_row_ids()
         members = []
         for entity_id in entity_ids:
-            member = self._read_member(entity_id)
+            member = self._read_member(entity_id, row_ids)
             if member in members:
                 raise FormError("light_twice", CONF_LIGHTS, entity_id=entity_id)
             members.append(member)
@@ -114,13 +122,13 @@ class RowFlow(SubentryFlow):
             raise FormError("lights_missing", CONF_LIGHTS)
         return members
 
-    def _read_member(self, entity_id: str) -> LightId:
+    def _read_member(self, entity_id: str, row_ids: list[LightId]) -> LightId:
         entity = er.async_get(self.hass).async_get(entity_id)
         if not entity or entity.platform != DOMAIN or entity.domain != Platform.LIGHT:
             raise FormError("light_foreign", CONF_LIGHTS, entity_id=entity_id)
         assert entity.config_entry_id
-        entry = self.hass.config_entries.async_get_known_entry(entity.config_entry_id)
-        key = entity.unique_id.removeprefix(f"{entry.entry_id}_")
-        if key in entry.subentries and entry.subentries[key].subentry_type == SUBENTRY_ROW:
+        entry_id = entity.config_entry_id
+        member = LightId(entry_id, entity.unique_id.removeprefix(f"{entry_id}_"))
+        if member in row_ids:
             raise FormError("light_is_row", CONF_LIGHTS, entity_id=entity_id)
-        return LightId(entry.entry_id, key)
+        return member

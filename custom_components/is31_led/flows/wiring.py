@@ -8,6 +8,7 @@ from math import ceil
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
+from ..config.boards import BOARDS
 from ..config.chip import ChipConfig
 from ..config.lights import LightData, outputs_of
 from ..const import CONF_CHIP, CONF_KIND, SINGLE, SUBENTRY_LIGHT
@@ -32,6 +33,15 @@ def free_outputs(entry: ConfigEntry, *, excluding: ConfigSubentry | None = None)
     taken = light_names_by_output(entry, excluding=excluding)
     output_count = MODELS[entry.data[CONF_CHIP]].outputs
     return [output for output in range(1, output_count + 1) if output not in taken]
+
+
+def spare_outputs(entry: ConfigEntry) -> list[int]:
+    """Return the outputs that users can mark as unused, or bring back into use."""
+    config = ChipConfig.from_entry(entry)
+    taken = {output for light in config.lights if light.name for output in light.outputs}
+    if config.board:
+        taken.update(BOARDS[config.board].unused)
+    return [output for output in range(1, config.model.outputs + 1) if output not in taken]
 
 
 def single_color_outputs(entry: ConfigEntry) -> list[int]:
