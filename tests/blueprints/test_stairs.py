@@ -1,13 +1,17 @@
 """Runs automations made from the stairs blueprint. A cascade takes 1.5 s, and the hold is 30 s."""
 
+import shutil
+
 import pytest
 
 from tests.rig import OUT1, OUT2, levels_of
 from tests.rows.test_row_light import STAIRS, build_stairs
+from tests.test_packaging import ROOT
 
 on_host = pytest.mark.on("host")
 
 FOOT, TOP, LUX = "binary_sensor.foot", "binary_sensor.top", "sensor.lux"
+CAMERA, MODE = "event.camera", "input_boolean.mode"
 STILL = {FOOT: "off", TOP: "off"}
 LIT, DARK = [255] * 6, [0] * 6
 
@@ -15,7 +19,7 @@ LIT, DARK = [255] * 6, [0] * 6
 @pytest.fixture
 def save(home):
     async def save(**inputs):
-        await home.use("stairs", row=STAIRS, start_sensor=FOOT, end_sensor=TOP, **inputs)
+        await home.use("stairs", row=STAIRS, **{"start_sensor": FOOT, "end_sensor": TOP} | inputs)
 
     return save
 
@@ -239,4 +243,160 @@ async def test_their_own_light_on_the_sensor_cuts_no_walk_short(
     await goes_out_in(30)
     await home.wait(120)
     await passes(FOOT)
+    assert stairs.pwm() == DARK
+
+
+@on_host
+@pytest.mark.parametrize("hours", [1, -1])
+async def test_a_step_of_the_clock_does_not_change_when_they_go_out(
+    home, freezer, stairs, passes, goes_out_in, hours
+):
+    await passes(TOP)
+    await home.set(FOOT, "on", then=5)
+    freezer.tick(hours * 3600)
+    await home.set(FOOT, "off")
+    await goes_out_in(30)
+
+
+@on_host
+@pytest.mark.parametrize(
+    ("entity_id", "inputs", "bright", "dark"),
+    [("sun.sun", {}, "above_horizon", "below_horizon"), (LUX, {"light_sensor": LUX}, "80", "3,5")],
+)
+async def test_darkness_that_is_reported_after_the_motion_lights_them(
+    home, stairs, save, passes, goes_out_in, entity_id, inputs, bright, dark
+):
+    await home.set(entity_id, bright)
+    await save(only_when_dark=True, **inputs)
+    await passes(TOP)
+    await home.set(entity_id, dark, then=2)
+    assert stairs.pwm() == DARK  # nobody is there any more
+
+    await home.set(entity_id, bright)
+    await home.set(TOP, "on", then=0.5)
+    await home.set(entity_id, dark, then=0.3)
+    assert [bool(level) for level in stairs.pwm()] == [0, 0, 0, 0, 1, 1]
+    await home.wait(60)
+    await home.set(TOP, "off")
+    await goes_out_in(30)
+
+
+@on_host
+async def test_an_event_entity_gives_one_hold_for_each_event(home, stairs, save, goes_out_in):
+    await save(start_sensor=CAMERA)
+    for state in ("2027-01-04T08:00:00", "unavailable", "2027-01-04T08:00:00", "unknown"):
+        await home.set(CAMERA, state, then=2)
+        assert stairs.pwm() == DARK
+    await home.set(CAMERA, "2027-01-04T12:01:08", then=20)
+    await home.set(CAMERA, "2027-01-04T12:01:28")
+    await goes_out_in(30)
+
+
+@on_host
+@pytest.mark.parametrize(("seconds", "levels"), [(0.5, LIT), (10, DARK)])
+async def test_an_event_waits_a_moment_for_darkness(home, stairs, save, seconds, levels):
+    await home.set(LUX, "80")
+    await home.set(CAMERA, "unknown")
+    await save(start_sensor=CAMERA, only_when_dark=True, light_sensor=LUX)
+    await home.set(CAMERA, "2027-01-04T12:01:00", then=seconds)
+    await home.set(LUX, "3", then=2)
+    assert stairs.pwm() == levels
+
+
+@on_host
+async def test_several_sensors_at_one_end(home, stairs, save, passes, goes_out_in):
+    await home.set(door := "binary_sensor.door", "off")
+    await save(start_sensor=[FOOT], end_sensor=[TOP, door])
+    await home.set(door, "on", then=0.3)
+    assert [bool(level) for level in stairs.pwm()] == [0, 0, 0, 0, 1, 1]
+    await passes(TOP, then=60)
+    await home.set(door, "off")
+    await goes_out_in(30)
+
+
+async def test_a_step_that_was_turned_off_stays_off_when_the_motion_ends(rig, home, stairs):
+    await home.set(FOOT, "on", then=2)
+    await rig.off(OUT2)
+    await home.set(FOOT, "off", then=29)
+    assert stairs.pwm() == [255, 0, 255, 255, 255, 255]
+    await home.wait(3)
+    assert stairs.pwm() == DARK
+
+
+@on_host
+async def test_a_reload_spares_the_hold_of_another_automation(
+    rig, home, stairs, save, passes, goes_out_in
+):
+    await passes(FOOT, then=5)
+    await rig.call("is31_led.cascade", STAIRS, hold=600)
+    await save(step=0.1)
+    await goes_out_in(600)
+
+
+@on_host
+async def test_the_fade(home, stairs, save):
+    await save(fade=4, step=0)
+    await home.set(FOOT, "on", then=1.001)
+    assert stairs.pwm() == pytest.approx([64] * 6, abs=1)
+    await home.set(FOOT, "off", then=32.001)
+    assert stairs.pwm() == pytest.approx([128] * 6, abs=1)
+
+
+@on_host
+@pytest.mark.parametrize(
+    ("inputs", "by_day", "at_night"),
+    [
+        ({"color": [0, 0, 255], "night_color": [255, 0, 0]}, [0, 0, 255], [38, 0, 0]),
+        ({"color": [0, 0, 255], "night_color": [0, 0, 0]}, [0, 0, 255], [0, 0, 38]),
+        ({"color": [0, 0, 0], "night_color": [255, 0, 0]}, [255, 255, 255], [38, 0, 0]),
+    ],
+)
+async def test_the_colors_by_day_and_at_night(rig, home, passes, inputs, by_day, at_night):
+    shelf = await rig.add(gamma="linear")
+    await rig.add_light(shelf.entry, "rgb", red=[2], green=[3], blue=[4])
+    await rig.add_row(shelf.entry, [OUT1, "light.pantry"])
+    await home.use("stairs", row=STAIRS, start_sensor=FOOT, night_entity=MODE, **inputs)
+    for mode, white, color in (("on", 38, at_night), ("off", 255, by_day)):
+        await home.set(MODE, mode)
+        await passes(FOOT, then=1)
+        assert shelf.pwm(1, 2, 3, 4) == [white, *color]
+        await home.wait(35)
+
+
+@on_host
+@pytest.mark.parametrize(("state", "level"), [("off", 255), ("unavailable", 38)])
+async def test_the_night_entity_replaces_the_times_unless_it_is_unavailable(
+    home, freezer, stairs, save, passes, state, level
+):
+    freezer.tick(11 * 3600)
+    await home.set(MODE, state)
+    await save(night_entity=MODE)
+    await passes(FOOT)
+    assert stairs.pwm() == [level] * 6
+
+
+@on_host
+async def test_motion_lights_nothing_during_a_pause(home, stairs, save, passes, goes_out_in):
+    await save(disable_entity=MODE)
+    await home.set(FOOT, "on", then=2)
+    await home.set(MODE, "on")
+    await home.set(FOOT, "off", then=10)  # the walk that is under way ends as usual
+    await passes(TOP)
+    await goes_out_in(18)
+    await home.set(TOP, "on", then=2)
+    assert stairs.pwm() == DARK
+    await home.set(MODE, "off", then=2)
+    assert stairs.pwm() == LIT
+
+
+@on_host
+@pytest.mark.parametrize("release", ["0.2.0", "0.3.0"])
+async def test_a_copy_of_an_earlier_blueprint_keeps_working(rig, home, stairs, passes, release):
+    folder = rig.hass.config.path("blueprints/automation/copy")
+    shutil.copytree(ROOT / f"tests/fixtures/blueprints-{release}", folder)
+    await home.use("stairs", "copy", row=STAIRS, start_sensor=FOOT, end_sensor=TOP)
+    await passes(FOOT, then=1)
+    assert stairs.pwm() == LIT
+    await home.wait(30)
+    await home.wait(3)
     assert stairs.pwm() == DARK

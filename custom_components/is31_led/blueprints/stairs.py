@@ -197,7 +197,7 @@ class _Stairs:
         return shows_own_light or lux < call.data["dark_below"]
 
     def _cascade_fields(self, call: ServiceCall, now: float) -> dict[str, Any]:
-        """Return the fields of the action `cascade` that light the row for the time that is left."""
+        """Return the fields of `cascade` that light the row for its remaining time."""
         data = call.data
         ends = [since + data["longest"] * 60 for since in self.active.values()]
         seconds = max([self.last_motion_at + data["hold"], *ends]) - now

@@ -17,45 +17,64 @@ blueprint:
             domain: light
     start_sensor:
       name: Motion sensor at the row's start
-      selector: &sensor
+      selector: &sensors
         entity:
+          multiple: true
           filter:
-            domain: [binary_sensor, input_boolean]
+            domain: [binary_sensor, event, input_boolean]
     end_sensor:
       name: Motion sensor at the row's end (optional)
       default: []
-      selector: *sensor
+      selector: *sensors
     hold:
       name: Hold time
       description: How long the lights stay on after the last motion.
       default: 30
       selector:
         number: { min: 1, max: 900, unit_of_measurement: s }
-    longest:
-      name: Longest time
-      description: A sensor that stays on without a break keeps the lights on for this long.
-      default: 15
-      selector:
-        number: { min: 1, max: 240, unit_of_measurement: min }
-    step:
-      name: Step
-      description: The time from one light to the next.
-      default: 0.2
-      selector:
-        number: { min: 0, max: 2, step: 0.05, unit_of_measurement: s }
     brightness:
       name: Brightness
       default: 100
       selector: &percent
         number: { min: 1, max: 100, unit_of_measurement: "%" }
+    appearance:
+      name: Colour and speed
+      icon: mdi:palette
+      collapsed: true
+      input:
+        color:
+          name: Colour (optional)
+          description: With black, the lights keep their own colour. White LEDs ignore it.
+          default: null
+          selector:
+            color_rgb:
+        step:
+          name: Step
+          description: The time from one light to the next.
+          default: 0.2
+          selector:
+            number: { min: 0, max: 2, step: 0.05, unit_of_measurement: s }
+        fade:
+          name: Fade
+          description: The time that each light takes to come on, and to go out.
+          default: 0.5
+          selector:
+            number: { min: 0, max: 10, step: 0.1, unit_of_measurement: s }
     night:
       name: At night
+      icon: mdi:weather-night
       collapsed: true
       input:
         night_brightness:
           name: Brightness at night
           default: 15
           selector: *percent
+        night_color:
+          name: Colour at night (optional)
+          description: With black, the colour is the same as by day.
+          default: null
+          selector:
+            color_rgb:
         night_start:
           name: Night begins
           default: "22:00:00"
@@ -66,8 +85,17 @@ blueprint:
           default: "06:00:00"
           selector:
             time:
+        night_entity:
+          name: Night while this is on (optional)
+          description: Such as a sleep mode or a schedule. It replaces the two times.
+          default: []
+          selector:
+            entity:
+              filter:
+                domain: [binary_sensor, input_boolean, schedule, switch]
     darkness:
       name: Darkness
+      icon: mdi:theme-light-dark
       collapsed: true
       input:
         only_when_dark:
@@ -88,21 +116,54 @@ blueprint:
           default: 20
           selector:
             number: { min: 0, max: 100000, step: any, mode: box, unit_of_measurement: lx }
+    limits:
+      name: Pausing and stuck sensors
+      icon: mdi:motion-sensor-off
+      collapsed: true
+      input:
+        disable_entity:
+          name: Paused while this is on (optional)
+          description: Motion then lights nothing.
+          default: []
+          selector:
+            entity:
+              filter:
+                domain: [binary_sensor, input_boolean, light, schedule, switch]
+        longest:
+          name: Longest time
+          description: A sensor that stays on without a break keeps the lights on for this long.
+          default: 15
+          selector:
+            number: { min: 1, max: 240, unit_of_measurement: min }
 
 # Each run only tells the lights when to go out. They keep that time themselves.
 mode: queued
 max: 50
 
+trigger_variables:
+  only_when_dark: !input only_when_dark
+  light_sensor: !input light_sensor
+  dark_below: !input dark_below
+
 triggers:
   - trigger: state
     entity_id: !input start_sensor
     to: null
-    id: start
+    id: sensor
   - trigger: state
     entity_id: !input end_sensor
     to: null
-    id: end
-  # A sensor may have gone off meanwhile.
+    id: sensor
+  # Somebody may be on the stairs already when it gets dark, or when the pause ends.
+  - trigger: template
+    value_template: >-
+      {% if not only_when_dark %} false
+      {% elif light_sensor %} {{ states(light_sensor) | replace(',', '.') | float(0) < dark_below }}
+      {% else %} {{ not is_state('sun.sun', 'above_horizon') }} {% endif %}
+  - trigger: state
+    entity_id: !input disable_entity
+    from: "on"
+  # A sensor may have gone off during an outage, a restart or an edit.
   - trigger: state
     entity_id: !input row
     from: unavailable
@@ -112,72 +173,42 @@ triggers:
     event_type: automation_reloaded
 
 variables:
-  row: !input row
-  start_sensor: !input start_sensor
-  end_sensor: !input end_sensor
-  hold: !input hold
-  longest: !input longest
-  level: !input brightness
-  only_when_dark: !input only_when_dark
-  light_sensor: !input light_sensor
-  dark_below: !input dark_below
-  change: >-
-    {% if not trigger.platform %} motion
-    {% elif trigger.id not in ('start', 'end') or not trigger.to_state %} other
-    {% else %}
-      {% set went = (trigger.from_state.state if trigger.from_state else 'off', trigger.to_state.state) %}
-      {{ {('off', 'on'): 'motion', ('unknown', 'on'): 'motion', ('on', 'off'): 'still'}.get(went, 'other') }}
-    {% endif %}
-
-conditions:
-  - or:
-      - alias: A walk is under way, whatever its light does to the light sensor
-        condition: template
-        value_template: "{{ is_state_attr(row, 'held', true) or this.attributes.current > 0 }}"
-      - alias: Someone comes, and it is dark enough
-        condition: template
-        # A slow light sensor still shows the stairs' own light for a while after they went out.
-        value_template: >-
-          {% if change != 'motion' or not only_when_dark %} {{ change == 'motion' }}
-          {% elif not light_sensor %} {{ not is_state('sun.sun', 'above_horizon') }}
-          {% else %}
-            {% set lux = states(light_sensor) | replace(',', '.') %}
-            {{ not is_number(lux) or lux | float < dark_below
-               or (as_timestamp(now()) - as_timestamp(this.attributes.last_triggered, 0) < hold + 120
-                   and states[light_sensor].last_reported < states[row].last_changed) }}
-          {% endif %}
+  brightness: !input brightness
+  color: !input color
+  night_color: !input night_color
+  night_entity: !input night_entity
+  change: "{{ trigger.get('id') == 'sensor' }}"
 
 actions:
-  - variables:
-      # A sensor that was on before the lights were is stuck, or has only returned from an outage.
-      seconds: >-
-        {% set left = namespace(seconds=0.1 if change == 'other' else hold) %}
-        {% set lit = as_timestamp(states[row].last_changed if states[row] else none, 0) %}
-        {% for sensor in [start_sensor, end_sensor] if sensor and states[sensor] %}
-          {% set since = as_timestamp(states[sensor].last_changed) %}
-          {% set sees = is_state(sensor, 'on') and (since > lit - 5 or change == 'other') %}
-          {% set end = since + (longest * 60 if sees else hold) %}
-          {% set left.seconds = [left.seconds, end - as_timestamp(now())] | max %}
-        {% endfor %}
-        {{ left.seconds | round(2) }}
-  - alias: Only motion lights the stairs, and only motion and its end prolong their time
-    condition: template
-    value_template: >-
-      {% set left = as_timestamp(state_attr(row, 'held_until'), 0) - as_timestamp(now()) %}
-      {{ change == 'motion' or left > (0 if change == 'still' else seconds + 1) }}
-  - if:
-      - condition: time
-        after: !input night_start
-        before: !input night_end
+  - alias: At night, use the night's brightness and colour
+    if:
+      - or:
+          - "{{ is_state(night_entity, 'on') if night_entity else false }}"
+          - and:
+              - "{{ not (night_entity and has_value(night_entity)) }}"
+              - condition: time
+                after: !input night_start
+                before: !input night_end
     then:
       - variables:
-          level: !input night_brightness
-  - action: is31_led.cascade
-    target:
-      entity_id: !input row
+          brightness: !input night_brightness
+          color: "{{ night_color if night_color and night_color != [0, 0, 0] else color }}"
+  - action: is31_led.follow_motion
     data:
-      origin: "{{ 'end' if trigger.get('id') == 'end' else 'start' }}"
+      entity_id: !input row
+      start_sensor: !input start_sensor
+      end_sensor: !input end_sensor
+      sensor: "{{ trigger.entity_id if change else '' }}"
+      old_state: "{{ trigger.from_state.state if change and trigger.from_state else '' }}"
+      new_state: "{{ trigger.to_state.state if change and trigger.to_state else '' }}"
+      test: "{{ not trigger.platform }}" # Run actions, in the editor
+      hold: !input hold
+      longest: !input longest
       step: !input step
-      brightness_pct: "{{ level }}"
-      transition: 0.5
-      hold: "{{ seconds }}"
+      fade: !input fade
+      brightness: "{{ brightness }}"
+      color: "{{ color }}"
+      only_when_dark: !input only_when_dark
+      light_sensor: !input light_sensor
+      dark_below: !input dark_below
+      disable_entity: !input disable_entity
