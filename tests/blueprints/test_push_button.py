@@ -1,11 +1,18 @@
 """The push button blueprint, with the events that real buttons send."""
 
 from itertools import count
+import shutil
 from typing import NamedTuple
 
+from homeassistant.components.automation import automations_with_entity
+from homeassistant.const import EVENT_CALL_SERVICE
+from homeassistant.helpers import issue_registry as ir
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
-from tests.rig import OUT1, levels_of
+from tests.rig import OUT1, OUT2, largest_step, levels_of
+from tests.rows.test_row_light import STAIRS, build_stairs
+from tests.test_packaging import ROOT
 
 on_host = pytest.mark.on("host")
 
@@ -85,12 +92,44 @@ DIMMING = {
         "brightness_move_up",
         ends="brightness_stop",
     ),
+    "z-wave": Model(
+        "KeyHeldDown KeyPressed KeyPressed2x KeyPressed3x KeyReleased",
+        "KeyPressed",
+        "KeyHeldDown",
+        "KeyHeldDown",
+        "KeyReleased",
+    ),
+    "fibaro": Model("Pressed Pressed2 HeldDown Released", "Pressed", "HeldDown", ends="Released"),
+    "homematic ip": Model(
+        "short_release long_press long_release", "short_release", "long_press", ends="long_release"
+    ),
+    "bang & olufsen": Model(
+        "short_press_release long_press_timeout long_press_release very_long_press_timeout",
+        "short_press_release",
+        "long_press_timeout",
+        ends="long_press_release",
+    ),
+    "bang & olufsen remote": Model(
+        "key_press key_release", "key_press key_release", "key_press", ends="key_release"
+    ),
+    "opendisplay": Model(
+        "button_down button_up", "button_down button_up", "button_down", ends="button_up"
+    ),
+    "lutron raise and lower": Model("press release", "press release", "press", ends="release"),
+    "zigbee2mqtt enocean": Model(
+        "press_1 release_1 press_2 release_2", "press_1 release_1", "press_1", ends="release_1"
+    ),
 }
 STEPPING = {
     "shelly 1": Model("single double triple long single_long long_single", "single", "long"),
     "shelly blu": Model(BLU, "press", "long_press"),
     "zigbee2mqtt tuya": Model("single double hold", "single", "hold"),
     "standard": Model("single_press long_press_end", "single_press", "long_press_end"),
+    "smartthings": Model("pushed held double pushed_3x", "pushed", "held"),
+    "tuya": Model("click double_click press", "click", "press"),
+    "sonoff snzb-01m": Model(
+        "single_button_1 double_button_1 long_button_1", "single_button_1", "long_button_1"
+    ),
 }
 
 
@@ -109,7 +148,8 @@ class Remote:
         await self._home.wait(then)
 
     async def hold(self, model, seconds):
-        await self.send(model.begins, then=0.5 if model.begins in HUE.press + EDGES else 0)
+        is_timed = not any(word in model.types.lower() for word in ("long", "hold", "held", "move"))
+        await self.send(model.begins, then=0.5 if is_timed else 0)
         for _ in range(seconds):
             await self._home.wait(1)
             await self.send(model.goes_on)
@@ -184,22 +224,63 @@ async def test_without_a_release_each_hold_goes_to_the_next_level(shelf, pair, m
 
 
 @on_host
-@pytest.mark.parametrize("event", ["initial_press", "press_start", "toggle", "on"])
+@pytest.mark.parametrize(
+    "event", ["initial_press", "press_start", "toggle", "on", "ring", "scene_1"]
+)
 async def test_a_button_that_only_reports_presses_toggles(rig, shelf, pair, event):
     remote, trace = await pair(event), rig.record(shelf.chip)
-    await remote.send(f"{event} {event} {event}", then=1)
+    for _ in range(3):
+        await remote.send(event, then=0.3)
     assert levels_of(trace, 1) == [0, 255, 0, 255]
 
 
 @on_host
+async def test_a_press_that_is_reported_twice_toggles_once(rig, shelf, pair):
+    remote, trace = await pair("single hold"), rig.record(shelf.chip)
+    await remote.send("single", then=0.24)
+    await remote.send("single", then=1)
+    assert levels_of(trace, 1) == [0, 255]
+
+
+@on_host
+async def test_a_hue_smart_button_acts_once_on_its_three_events(rig, shelf, pair):
+    remote, trace = await pair("on off press hold release"), rig.record(shelf.chip)
+    for command in ("off", "on", "off"):  # the button keeps a state of its own
+        await remote.send("press release", then=0.5)
+        await remote.send(command, then=1)
+    assert levels_of(trace, 1) == [0, 255, 0, 255]
+    await remote.send("press hold", then=1)
+    await remote.send("hold release", then=1)
+    assert shelf.pwm(1) == pytest.approx(204, abs=1)
+
+
+DOUBLE_PRESSES = {
+    "shelly": (SHELLY.types, "btn_down btn_up btn_down btn_up double_push", {}, "triple_push"),
+    "matter": (MATTER.types, "multi_press_2", {}, "multi_press_3"),
+    "z-wave": (DIMMING["z-wave"].types, "KeyPressed2x", {}, "KeyPressed3x"),
+    "bthome": (BLU, "double_press", {}, "long_double_press"),
+    "reported twice": ("1_single 1_double 1_triple", "1_double 1_double", {}, "1_triple"),
+    "standard": (
+        "press_end multi_press_end",
+        "multi_press_end",
+        {"multi_press_count": 2},
+        "multi_press_end",
+    ),
+}
+
+
+@on_host
 @pytest.mark.parametrize(
-    ("model", "events"),
-    [(SHELLY, "btn_down btn_up btn_down btn_up double_push"), (MATTER, "multi_press_2")],
+    ("types", "events", "attributes", "other_event"), DOUBLE_PRESSES.values(), ids=DOUBLE_PRESSES
 )
-async def test_a_double_press_is_left_to_other_automations(rig, shelf, pair, model, events):
-    remote, trace = await pair(model.types), rig.record(shelf.chip)
-    await remote.send(events, then=1)
-    assert levels_of(trace, 1) == [0]
+async def test_a_double_press_runs_the_users_actions_and_nothing_else(
+    rig, shelf, pair, types, events, attributes, other_event
+):
+    own_actions = [{"action": "light.toggle", "target": {"entity_id": OUT2}}]
+    remote, trace = await pair(types, double_press=own_actions), rig.record(shelf.chip)
+    await remote.send(events, then=1, **attributes)
+    await remote.send(other_event, then=1, multi_press_count=3)
+    assert (levels_of(trace, 1), levels_of(trace, 2)) == ([0], [0, 255])
 
 
 @on_host
@@ -251,6 +332,7 @@ async def test_a_second_button_makes_an_up_and_down_pair(home, shelf, pair):
 
 RODRET = "on off brightness_move_up brightness_move_down brightness_stop"
 TRADFRI = "toggle brightness_down_click brightness_up_hold brightness_up_release arrow_left_click"
+WALL_REMOTE = " ".join(f"{name}_{zone}" for zone in (1, 2) for name in RODRET.split())
 REMOTES = {
     "rodret": (
         RODRET,
@@ -299,6 +381,131 @@ REMOTES = {
         {"key": "1", "down_button": BUTTON, "down_key": 2},
         [("3_single", {}, 0), ("1_single", {}, 255), ("2_hold", {}, 191), ("2_single", {}, 0)],
     ),
+    "hue wall module": (
+        "press press_release hold hold_release toggle",
+        {"key": "left"},
+        [
+            ("press", {"button": "left"}, 0),
+            ("toggle", {}, 0),
+            ("press_release", {"button": "left"}, 255),
+            ("press press_release", {"button": "right"}, 255),
+        ],
+    ),
+    "one zone of a wall remote": (
+        WALL_REMOTE,
+        {"key": 2},
+        [
+            ("on_1", {}, 0),
+            ("on_2", {}, 255),
+            ("brightness_move_down_2", {}, 204),
+            ("brightness_stop_2", {}, 204),
+            ("off_1", {}, 204),
+            ("off_2", {}, 0),
+        ],
+    ),
+    "a whole wall remote": (WALL_REMOTE, {}, [("on_1", {}, 255), ("off_2", {}, 0)]),
+    "a key with a letter": (
+        "toggle_l1 toggle_l2",
+        {"key": 1},
+        [("toggle_l2", {}, 0), ("toggle_l1", {}, 255)],
+    ),
+    "two keys together are a key of their own": (
+        "single_left single_right single_left_right",
+        {"key": "right"},
+        [("single_left_right", {}, 0), ("single_right", {}, 255)],
+    ),
+    "one scene key": (
+        "on off scene",
+        {"key": 2},
+        [("scene", {"scene": "1"}, 0), ("on", {}, 0), ("scene", {"scene": "2"}, 255)],
+    ),
+    "scene keys beside a main key": ("on off scene", {}, [("scene", {"scene": "1"}, 0)]),
+    "one release for all keys": (
+        "press_on press_off hold_on hold_off release",
+        {},
+        [("press_on", {}, 255), ("hold_off", {}, 204), ("release", {}, 204), ("press_off", {}, 0)],
+    ),
+    "a numbered rocker": (
+        "single_up_button_1 single_down_button_1 single_up_button_2",
+        {"key": 1},
+        [
+            ("single_up_button_2", {}, 0),
+            ("single_up_button_1", {}, 255),
+            ("single_down_button_1", {}, 0),
+        ],
+    ),
+    "an insteon paddle": (
+        "press_end multi_press_end long_press_start long_press_end",
+        {},
+        [
+            ("press_end", {"direction": "up"}, 255),
+            ("long_press_start", {"direction": "down"}, 204),
+            ("long_press_end", {"direction": "down"}, 204),
+            ("press_end", {"direction": "down"}, 0),
+        ],
+    ),
+    # A Hue dial counts 1000 steps in a full turn, which covers the whole range.
+    "hue dial": (
+        "clock_wise counter_clock_wise",
+        {},
+        [
+            ("counter_clock_wise", {"steps": 100}, 0),
+            ("clock_wise clock_wise", {"steps": 200}, 102),
+            ("counter_clock_wise", {"steps": 20}, 97),
+            ("clock_wise", {"steps": 900}, 255),
+            ("counter_clock_wise", {"steps": 2000}, 1),
+        ],
+    ),
+    # A click of any other dial is 5%.
+    "bthome dial": (
+        "rotate_left rotate_right",
+        {},
+        [("rotate_right", {"steps": 4}, 51), ("rotate_left", {}, 38)],
+    ),
+    "hue dial on zigbee2mqtt": (
+        "press press_release dial_rotate brightness_step",
+        {},
+        [
+            ("dial_rotate", {"direction": "right", "speed": "fast"}, 51),
+            ("brightness_step", {"direction": "up"}, 51),
+            ("dial_rotate", {"direction": "left", "speed": "step"}, 38),
+        ],
+    ),
+    "a knob with two modes": (
+        "toggle brightness_step single rotate_left rotate_right stop_rotation",
+        {},
+        [
+            ("toggle", {}, 255),
+            ("brightness_step", {"direction": "down"}, 242),
+            ("rotate_left stop_rotation", {}, 229),
+            ("single", {}, 0),
+        ],
+    ),
+    "named events": (
+        "Tap Grip Drop single",
+        {"press_event": "tap", "hold_event": " Grip ", "release_event": "Drop"},
+        [("single", {}, 0), ("Tap", {}, 255), ("Grip", {}, 204), ("Drop", {}, 204)],
+    ),
+    "named events for down and up": (
+        "closed opened",
+        {"press_event": "closed", "release_event": "opened"},
+        [("closed opened", {}, 255), ("closed", {}, 255), ("", {}, 204), ("opened", {}, 204)],
+    ),
+    "a named hold without a release": (
+        "single grip hold",
+        {"hold_event": "grip"},
+        [("single", {}, 255), ("hold", {}, 255), ("grip", {}, 191)],
+    ),
+    "a named release": (
+        "single hold drop",
+        {"release_event": "drop"},
+        [("single", {}, 255), ("hold", {}, 204), ("drop", {}, 204)],
+    ),
+    "a named event and a key": (
+        "1_tap 2_tap",
+        {"press_event": "2_tap", "key": 2},
+        [("1_tap", {}, 0), ("2_tap", {}, 255)],
+    ),
     "one rocker": (
         "single_left single_right",
         {"key": " Left "},
@@ -309,8 +516,79 @@ REMOTES = {
 
 @on_host
 @pytest.mark.parametrize(("types", "inputs", "steps"), REMOTES.values(), ids=REMOTES)
-async def test_a_zigbee2mqtt_remote_is_one_entity(shelf, pair, types, inputs, steps):
+async def test_remotes_dials_and_named_events(rig, shelf, pair, types, inputs, steps):
     remote = await pair(types, **inputs)
     for events, attributes, level in steps:
         await remote.send(events, then=1, **attributes)
         assert shelf.pwm(1) == pytest.approx(level, abs=1), events
+
+
+@on_host
+async def test_a_dial_fades_without_jumps(rig, home, shelf, pair):
+    remote, trace = await pair("clock_wise counter_clock_wise"), rig.record(shelf.chip)
+    for _ in range(5):
+        await remote.send("clock_wise", then=0.3, steps=100)
+    await home.wait(1)
+    assert levels_of(trace, 1) == sorted(levels_of(trace, 1))
+    assert (shelf.pwm(1), largest_step(trace, 1) <= 3, rig.issues()) == (130, True, [])
+
+
+@on_host
+async def test_an_unknown_button_raises_a_repair_until_its_press_is_named(rig, home, shelf, pair):
+    remote = await pair("Square `circle`")
+    await remote.send("Square", then=1)
+    (issue,) = ir.async_get(rig.hass).issues.values()
+    assert (issue.translation_key, shelf.pwm(1)) == ("unknown_button", 0)
+    assert issue.translation_placeholders["event_types"] == "`Square`, `circle`"
+    for name, issues, level in (("sqare", ["unknown_button"], 0), ("square", [], 255)):
+        await home.use("push_button", button=BUTTON, light=OUT1, press_event=name)
+        await remote.send("Square", then=1)
+        assert (rig.issues(), shelf.pwm(1)) == (issues, level)
+
+
+@pytest.mark.parametrize("dark_members", [0, 2])
+async def test_other_integrations_hear_the_level_of_a_hold(rig, home, dark_members):
+    stairs = await build_stairs(rig)
+    await rig.on(lit := stairs.lights[dark_members:])
+    await (remote := Remote(home, MATTER.types)).show("unknown")
+    await home.use("push_button", button=BUTTON, light=STAIRS)
+    calls = async_capture_events(rig.hass, EVENT_CALL_SERVICE)
+    await remote.hold(MATTER, 2)
+
+    level = stairs.pwm()[-1]
+    assert level == pytest.approx(153, abs=1)
+    assert stairs.pwm() == [0] * dark_members + [level] * len(lit)
+    heard = [call.data["service_data"] for call in calls if call.data["domain"] == "light"]
+    targets = lit if dark_members else [*lit, STAIRS]
+    assert [(data["entity_id"], data["brightness"]) for data in heard] == [
+        (targets, 255),
+        (targets, level),
+    ]
+
+
+@on_host
+async def test_a_hold_keeps_a_level_bar(rig, home):
+    stairs = await build_stairs(rig)
+    await rig.call("is31_led.show_level", STAIRS, level=50)
+    await (remote := Remote(home, MATTER.types)).show("unknown")
+    await home.use("push_button", button=BUTTON, light=STAIRS)
+    await remote.hold(MATTER, 2)
+    assert stairs.pwm() == pytest.approx([153] * 3 + [0] * 3, abs=1)
+    assert rig.attributes(STAIRS)["level"] == 50
+
+
+@on_host
+async def test_the_automation_is_related_to_its_light(rig, pair):
+    await pair(HUE.types)
+    assert automations_with_entity(rig.hass, OUT1) == ["automation.it"]
+
+
+@on_host
+async def test_a_copy_of_the_blueprint_of_0_3_0_keeps_working(rig, home, shelf):
+    folder = rig.hass.config.path("blueprints/automation/copy")
+    shutil.copytree(ROOT / "tests/fixtures/blueprints-0.3.0", folder)
+    await (remote := Remote(home, HUE.types)).show("unknown")
+    await home.use("push_button", "copy", button=BUTTON, light=OUT1)
+    await remote.send(HUE.press, then=1)
+    await remote.hold(HUE, 2)
+    assert shelf.pwm(1) == pytest.approx(153, abs=1)

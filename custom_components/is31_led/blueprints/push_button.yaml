@@ -3,38 +3,50 @@ blueprint:
   description: >-
     A short press toggles a light or a row. Holding the button dims it: down if it is brighter than
     half, else up. Holding again within a few seconds goes the other way. A button that reports no
-    release goes to the next of five levels with each hold.
+    release goes to the next of five levels with each hold. A dial dims by as much as it is turned.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
   input:
     button:
       name: Button
-      description: A wireless button's event entity, or an entity that is on while it is pressed.
+      description: The event entity of a wireless button or dial, or an entity that is on while it is pressed.
       selector: &button
         entity:
           filter:
             domain: [event, binary_sensor, input_boolean, switch]
     light:
-      name: Light
+      name: Light or row
       selector:
         entity:
           filter:
             integration: is31_led
             domain: light
-    down_button:
-      name: Second button (optional)
-      description: It turns off and dims. The first button then turns on and brightens.
-      default: []
-      selector: *button
     duration:
       name: Dimming time
-      description: For the whole range.
+      description: How long a hold takes to go through the whole range.
       default: 5
       selector:
         number: { min: 1, max: 30, unit_of_measurement: s }
+    more:
+      name: Second button and double press
+      icon: mdi:gesture-double-tap
+      collapsed: true
+      input:
+        down_button:
+          name: Second button (optional)
+          description: It turns off and dims. The first button then turns on and brightens.
+          default: []
+          selector: *button
+        double_press:
+          name: Double press (optional)
+          description: Your own actions, for a button that reports a double press.
+          default: []
+          selector:
+            action:
     keys:
       name: Remotes with several keys in one entity
+      icon: mdi:remote
       description: Zigbee2MQTT names the key in each event, such as `1` or `left`.
       collapsed: true
       input:
@@ -45,6 +57,29 @@ blueprint:
             text:
         down_key:
           name: Key of the second button
+          default: ""
+          selector:
+            text:
+    events:
+      name: If your button does nothing
+      icon: mdi:help-circle-outline
+      description: >-
+        Name the button's events here. To learn their names, open the button's entity and watch
+        it while you press and hold the button.
+      collapsed: true
+      input:
+        press_event:
+          name: Event of a press
+          default: ""
+          selector:
+            text:
+        hold_event:
+          name: Event at the start of a hold
+          default: ""
+          selector:
+            text:
+        release_event:
+          name: Event of a release
           default: ""
           selector:
             text:
@@ -78,14 +113,24 @@ conditions:
 actions:
   - action: is31_led.follow_button
     data:
-      light: !input light
+      entity_id: !input light
       button: "{{ trigger.entity_id }}"
       # Zigbee2MQTT moves parts of an event's name into attributes.
       event: >-
-        {% set new, told = trigger.to_state, trigger.to_state.attributes %}
+        {% set new = trigger.to_state %}
         {% if new.domain == 'event' and new.state not in ('unavailable', 'unknown') %}
-          {{ [told.get('button'), told.event_type, told.get('direction')] | select | join('_') }}
+          {% for part in ('button', 'event_type', 'direction', 'speed', 'scene')
+             if new.attributes.get(part) not in (none, '') %} {{ new.attributes[part] }} {% endfor %}
         {% else %} {{ new.state }} {% endif %}
+      count: >-
+        {% set attributes = trigger.to_state.attributes %}
+        {{ attributes.get('steps', attributes.get('multi_press_count')) | int(0) | abs }}
       role: "{{ 'down' if trigger.id == 'down' else 'up' if down_button else 'toggle' }}"
       key: "{{ down_key if trigger.id == 'down' else key }}"
       duration: !input duration
+      press_event: !input press_event
+      hold_event: !input hold_event
+      release_event: !input release_event
+    response_variable: gesture
+  - if: "{{ gesture.double_press }}"
+    then: !input double_press
