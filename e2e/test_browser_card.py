@@ -400,7 +400,7 @@ def test_the_demo(tmp_path):
         page.screenshot(path=SCREENSHOTS / "demo.png")
         page.set_viewport_size({"width": 360, "height": 2100})
         page.emulate_media(color_scheme="dark")
-        assert_all_fit(page, [14, 12, 10, 18, 6])
+        assert_all_fit(page, [14, 12, 10, 28, 18, 6])
         until(lambda: all(card.bounding_box()["width"] <= 360 for card in page.locator(CARD).all()))
         screenshot(page, "demo-phone-dark")
         page.get_by_role("button", name="Mend it").click()

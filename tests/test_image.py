@@ -1,10 +1,14 @@
 """The simulated bus: its picture and its fault action."""
 
+from math import dist
+import re
 from xml.etree import ElementTree as ET
 
 from homeassistant.components.image import async_get_image
+from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.exceptions import ServiceValidationError
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from .datasheets import I2C_CHIPS
 from .rig import OUT3
@@ -51,6 +55,55 @@ async def test_the_picture_is_announced_only_when_it_changes(rig):
     await rig.on(OUT3)
     await rig.run_timers(1)
     assert rig.state(PICTURE) != first
+
+
+async def test_an_effect_changes_the_state_only_while_the_picture_is_fetched(rig):
+    await rig.add_simulated()
+    await rig.on(OUT3, effect="breathe")
+    await rig.live(0.3)
+    events = async_capture_events(rig.hass, EVENT_STATE_CHANGED)
+
+    async def count_new_pictures(*, fetching):
+        events.clear()
+        for _ in range(20):
+            if fetching:
+                await picture(rig)
+            await rig.live(0.3)
+        return sum(event.data["entity_id"] == PICTURE for event in events)
+
+    assert await count_new_pictures(fetching=False) == 0
+    assert await count_new_pictures(fetching=True) >= 15
+    assert await count_new_pictures(fetching=False) <= 1
+
+
+async def test_a_dim_led_looks_lit(rig):
+    await rig.add_simulated()
+    opacities = []
+    for percent in (1, 10, 30, 60, 100):
+        await rig.on(OUT3, brightness_pct=percent)
+        opacities.append((await picture(rig))["OUT3"][1])
+    assert (opacities[0] > 1 / 3, sorted(set(opacities))) == (True, opacities)
+
+
+@pytest.mark.on("host")
+@pytest.mark.parametrize(
+    ("board", "count", "lines"),
+    [("led_shim", 28, 1), ("rgb_5x5", 25, 5), ("encoder_wheel", 24, 13)],
+)
+async def test_a_board_of_pixels_is_drawn_in_its_shape(rig, board, count, lines):
+    await rig.add_simulated("is31fl3731", board=board)
+    await rig.on("light.shelf_2", color_name="magenta")
+    cells = ET.fromstring((await async_get_image(rig.hass, PICTURE)).content).findall("{*}g")
+    points = [tuple(map(float, re.findall(r"[\d.]+", cell.get("transform"))[:2])) for cell in cells]
+    assert (len(points), len({y for _, y in points})) == (count, lines)
+    assert points[0][0] < points[1][0]
+    assert (dist(points[0], points[-1]) < 64) == (board == "encoder_wheel")
+    lit = {
+        cell.findtext("{*}title"): circle.get("fill")
+        for cell in cells
+        if float((circle := cell.findall("{*}circle")[-1]).get("opacity"))
+    }
+    assert lit == {"Shelf 2": "#ff00ff"}
 
 
 async def test_named_lights_are_drawn_in_their_colours_and_names_stay_text(rig):

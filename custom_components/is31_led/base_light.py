@@ -5,6 +5,7 @@ It describes a light to Home Assistant, and passes actions on to the `rows` pack
 
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any, cast, override
 
@@ -20,12 +21,15 @@ from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.util import dt as dt_util
 
 from .config.chip import LightConfig
-from .engine import ChangeMode, ColorTempGamut, EntityState, LightState, clock, effects
+from .engine import ChangeMode, Color, ColorTempGamut, EntityState, LightState, clock, effects
 from .entity import Is31Entity
 from .errors import find_name, validation_error
-from .rows.commands import RowCommand, StartDimming, StopFades
+from .rows import actions
+from .rows.commands import RowCommand, StartDimming
 from .rows.dispatcher import Dispatcher, expand
 from .rows.members import Members
+from .rows.palette_colors import reported_palette_color
+from .rows.scene_palettes import async_restore_palette
 
 _ATTR_HELD_UNTIL = "held_until"
 
@@ -69,6 +73,16 @@ class BaseLight(Is31Entity, LightEntity):
         return self.entity_state.state
 
     @property
+    def reported_color(self) -> Color:
+        """Return the light's own colour, or a colour of the palette that is shown in its place."""
+        state = self.light_state
+        if rgb := reported_palette_color(state):
+            for white_count, mode in enumerate((ColorMode.RGB, ColorMode.RGBW, ColorMode.RGBWW)):
+                if mode in (self.supported_color_modes or ()):
+                    return rgb + (0,) * white_count
+        return state.color
+
+    @property
     def adjustment_mode(self) -> ChangeMode:
         """Return the mode for a change of brightness, colour or effect.
 
@@ -84,9 +98,10 @@ class BaseLight(Is31Entity, LightEntity):
 
     async def async_stop_fades(self) -> None:
         """Keep the brightness and the colour that are on show. This is `is31_led.stop`."""
-        await self._async_run(StopFades(context=self._context))
+        await self._async_run(replace(actions.stop(self), context=self._context))
 
     async def _async_run(self, command: RowCommand) -> None:
+        command = async_restore_palette(self, command)
         members = self.members
         member_commands = expand(command, self._members_to_command(command, members))
         await self.dispatcher.async_send(command, members, member_commands)
@@ -178,7 +193,7 @@ class BaseLight(Is31Entity, LightEntity):
     @override
     def color_mode(self) -> ColorMode:
         assert self.supported_color_modes
-        if (color := self.light_state.color) is not None:
+        if (color := self.reported_color) is not None:
             mode = _COLOR_MODES[len(color)] if isinstance(color, tuple) else ColorMode.COLOR_TEMP
             # A row stops offering a deleted member's colours before that member's entity is gone.
             if mode in self.supported_color_modes:
@@ -188,7 +203,7 @@ class BaseLight(Is31Entity, LightEntity):
     @property
     @override
     def color_temp_kelvin(self) -> int | None:
-        color = self.light_state.color
+        color = self.reported_color
         return color if isinstance(color, int) else None
 
     @property
@@ -207,4 +222,4 @@ class BaseLight(Is31Entity, LightEntity):
         return cast("tuple[int, int, int, int, int] | None", self._color_in(ColorMode.RGBWW))
 
     def _color_in(self, mode: ColorMode) -> object:
-        return self.light_state.color if self.color_mode is mode else None
+        return self.reported_color if self.color_mode is mode else None

@@ -35,6 +35,10 @@ async def async_setup_entry(
 class SimulatedLedsImage(Is31Entity, ImageEntity):
     """A picture of the light that a simulated chip emits, going by the chip's own registers.
 
+    A new picture is announced by a new state, which the recorder stores. A browser that shows
+    the picture then fetches it. While the lights move, the next picture is announced only after
+    such a fetch. So an effect that nobody looks at writes nothing to the recorder.
+
     This entity is also the target of the action `simulate_fault`.
     """
 
@@ -58,9 +62,11 @@ class SimulatedLedsImage(Is31Entity, ImageEntity):
     async def async_will_remove_from_hass(self) -> None:
         if self._cancel_redraw:
             self._cancel_redraw()
+            self._cancel_redraw = None  # after a rename, this same object is added again
 
     @override
     async def async_image(self) -> bytes:
+        self._async_schedule_redraw()
         coordinator = self.coordinator
         inspection = await coordinator.async_request(requests.Inspect(coordinator.id))
         svg = draw_chip(
@@ -82,13 +88,17 @@ class SimulatedLedsImage(Is31Entity, ImageEntity):
     @callback
     @override
     def _async_changed(self) -> None:
-        if not self._cancel_redraw:
-            self._cancel_redraw = async_call_later(self.hass, _REDRAW_SECONDS, self._async_redraw)
+        self._async_schedule_redraw()
         self.async_write_ha_state()
 
     @callback
+    def _async_schedule_redraw(self) -> None:
+        if not self._cancel_redraw:
+            self._cancel_redraw = async_call_later(self.hass, _REDRAW_SECONDS, self._async_redraw)
+
+    @callback
     def _async_redraw(self, now: datetime) -> None:
-        """Tell browsers to fetch a new picture if it has changed. Repeat while any light moves."""
+        """Tell browsers to fetch a new picture if it has changed, or wait for it to change."""
         self._cancel_redraw = None
         renderer = self.coordinator.renderer
         time = clock.monotonic()
@@ -97,5 +107,5 @@ class SimulatedLedsImage(Is31Entity, ImageEntity):
             self._shown = shown
             self._attr_image_last_updated = now
             self.async_write_ha_state()
-        if time < renderer.moves_until:
-            self._cancel_redraw = async_call_later(self.hass, _REDRAW_SECONDS, self._async_redraw)
+        elif time < renderer.moves_until:
+            self._async_schedule_redraw()

@@ -5,12 +5,17 @@ which names the field and the values that it allows.
 """
 
 from collections.abc import Callable, Collection
+from difflib import get_close_matches
 from math import isfinite
+import re
+import reprlib
 from typing import Any
 
 from homeassistant.components import light
-from homeassistant.const import STATE_OFF, STATE_ON
+from homeassistant.const import MAX_LENGTH_STATE_STATE, STATE_OFF, STATE_ON
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
+from homeassistant.util import slugify
 from homeassistant.util.color import COLORS
 import voluptuous as vol
 
@@ -33,6 +38,15 @@ _COLOR_FORMATS = {
     light.ATTR_RGB_COLOR: f"[{', '.join([_BYTE] * 3)}]",
     light.ATTR_RGBW_COLOR: f"[{', '.join([_BYTE] * 4)}]",
     light.ATTR_RGBWW_COLOR: f"[{', '.join([_BYTE] * 5)}]",
+}
+
+_HEX_COLOR = re.compile(r"#([0-9a-f]{3}|[0-9a-f]{6})", re.IGNORECASE)
+_MAX_SUGGESTED_COLORS = 3
+# The name under which a colour is shown. Browsers know all of these names too.
+_COLOR_NAMES: dict[tuple[int, ...], str] = {
+    rgb: name
+    for name, rgb in COLORS.items()
+    if name not in ("aqua", "fuchsia", "homeassistant", "navyblue")
 }
 
 
@@ -99,30 +113,74 @@ def boolean(field: str) -> Validator:
     return _translated(field, cv.boolean, "true, false")
 
 
-def color_name(value: Any) -> str:
-    """Return the name of a colour as Home Assistant spells it."""
-    name: str = choice(light.ATTR_COLOR_NAME, COLORS)(value)
-    return name
+def _rgb_of_text(value: Any) -> palettes.PaletteColor:
+    """Return the red, green and blue of a colour's English name, or of a code such as #ff8800."""
+    typed = "" if value is None else str(value).strip()  # YAML reads a bare #ff8800 as a comment
+    if match := _HEX_COLOR.fullmatch(typed):
+        digits = match[1] if len(match[1]) == 6 else "".join(digit * 2 for digit in match[1])
+        red, green, blue = bytes.fromhex(digits)
+        return red, green, blue
+    if name := find_name(typed, COLORS):
+        return COLORS[name]
+
+    if _HEX_COLOR.fullmatch(f"#{typed}"):
+        matches = [f"#{typed}"]
+    else:
+        matches = get_close_matches(slugify(typed, separator=""), COLORS, _MAX_SUGGESTED_COLORS)
+    if matches:
+        raise validation_error(
+            "misspelled_color", color=reprlib.repr(typed), matches=", ".join(matches)
+        )
+    raise validation_error("unknown_color", color=reprlib.repr(typed))
+
+
+def color(field: str) -> Validator:
+    """Return a validator for a name, a code such as #ff8800, or a list of red, green and blue."""
+    rgb = light.ATTR_RGB_COLOR
+    validate_list = _translated(field, _TURN_ON_VALIDATORS[rgb], _COLOR_FORMATS[rgb])
+
+    def validate(value: Any) -> palettes.PaletteColor:
+        is_text = value is None or isinstance(value, str)
+        red, green, blue = _rgb_of_text(value) if is_text else validate_list(value)
+        return red, green, blue
+
+    return validate
+
+
+def _color_name(value: Any) -> str:
+    """Return a colour as Home Assistant spells its name, or as a code if it has no name."""
+    return _color_text(_rgb_of_text(value))
+
+
+def _color_text(rgb: palettes.PaletteColor) -> str:
+    return _COLOR_NAMES.get(rgb) or hex_color(rgb)
+
+
+def hex_color(rgb: palettes.PaletteColor) -> str:
+    """Return a code such as #ff8800."""
+    return f"#{bytes(rgb).hex()}"
 
 
 def palette_colors(value: Any) -> palettes.Palette:
-    """Validate a custom palette: a list of colours, or colour names separated by commas."""
-    colors = value.split(",") if isinstance(value, str) else value
-    if not isinstance(colors, list | tuple) or not 0 < len(colors) <= palettes.MAX_PALETTE_COLORS:
+    """Validate a custom palette: a list of colours, or a text with commas between the colours."""
+    colors: list[Any] = []
+    for item in value if isinstance(value, list | tuple) else [value]:
+        colors += filter(str.strip, item.split(",")) if isinstance(item, str) else [item]
+    is_list_or_text = isinstance(value, list | tuple | str)
+    if not (is_list_or_text and 0 < len(colors) <= palettes.MAX_PALETTE_COLORS):
         raise validation_error("bad_colors", most=palettes.MAX_PALETTE_COLORS)
-    return tuple(map(_palette_color, colors))
+    return tuple(map(color("colors"), colors))
 
 
-def _palette_color(value: Any) -> palettes.PaletteColor:
-    """Validate one colour of a palette: a name, or a list of red, green and blue."""
-    if isinstance(value, str):
-        red, green, blue = COLORS[choice("colors", COLORS)(value)]
-    else:
-        rgb = light.ATTR_RGB_COLOR
-        red, green, blue = _translated("colors", _TURN_ON_VALIDATORS[rgb], _COLOR_FORMATS[rgb])(
-            value
-        )
-    return red, green, blue
+def typed_palette(text: str) -> palettes.Palette:
+    """Validate the text of a custom palette, which may be empty."""
+    return palette_colors(text) if text.strip() else ()
+
+
+def palette_text(palette: palettes.Palette) -> str:
+    """Return a custom palette as a text that `typed_palette` reads, and that fits in a state."""
+    text = ", ".join(map(_color_text, palette))
+    return text if len(text) <= MAX_LENGTH_STATE_STATE else ", ".join(map(hex_color, palette))
 
 
 def alert_id(value: Any) -> str:
@@ -139,14 +197,24 @@ def light_fields(*, clamped: bool = False) -> dict[Any, Any]:
     With `clamped`, the brightness is validated as `light.turn_on` does it, which allows 0 and
     clamps `brightness` to its range. Otherwise, a brightness below 1 or too high is an error.
     """
-    validators: dict[str, Validator] = {light.ATTR_COLOR_NAME: color_name}
-    for name, allowed in _COLOR_FORMATS.items():
-        validators[name] = _translated(name, _TURN_ON_VALIDATORS[name], allowed)
+    validators = {
+        name: _translated(name, _TURN_ON_VALIDATORS[name], allowed)
+        for name, allowed in _COLOR_FORMATS.items()
+    }
+    validators[light.ATTR_COLOR_NAME] = _color_name
+    validators[light.ATTR_RGB_COLOR] = color(light.ATTR_RGB_COLOR)
     maximums = {light.ATTR_BRIGHTNESS: MAX_BRIGHTNESS, light.ATTR_BRIGHTNESS_PCT: 100}
     for name, maximum in maximums.items():
         validators[name] = _clamped(name, maximum) if clamped else number(name, 1, maximum, round)
     # Core's keys are `vol.Exclusive`, which allows only one colour and one brightness in a call.
     return {_TURN_ON_KEYS[name]: validator for name, validator in validators.items()}
+
+
+def resolve_light_fields(hass: HomeAssistant, params: dict[str, Any]) -> None:
+    """Replace `color_name` with `rgb_color`, and `brightness_pct` with `brightness`."""
+    if light.ATTR_COLOR_NAME in params:  # Home Assistant would turn a colour's code into white
+        params[light.ATTR_RGB_COLOR] = _rgb_of_text(params.pop(light.ATTR_COLOR_NAME))
+    light.preprocess_turn_on_alternatives(hass, params)
 
 
 def transition(*, clamped: bool = False) -> dict[Any, Any]:

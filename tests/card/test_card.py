@@ -6,6 +6,7 @@ import re
 import shutil
 
 from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
@@ -128,6 +129,94 @@ async def test_other_boards_have_their_lines(rig, watch, board, lines):
     await rig.add("sn3218", board=board)
     heights = [led["y"] for led in (await watch("light.shelf"))[1]["layout"]["leds"]]
     assert [heights.count(y) for y in sorted(set(heights))] == lines
+
+
+@pytest.mark.on("host")
+async def test_the_boards_of_pixels_are_a_line_a_grid_and_a_ring(rig, watch):
+    async def draw(board):
+        await rig.add_simulated("is31fl3731", board, board=board, bus=f"simulated-{next(buses)}")
+        layout = (await watch(f"light.{board}"))[1]["layout"]
+        numbers = range(1, len(layout["leds"]) + 1)
+        assert [led["entity_id"] for led in layout["leds"]] == [
+            f"light.{board}_{number}" for number in numbers
+        ]
+        return layout, [(led["x"], led["y"]) for led in layout["leds"]]
+
+    buses = iter((2, 3, 4))
+    layout, points = await draw("led_shim")
+    assert (layout["shape"], layout["wraps"]) == ("line", False)
+    assert points == [(index + 0.5, 0.5) for index in range(28)]
+
+    layout, points = await draw("rgb_5x5")
+    left, top = points[0]
+    assert layout["shape"] == "board"
+    assert points == [(left + x, top + y) for y in range(5) for x in range(5)]
+
+    layout, points = await draw("encoder_wheel")
+    centre = layout["width"] / 2, layout["height"] / 2
+    radius = dist(centre, points[0])
+    assert [dist(centre, point) for point in points] == pytest.approx([radius] * 24)
+    assert points[0] == pytest.approx((centre[0], centre[1] - radius))
+    assert points[6] == pytest.approx((centre[0] + radius, centre[1]))
+
+
+@pytest.mark.parametrize("one_device", [False, True])
+async def test_a_row_comes_with_the_entities_of_its_settings(rig, watch, one_device):
+    await rig.add(wired={"layout": "rgb", "one_device": one_device})
+    layout = (await watch("light.shelf"))[1]["layout"]
+    assert [led["name"] for led in layout["leds"]] == [f"Shelf {number}" for number in range(1, 7)]
+    settings = layout["settings"]
+    assert settings.pop("palettes")["traffic"] == "#00ff00, #ffdc00, #ff0000"
+    assert (layout["shape"], *settings.values()) == (
+        "line",
+        "select.shelf_palette",
+        "text.shelf_colors",
+        "number.shelf_effect_speed",
+    )
+    assert (await watch("light.shelf_2"))[1]["layout"]["settings"] is None
+
+
+@pytest.mark.on("host")
+async def test_a_renamed_build_does_not_give_its_name_to_every_led(rig, watch):
+    await rig.add(wired={"layout": "rgb", "count": 2, "one_device": True})
+    device_id = er.async_get(rig.hass).async_get("light.shelf").device_id
+    dr.async_get(rig.hass).async_update_device(device_id, name_by_user="Books")
+    leds = (await watch("light.shelf"))[1]["layout"]["leds"]
+    assert len({led["name"] for led in leds}) == 2
+
+
+@pytest.mark.on("host")
+async def test_the_alert_on_show_is_named_for_a_person(rig, watch):
+    await rig.add(wired={"layout": "rgb", "one_device": True})
+    automation = {"id": "1712", "alias": "Door open", "triggers": [], "actions": []}
+    assert await async_setup_component(rig.hass, "automation", {"automation": automation})
+    for alert_id, name in {
+        "1712": "Door open",
+        "automation.door_open": "Door open",
+        "washing_done": "Washing done",
+        "alert": "",
+        "1999": "",
+    }.items():
+        await rig.call("is31_led.alert", "light.shelf", id=alert_id)
+        alert = (await watch("light.shelf"))[1]["alert"]
+        assert alert == {"name": name, "ids": [alert_id], "entity_ids": ["light.shelf"]}
+
+    await rig.call("is31_led.clear_alert", "light.shelf")
+    await rig.call("button.press", "button.shelf_wiring_test")
+    alert = (await watch("light.shelf"))[1]["alert"]
+    assert alert["name"] == "Wiring test"
+    for alert_id in alert["ids"]:
+        await rig.call("is31_led.clear_alert", alert["entity_ids"], id=alert_id)
+    assert (await watch("light.shelf"))[1]["alert"] is None
+
+
+async def test_a_chip_shows_the_alert_of_any_of_its_lights_until_it_ends(rig, watch):
+    await rig.add()
+    socket, _ = await watch(OUT1)
+    await rig.call("is31_led.alert", OUT2, id="mail", effect="solid", duration=5)
+    assert (await next_event(socket))["alert"]["entity_ids"] == [OUT2]
+    await rig.wait(6)
+    assert (await next_event(socket))["alert"] is None
 
 
 async def test_a_pulsed_chip_shows_all_its_leds(rig, watch):

@@ -278,7 +278,7 @@ async def test_bad_input_lists_what_is_allowed_and_changes_nothing(rig):
         ({"palette": "lava"}, "Allowed: none, ember, sunset, ocean, forest, ice, pastel, festive"),
         ({"palette": "custom"}, "no colours of your own"),
         ({"palette": "ice", "colors": ["red"]}, "not both"),
-        ({"colors": ["red", "blurple"]}, "colors cannot be 'blurple'. Allowed: aliceblue"),
+        ({"colors": ["red", "blurple"]}, "'blurple' is not a colour. Did you mean purple"),
         ({"colors": [[1, 2]]}, "colors cannot be"),
         ({"colors": []}, "1 to 16 colours"),
         ({"colors": ["red"] * 17}, "1 to 16 colours"),

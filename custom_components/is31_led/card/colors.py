@@ -8,6 +8,10 @@ from homeassistant.util.color import RGBColor, color_name_to_rgb
 from ..config.chip import LightConfig
 
 _SCREEN_GAMMA = 2.2
+# A real LED is plainly lit even at its lowest level, but a faint dot on a screen looks dark. So
+# the opacities below the second value are spread out between the first value and the second.
+_LOWEST_OPACITY = 0.36
+_LOWEST_TRUE_OPACITY = 0.6
 
 DEFAULT_TINT = RGBColor(255, 236, 190)  # for an LED whose colour is not known
 _TINTS = {
@@ -52,4 +56,11 @@ def screen_color(leds: Iterable[Led]) -> tuple[str, float]:
     ]
     peak = max(rgb)
     full_brightness = bytes(round(255 * value / (peak or 1)) for value in rgb)
-    return "#" + full_brightness.hex(), min(1, peak)
+    return "#" + full_brightness.hex(), _opacity(peak)
+
+
+def _opacity(brightness: float) -> float:
+    if 0 < brightness < _LOWEST_TRUE_OPACITY:
+        progress = brightness / _LOWEST_TRUE_OPACITY
+        return _LOWEST_OPACITY + (_LOWEST_TRUE_OPACITY - _LOWEST_OPACITY) * progress
+    return min(1, brightness)

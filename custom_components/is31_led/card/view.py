@@ -7,6 +7,7 @@ its bus or its transport.
 from dataclasses import dataclass
 from typing import Any
 
+from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
@@ -14,16 +15,21 @@ from ..config.chip import LightConfig
 from ..config.rows import LightId, entity_id_of
 from ..const import DOMAIN
 from ..coordinator import Coordinator
-from ..engine import I2cModel
+from ..engine import I2cModel, palettes
 from ..faults import fault_text
 from ..manager import async_get_manager
+from ..service_fields import hex_color
 from ..texts import describe_outputs
+from .alerts import alert_name, shown_alert_ids
 from .colors import Led, screen_color, tints_of
 from .shapes import board_of, shape_of
 
 _DARK = "#00000000"
 # The ratio between neighbouring currents of an IS31BL3228, which span 21 dB in 13 steps.
 _PULSED_STEP = 10 ** (-1.6 / 20)
+_SWATCHES = {
+    name: ", ".join(map(hex_color, palette)) for name, palette in palettes.PALETTES.items()
+}
 
 
 @dataclass(frozen=True)
@@ -56,18 +62,23 @@ class View:
         self._manager = async_get_manager(hass)
         self._entry_ids = {entry_id}  # of all chips in the picture
         self._title = ""
-        self._is_row = False
+        self._is_row = False  # whether the dots are the members of a row, in their order
+        self._row_light: er.RegistryEntry | None = None  # the entity, if it is a row's light
         self._board: str | None = None
         self._dots: list[_Dot | None] = []  # None for a member of a row that is missing
         if coordinator := self._manager.get(entry_id):
-            self._build_controller(coordinator, entity.config_subentry_id)
+            self._build(coordinator, entity)
         self._built_from = self._snapshot()
 
-    def _build_controller(self, coordinator: Coordinator, subentry_id: str | None) -> None:
+    def _build(self, coordinator: Coordinator, entity: er.RegistryEntry) -> None:
         config = coordinator.config
-        row = next((row for row in config.rows if row.key == subentry_id), None)
-        board = board_of(config.lights)
+        row = config.row_of(entity)
+        board = config.board or board_of(config.lights)
         self._title = (row or config).name
+        if row and entity.unique_id == LightId(coordinator.id, row.key).unique_id:
+            self._row_light = entity
+        elif row == config.main_row:
+            row = None  # every other entity of a build shows the whole chip
 
         # A row of all the lights on a board is drawn as that board.
         chip_lights = {LightId(coordinator.id, light.key) for light in config.lights}
@@ -79,7 +90,11 @@ class View:
 
         self._board = board
         lights = list(config.lights)
-        if not board:
+        if config.main_row:  # a light that a user has named keeps its place in the build
+            order = {member.key: index for index, member in enumerate(config.main_row.members)}
+            if not board or any(light.has_device for light in lights):
+                lights.sort(key=lambda light: order.get(light.key, len(order)))
+        elif not board:
             lights.sort(key=lambda light: min(light.outputs))
         self._dots = [dot for light in lights for dot in _dots_of(coordinator, light)]
 
@@ -115,6 +130,7 @@ class View:
         return {
             "title": self._title,
             "shape": shape.kind,
+            "wraps": shape.wraps,
             "width": shape.width,
             "height": shape.height,
             "labelled": shape.labelled,
@@ -127,7 +143,41 @@ class View:
                 for entry in self._hass.config_entries.async_entries(DOMAIN)
                 if entry.entry_id in self._entry_ids and not self._is_available(entry.entry_id)
             ],
+            "settings": self._row_settings(),
         }
+
+    def _row_settings(self) -> dict[str, Any] | None:
+        """Return the entities with which the card sets a row's palette and speed."""
+        if not (row_light := self._row_light):
+            return None
+
+        def entity_id(platform: Platform, key: str) -> str | None:
+            registry = er.async_get(self._hass)
+            return registry.async_get_entity_id(platform, DOMAIN, f"{row_light.unique_id}_{key}")
+
+        return {
+            "palette": entity_id(Platform.SELECT, "palette"),
+            "colors": entity_id(Platform.TEXT, "colors"),
+            "speed": entity_id(Platform.NUMBER, "effect_speed"),
+            "palettes": _SWATCHES,
+        }
+
+    def alert(self, now: float) -> dict[str, Any] | None:
+        """Return the alert that is on show. `Alert` in frontend/types.d.ts describes it."""
+        timelines = {
+            LightId(dot.coordinator.id, dot.light.key): timeline
+            for dot in self._dots
+            if dot and not dot.coordinator.status.outage
+            if (timeline := dot.coordinator.status.timelines[dot.light.key]).alerts
+        }
+        if not (ids := shown_alert_ids(timelines.values(), now)):
+            return None
+        if self._row_light:  # a row also ends the alert on a member that comes back later
+            entity_ids = [self._row_light.entity_id]
+        else:
+            found = (entity_id_of(self._hass, light_id) for light_id in timelines)
+            entity_ids = [entity_id for entity_id in found if entity_id]
+        return {"name": alert_name(self._hass, ids[0]), "ids": ids, "entity_ids": entity_ids}
 
     def _is_available(self, entry_id: str) -> bool:
         coordinator = self._manager.get(entry_id)
@@ -155,7 +205,8 @@ class View:
         """Return the new name, if the user has renamed a light's entity or its own device."""
         if not (entity := er.async_get(self._hass).async_get(entity_id or "")):
             return None
-        device = dr.async_get(self._hass).async_get(entity.device_id or "") if light.name else None
+        device_id = entity.device_id if light.has_device else None
+        device = dr.async_get(self._hass).async_get(device_id or "")
         return entity.name or (device.name_by_user if device else None)
 
     def colors(self, now: float) -> list[str]:

@@ -1,7 +1,8 @@
 """Streams the colours of LEDs to the dashboard card, over Home Assistant's WebSocket.
 
 The card subscribes with `is31_led/watch`. It then gets up to 30 events a second, but only while
-something changes. An event holds all colours, and also the layout if that has changed.
+something changes. An event holds all colours, and also the layout or the alert if that has
+changed.
 
 The card acknowledges frames with `is31_led/seen`. While too many are unacknowledged, new frames
 are dropped, so that a slow browser does not fill the connection's queue.
@@ -52,6 +53,7 @@ class _Subscription:
         self._view: View | None = None
         self._layout: dict[str, Any] = {}
         self._colors: list[str] = []
+        self._alert: dict[str, Any] | None = None
         self._unsubscribes = [
             hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, self._async_reset_view),
             hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._async_reset_view),
@@ -81,8 +83,11 @@ class _Subscription:
             self._view = View(self._hass, self._entity)
             if (layout := self._view.layout()) != self._layout:
                 self._layout = event["layout"] = layout
-        colors = self._view.colors(clock.monotonic())
-        if colors != self._colors or "layout" in event:
+        now = clock.monotonic()
+        if (alert := self._view.alert(now)) != self._alert or not self._frames_sent:
+            self._alert = event["alert"] = alert
+        colors = self._view.colors(now)
+        if event or colors != self._colors:
             self._colors = colors
             self._frames_sent += 1
             event |= {"watch": self._id, "frame": self._frames_sent, "colors": colors}

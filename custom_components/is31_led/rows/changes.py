@@ -18,8 +18,19 @@ from homeassistant.components.light import (
 )
 from homeassistant.core import Context
 
-from ..engine import SINGLE_LIGHT, Change, ChangeMode, Changes, Flash, RowPosition, effects
-from .scenes import async_scene_entities, async_scene_sets_palette
+from ..engine import (
+    SINGLE_LIGHT,
+    Change,
+    ChangeMode,
+    Changes,
+    Color,
+    Flash,
+    RowPosition,
+    effects,
+    palettes,
+)
+from .palette_colors import PALETTE_COLOR_PEAK
+from .scenes import async_scene_entities, async_scene_palette_select, async_scene_states
 
 if TYPE_CHECKING:
     from ..light import OutputLight
@@ -27,8 +38,8 @@ if TYPE_CHECKING:
 # The fields of an action by name, such as {"brightness": 128, "transition": 2}.
 type Params = dict[str, Any]
 
-_CHANNEL_COLOR_FIELDS = (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR)
-_COLOR_FIELDS = (ATTR_COLOR_TEMP_KELVIN, ATTR_HS_COLOR, ATTR_XY_COLOR, *_CHANNEL_COLOR_FIELDS)
+CHANNEL_COLOR_FIELDS = (ATTR_RGB_COLOR, ATTR_RGBW_COLOR, ATTR_RGBWW_COLOR)
+_COLOR_FIELDS = (ATTR_COLOR_TEMP_KELVIN, ATTR_HS_COLOR, ATTR_XY_COLOR, *CHANNEL_COLOR_FIELDS)
 _FLASH_SECONDS = {FLASH_SHORT: 1, FLASH_LONG: 5}
 
 
@@ -43,7 +54,7 @@ def means_off(params: Params) -> bool:
 
 
 def _is_black(params: Params) -> bool:
-    return any(not any(params[field]) for field in _CHANNEL_COLOR_FIELDS if field in params)
+    return any(not any(params[field]) for field in CHANNEL_COLOR_FIELDS if field in params)
 
 
 def transition_seconds(light: OutputLight, params: Params) -> float:
@@ -81,15 +92,34 @@ def _requested_changes(light: OutputLight, params: Params, context: Context | No
         changes["brightness"] = params[ATTR_BRIGHTNESS]
     if ATTR_COLOR_TEMP_KELVIN in params:
         changes["color"] = params[ATTR_COLOR_TEMP_KELVIN]
-    for field in params.keys() & _CHANNEL_COLOR_FIELDS:
+    for field in params.keys() & CHANNEL_COLOR_FIELDS:
         changes["color"] = tuple(params[field])
-    if "color" in changes:
+    if palette := _palette_saved_as_color(light, changes.get("color"), context):
+        del changes["color"]
+        changes["palette"] = palette
+    elif "color" in changes:
         changes |= end_palette_for_color(light, context)
     if ATTR_EFFECT in params:
         # A single light does not list the effects of rows, but a scene may have saved one.
         also_allowed = effects.ROW_EFFECTS if light.light_state.position else ()
         changes["effect"] = light.find_effect(params[ATTR_EFFECT], also_allowed)
     return changes
+
+
+def _palette_saved_as_color(
+    light: OutputLight, color: Color, context: Context | None
+) -> str | None:
+    """Return the palette of a command's scene, if the light reported its colour for that palette.
+
+    The light then follows the palette again, and keeps its own colour for when the palette ends.
+    """
+    if not isinstance(color, tuple) or max(color) != PALETTE_COLOR_PEAK:
+        return None
+    select_id = async_scene_palette_select(light.hass, context, light.light_id)
+    select = async_scene_states(light.hass, context).get(select_id or "")
+    if select and select.state in (*palettes.PALETTES, palettes.CUSTOM):
+        return select.state
+    return None
 
 
 def _position_for_effect(
@@ -112,6 +142,6 @@ def end_palette_for_color(light: OutputLight, context: Context | None) -> Change
     The palette stays if the colour comes from a scene that also sets the palette.
     """
     has_palette = light.light_state.effect_settings.palette is not None
-    if has_palette and not async_scene_sets_palette(light.hass, context, light.light_id):
+    if has_palette and not async_scene_palette_select(light.hass, context, light.light_id):
         return {"palette": None}
     return {}

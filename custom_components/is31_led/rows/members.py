@@ -14,6 +14,7 @@ from ..engine import (
     EffectSettings,
     EntityState,
     LightState,
+    Rgb,
     RowPosition,
     effects,
 )
@@ -44,13 +45,20 @@ def member_configs(hass: HomeAssistant, row: RowConfig) -> list[LightConfig | No
     return [configs.get(member) for member in row.members]
 
 
+def has_color_member(hass: HomeAssistant, row: RowConfig) -> bool:
+    """Return whether any member has red, green and blue. Only such a row offers palettes."""
+    return any(
+        member and isinstance(member.fixture.gamut, Rgb) for member in member_configs(hass, row)
+    )
+
+
 def available_members(hass: HomeAssistant, row: RowConfig) -> Members:
     """Return the members that can take a command now. The others leave a gap in the row."""
     members: Members = {}
     for index, member in enumerate(row.members):
         light = cast("OutputLight | None", find_light(hass, member))  # a row is never a member
         if light and light.available:
-            members[RowPosition(index, len(row.members), row.key)] = light
+            members[RowPosition(index, len(row.members), row.key, row.ring)] = light
     return members
 
 
@@ -71,14 +79,15 @@ def row_state(members: Members) -> EntityState | None:
     states = {position: reported.state for position, reported in entity_states.items()}
     lit_members = {position: members[position] for position, state in states.items() if state.on}
     dimmable = [state for position, state in states.items() if members[position].fixture.dimmable]
-    colored = lit_or_all([state for state in states.values() if state.color])
+    colored = [position for position, state in states.items() if state.color]
+    lit_colored = [position for position in colored if states[position].on] or colored
 
     combined = LightState(
         on=bool(lit_members),
         brightness=round(
             mean(state.brightness for state in lit_or_all(dimmable or [LightState()]))
         ),
-        color=colored[0].color if colored else None,
+        color=members[lit_colored[0]].reported_color if colored else None,
         effect=_row_effect(lit_members),
         effect_settings=_row_effect_settings(states),
         bar_level=_row_bar_level(states),

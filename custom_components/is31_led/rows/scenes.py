@@ -8,7 +8,7 @@ A scene's commands carry the context of the action that started the scene. So th
 for scene actions, and remembers their entities by context id for a short time.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,13 +22,14 @@ from homeassistant.const import (
     SERVICE_TURN_ON,
     Platform,
 )
-from homeassistant.core import Context, Event, HomeAssistant, callback
+from homeassistant.core import Context, Event, HomeAssistant, State, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
 from homeassistant.util.hass_dict import HassKey
 
 from .. import core_internals
-from ..config.rows import LightId, RowConfig
+from ..config.chip import ChipConfig
+from ..config.rows import LightId
 from ..const import DOMAIN
 
 _MAX_SCENE_SECONDS = 2  # how long after its start a scene may still send commands
@@ -39,6 +40,7 @@ class _ActiveScene:
     """A scene that is being applied."""
 
     entity_ids: set[str]
+    states: Mapping[str, State]  # what the scene has saved, by entity id
     expires_at: float  # on the event loop's clock
     commanded_rows: set[str] = field(default_factory=set)
 
@@ -59,8 +61,8 @@ def async_watch_scenes(hass: HomeAssistant) -> None:
             expired = [context_id for context_id, scene in scenes.items() if scene.expires_at < now]
             for context_id in expired:
                 del scenes[context_id]
-            entity_ids = _entities_set_by(hass, event.data[ATTR_SERVICE], data)
-            scenes[event.context.id] = _ActiveScene(entity_ids, now + _MAX_SCENE_SECONDS)
+            entity_ids, states = _read_scene_action(hass, event.data[ATTR_SERVICE], data)
+            scenes[event.context.id] = _ActiveScene(entity_ids, states, now + _MAX_SCENE_SECONDS)
         elif not isinstance(data.get(ATTR_ENTITY_ID), str):
             # Each call that a scene makes has one entity id, as a string. Any other call with the
             # scene's context is the next step of the same script, so the scene has finished.
@@ -69,16 +71,24 @@ def async_watch_scenes(hass: HomeAssistant) -> None:
     hass.bus.async_listen(EVENT_CALL_SERVICE, async_handle_call)
 
 
-def _entities_set_by(hass: HomeAssistant, action: str, data: dict[str, Any]) -> set[str]:
-    """Return the ids of the entities that an action of the scene domain sets."""
+def _read_scene_action(
+    hass: HomeAssistant, action: str, data: dict[str, Any]
+) -> tuple[set[str], Mapping[str, State]]:
+    """Return the ids of the entities that an action of the scene domain sets, and their states."""
     if action == "apply":
-        return set(data.get(CONF_ENTITIES, ()))
+        entities = data.get(CONF_ENTITIES, {})
+        to_states = core_internals.SCENE_STATES_SCHEMA
+        return set(entities), to_states(entities) if to_states else {}
     entities_in_scene = core_internals.entities_in_scene
     if action != SERVICE_TURN_ON or not entities_in_scene:
-        return set()
+        return set(), {}
     targets = async_extract_referenced_entity_ids(hass, TargetSelection(data))
-    scene_ids = targets.referenced | targets.indirectly_referenced
-    return {entity_id for scene_id in scene_ids for entity_id in entities_in_scene(hass, scene_id)}
+    entity_ids: set[str] = set()
+    states: dict[str, State] = {}
+    for scene_id in targets.referenced | targets.indirectly_referenced:
+        entity_ids.update(entities_in_scene(hass, scene_id))
+        states.update(core_internals.states_in_scene(hass, scene_id))
+    return entity_ids, states
 
 
 def _active_scene(hass: HomeAssistant, context: Context | None) -> _ActiveScene | None:
@@ -90,6 +100,12 @@ def _active_scene(hass: HomeAssistant, context: Context | None) -> _ActiveScene 
 def async_scene_entities(hass: HomeAssistant, context: Context | None) -> Collection[str]:
     """Return the entity ids of the scene that a command is part of. Empty if there is no scene."""
     return scene.entity_ids if (scene := _active_scene(hass, context)) else ()
+
+
+@callback
+def async_scene_states(hass: HomeAssistant, context: Context | None) -> Mapping[str, State]:
+    """Return the saved states of the scene that a command is part of, by entity id."""
+    return scene.states if (scene := _active_scene(hass, context)) else {}
 
 
 @callback
@@ -108,13 +124,15 @@ def async_scene_entities_for_row(
 
 
 @callback
-def async_scene_sets_palette(hass: HomeAssistant, context: Context | None, light: LightId) -> bool:
-    """Return whether a command is part of a scene that sets the palette of a light's row."""
+def async_scene_palette_select(
+    hass: HomeAssistant, context: Context | None, light: LightId
+) -> str | None:
+    """Return the entity id of the select with which a command's scene sets a light's palette."""
     for entity_id in async_scene_entities(hass, context):
         select = er.async_get(hass).async_get(entity_id)
         if select and (select.platform, select.translation_key) == (DOMAIN, "palette"):
             entry = hass.config_entries.async_get_known_entry(select.config_entry_id or "")
-            row = RowConfig.from_subentry(entry, entry.subentries[select.config_subentry_id or ""])
-            if light in row.members:
-                return True
-    return False
+            row = ChipConfig.from_entry(entry).row_of(select)
+            if row and light in row.members:
+                return entity_id
+    return None

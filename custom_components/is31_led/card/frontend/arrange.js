@@ -39,7 +39,7 @@ export function naturalHeight(layout, options, width) {
   }
   if (options.vertical) return Math.min(MAX_NATURAL_HEIGHT, count * NATURAL_VERTICAL_CELL);
   const maxPerLine = Math.max(1, Math.floor(width / GOOD_CELL[layout.shape]));
-  const lines = Math.ceil(count / maxPerLine);
+  const lines = layout.wraps ? Math.ceil(count / maxPerLine) : 1;
   const widthPerLed = width / Math.ceil(count / lines);
   const cell = Math.min(Math.max(NATURAL_CELL, width / 16), widthPerLed);
   const label = options.labels ? LABEL_SIZE[labelsFor(widthPerLed)] : 0;
@@ -101,6 +101,7 @@ function wrapLines(layout, options, width, height) {
   };
   const count = layout.leds.length;
   let best = inLines(count, Math.max(1, count), options, width, height);
+  if (!layout.wraps) return best;
   for (let lines = 2; lines <= count && best.cell < goodCell(lines - 1); lines++) {
     const next = inLines(count, Math.ceil(count / lines), options, width, height);
     if (next.cell > best.cell) best = next;

@@ -1,7 +1,10 @@
-// The controls for power, brightness and effect. They are one of Home Assistant's own tile cards.
-// If the card is too small for all of them, the tile has fewer features or is left out.
+// The controls. Power, brightness and effect are one of Home Assistant's own tile cards. Below the
+// tile, a row has its palettes and the speed of its effect. If the card is too small for all
+// controls, they are left out from the bottom up.
 
 import { element } from "./element.js";
+import { SpeedSlider } from "./speed-slider.js";
+import { Swatches } from "./swatches.js";
 
 // In pixels.
 const TILE_HEADER_HEIGHT = 56; // the icon, the name and the state
@@ -9,13 +12,20 @@ const FEATURE_ROW_HEIGHT = 54;
 const MIN_INLINE_WIDTH = 280; // a tile of this width has space for two features side by side
 
 /**
+ * @typedef {object} Subject What the controls are for.
+ * @property {State} light
+ * @property {string} title
+ * @property {RowSettings | null} settings
+ * @property {boolean} hasAlert
+ */
+
+/**
  * Return the configuration of the fullest tile card that fits, or null if none fits.
- * @param {State} light
- * @param {string} title
+ * @param {Subject} subject
  * @param {number} width
  * @param {number} height
  */
-function tileConfig({ entity_id, attributes }, title, width, height) {
+function tileConfig({ light: { entity_id, attributes }, title, hasAlert }, width, height) {
   if (height < TILE_HEADER_HEIGHT) return null;
   const featureRows = Math.floor((height - TILE_HEADER_HEIGHT) / FEATURE_ROW_HEIGHT);
   const dimmable = attributes.supported_color_modes?.some((mode) => mode !== "onoff");
@@ -27,6 +37,7 @@ function tileConfig({ entity_id, attributes }, title, width, height) {
     type: "tile",
     entity: entity_id,
     name: title || undefined,
+    hide_state: hasAlert, // a light that shows an alert may have the state "Off"
     icon_tap_action: { action: "toggle" },
     hold_action: { action: "more-info" },
     icon_hold_action: { action: "more-info" },
@@ -35,9 +46,25 @@ function tileConfig({ entity_id, attributes }, title, width, height) {
   };
 }
 
-/** The part of the card that holds the tile. */
+/** @param {NonNullable<ReturnType<typeof tileConfig>>} config */
+function tileHeight({ features, features_position }) {
+  // The first inline feature is beside the name, and the others share one row.
+  const rows = features_position === "inline" ? Number(features.length > 1) : features.length;
+  return TILE_HEADER_HEIGHT + rows * FEATURE_ROW_HEIGHT;
+}
+
+/** The part of the card that holds the controls. */
 export class Controls {
-  node = element("div", { className: "controls" });
+  #tileHolder = element("div");
+  #swatches = new Swatches();
+  #speed = new SpeedSlider();
+  node = element(
+    "div",
+    { className: "controls" },
+    this.#tileHolder,
+    this.#swatches.node,
+    this.#speed.node,
+  );
   #helpers;
   /** @type {Card | undefined} */
   #tile;
@@ -51,19 +78,23 @@ export class Controls {
   /**
    * Show the controls of a light, if one is given. Return whether any controls are visible.
    * @param {Hass} hass
-   * @param {State | undefined} light
-   * @param {string} title
+   * @param {Subject | undefined} subject
    * @param {number} width
    * @param {number} height the most that the controls may take
    */
-  update(hass, light, title, width, height) {
-    const config = light ? tileConfig(light, title, width, height) : null;
+  update(hass, subject, width, height) {
+    const config = subject ? tileConfig(subject, width, height) : null;
     if (JSON.stringify(config) !== this.#config) {
       this.#config = JSON.stringify(config);
       this.#tile = config ? this.#helpers.createCardElement(config) : undefined;
-      this.node.replaceChildren(this.#tile ?? "");
+      this.#tileHolder.replaceChildren(this.#tile ?? "");
     }
     if (this.#tile) this.#tile.hass = hass;
+
+    const settings = subject?.settings ?? null;
+    let spareHeight = config ? height - tileHeight(config) : 0;
+    spareHeight -= this.#swatches.update(hass, settings, width, spareHeight);
+    this.#speed.update(hass, subject?.light, hass.states[settings?.speed ?? ""], spareHeight);
     return Boolean(this.#tile);
   }
 }

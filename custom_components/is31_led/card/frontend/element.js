@@ -11,3 +11,12 @@ export function element(tag, properties = {}, ...children) {
   created.append(...children);
   return created;
 }
+
+/**
+ * Set a text only if it has changed. Otherwise a screen reader would read it out again.
+ * @param {HTMLElement} node
+ * @param {string} text
+ */
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}

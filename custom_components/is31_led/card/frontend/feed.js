@@ -9,6 +9,7 @@ const FRAMES_PER_ACKNOWLEDGEMENT = 4;
  * @typedef {object} Viewer
  * @property {(layout: Layout) => void} draw
  * @property {(colors: string[]) => void} paint
+ * @property {(alert: Alert | null) => void} showAlert
  * @property {(error: ServerError) => void} showError
  */
 
@@ -71,6 +72,7 @@ export class Feed {
   #receive = (/** @type {Frame} */ frame) => {
     if (this.#ended) return;
     if (frame.layout) this.#viewer.draw(frame.layout);
+    if (frame.alert !== undefined) this.#viewer.showAlert(frame.alert);
     if (!this.#unpainted) requestAnimationFrame(this.#paint);
     this.#unpainted = frame;
   };

@@ -1,8 +1,9 @@
 // The custom element of the card. From top to bottom it has a heading, the picture of the LEDs, a
-// note that lists any problems, and the controls.
+// note that lists any problems, the alert that is on show, and the controls.
 
+import { AlertBar } from "./alert-bar.js";
 import { Controls } from "./controls.js";
-import { element } from "./element.js";
+import { element, setText } from "./element.js";
 import { Feed } from "./feed.js";
 import { editorForm, stubOptions, isRow, readOptions } from "./options.js";
 import { Picture } from "./picture.js";
@@ -14,7 +15,16 @@ const MIN_PICTURE_HEIGHT = { flat: 62, tall: 124 };
 const TEXT_LINE_HEIGHT = 26; // pixels of the heading, or of the note
 
 /** @type {Layout} */
-const NO_LEDS = { title: "", shape: "line", width: 1, height: 1, leds: [], unavailable: [] };
+const NO_LEDS = {
+  title: "",
+  shape: "line",
+  wraps: true,
+  width: 1,
+  height: 1,
+  leds: [],
+  unavailable: [],
+  settings: null,
+};
 
 export class LedCard extends HTMLElement {
   /** @type {string | undefined} "grid" in a sections view; Home Assistant sets it */
@@ -25,7 +35,15 @@ export class LedCard extends HTMLElement {
     (entity_id) => this.#hass?.callService("light", "toggle", { entity_id }),
     (entityId) => this.#openMoreInfo(entityId),
   );
-  #card = element("ha-card", {}, this.#heading, this.#picture.node, this.#note);
+  #alertBar = new AlertBar();
+  #card = element(
+    "ha-card",
+    {},
+    this.#heading,
+    this.#picture.node,
+    this.#note,
+    this.#alertBar.node,
+  );
   #visibilityObserver = new IntersectionObserver((entries) => {
     this.#onScreen = entries[entries.length - 1].isIntersecting;
     this.#updateFeed();
@@ -33,6 +51,8 @@ export class LedCard extends HTMLElement {
   #onScreen = false;
   #painted = false;
   #ledLayout = NO_LEDS;
+  /** @type {Alert | null} */
+  #alert = null;
   /** @type {Hass | undefined} */
   #hass;
   /** @type {Options | undefined} */
@@ -120,7 +140,14 @@ export class LedCard extends HTMLElement {
         this.#painted = true;
         if (!this.#onScreen) this.#closeFeed();
       },
-      showError: (error) => this.#draw(NO_LEDS, options, error),
+      showAlert: (alert) => {
+        this.#alert = alert;
+        this.#update();
+      },
+      showError: (error) => {
+        this.#alert = null;
+        this.#draw(NO_LEDS, options, error);
+      },
     });
   };
 
@@ -147,12 +174,12 @@ export class LedCard extends HTMLElement {
     this.#update();
   }
 
-  /** Bring the heading, the note and the controls up to date. */
+  /** Bring the heading, the note, the alert and the controls up to date. */
   #update() {
     const hass = this.#hass;
     const options = this.#options;
     if (!hass || !options || !this.#size.width) return;
-    const { title, leds, shape } = this.#ledLayout;
+    const { title, leds, shape, settings } = this.#ledLayout;
     const { entity } = options;
     const note = this.#problems(hass).join(" · ");
     // If the tile controls everything in the picture, the tile's name can replace the heading.
@@ -163,14 +190,16 @@ export class LedCard extends HTMLElement {
     const textHeight = TEXT_LINE_HEIGHT * (Number(!tileIsHeading) + Number(Boolean(note)));
     const minPictureHeight =
       MIN_PICTURE_HEIGHT[options.vertical || shape === "board" ? "tall" : "flat"];
+    const alertHeight = this.#alertBar.update(hass, this.#alert);
     const spareHeight = hasFixedHeight
-      ? this.#size.height - minPictureHeight - textHeight
+      ? this.#size.height - minPictureHeight - textHeight - alertHeight
       : Infinity;
 
     const light = options.controls && entity.startsWith("light.") ? hass.states[entity] : undefined;
     const tileName = tileIsHeading ? options.title : "";
+    const subject = light && { light, title: tileName, settings, hasAlert: Boolean(this.#alert) };
     const hasControls =
-      this.#controls?.update(hass, light, tileName, this.#size.width, spareHeight) ?? false;
+      this.#controls?.update(hass, subject, this.#size.width, spareHeight) ?? false;
 
     setText(this.#heading, options.title || title);
     setText(this.#note, note);
@@ -194,13 +223,4 @@ export class LedCard extends HTMLElement {
     const faults = new Set(leds.flatMap((led) => led.faults ?? []));
     return [...unavailable.map((chip) => say("unavailable", { chip })), ...faults];
   }
-}
-
-/**
- * Set a text only if it has changed. Otherwise a screen reader would read it out again.
- * @param {HTMLElement} node
- * @param {string} text
- */
-function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
 }

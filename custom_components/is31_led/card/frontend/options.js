@@ -59,12 +59,13 @@ export function isRow(hass, entityId) {
 }
 
 /**
- * Return the options for a new card. It shows the first row, or else the first light.
+ * Return the options for a new card. It shows the first visible row, or else the first light.
  * @param {Hass} hass
  */
 export function stubOptions(hass) {
   const lights = Object.keys(hass.entities).filter((entityId) => isOurLight(hass, entityId));
-  return { entity: lights.find((entityId) => isRow(hass, entityId)) ?? lights[0] ?? "" };
+  const row = lights.find((entityId) => isRow(hass, entityId) && !hass.entities[entityId]?.hidden);
+  return { entity: row ?? lights[0] ?? "" };
 }
 
 /**

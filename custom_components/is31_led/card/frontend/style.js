@@ -22,6 +22,46 @@ export const STYLE = `
     --ha-card-box-shadow: none; --ha-card-backdrop-filter: none;
   }
 
+  [role="alert"] { flex: none; }
+  .alert {
+    display: flex; align-items: center; height: 28px; margin: 4px 8px 0;
+    border-radius: 8px; font-size: var(--ha-font-size-m, 14px);
+    background: color-mix(in srgb, var(--warning-color) 22%, transparent);
+  }
+  .alert strong {
+    flex: 1; padding-inline-start: 8px; overflow: hidden; white-space: nowrap;
+    text-overflow: ellipsis; font-weight: var(--ha-font-weight-medium, 500);
+  }
+  .alert button {
+    align-self: stretch; padding: 0 8px; border: 0; background: none; cursor: pointer;
+    color: inherit; font: inherit; text-decoration: underline;
+  }
+
+  .swatches {
+    display: grid; grid-template-columns: repeat(var(--columns), 1fr); grid-auto-rows: 36px;
+    margin: 0 10px 10px;
+  }
+  .swatches button {
+    margin: 2px; padding: 0; border: 0; border-radius: 8px; cursor: pointer;
+    box-shadow: inset 0 0 0 1px var(--divider-color); forced-color-adjust: none;
+    /* The swatch for no palette is struck through. The others replace this background. */
+    background: linear-gradient(to top left,
+      transparent 47%, var(--secondary-text-color) 49% 51%, transparent 53%);
+  }
+  .swatches [aria-pressed="true"] {
+    box-shadow: inset 0 0 0 2px var(--primary-text-color),
+      inset 0 0 0 4px var(--card-background-color);
+  }
+  .swatches :disabled { opacity: 0.3; cursor: default; }
+
+  .speed {
+    display: flex; align-items: center; gap: 8px; height: 32px; margin: 0 12px 8px;
+    font-size: var(--ha-font-size-s, 12px);
+  }
+  .speed input { flex: 1; min-width: 0; height: 100%; margin: 0; accent-color: var(--primary-color); }
+  .speed .value { min-width: 3.4em; text-align: end; white-space: nowrap; }
+  [hidden] { display: none; }
+
   .board {
     position: relative; flex: 1 1 auto; min-height: 0; margin: 8px 8px 0; overflow: hidden;
     height: calc(var(--natural-height, 40px) + 12px); background: #14171c;
@@ -30,7 +70,7 @@ export const STYLE = `
   .board:has(.leds:empty) { background: none; height: 0; margin: 0; }
   .leds { position: absolute; inset: 6px; direction: ltr; }
 
-  button {
+  .leds button {
     position: absolute; translate: -50% -50%; width: var(--width); height: var(--height);
     display: flex; flex-direction: column; align-items: center; justify-content: center;
     padding: 0; border: 0; border-radius: 6px; background: none; cursor: pointer;
@@ -38,7 +78,7 @@ export const STYLE = `
     user-select: none; -webkit-user-select: none; -webkit-touch-callout: none;
     -webkit-tap-highlight-color: transparent;
   }
-  button:focus-visible { outline: none; }
+  .leds button:focus-visible { outline: none; }
   button:focus-visible i { outline: 2px solid #fff; outline-offset: 2px; }
   i {
     flex: none; display: grid; place-items: center; border-radius: 50%;
@@ -47,7 +87,7 @@ export const STYLE = `
     box-shadow: 0 0 calc(0.22 * var(--cell)) calc(0.03 * var(--cell));
     outline: 1px solid #4a5262; forced-color-adjust: none;
   }
-  [aria-disabled="true"] { cursor: default; color: #8a909c; }
+  .leds [aria-disabled="true"] { cursor: default; color: #8a909c; }
   [aria-disabled="true"] i { background: none; outline: 1px dashed #8a909c; }
   .failed i { outline: 2px solid #ff5252; }
   .failed i::after {
@@ -60,7 +100,7 @@ export const STYLE = `
   [data-labels="number"] span { height: 1.15em; }
   [data-labels="name"] span { height: 2.3em; max-width: calc(100% - 4px); }
 
-  [aria-orientation="vertical"] button { flex-direction: row; }
+  .leds[aria-orientation="vertical"] button { flex-direction: row; }
   [aria-orientation="vertical"] span {
     translate: none; height: auto; text-align: left; white-space: nowrap; text-overflow: ellipsis;
   }

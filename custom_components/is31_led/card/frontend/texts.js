@@ -37,6 +37,7 @@ export function errorText({ message, translation_key, translation_placeholders }
  */
 export function stateText(hass, state) {
   if (!state) return hass.localize("state.default.unavailable");
+  if (state.attributes.alert) return say("alert");
   const words = hass.formatEntityState(state);
   if (!state.attributes.brightness) return words;
   return `${words}, ${hass.formatEntityAttributeValue(state, "brightness")}`;

@@ -11,14 +11,35 @@ interface Led {
   faults?: string[];
 }
 
+/** The entity ids of a row's effect settings. An entity that the row does not have is null. */
+interface RowSettings {
+  palette: string | null;
+  colors: string | null;
+  speed: string | null;
+  /** The colours of each built-in palette, with commas between them. */
+  palettes: Record<string, string>;
+}
+
+interface Alert {
+  /** Empty if the alert has no name that a person would know. */
+  name: string;
+  /** To dismiss the alert, each of these ids is cleared on these lights. */
+  ids: string[];
+  entity_ids: string[];
+}
+
 interface Layout {
   title: string;
   shape: "board" | "line" | "grid";
+  /** Whether a line or a grid may continue on further lines. */
+  wraps: boolean;
   width: number;
   height: number;
   leds: Led[];
   /** The names of the chips that cannot be reached. */
   unavailable: string[];
+  /** Null unless the card's entity is a row. */
+  settings: RowSettings | null;
 }
 
 interface Frame {
@@ -29,6 +50,8 @@ interface Frame {
   /** One "#rrggbbaa" for each LED. */
   colors: string[];
   layout?: Layout;
+  /** Left out while it has not changed. */
+  alert?: Alert | null;
 }
 
 interface ServerError {
@@ -54,7 +77,12 @@ interface Options {
 interface State {
   entity_id: string;
   state: string;
-  attributes: { brightness?: number | null; supported_color_modes?: string[] };
+  attributes: {
+    alert?: string;
+    brightness?: number | null;
+    effect?: string | null;
+    supported_color_modes?: string[];
+  };
 }
 
 interface Connection {
@@ -73,11 +101,14 @@ interface Hass {
   connection: Connection;
   config: { state: string };
   states: Record<string, State | undefined>;
-  entities: Record<string, { platform: string; translation_key?: string } | undefined>;
+  entities: Record<
+    string,
+    { platform: string; translation_key?: string; hidden?: boolean } | undefined
+  >;
   callService(domain: string, action: string, data: object): Promise<unknown>;
   localize(key: string, placeholders?: Record<string, string>): string;
   loadBackendTranslation(category: string, integration: string): Promise<unknown>;
-  formatEntityState(state: State): string;
+  formatEntityState(state: State, value?: string): string;
   formatEntityAttributeValue(state: State, attribute: string): string;
 }
 
