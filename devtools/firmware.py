@@ -26,7 +26,12 @@ PORT = 6053
 HERTZ = 400_000  # as the manual has it
 ESPHOME_FORM = {"host": "127.0.0.1", "port": PORT}
 
+# The named buses are channels of a multiplexer. Add one of these to the address of a chip there.
+LEFT = 0x100
+RIGHT = 0x200
+
 _BUILD = ROOT / ".tools/firmware"
+_MULTIPLEXER = 0x70  # the only address on the second bus itself
 _WRAP = 2**32 / 1000  # seconds
 _PACE = 1.0001  # twice a crystal's tolerance
 
@@ -71,13 +76,14 @@ def network_down() -> Iterator[None]:
 
 
 class Board:
-    """The chips on the firmware's bus. They keep their power while it reboots."""
+    """The chips on the firmware's buses. They keep their power while it reboots."""
 
     def __init__(self, folder: Path, models: Mapping[int, str]) -> None:
         """Simulate a chip at each address, and listen for the firmware on a socket in `folder`."""
         self.chips: dict[int, RegisterChip] = {at: simulate(model) for at, model in models.items()}
         self.targets: dict[int, Target] = dict(self.chips)
         self.transfers = 0
+        self._channels = 0  # the multiplexer's register, which has a bit for each channel
         self._frames: dict[int, list[tuple[float, list[int]]]] = {at: [] for at in models}
         self._listener = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
         self._listener.bind(str(folder / "bus"))
@@ -92,8 +98,20 @@ class Board:
         while True:
             with self._listener.accept()[0] as firmware, suppress(OSError):
                 while request := firmware.recv(256):
-                    value = self._transfer(request[0], request[2:], reads=request[1])
+                    address, reads, on_second_bus = request[:3]
+                    transfer = self._transfer_on_second_bus if on_second_bus else self._transfer
+                    value = transfer(address, request[3:], reads)
                     firmware.send(bytes((errno.ENXIO, 0) if value is None else (0, value)))
+
+    def _transfer_on_second_bus(self, address: int, written: bytes, reads: int) -> int | None:
+        if address == _MULTIPLEXER:
+            self._channels = written[-1] if written else self._channels
+            return self._channels
+        return (
+            self._transfer(self._channels << 8 | address, written, reads)
+            if self._channels
+            else None
+        )
 
     def _transfer(self, address: int, written: bytes, reads: int) -> int | None:
         self.transfers += 1
@@ -112,15 +130,16 @@ class Board:
 class Firmware(Program):
     """The running firmware of the ESPHome device "stairs". Its clock runs slightly fast."""
 
-    def __init__(self, folder: Path) -> None:
-        """Start it, on the bus of the board in that folder."""
+    def __init__(self, folder: Path, release: str | None = None) -> None:
+        """Start it, on the buses of the board in that folder. `release` picks earlier firmware."""
         environment = {
             "LD_PRELOAD": str(_BUILD / "machine.so"),
             "BUS_SOCKET": str(folder / "bus"),
             "CLOCK_PACE": str(_PACE),
             "ESPHOME_PREFDIR": str(folder),
         }
-        program = next(_BUILD.glob("build/stairs/**/program"))
+        build = _BUILD / f"release-{release}" if release else _BUILD
+        program = next(build.glob("build/stairs/**/program"))
         super().__init__([program], folder / "firmware.log", environment)
 
     def start(self, *, wraps_in: float = _WRAP, with_bridge: bool = True) -> None:

@@ -10,6 +10,7 @@ import errno
 from functools import cache
 from math import inf
 from pathlib import Path
+import re
 import subprocess
 from tempfile import TemporaryDirectory
 from types import SimpleNamespace
@@ -39,30 +40,41 @@ def _library():
     return library
 
 
+def _transfer_function(bus):
+    """Return the function through which the firmware reaches a fake I2C bus."""
+
+    def transfer(address, write, size, read):
+        try:
+            value = bus._transfer(address, ctypes.string_at(write, size), bool(read))  # noqa: SLF001
+        except OSError as error:
+            return _OUTCOMES.get(error.errno, 4)
+        if read:
+            read[0] = value
+        return 0
+
+    return _TRANSFER(transfer)
+
+
 class Player:
-    """The firmware's frame player from one boot to the next, on a fake I2C bus.
+    """The firmware's frame player from one boot to the next, on fake I2C buses.
 
     Times are the device's clock, in milliseconds.
     """
 
-    def __init__(self, bus, frames=720, addresses=b"\x34\x35\x36\x37\x3c\x54\x6c"):
-        def transfer(address, write, size, read):
-            try:
-                value = bus._transfer(address, ctypes.string_at(write, size), bool(read))  # noqa: SLF001
-            except OSError as error:
-                return _OUTCOMES.get(error.errno, 4)
-            if read:
-                read[0] = value
-            return 0
+    def __init__(
+        self, *buses, time=0, frames=720, addresses=b"\x34\x35\x36\x37\x3c\x54\x6c\x74\x75"
+    ):
+        self._transfers = [_transfer_function(bus) for bus in buses]
+        device = _library().boot(ctypes.c_uint32(time), ctypes.c_size_t(frames))
+        self._device = ctypes.c_void_p(device)
+        for transfer in self._transfers:
+            _library().add_bus(self._device, transfer, addresses)
 
-        self._transfer = _TRANSFER(transfer)
-        boot = _library().boot
-        self._device = ctypes.c_void_p(boot(self._transfer, ctypes.c_size_t(frames), addresses))
-
-    def handle(self, time, message):
-        """Pass a message from Home Assistant to the firmware, and return its answer."""
+    def handle(self, time, message, bus=0):
+        """Pass a message for one of the buses to the firmware, and return its answer."""
         answer = ctypes.create_string_buffer(17)
-        _library().handle(self._device, ctypes.c_uint32(time), message.encode(), answer)
+        arguments = ctypes.c_size_t(bus), ctypes.c_uint32(time), message.encode(), answer
+        _library().handle(self._device, *arguments)
         return answer.value.decode()
 
     def play(self, time):
@@ -85,17 +97,29 @@ class Device:
         self.delays = []  # seconds by which the next messages are held up
         self.latency = lambda: (0, 0)  # seconds for the way there and for the way back
         self.tamper = lambda message: message
-        self._clock, self._bus = clock, bus
+        self.buses = {"is31_bridge": bus}  # by action; a change takes effect at the next boot
+        self._clock = clock
         self.boot()
 
     def boot(self, at_ms=0, **build):
         """Restart the firmware with its clock at `at_ms`. Other keywords are passed to Player."""
-        self._player, self._due = Player(self._bus, **build), inf
+        self._player, self._due = Player(*self.buses.values(), time=at_ms, **build), inf
         self._booted, self._at_ms = self._clock.now, at_ms
 
     @property
     def _time(self):
         return int(self._at_ms + (self._clock.now - self._booted) * self.pace * 1000) % 2**32
+
+    def act_as_release_0_3_0(self):
+        """Turn each claim into a kind of message that is unknown, as it is to that firmware."""
+        self.tamper = lambda message: re.sub("^0104", "01ff", message)
+
+    def handle(self, message, action="is31_bridge"):
+        """Pass a message straight to the firmware, as another Home Assistant would."""
+        self.catch_up()
+        answer = self._player.handle(self._time, message, list(self.buses).index(action))
+        self._due = self._clock.now
+        return answer
 
     def catch_up(self):
         """Play what has fallen due, each frame at its own time."""
@@ -115,10 +139,8 @@ class Device:
             raise TimeoutError
         there += self.delays.pop(0) if self.delays else 0
         self._clock.now = max(self._clock.now, sent_at + there)
-        self.catch_up()
-        answer = self._player.handle(self._time, message := self.tamper(data["message"]))
+        answer = self.handle(message := self.tamper(data["message"]), action.name)
         self.log.append((self._time, message, answer))
-        self._due = self._clock.now
         await asyncio.sleep(0)
         self._clock.now = max(self._clock.now, sent_at + there + back)
         self.catch_up()
@@ -130,8 +152,10 @@ class RuntimeData:
 
     def __init__(self, client, argument="message"):
         self.client, self.available, self._subscribers = client, True, set()
-        action = SimpleNamespace(name="is31_bridge", args=[SimpleNamespace(name=argument)])
-        self.services = {1: action}
+        self.services = {
+            key: SimpleNamespace(name=name, args=[SimpleNamespace(name=argument)])
+            for key, name in enumerate(client.buses)
+        }
 
     def async_subscribe_device_updated(self, subscriber):
         self._subscribers.add(subscriber)
@@ -152,7 +176,22 @@ class BridgeRig(Rig):
 
     async def prepare(self):
         self.esphome = self.add_esphome()
-        async_mock_service(self.hass, "esphome", "stairs_is31_bridge")
+        for action in self.device.buses:
+            async_mock_service(self.hass, "esphome", f"stairs_{action}")
+
+    async def flash(self, buses):
+        """Install firmware with other buses. `buses` has the number of a fake bus for each name."""
+        await self.set_connected(False)
+        for action in self.device.buses:
+            self.hass.services.async_remove("esphome", f"stairs_{action}")
+        self.device.buses = {
+            f"is31_bridge_{name}".rstrip("_"): self.bus(number) for name, number in buses.items()
+        }
+        self.device.boot()
+        for action in self.device.buses:
+            async_mock_service(self.hass, "esphome", f"stairs_{action}")
+        self.esphome.runtime_data.services = RuntimeData(self.device).services
+        await self.set_connected(True)
 
     def add_esphome(self, name="stairs"):
         entry = MockConfigEntry(domain="esphome", title="Hall", data={"device_name": name})

@@ -3,6 +3,7 @@
 #include <linux/i2c-dev.h>
 #include <linux/i2c.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -26,10 +27,16 @@ static int connect_to_bus() {
   return bus;
 }
 
-/// Send the address, whether to read, and the bytes to write. Back come an errno and the byte that was read.
-static int transfer(const i2c_rdwr_ioctl_data &call) {
+/// The firmware opens /dev/null as its first bus, and /dev/zero as its second.
+static bool is_second_bus(int file) {
+  struct stat opened{}, zero{};
+  return fstat(file, &opened) == 0 && stat("/dev/zero", &zero) == 0 && opened.st_rdev == zero.st_rdev;
+}
+
+/// Send the address, whether to read, the bus and the bytes to write. Back come an errno and the byte that was read.
+static int transfer(int file, const i2c_rdwr_ioctl_data &call) {
   static const int BUS = connect_to_bus();
-  std::vector<uint8_t> request{static_cast<uint8_t>(call.msgs[0].addr), 0};
+  std::vector<uint8_t> request{static_cast<uint8_t>(call.msgs[0].addr), 0, is_second_bus(file)};
   uint8_t *read_into = nullptr;
   for (const i2c_msg &message : std::span(call.msgs, call.nmsgs)) {
     if (message.flags & I2C_M_RD) {
@@ -50,7 +57,7 @@ static int transfer(const i2c_rdwr_ioctl_data &call) {
 
 extern "C" int ioctl(int file, unsigned long request, void *argument) {
   if (request == I2C_RDWR)
-    return transfer(*static_cast<i2c_rdwr_ioctl_data *>(argument));
+    return transfer(file, *static_cast<i2c_rdwr_ioctl_data *>(argument));
   return static_cast<int>(syscall(SYS_ioctl, file, request, argument));
 }
 

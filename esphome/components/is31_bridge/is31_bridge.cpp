@@ -1,6 +1,7 @@
 #include "is31_bridge.h"
 
 #include "esphome/components/api/api_server.h"
+#include "esphome/core/hal.h"
 #include "esphome/core/helpers.h"
 #include "esphome/core/log.h"
 
@@ -8,31 +9,47 @@ namespace esphome::is31_bridge {
 
 static const char *const TAG = "is31_bridge";
 
-// A frame takes 60 bytes, and a chip in motion 60 frames a second.
+// A slot takes 60 bytes. A chip in motion needs 60 frames a second, and most frames fit into one slot.
 #ifdef USE_ESP8266
-static constexpr size_t FRAME_COUNT = 240;
+static constexpr size_t SLOT_COUNT = 240 + SPARE_SLOTS;
 #else
-static constexpr size_t FRAME_COUNT = 720;
+static constexpr size_t SLOT_COUNT = 720 + SPARE_SLOTS;
 #endif
 
+struct DeviceClock final : Clock {
+  uint32_t now() override { return millis(); }
+};
+
+// What all buses share. The bridge that is set up first allocates the slots, and its timer serves every bus.
+// NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables)
+static DeviceClock device_clock;
+static Player player{&device_clock};
+static IS31Bridge *first_bridge = nullptr;
+// NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables)
+
 void IS31Bridge::setup() {
-  Frame *frames = RAMAllocator<Frame>().allocate(FRAME_COUNT);
-  if (frames == nullptr) {
-    this->mark_failed(LOG_STR("Out of memory"));
-    return;
+  if (first_bridge == nullptr) {
+    Slot *slots = RAMAllocator<Slot>().allocate(SLOT_COUNT);
+    if (slots == nullptr) {
+      this->mark_failed(LOG_STR("Out of memory"));
+      return;
+    }
+    player.start(std::span(slots, SLOT_COUNT));
+    first_bridge = this;
   }
-  this->player_.set_storage(std::span(frames, FRAME_COUNT));
+  player.add_bus(this);
   api::global_api_server->register_user_service(this);
 }
 
 void IS31Bridge::dump_config() {
   ESP_LOGCONFIG(TAG,
                 "IS31 bridge:\n"
-                "  Protocol version: %u\n"
-                "  Frames: %u",
-                unsigned{PROTOCOL_VERSION}, unsigned{FRAME_COUNT});
+                "  Action: %s\n"
+                "  Protocol: version %u, revision %u\n"
+                "  Slots for the frames of all buses: %u",
+                this->name_.c_str(), unsigned{PROTOCOL_VERSION}, unsigned{PROTOCOL_REVISION}, unsigned{SLOT_COUNT});
   for (uint8_t address = 0; address < 0x80; address++) {
-    if (this->player_.allows(address)) {
+    if (this->allows(address)) {
       ESP_LOGCONFIG(TAG, "  Address: 0x%02X", address);
     }
   }
@@ -45,7 +62,7 @@ api::ListEntitiesServicesResponse IS31Bridge::encode_list_service_response(std::
 }
 
 void IS31Bridge::execute(uint32_t call_id, bool /*return_response*/, StringRef message) {
-  const Answer answer = this->player_.handle(std::string_view(message.c_str(), message.size()));
+  const Answer answer = player.handle(*this, std::string_view(message.c_str(), message.size()));
   if (call_id != 0) {
     // The text of a status is the one way to answer that needs no JSON library.
     const auto text = answer.text();
@@ -53,12 +70,12 @@ void IS31Bridge::execute(uint32_t call_id, bool /*return_response*/, StringRef m
     api::global_api_server->unregister_active_action_call(call_id);
   }
   // Before it sleeps, the main loop overlooks a timeout that was set from the API's loop(), but not a deferral.
-  this->defer("play", [this]() { this->play_(); });
+  first_bridge->defer("play", []() { first_bridge->play_(); });
 }
 
 void IS31Bridge::play_() {
   // The scheduler wakes on time, which loop() would not: it runs only every 16 ms.
-  if (const auto wait = this->player_.play())
+  if (const auto wait = player.play())
     this->set_timeout("play", *wait, [this]() { this->play_(); });
 }
 
@@ -69,7 +86,8 @@ Outcome IS31Bridge::transfer(uint8_t address, std::span<const uint8_t> write, st
       return Outcome::DONE;
     case i2c::ERROR_NOT_ACKNOWLEDGED:
 #ifdef USE_ESP32
-      // ESP-IDF 5 has one code for this and for a timeout, which ESPHome sets to 100 ms.
+      // ESP-IDF 5 has one code for this and for a timeout, which ESPHome sets to 100 ms. A timeout in the hardware can
+      // also come at once. It then counts as no answer, whose message names a stuck bus too.
       if (millis() - started >= 90)
         return Outcome::BUS_STUCK;
 #endif

@@ -9,6 +9,18 @@ static constexpr int TRIES = 3;
 /// Return the ms until a time, across a wrap of the clock.
 static int32_t until(uint32_t time, uint32_t now) { return static_cast<int32_t>(time - now); }
 
+/// A frame in one piece, as it is on its way into or out of the slots.
+struct Frame {
+  uint32_t due{0};
+  uint8_t size{0};
+  std::array<uint8_t, MAX_FRAME_SIZE> writes{};
+
+  size_t slot_count() const { return this->size == 0 ? 1 : (this->size + SLOT_SIZE - 1) / SLOT_SIZE; }
+  /// Return the bytes of the write whose length is at an index.
+  std::span<const uint8_t> write_at(size_t index) const { return {&this->writes[index + 1], this->writes[index]}; }
+  size_t index_after(size_t index) const { return index + 1 + this->writes[index]; }
+};
+
 /// Reads hexadecimal text. Once that has ended or gone wrong, it gives zeros and is no longer valid.
 class Reader {
  public:
@@ -18,20 +30,37 @@ class Reader {
   bool more() const { return this->valid_ && !this->text_.empty(); }
 
   uint8_t byte() { return static_cast<uint8_t>(this->digits_(2)); }
-  uint32_t time() { return this->digits_(8); }
+  uint32_t word() { return this->digits_(8); }
 
-  Frame frame() {
-    Frame frame{};
-    frame.due = this->time();
+  /// Read a claim if one comes next. Otherwise return the anonymous claim.
+  Claim claim() {
+    if (static_cast<Kind>(Reader(*this).byte()) != Kind::CLAIM)
+      return {};
+    this->byte();
+    const Claim claim{static_cast<ClaimMode>(this->byte()), this->word(), this->word(), this->word()};
+    this->valid_ &= claim.mode <= ClaimMode::RELEASE && !claim.is_anonymous();
+    return claim;
+  }
+
+  void frame(Frame &frame) {
+    frame.due = this->word();
+    this->writes(frame);
+  }
+
+  void writes(Frame &frame) {
     const uint8_t size = this->byte();
-    this->valid_ &= size <= MAX_FRAME_SIZE;
-    while (this->valid_ && frame.size < size) {
+    for (frame.size = 0; this->valid_ && frame.size < size;) {
       const uint8_t length = frame.writes[frame.size++] = this->byte();
-      this->valid_ &= length > 0 && frame.size + length <= size;
+      this->valid_ &= length > 0 && length <= MAX_WRITE_SIZE && frame.size + length <= size;
       for (size_t i = 0; this->valid_ && i < length; i++)
         frame.writes[frame.size++] = this->byte();
     }
-    return frame;
+  }
+
+  /// Read the rest of the text as one write, which may be empty.
+  void single_write(Frame &frame) {
+    for (frame.size = 1; this->more() && frame.size <= MAX_WRITE_SIZE; frame.writes[0]++)
+      frame.writes[frame.size++] = this->byte();
   }
 
  protected:
@@ -51,6 +80,42 @@ class Reader {
   bool valid_{true};
 };
 
+template<typename Attempt>
+static Outcome with_retries(Attempt attempt) {
+  for (int tries = 1;; tries++) {
+    const Outcome outcome = attempt();
+    if (outcome == Outcome::DONE)
+      return tries == 1 ? Outcome::DONE : Outcome::RETRIED;
+    if (outcome == Outcome::BUS_STUCK || tries == TRIES)  // a stuck bus holds up the whole device at each try
+      return outcome;
+  }
+}
+
+/// Carry out a TRANSFER or a SEQUENCE.
+static Outcome transfer_now(Bus &bus, uint8_t address, Kind kind, Reader reader, uint16_t &value) {
+  const size_t reads = reader.byte();
+  Frame frame;
+  if (kind == Kind::SEQUENCE) {
+    reader.writes(frame);
+  } else {
+    reader.single_write(frame);
+  }
+  if (!reader.valid() || reader.more() || reads > 1 || frame.size == 0 || frame.writes[0] + reads == 0)
+    return Outcome::MALFORMED;
+
+  uint8_t read = 0;
+  const Outcome outcome = with_retries([&]() {
+    Outcome result = Outcome::DONE;
+    for (size_t at = 0; result == Outcome::DONE && at < frame.size; at = frame.index_after(at)) {
+      const bool is_last = frame.index_after(at) == frame.size;
+      result = bus.transfer(address, frame.write_at(at), std::span(&read, is_last ? reads : 0));
+    }
+    return result;
+  });
+  value = read;
+  return outcome;
+}
+
 std::array<char, 16> Answer::text() const {
   uint64_t bits = uint64_t{PROTOCOL_VERSION} << 56 | static_cast<uint64_t>(this->outcome) << 48 |
                   uint64_t{this->time} << 16 | this->value;
@@ -60,92 +125,114 @@ std::array<char, 16> Answer::text() const {
   return text;
 }
 
-void Player::allow(uint8_t address) {
+void Bus::allow(uint8_t address) {
   if (!this->allows(address) && this->queue_count_ < MAX_ADDRESSES)
     this->queues_[this->queue_count_++].address = address;
 }
 
-void Player::set_storage(std::span<Frame> frames) {
-  this->frames_ = frames;
-  this->free_count_ = frames.size();
-  for (size_t i = 0; i < frames.size(); i++)
-    frames[i].next = static_cast<uint16_t>(i + 1);
-}
-
-Player::Queue *Player::find_(uint8_t address) {
-  for (Queue &queue : std::span(this->queues_.data(), this->queue_count_)) {
+Queue *Bus::find_(uint8_t address) {
+  for (Queue &queue : this->used_queues_()) {
     if (queue.address == address)
       return &queue;
   }
   return nullptr;
 }
 
-Answer Player::handle(std::string_view message) {
-  Answer answer{Outcome::MALFORMED, this->hardware_->now(), 0};
+void Player::start(std::span<Slot> slots) {
+  this->slots_ = slots;
+  this->free_count_ = slots.size();
+  for (size_t i = 0; i < slots.size(); i++)
+    slots[i].next = static_cast<uint16_t>(i + 1);
+  this->ownership_.start(this->clock_->now());
+}
+
+void Player::add_bus(Bus *bus) {
+  bus->next_bus_ = this->first_bus_;
+  this->first_bus_ = bus;
+}
+
+Answer Player::handle(Bus &bus, std::string_view message) {
+  Answer answer{Outcome::MALFORMED, this->clock_->now(), 0};
   this->play();  // the sender counts on frames that are due being over
   if (message.size() <= MAX_MESSAGE_LENGTH)
-    answer.outcome = this->obey_(Reader(message), this->hardware_->now(), answer.value);
+    answer.outcome = this->obey_(bus, Reader(message), this->clock_->now(), answer.value);
   return answer;
 }
 
-Outcome Player::obey_(Reader reader, uint32_t now, uint16_t &value) {
+/// Check who sends a message, and carry out its request.
+Outcome Player::obey_(Bus &bus, Reader reader, uint32_t now, uint16_t &value) {
   if (reader.byte() != PROTOCOL_VERSION && reader.valid())
     return Outcome::OTHER_VERSION;
+  const Claim claim = reader.claim();
+  const bool has_request = reader.more();
+  if (!reader.valid() || (has_request ? claim.mode == ClaimMode::RELEASE : claim.is_anonymous()))
+    return Outcome::MALFORMED;
+  if (!has_request)
+    value = PROTOCOL_REVISION;
+  if (claim.mode == ClaimMode::RELEASE) {
+    this->ownership_.release(claim);
+    return Outcome::DONE;
+  }
+  if (!this->ownership_.allows(claim, now))
+    return claim.is_anonymous() ? Outcome::FULL : Outcome::TAKEN;
+
+  const Outcome outcome = has_request ? this->carry_out_(bus, reader, now, value) : Outcome::DONE;
+  if (outcome < Outcome::OTHER_VERSION)  // a refused message does not change the owner either
+    this->ownership_.grant(claim, now);
+  return outcome;
+}
+
+Outcome Player::carry_out_(Bus &bus, Reader reader, uint32_t now, uint16_t &value) {
   const auto kind = static_cast<Kind>(reader.byte());
-  Queue *queue = this->find_(reader.byte());
-  const int32_t left = until(reader.time(), now);
-  if (!reader.valid() || kind > Kind::APPEND || reader.more() == (kind == Kind::HELLO))
+  Queue *queue = bus.find_(reader.byte());
+  const int32_t left = until(reader.word(), now);
+  if (!reader.valid() || kind == Kind::CLAIM || kind > Kind::SEQUENCE || reader.more() == (kind == Kind::HELLO))
     return Outcome::MALFORMED;
   if (queue == nullptr)
     return Outcome::FORBIDDEN;
   if (kind == Kind::HELLO) {
-    value = static_cast<uint16_t>(this->frames_.size());
+    value = static_cast<uint16_t>(this->slots_.size() - SPARE_SLOTS);
     return Outcome::DONE;
   }
   if (left <= 0 || left > MAX_AHEAD_MS)
     return Outcome::UNTIMELY;
-  if (kind == Kind::TRANSFER)
-    return this->transfer_now_(queue->address, reader, value);
-  return this->enqueue_(*queue, reader, now, kind == Kind::REPLACE);
+  if (kind == Kind::TRANSFER || kind == Kind::SEQUENCE)
+    return transfer_now(bus, queue->address, kind, reader, value);
+  return this->enqueue_(bus, *queue, reader, now, kind == Kind::REPLACE);
 }
 
-Outcome Player::transfer_now_(uint8_t address, Reader reader, uint16_t &value) {
-  const size_t reads = reader.byte();
-  std::array<uint8_t, MAX_FRAME_SIZE> write{};
-  size_t size = 0;
-  while (reader.more() && size < write.size())
-    write[size++] = reader.byte();
-  if (!reader.valid() || reader.more() || reads > 1 || size + reads == 0)
-    return Outcome::MALFORMED;
-  uint8_t read = 0;
-  const Outcome outcome = this->transfer_(address, std::span(write.data(), size), std::span(&read, reads));
-  value = read;
-  return outcome;
-}
-
-Outcome Player::enqueue_(Queue &queue, Reader reader, uint32_t now, bool replace) {
-  const Frame rest = reader.frame();
-  bool timely = rest.size == 0 || until(rest.due, now) <= MAX_AHEAD_MS;
-  size_t count = 0;
+Outcome Player::enqueue_(Bus &bus, Queue &queue, Reader reader, uint32_t now, bool replace) {
+  Frame frame;
   Reader trial = reader;
-  for (; trial.more(); count++)
-    timely &= until(trial.frame().due, now) <= MAX_AHEAD_MS;
+  trial.frame(frame);
+  const bool has_rest = frame.size > 0;
+  bool timely = !has_rest || until(frame.due, now) <= MAX_AHEAD_MS;
+  size_t needed = has_rest ? frame.slot_count() : 0;
+  for (; trial.more(); needed += frame.slot_count()) {
+    trial.frame(frame);
+    timely &= until(frame.due, now) <= MAX_AHEAD_MS;
+  }
   if (!trial.valid())
     return Outcome::MALFORMED;
   if (!timely)
     return Outcome::UNTIMELY;
-  if (count > this->free_count_ + (replace ? queue.count : 0))
+  if (needed > this->free_count_ + queue.rest.count + (replace ? queue.frames.count : 0u))
     return Outcome::FULL;
 
   if (replace) {
-    this->clear_(queue);
+    this->clear_(queue.frames);
     queue.outcome = Outcome::DONE;
   }
   if (queue.outcome <= Outcome::RETRIED) {
-    queue.rest = rest;
-    while (reader.more())
-      this->push_(queue, reader.frame());
-    this->play_(queue);
+    this->clear_(queue.rest);
+    reader.frame(frame);
+    if (has_rest)
+      this->push_(queue.rest, frame);
+    while (reader.more()) {
+      reader.frame(frame);
+      this->push_(queue.frames, frame);
+    }
+    this->play_(bus, queue);
   }
   const Outcome outcome = queue.outcome;
   if (outcome == Outcome::RETRIED)
@@ -153,76 +240,89 @@ Outcome Player::enqueue_(Queue &queue, Reader reader, uint32_t now, bool replace
   return outcome;
 }
 
-Outcome Player::transfer_(uint8_t address, std::span<const uint8_t> write, std::span<uint8_t> read) {
-  for (int tries = 1;; tries++) {
-    const Outcome outcome = this->hardware_->transfer(address, write, read);
-    if (outcome == Outcome::DONE)
-      return tries == 1 ? Outcome::DONE : Outcome::RETRIED;
-    if (outcome == Outcome::BUS_STUCK || tries == TRIES)  // a stuck bus holds up the whole device at each try
-      return outcome;
-  }
-}
-
 std::optional<uint32_t> Player::play() {
-  const std::span queues(this->queues_.data(), this->queue_count_);
-  for (Queue &queue : queues)
-    this->play_(queue);
+  for (Bus *bus = this->first_bus_; bus != nullptr; bus = bus->next_bus_) {
+    for (Queue &queue : bus->used_queues_())
+      this->play_(*bus, queue);
+  }
 
-  const uint32_t now = this->hardware_->now();
+  const uint32_t now = this->clock_->now();
   std::optional<uint32_t> wait;
-  for (const Queue &queue : queues) {
-    if (queue.count > 0 || queue.rest.size > 0) {
-      const Frame &next = queue.count > 0 ? this->frames_[queue.first] : queue.rest;
-      const auto left = static_cast<uint32_t>(std::max<int32_t>(0, until(next.due, now)));
-      wait = std::min(wait.value_or(left), left);
+  for (Bus *bus = this->first_bus_; bus != nullptr; bus = bus->next_bus_) {
+    for (const Queue &queue : bus->used_queues_()) {
+      const SlotList &next = queue.frames.count > 0 ? queue.frames : queue.rest;
+      if (next.count > 0) {
+        const auto left = static_cast<uint32_t>(std::max<int32_t>(0, until(this->slots_[next.first].due, now)));
+        wait = std::min(wait.value_or(left), left);
+      }
     }
   }
   return wait;
 }
 
-void Player::play_(Queue &queue) {
-  const uint32_t now = this->hardware_->now();
-  Frame frame{};
-  while (queue.count > 0 && until(this->frames_[queue.first].due, now) <= 0)
-    frame = this->pop_(queue);
-  if (queue.count == 0 && queue.rest.size > 0 && until(queue.rest.due, now) <= 0) {
-    frame = queue.rest;
-    queue.rest.size = 0;
-  }
-  for (size_t at = 0; at < frame.size; at += size_t{1} + frame.writes[at]) {
-    const Outcome outcome = this->transfer_(queue.address, std::span(&frame.writes[at + 1], frame.writes[at]), {});
+void Player::play_(Bus &bus, Queue &queue) {
+  if (queue.frames.count == 0 && queue.rest.count == 0)
+    return;
+  const uint32_t now = this->clock_->now();
+  Frame frame;
+  while (this->is_due_(queue.frames, now))
+    this->pop_(queue.frames, frame);
+  if (queue.frames.count == 0 && this->is_due_(queue.rest, now))
+    this->pop_(queue.rest, frame);
+  for (size_t at = 0; at < frame.size; at = frame.index_after(at)) {
+    const Outcome outcome = with_retries([&]() { return bus.transfer(queue.address, frame.write_at(at), {}); });
     queue.outcome = std::max(queue.outcome, outcome);
     if (outcome > Outcome::RETRIED) {
-      this->clear_(queue);
+      this->clear_(queue.frames);
+      this->clear_(queue.rest);
       return;
     }
   }
 }
 
-void Player::push_(Queue &queue, const Frame &frame) {
-  const uint16_t index = this->first_free_;
-  this->first_free_ = this->frames_[index].next;
-  this->free_count_--;
-  this->frames_[index] = frame;
-  (queue.count++ == 0 ? queue.first : this->frames_[queue.last].next) = index;
-  queue.last = index;
+bool Player::is_due_(const SlotList &list, uint32_t now) const {
+  return list.count > 0 && until(this->slots_[list.first].due, now) <= 0;
 }
 
-Frame Player::pop_(Queue &queue) {
-  const uint16_t index = queue.first;
-  Frame &frame = this->frames_[index];
-  queue.first = frame.next;
-  queue.count--;
-  frame.next = this->first_free_;
+void Player::push_(SlotList &list, const Frame &frame) {
+  for (size_t part = 0; part < frame.slot_count(); part++) {
+    const uint16_t index = this->first_free_;
+    Slot &slot = this->slots_[index];
+    this->first_free_ = slot.next;
+    this->free_count_--;
+    slot.due = frame.due;
+    slot.size = frame.size;
+    const size_t offset = part * SLOT_SIZE;
+    std::copy_n(&frame.writes[offset], std::min(SLOT_SIZE, frame.size - offset), slot.writes.begin());
+    (list.count++ == 0 ? list.first : this->slots_[list.last].next) = index;
+    list.last = index;
+  }
+}
+
+void Player::pop_(SlotList &list, Frame &frame) {
+  frame.size = this->slots_[list.first].size;
+  for (size_t part = 0; part < frame.slot_count(); part++) {
+    const size_t offset = part * SLOT_SIZE;
+    std::copy_n(this->free_first_(list).writes.begin(), std::min(SLOT_SIZE, frame.size - offset),
+                &frame.writes[offset]);
+  }
+}
+
+/// Move the first slot of a list to the free slots. Its content stays valid until the next push.
+const Slot &Player::free_first_(SlotList &list) {
+  const uint16_t index = list.first;
+  Slot &slot = this->slots_[index];
+  list.first = slot.next;
+  list.count--;
+  slot.next = this->first_free_;
   this->first_free_ = index;
   this->free_count_++;
-  return frame;
+  return slot;
 }
 
-void Player::clear_(Queue &queue) {
-  while (queue.count > 0)
-    this->pop_(queue);
-  queue.rest.size = 0;
+void Player::clear_(SlotList &list) {
+  while (list.count > 0)
+    this->free_first_(list);
 }
 
 }  // namespace esphome::is31_bridge
