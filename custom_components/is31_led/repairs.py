@@ -1,4 +1,4 @@
-"""The repair flow that takes a node over from another Home Assistant."""
+"""The repair flow that takes a node or a bridge over from another Home Assistant."""
 
 from typing import Any
 
@@ -6,15 +6,15 @@ from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.core import HomeAssistant
 import voluptuous as vol
 
-from .engine import ChipError
+from .engine import BRIDGE_PREFIX, ChipError
 from .manager import async_get_manager
 
 
 class TakeOverFlow(RepairsFlow):
-    """Takes a node over. It asks first, because the other Home Assistant loses its lights."""
+    """Takes a node or a bridge over. It asks first, as another Home Assistant loses its lights."""
 
-    def __init__(self, node_name: str) -> None:
-        self._node_name = node_name
+    def __init__(self, remote: str) -> None:
+        self._remote = remote
 
     async def async_step_init(self, _: dict[str, Any] | None = None) -> RepairsFlowResult:
         """Start with the confirmation."""
@@ -23,26 +23,26 @@ class TakeOverFlow(RepairsFlow):
     async def async_step_confirm(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Take the node over, once the user has confirmed."""
+        """Take it over, once the user has confirmed."""
         errors = None
         if user_input is not None:
-            nodes = async_get_manager(self.hass).transports.nodes
             try:
-                await nodes.get(self._node_name).async_take_over()
+                await async_get_manager(self.hass).transports.async_take_over(self._remote)
             except ChipError:
-                errors = {"base": "node_unreachable"}
+                is_bridge = self._remote.startswith(BRIDGE_PREFIX)
+                errors = {"base": "bridge_unreachable" if is_bridge else "node_unreachable"}
             else:
                 return self.async_create_entry(data={})
         return self.async_show_form(
             step_id="confirm",
             data_schema=vol.Schema({}),
             errors=errors,
-            description_placeholders={"name": self._node_name},
+            description_placeholders={"name": self._remote.removeprefix(BRIDGE_PREFIX)},
         )
 
 
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any]
 ) -> RepairsFlow:
-    """Return the flow for a fixable issue. Only one kind of issue is fixable."""
-    return TakeOverFlow(data["node"])
+    """Return the flow for a fixable issue. Only a taken node or bridge is fixable."""
+    return TakeOverFlow(data["remote"])

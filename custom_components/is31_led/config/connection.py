@@ -2,9 +2,10 @@
 
 The machine that a chip is on is stored as part of the path of its bus, port or GPIO chip:
 
-    /dev/i2c-1           on this host
-    garage:/dev/i2c-1    on the node "garage"
-    esphome://stairs     on the ESPHome bridge "stairs"
+    /dev/i2c-1             on this host
+    garage:/dev/i2c-1      on the node "garage"
+    esphome://stairs       on the ESPHome bridge "stairs"
+    esphome://stairs/left  on the bus named "left" of that bridge
 
 The config flow's fields have the same keys, so these functions read a form's input too.
 """
@@ -37,7 +38,7 @@ PATH_FIELDS = {Interface.I2C: CONF_BUS, Interface.SERIAL: CONF_PORT, Interface.G
 _PATH_ON_NODE = re.compile(
     rf"\s*({messages.NODE_NAME.pattern})\s*:(?!//)\s*(.*)", re.IGNORECASE | re.DOTALL
 )
-_PATH_ON_BRIDGE = re.compile(r"\s*esphome\s*:\s*//\s*(.*?)[/\s]*", re.IGNORECASE | re.DOTALL)
+_PATH_ON_BRIDGE = re.compile(r"\s*esphome\s*:\s*//(.*)", re.IGNORECASE | re.DOTALL)
 
 
 def split_node(path: str) -> tuple[str | None, str]:
@@ -53,15 +54,28 @@ def with_node_prefix(node: str | None, path: str) -> str:
 
 
 def remote_of(data: ConnectionData) -> str | None:
-    """Return the node or the bridge that a chip is on, or None for this host."""
+    """Return the node or the bridge's bus that a chip is on, or None for this host."""
     remote, _ = _remote_and_path(data)
     return remote
 
 
+def split_bridge_bus(bus: str) -> tuple[str, str]:
+    """Split "esphome://stairs/left" into "esphome://stairs" and "left". The name may be empty."""
+    device_name, _, bus_name = bus.removeprefix(BRIDGE_PREFIX).partition("/")
+    return BRIDGE_PREFIX + device_name, bus_name
+
+
+def machine_of(data: ConnectionData) -> str | None:
+    """Return the same as `remote_of`, but for a bridge without the name of its bus."""
+    remote = remote_of(data)
+    return split_bridge_bus(remote)[0] if remote and remote.startswith(BRIDGE_PREFIX) else remote
+
+
 def _remote_and_path(data: ConnectionData) -> tuple[str | None, str]:
     if match := _PATH_ON_BRIDGE.fullmatch(data.get(CONF_BUS, "")):
-        bridge = BRIDGE_PREFIX + "".join(filter(str.isprintable, match[1])).lower()
-        return bridge, bridge  # a bridge has one bus, which has the bridge's name
+        names = "".join(filter(str.isprintable, match[1])).lower().split("/")
+        bus = BRIDGE_PREFIX + "/".join(filter(None, map(str.strip, names)))
+        return bus, bus  # each bus of a bridge has a transport of its own
     path = next((data[key] for key in PATH_FIELDS.values() if key in data), SIMULATED)
     return split_node(path)
 

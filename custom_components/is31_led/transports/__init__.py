@@ -7,6 +7,7 @@ integration gets a transport from `Transports`, and sends requests through it.
 - `local` reaches the chips on the machine that runs Home Assistant.
 - `mqtt` reaches nodes, which are other Linux machines that run our program.
 - `esphome` reaches bridges, which are ESPHome devices that pass I2C transfers on.
+- `ownership` handles several Home Assistants that want the same node or bridge.
 """
 
 import asyncio
@@ -56,6 +57,13 @@ class Transports:
         if remote and not remote.startswith(BRIDGE_PREFIX) and not await self.nodes.async_listen():
             raise ChipError(ErrorCause.NO_MQTT, remote)
         return self.get(remote)
+
+    async def async_take_over(self, remote: str) -> None:
+        """Take a node or a bridge from another Home Assistant, or raise ChipError."""
+        if remote.startswith(BRIDGE_PREFIX):
+            await self._bridges.get(remote).async_take_over()
+        else:
+            await self.nodes.get(remote).async_take_over()
 
     async def async_list_device_files(self) -> DeviceFiles:
         """Return the buses, ports and GPIO chips of this host, the online nodes and the bridges."""

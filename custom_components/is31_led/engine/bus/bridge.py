@@ -38,7 +38,7 @@ _READ_ONE_BYTE = 1
 
 _CLOCK_WRAP_MS = 1 << 32
 _REMEMBERED_ROUND_TRIPS = 16
-_RESERVE_DIVISOR = 16  # 1/16 of the bridge's queue is kept free for each other chip
+_RESERVE_DIVISOR = 16  # up to 1/16 of the bridge's queue is kept free for each other chip
 _MARGIN_FRAMES = 2  # frames that may still be queued because the bridge plays them a little late
 
 _CAUSE_BY_OUTCOME = {
@@ -55,6 +55,7 @@ class Bridge:
     on_pc_smbus = False
 
     def __init__(self, send: Send) -> None:
+        self.revision: int | None = None  # of the firmware's protocol; the transport finds it out
         self.capacity = 0  # the frames that the bridge can queue, for all chips together
         self.queued_frames: dict[BridgeI2cDevice, int] = {}  # has an entry for each open device
         # A chip holds this from asking for its room until it has recorded how much it takes.
@@ -82,6 +83,7 @@ class Bridge:
         Each chip must then connect, and pass its safety check, before its next write.
         """
         self.queued_frames = {}
+        self.revision = None
         self._knows_clock = False
 
     def time(self, seconds: float) -> int:
@@ -191,7 +193,7 @@ class BridgeI2cDevice:
         queued_frames = self.bus.queued_frames.copy()  # another thread may change it
         other_counts = [count for device, count in queued_frames.items() if device is not self]
         playing_chips = 1 + sum(map(bool, other_counts))
-        reserve = capacity // _RESERVE_DIVISOR
+        reserve = capacity // max(_RESERVE_DIVISOR, 2 * len(other_counts))
         free = capacity - sum(max(count, reserve) for count in other_counts)
         return min(capacity // playing_chips, free) - _MARGIN_FRAMES
 

@@ -13,12 +13,17 @@ from ..errors import ChipError, ErrorCause
 from .registers import Transfers
 
 MAX_BODY_BYTES = 3800  # with its headers, a message must fit into 7680 characters
+SLOT_BYTES = 53  # a frame takes one slot of the bridge's memory for this many bytes
+
+# Revision 2 adds claims, sequences and frames that are longer than a slot.
+REVISION_0_3_0 = 1
 
 _VERSION = b"\x01"
 _REQUEST_HEADER = Struct(">BBI")  # kind, I2C address, deadline
+_CLAIM = Struct(">BBIII")  # kind, mode, session, previous session, home
 _FRAME_HEADER = Struct(">IB")  # due time, size
 _ANSWER = Struct(">xBIH")  # outcome, the bridge's time, value
-_ANSWER_PATTERN = re.compile(rf"{_VERSION.hex()}0[0-9][0-9a-f]{{12}}")
+_ANSWER_PATTERN = re.compile(rf"{_VERSION.hex()}0[0-9a][0-9a-f]{{12}}")
 
 NO_REST_FRAME = _FRAME_HEADER.pack(0, 0)
 
@@ -30,6 +35,17 @@ class Kind(IntEnum):
     TRANSFER = 1  # one I2C transfer, at once
     REPLACE = 2  # frames that replace those queued for the address
     APPEND = 3  # frames that follow those queued for the address
+    CLAIM = 4  # says which Home Assistant sends the rest of the message
+    SEQUENCE = 5  # several I2C transfers at once, with no frame between them
+
+
+class ClaimMode(IntEnum):
+    """What a Home Assistant wants of a bridge."""
+
+    USE = 0
+    STANDBY = 1  # it knows of another owner, and uses the bridge only while that one is away
+    TAKE_OVER = 2
+    RELEASE = 3  # it has no chips on the bridge any more
 
 
 class Outcome(IntEnum):
@@ -45,6 +61,7 @@ class Outcome(IntEnum):
     FORBIDDEN = 7  # the bridge's configuration does not allow the address
     UNTIMELY = 8  # the deadline has passed, or a time is too far ahead
     FULL = 9
+    TAKEN = 10  # another Home Assistant owns the bridge
 
 
 class Answer(NamedTuple):
@@ -58,6 +75,16 @@ class Answer(NamedTuple):
 def pack_request(kind: Kind, address: int, deadline_ms: int, body: bytes) -> bytes:
     """Return a message about one I2C address."""
     return _VERSION + _REQUEST_HEADER.pack(kind, address, deadline_ms) + body
+
+
+def pack_claim(mode: ClaimMode, session: int, previous_session: int, home: int) -> bytes:
+    """Return a message that holds only a claim. The value of its answer is the revision."""
+    return _VERSION + _CLAIM.pack(Kind.CLAIM, mode, session, previous_session, home)
+
+
+def with_claim(claim: bytes, request: bytes) -> bytes:
+    """Join the messages of `pack_claim` and of `pack_request` into one."""
+    return claim + request.removeprefix(_VERSION)
 
 
 def pack_writes(transfers: Transfers) -> bytes:

@@ -1,13 +1,14 @@
 """Wraps Home Assistant's ESPHome integration for the transport to bridges.
 
-A bridge's firmware offers one ESPHome action, which takes a message and returns an answer. The
-public way is to call that action by name, but then the recorder would store an event for every
-message. This module uses the ESPHome integration's runtime data instead. That is not a public API,
-so every use of it is kept here.
+A bridge's firmware offers one ESPHome action for each bus, which takes a message and returns an
+answer. The public way is to call that action by name, but then the recorder would store an event
+for every message. This module uses the ESPHome integration's runtime data instead. That is not a
+public API, so every use of it is kept here.
 """
 
 import asyncio
 from collections.abc import Callable, Sequence
+import re
 from typing import Any
 
 from homeassistant.config_entries import (
@@ -19,16 +20,17 @@ from homeassistant.config_entries import (
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
+from ...config.connection import split_bridge_bus
 from ...engine import BRIDGE_PREFIX, BRIDGE_TIMEOUT, ChipError, ErrorCause, bridge_messages
 
 _ESPHOME_DOMAIN = "esphome"
 _CONF_DEVICE_NAME = "device_name"
-_ACTION_NAME = "is31_bridge"
+_ACTION_NAME = re.compile(r"is31_bridge(?:_(\w+))?")  # with the name of the bus, if it has one
 _ACTION_ARGUMENT = "message"
 
 
 class EsphomeDevices:
-    """The ESPHome devices in Home Assistant. A bus such as "esphome://stairs" names a device."""
+    """The ESPHome devices in Home Assistant. The first part of a bus's path names a device."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         self._hass = hass
@@ -62,24 +64,37 @@ class EsphomeDevices:
 
         This runs for every user's set-up form, even without a bridge, so it uses only public APIs.
         """
-        return {
-            _bus_of(entry): entry.title
-            for entry in self._entries()
-            if self._hass.services.has_service(_ESPHOME_DOMAIN, _service_name(entry))
-        }
+        services = sorted(self._hass.services.async_services_for_domain(_ESPHOME_DOMAIN))
+        titles = {}
+        for entry in self._entries():
+            # The ESPHome integration registers a device's actions with this in front.
+            prefix = f"{entry.data.get(_CONF_DEVICE_NAME)}_".replace("-", "_")
+            for service in services:
+                if service.startswith(prefix) and (
+                    bus := _bus_of_action(entry, service.removeprefix(prefix))
+                ):
+                    titles[bus] = entry.title
+        return titles
+
+    def usable_buses(self, device: str) -> list[str]:
+        """Return the buses of a device such as "esphome://stairs". It has none while it is away."""
+        try:
+            return list(_bridge_actions(self._connected_entry(device)))
+        except ChipError:
+            return []
 
     def outage(self, bus: str) -> ChipError | None:
-        """Return the reason why a bridge cannot be reached, or None if it can."""
+        """Return the reason why a bridge's bus cannot be reached, or None if it can."""
         try:
-            self._usable_entry(bus)
+            _bridge_action(self._connected_entry(bus), bus)
         except ChipError as error:
             return error
         return None
 
     async def async_send(self, bus: str, messages: Sequence[bytes]) -> list[bridge_messages.Answer]:
         """Send messages in their order, and then wait for all answers. Raise ChipError."""
-        entry = self._usable_entry(bus)
-        action = _bridge_action(entry)
+        entry = self._connected_entry(bus)
+        action = _bridge_action(entry, bus)
         if [argument.name for argument in action.args] != [_ACTION_ARGUMENT]:
             raise ChipError(ErrorCause.BRIDGE_INCOMPATIBLE, bus)
         execute = entry.runtime_data.client.execute_service
@@ -106,29 +121,39 @@ class EsphomeDevices:
             _ESPHOME_DOMAIN, include_ignore=False, include_disabled=False
         )
 
-    def _usable_entry(self, bus: str) -> ConfigEntry:
-        """Return the config entry of a connected device that has the bridge, or raise ChipError."""
-        entries = [entry for entry in self._entries() if _bus_of(entry) == bus]
+    def _connected_entry(self, bus: str) -> ConfigEntry:
+        """Return the config entry of a bus's device if that is connected, or raise ChipError."""
+        device, _ = split_bridge_bus(bus)
+        entries = [entry for entry in self._entries() if _path_of(entry) == device]
         if len(entries) != 1:
             raise ChipError(ErrorCause.BRIDGE_UNKNOWN, bus)
         (entry,) = entries
         if entry.state is not ConfigEntryState.LOADED or not entry.runtime_data.available:
             raise ChipError(ErrorCause.BRIDGE_OFFLINE, bus)
-        if not _bridge_action(entry):
-            raise ChipError(ErrorCause.BRIDGE_MISSING, bus)
         return entry
 
 
-def _bus_of(entry: ConfigEntry) -> str:
+def _path_of(entry: ConfigEntry) -> str:
     return f"{BRIDGE_PREFIX}{entry.data.get(_CONF_DEVICE_NAME)}"
 
 
-def _service_name(entry: ConfigEntry) -> str:
-    """Return the name under which the ESPHome integration registers a device's bridge action."""
-    return f"{entry.data.get(_CONF_DEVICE_NAME)}_{_ACTION_NAME}".replace("-", "_")
+def _bus_of_action(entry: ConfigEntry, action_name: str) -> str | None:
+    """Return the bus that a device's action stands for, or None if it is some other action."""
+    if not (match := _ACTION_NAME.fullmatch(action_name)):
+        return None
+    return f"{_path_of(entry)}/{match[1]}" if match[1] else _path_of(entry)
 
 
-def _bridge_action(entry: ConfigEntry) -> Any:
-    """Return aioesphomeapi's description of the bridge action, or None if the device has none."""
+def _bridge_actions(entry: ConfigEntry) -> dict[str, Any]:
+    """Return aioesphomeapi's descriptions of a device's bridge actions, by bus."""
     actions = entry.runtime_data.services.values()
-    return next((action for action in actions if action.name == _ACTION_NAME), None)
+    return {bus: action for action in actions if (bus := _bus_of_action(entry, action.name))}
+
+
+def _bridge_action(entry: ConfigEntry, bus: str) -> Any:
+    """Return aioesphomeapi's description of the action for a bus, or raise ChipError."""
+    actions = _bridge_actions(entry)
+    if bus not in actions:
+        cause = ErrorCause.BRIDGE_NO_SUCH_BUS if actions else ErrorCause.BRIDGE_MISSING
+        raise ChipError(cause, bus)
+    return actions[bus]

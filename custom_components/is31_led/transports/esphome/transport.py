@@ -4,18 +4,16 @@ Unlike a node, a bridge runs no hub. Its hub runs inside Home Assistant and work
 there. Only the I2C transfers and the queued frames travel over the network.
 """
 
-import asyncio
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import override
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.event import async_track_time_interval
 
+from ...config.connection import split_bridge_bus
 from ...engine import (
-    BRIDGE_TIMEOUT,
     Bridge,
     BridgeController,
     BridgeI2cDevice,
@@ -28,18 +26,19 @@ from ...engine import (
     Hub,
     SimulatedChip,
     WorkerPool,
-    bridge_messages,
     build_i2c_chip,
+    requests,
 )
 from ..base import TransportListener
 from ..local import LocalTransport, StatusCallback
+from .connection import BridgeConnection, Identity
 from .devices import EsphomeDevices
 
 _CHECK_INTERVAL = timedelta(seconds=5)
 
 
 class _BridgeHub(Hub):
-    """A hub whose chips are all on the I2C bus of one bridge."""
+    """A hub whose chips are all on one I2C bus of a bridge."""
 
     def __init__(self, on_status: StatusCallback, bridge: Bridge) -> None:
         super().__init__(on_status, DeviceAccess())
@@ -62,39 +61,41 @@ class _BridgeHub(Hub):
 
 
 class BridgeTransport(LocalTransport):
-    """The `Transport` to one bridge. It tells its listener when the device goes or returns."""
+    """The `Transport` to one bus of a bridge. It tells its listener when that goes or returns."""
 
-    def __init__(
-        self, hass: HomeAssistant, bus: str, devices: EsphomeDevices, listener: TransportListener
-    ) -> None:
-        self._hass = hass
-        self._devices = devices
-        self._listener = listener
+    def __init__(self, bus: str, connection: BridgeConnection, listener: TransportListener) -> None:
         self._bus = bus
-        self._bridge = Bridge(self._send)
-        self._outage = devices.outage(bus)
-        super().__init__(listener, lambda on_status: _BridgeHub(on_status, self._bridge))
+        self._connection = connection
+        self._listener = listener
+        self._outage = connection.outage(bus)
+        super().__init__(listener, lambda on_status: _BridgeHub(on_status, connection.bridge))
 
-    def _send(self, bus: str, messages: Sequence[bytes]) -> list[bridge_messages.Answer]:
-        """Send messages and block until their answers arrive. This runs on a worker thread."""
-        coroutine = self._devices.async_send(bus, messages)
+    @override
+    async def request[T](self, request: requests.Request[T]) -> T:
+        is_probe = isinstance(request, requests.Probe)  # a user is trying to add a chip
         try:
-            future = asyncio.run_coroutine_threadsafe(coroutine, self._hass.loop)
-            return future.result(timeout=2 * BRIDGE_TIMEOUT)
-        except (CancelledError, RuntimeError, TimeoutError) as error:
-            # The event loop is shutting down, or hangs.
-            raise ChipError(ErrorCause.BRIDGE_OFFLINE, bus) from error
+            answer = await super().request(request)
+        except ChipError as error:
+            if is_probe and error.cause is ErrorCause.BRIDGE_TAKEN:
+                self._connection.async_handle_probe(taken=True)
+            raise
+        if is_probe:
+            self._connection.async_handle_probe(taken=False)
+        return answer
+
+    async def async_take_over(self) -> None:
+        """Take the whole bridge from another Home Assistant, or raise ChipError."""
+        await self._connection.async_take_over()
 
     @callback
-    def async_check_device(self, *, periodic: bool) -> None:
-        """Tell the listener if the device has gone or returned.
+    def async_check_bus(self, *, periodic: bool) -> None:
+        """Tell the listener if the bus has gone or returned.
 
         A periodic check also lets the listener try again the chips that could not start.
         """
         previous_outage = self._outage
-        self._outage = self._devices.outage(self._bus)
+        self._outage = self._connection.outage(self._bus)
         if self._outage:
-            self._bridge.close_devices()
             if self._outage != previous_outage:
                 self._listener.async_handle_outage(self, self._outage)
             return
@@ -110,14 +111,21 @@ class Bridges:
         self.devices = EsphomeDevices(hass)
         self._hass = hass
         self._listener = listener
-        self._transports: dict[str, BridgeTransport] = {}
+        self._identity = Identity(hass)
+        self._connections: dict[str, BridgeConnection] = {}  # by device
+        self._transports: dict[str, BridgeTransport] = {}  # by bus
 
     def get(self, bus: str) -> BridgeTransport:
         """Return the transport for a bus such as "esphome://stairs", even if no device has it."""
         if not self._transports:
             self._async_start_watching()
         if bus not in self._transports:
-            self._transports[bus] = BridgeTransport(self._hass, bus, self.devices, self._listener)
+            device, _ = split_bridge_bus(bus)
+            if device not in self._connections:
+                self._connections[device] = BridgeConnection(
+                    self._hass, device, self.devices, self._identity, self._async_check_devices
+                )
+            self._transports[bus] = BridgeTransport(bus, self._connections[device], self._listener)
         return self._transports[bus]
 
     @callback
@@ -131,5 +139,7 @@ class Bridges:
     @callback
     def _async_check_devices(self, now: datetime | None = None) -> None:
         """Check every bridge. Only the timer passes `now`."""
+        for connection in list(self._connections.values()):
+            connection.async_check_device(periodic=now is not None)
         for transport in list(self._transports.values()):
-            transport.async_check_device(periodic=now is not None)
+            transport.async_check_bus(periodic=now is not None)

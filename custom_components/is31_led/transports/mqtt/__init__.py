@@ -9,7 +9,6 @@ id is called its "run", and tells apart two starts, or two machines with the sam
 - `request_tracker` matches answers to their requests.
 - `status_tracker` checks the chip statuses that a node reports.
 - `node_clock` estimates the offset between the two clocks.
-- `ownership` handles several Home Assistants that want the same node.
 - `old_nodes` holds what only nodes of release 0.2.0 need.
 - `broker` wraps the MQTT integration.
 """

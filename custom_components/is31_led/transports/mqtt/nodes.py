@@ -27,8 +27,8 @@ from ...config.connection import remote_of
 from ...const import DOMAIN, LOGGER
 from ...engine import ChipError, RateLimitedLogger, codec, messages
 from ..base import Transport, TransportListener
+from ..ownership import Session
 from .broker import MQTT_DOMAIN, Broker
-from .ownership import Session
 from .transport import NodeTransport
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Nodes:
         self._hass = hass
         self._listener = listener
         self._broker = Broker(hass)
-        self._session = Session(hass)
+        self._session = Session(hass, "nodes")
         self._nodes: dict[str, NodeTransport] = {}
         self._discovery_is_on = False  # known once MQTT's discovery has found a node
         self._to_offer: set[str] = set()  # the names of nodes to offer as soon as they answer

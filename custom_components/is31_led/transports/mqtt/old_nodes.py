@@ -25,8 +25,8 @@ from math import inf
 from homeassistant.core import HomeAssistant, callback
 
 from ...engine import ChipError, clock, messages, revisions
+from ..ownership import OwnershipTracker
 from .broker import Broker
-from .ownership import OwnershipTracker
 
 # Tenures this close count as equal, because a claim takes time to arrive.
 _TENURE_TOLERANCE_SECONDS = 1

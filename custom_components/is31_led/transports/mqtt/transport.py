@@ -20,10 +20,10 @@ from homeassistant.core import HomeAssistant, callback
 from ... import issues
 from ...engine import ChipError, ErrorCause, messages, requests, revisions
 from ..base import TransportListener
+from ..ownership import OwnershipTracker, Session
 from .broker import Broker
 from .node_clock import NodeClock
 from .old_nodes import OldNodeSupport, is_old, without_clock_change
-from .ownership import OwnershipTracker, Session
 from .pinger import PingAnswer, Pinger
 from .request_tracker import REQUEST_TIMEOUT, RequestTracker
 from .status_tracker import StatusTracker

@@ -1,9 +1,11 @@
-"""Home Assistant's side of the question who owns a node. `NodeTransport` uses it.
+"""Home Assistant's side of the question who owns a node or a bridge. Their transports use it.
 
-Several Home Assistants can share a broker, for example the real one and a restored backup of it.
-A node serves only one of them. Every request carries a claim that says who is asking, and the node
-answers "taken" to all but its owner. The node's rules are in engine/node/ownership.py. This module
-chooses the mode of our claim:
+Several Home Assistants can reach the same node, for example the real one and a restored backup of
+it. A node serves only one of them. Every request carries a claim that says who is asking, and the
+node answers "taken" to all but its owner. The node's rules are in engine/node/ownership.py. A
+bridge does the same, by the rules in the firmware's ownership.h, so "node" stands for both here.
+
+This module chooses the mode of our claim:
 
 - OBSERVE: we have no chip on the node, and only ping it.
 - USE: we have a chip on the node, or a user is trying to add one.
@@ -25,10 +27,10 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 import voluptuous as vol
 
-from ...config.connection import remote_of
-from ...const import DOMAIN, LOGGER
-from ...engine import ErrorCause, clock, messages
-from ...storage import DamagedStoreError, async_get_store
+from ..config.connection import machine_of
+from ..const import DOMAIN, LOGGER
+from ..engine import BRIDGE_PREFIX, ErrorCause, clock, messages
+from ..storage import DamagedStoreError, async_get_store
 
 # How long we go on wanting a node after it has refused a chip that the user tried to add.
 _WANTED_AFTER_PROBE_SECONDS = 15 * 60
@@ -49,13 +51,15 @@ class Session:
     stop the id is stored, and the next session names it to inherit the nodes without waiting.
     """
 
-    def __init__(self, hass: HomeAssistant) -> None:
+    def __init__(self, hass: HomeAssistant, store_name: str) -> None:
+        """Nodes and bridges each have a session, and a file of their own to store it in."""
         self.id = secrets.token_hex(8)
         self.previous_id: str | None = None
         self.standby_nodes: set[str] = set()
         self.has_used_a_node = False
         self._hass = hass
-        self._store = async_get_store(hass, "nodes")
+        self._store = async_get_store(hass, store_name)
+        self._store_name = store_name
 
     async def async_start(self) -> None:
         """Load what the previous session stored."""
@@ -65,7 +69,11 @@ class Session:
                 self.previous_id = data["stopped"]
                 self.standby_nodes = set(data["defers"])
         except (DamagedStoreError, vol.Invalid) as error:
-            LOGGER.warning("What was saved about nodes is damaged, and is passed over: %r", error)
+            LOGGER.warning(
+                "What was saved about %s is damaged, and is passed over: %r",
+                self._store_name,
+                error,
+            )
         self._hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, self._async_stop)
 
     @callback
@@ -94,6 +102,7 @@ class OwnershipTracker:
     """What this Home Assistant wants of one node, and whether the node grants it."""
 
     def __init__(self, hass: HomeAssistant, name: str, session: Session) -> None:
+        """`name` is a node's name, or a bridge such as "esphome://stairs"."""
         self.taken = False  # the node serves another Home Assistant
         self.is_owner = False  # the node serves us, and we are not on standby
         self._hass = hass
@@ -110,7 +119,7 @@ class OwnershipTracker:
         entries = self._hass.config_entries.async_entries(
             DOMAIN, include_ignore=False, include_disabled=False
         )
-        return tuple(entry.entry_id for entry in entries if remote_of(entry.data) == self._name)
+        return tuple(entry.entry_id for entry in entries if machine_of(entry.data) == self._name)
 
     @property
     def is_wanted(self) -> bool:
@@ -193,7 +202,10 @@ class OwnershipTracker:
     @callback
     def _async_set_issue(self, *, present: bool) -> None:
         """Create or delete the repair issue that offers to take the node over."""
-        issue_id = f"{ErrorCause.NODE_TAKEN}_{self._name}"
+        is_bridge = self._name.startswith(BRIDGE_PREFIX)
+        cause = ErrorCause.BRIDGE_TAKEN if is_bridge else ErrorCause.NODE_TAKEN
+        short_name = self._name.removeprefix(BRIDGE_PREFIX)
+        issue_id = f"{cause}_{short_name}"
         if not present:
             ir.async_delete_issue(self._hass, DOMAIN, issue_id)
             return
@@ -204,9 +216,9 @@ class OwnershipTracker:
             self._hass,
             DOMAIN,
             issue_id,
-            data={"node": self._name},
+            data={"remote": self._name},
             is_fixable=True,
             severity=ir.IssueSeverity.ERROR,
-            translation_key=ErrorCause.NODE_TAKEN.value,
-            translation_placeholders={"name": self._name},
+            translation_key=cause.value,
+            translation_placeholders={"name": short_name},
         )
