@@ -11,18 +11,21 @@ own, and frames that need several messages are sent without waiting in between.
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from threading import Lock
-from typing import Any
+from typing import Any, override
 
 from .. import clock
 from ..errors import ChipError, ErrorCause
 from .bridge_messages import (
     MAX_BODY_BYTES,
     NO_REST_FRAME,
+    REVISION_0_3_0,
     Answer,
     Kind,
     Outcome,
     pack_frame,
     pack_request,
+    pack_writes,
+    slot_count,
 )
 from .registers import Transfers
 
@@ -56,8 +59,8 @@ class Bridge:
 
     def __init__(self, send: Send) -> None:
         self.revision: int | None = None  # of the firmware's protocol; the transport finds it out
-        self.capacity = 0  # the frames that the bridge can queue, for all chips together
-        self.queued_frames: dict[BridgeI2cDevice, int] = {}  # has an entry for each open device
+        self.capacity = 0  # the slots that the bridge has for frames, for all chips together
+        self.used_slots: dict[BridgeI2cDevice, int] = {}  # has an entry for each open device
         # A chip holds this from asking for its room until it has recorded how much it takes.
         self.room_lock = Lock()
         self._send = send
@@ -82,7 +85,7 @@ class Bridge:
 
         Each chip must then connect, and pass its safety check, before its next write.
         """
-        self.queued_frames = {}
+        self.used_slots = {}
         self.revision = None
         self._knows_clock = False
 
@@ -134,14 +137,15 @@ class BridgeI2cDevice:
         self.address = address
         self.location = f"{path} ({address:#04x})"
         self.retries = 0
+        self._slots_per_frame = 1
 
     def open(self) -> None:
         """Check that the bridge is compatible and allows the address. Learn its time and room."""
         # If the bridge drops out during the exchange, it gets a new dictionary. This device is
         # then entered only in the old one, and so stays closed.
-        queued_frames = self.bus.queued_frames
+        used_slots = self.bus.used_slots
         self.bus.capacity = self._exchange(Kind.HELLO, 0, [b""]) or 0
-        queued_frames[self] = 0
+        used_slots[self] = 0
 
     def check_connection(self) -> Iterator[float]:
         """Do nothing, because every message shows whether the bridge is still there."""
@@ -149,12 +153,12 @@ class BridgeI2cDevice:
 
     def claim(self) -> None:
         """Raise if the bridge has been offline since this device was opened."""
-        if self not in self.bus.queued_frames:
+        if self not in self.bus.used_slots:
             raise ChipError(ErrorCause.BRIDGE_OFFLINE, self.path)
 
     def close(self) -> None:
         """Leave this chip's share of the queue to other chips. Its queued frames still play."""
-        self.bus.queued_frames.pop(self, None)
+        self.bus.used_slots.pop(self, None)
 
     def require_register_reads(self) -> None:
         """Do nothing, because every bridge can read registers."""
@@ -182,6 +186,10 @@ class BridgeI2cDevice:
         bodies = [bytes((_READ_NOTHING, register, *values)) for register, values in transfers]
         self._request_before(Kind.TRANSFER, deadline, bodies)
 
+    def expect_frames_like(self, transfers: Transfers) -> None:
+        """Work out the room that each of the coming frames takes. All have the same length."""
+        self._slots_per_frame = slot_count(transfers)
+
     @property
     def max_queued_frames(self) -> int:
         """Return how many frames this chip may have in the bridge's queue.
@@ -190,24 +198,24 @@ class BridgeI2cDevice:
         have already queued more than theirs, or if their reserves need the space.
         """
         capacity = self.bus.capacity
-        queued_frames = self.bus.queued_frames.copy()  # another thread may change it
-        other_counts = [count for device, count in queued_frames.items() if device is not self]
+        used_slots = self.bus.used_slots.copy()  # another thread may change it
+        other_counts = [count for device, count in used_slots.items() if device is not self]
         playing_chips = 1 + sum(map(bool, other_counts))
         reserve = capacity // max(_RESERVE_DIVISOR, 2 * len(other_counts))
         free = capacity - sum(max(count, reserve) for count in other_counts)
-        return min(capacity // playing_chips, free) - _MARGIN_FRAMES
+        return min(capacity // playing_chips, free) // self._slots_per_frame - _MARGIN_FRAMES
 
     def reserve_frames(self, count: int) -> None:
         """Keep room for frames that are on their way. Those that they replace count until then."""
-        queued_frames = self.bus.queued_frames
-        if self in queued_frames:
-            queued_frames[self] = max(queued_frames[self], count)
+        used_slots = self.bus.used_slots
+        if self in used_slots:
+            used_slots[self] = max(used_slots[self], count * self._slots_per_frame)
 
     def set_queued_count(self, count: int) -> None:
         """Record how many frames are queued for this chip, which limits the other chips' room."""
-        queued_frames = self.bus.queued_frames
-        if self in queued_frames:
-            queued_frames[self] = count
+        used_slots = self.bus.used_slots
+        if self in used_slots:
+            used_slots[self] = count * self._slots_per_frame
 
     def queue(
         self,
@@ -241,8 +249,8 @@ class BridgeI2cDevice:
             "retries": self.retries,
             "round_trip_ms": round(self.bus.round_trip * 1000, 1),
             "slowest_round_trip_ms": round(self.bus.slowest_round_trip * 1000, 1),
-            "frames_queued": self.bus.queued_frames.get(self, 0),
-            "frames_capacity": self.bus.capacity,
+            "frames_queued": self.bus.used_slots.get(self, 0) // self._slots_per_frame,
+            "frames_capacity": self.bus.capacity // self._slots_per_frame,
         }
 
     def _pack_frame(self, frame: TimedFrame) -> bytes:
@@ -280,3 +288,59 @@ class BridgeI2cDevice:
             if outcome is Outcome.RETRIED:
                 self.retries += 1
         return answers[-1].value
+
+
+class PagedBridgeDevice(BridgeI2cDevice):
+    """A `PagedDevice` on a bridge. It needs newer firmware than that of release 0.3.0.
+
+    Queued frames play between any two messages, and each frame selects its own page. The first
+    write of a sequence is its page selection, so every message of the sequence repeats that write.
+    The other writes wait, and go out together with the next read or at the end of the sequence.
+    """
+
+    _sequence: list[tuple[int, Sequence[int]]] | None = (
+        None  # the first write, and the waiting ones
+    )
+
+    @override
+    def open(self) -> None:
+        try:
+            super().open()
+        except ChipError as error:
+            # The old firmware's default addresses leave these chips out, but adding one is no help.
+            if error.cause is not ErrorCause.BRIDGE_FORBIDDEN or not self._is_outdated:
+                raise
+        if self._is_outdated:
+            self.close()
+            raise ChipError(ErrorCause.BRIDGE_OUTDATED, self.path)
+
+    @property
+    def _is_outdated(self) -> bool:
+        return self.bus.revision == REVISION_0_3_0
+
+    def read_byte(self) -> int:
+        return self._request(Kind.TRANSFER, bytes((_READ_ONE_BYTE,)))
+
+    def run_together[T](self, sequence: Callable[[], T]) -> T:
+        self._sequence = []
+        try:
+            result = sequence()
+            self._request(Kind.SEQUENCE, bytes((_READ_NOTHING,)) + pack_writes(self._sequence))
+        finally:
+            self._sequence = None
+        return result
+
+    @override
+    def read(self, register: int) -> int:
+        if self._sequence is None:
+            return super().read(register)
+        writes = pack_writes([*self._sequence, (register, ())])
+        del self._sequence[1:]
+        return self._request(Kind.SEQUENCE, bytes((_READ_ONE_BYTE,)) + writes)
+
+    @override
+    def write(self, register: int, values: Sequence[int]) -> None:
+        if self._sequence is None:
+            super().write(register, values)
+        else:
+            self._sequence.append((register, values))

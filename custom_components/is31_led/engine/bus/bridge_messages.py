@@ -5,6 +5,7 @@ use this module.
 """
 
 from enum import IntEnum
+from math import ceil
 import re
 from struct import Struct
 from typing import NamedTuple
@@ -13,19 +14,19 @@ from ..errors import ChipError, ErrorCause
 from .registers import Transfers
 
 MAX_BODY_BYTES = 3800  # with its headers, a message must fit into 7680 characters
-SLOT_BYTES = 53  # a frame takes one slot of the bridge's memory for this many bytes
 
 # Revision 2 adds claims, sequences and frames that are longer than a slot.
 REVISION_0_3_0 = 1
 
+_SLOT_BYTES = 53  # a frame takes one slot of the bridge's memory for this many bytes
 _VERSION = b"\x01"
 _REQUEST_HEADER = Struct(">BBI")  # kind, I2C address, deadline
 _CLAIM = Struct(">BBIII")  # kind, mode, session, previous session, home
-_FRAME_HEADER = Struct(">IB")  # due time, size
+_DUE_TIME = Struct(">I")
 _ANSWER = Struct(">xBIH")  # outcome, the bridge's time, value
 _ANSWER_PATTERN = re.compile(rf"{_VERSION.hex()}0[0-9a][0-9a-f]{{12}}")
 
-NO_REST_FRAME = _FRAME_HEADER.pack(0, 0)
+NO_REST_FRAME = bytes(_DUE_TIME.size + 1)  # a frame of size 0
 
 
 class Kind(IntEnum):
@@ -88,14 +89,19 @@ def with_claim(claim: bytes, request: bytes) -> bytes:
 
 
 def pack_writes(transfers: Transfers) -> bytes:
-    """Return register writes, each with its length in front."""
-    return b"".join(bytes((1 + len(values), register, *values)) for register, values in transfers)
+    """Return register writes, each with its length in front, and their total size before them."""
+    writes = b"".join(bytes((1 + len(values), register, *values)) for register, values in transfers)
+    return bytes((len(writes),)) + writes
+
+
+def slot_count(transfers: Transfers) -> int:
+    """Return how many slots of a bridge's memory a frame takes."""
+    return ceil(pack_writes(transfers)[0] / _SLOT_BYTES)
 
 
 def pack_frame(due_ms: int, transfers: Transfers) -> bytes:
     """Return a frame: the writes that the bridge makes at a time on its clock."""
-    writes = pack_writes(transfers)
-    return _FRAME_HEADER.pack(due_ms, len(writes)) + writes
+    return _DUE_TIME.pack(due_ms) + pack_writes(transfers)
 
 
 def parse_answer(text: str, bus: str) -> Answer:

@@ -182,6 +182,7 @@ class BridgeController(Controller):
             )
             self._next_unsent = next(self._later_unsent)
             self._queued.clear()
+            self._device.expect_frames_like(self._chip.full_frame_transfers(frame, frame))
             if self._send_batch(renderer, now, frame):
                 self._queued_renderer = renderer
                 self._note_played_frames()
