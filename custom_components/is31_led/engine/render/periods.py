@@ -5,17 +5,13 @@ and does not work them out again. That matters on a small computer with many lig
 """
 
 from collections.abc import Iterable
-from fractions import Fraction
-from math import lcm
+from math import ceil, isclose, lcm
 
 from .animation import Animation
 from .timeline import Timeline
 
 # Limits the memory. This is 20 seconds, and takes 1.5 MB on a chip with 144 outputs.
 MAX_PERIOD_FRAMES = 1200
-
-# A period in frames is a fraction with a small denominator, because a speed is a whole percentage.
-_MAX_DENOMINATOR = 10_000
 
 
 def common_period(timelines: Iterable[Timeline], now: float, frame_rate: int) -> int | None:
@@ -32,13 +28,23 @@ def common_period(timelines: Iterable[Timeline], now: float, frame_rate: int) ->
                 return None
             effect_periods.add(seconds)
 
-    # An effect whose period is 320/3 frames falls on the same frames again after 320 frames.
-    fractions = (
-        Fraction(seconds * frame_rate).limit_denominator(_MAX_DENOMINATOR)
-        for seconds in effect_periods
-    )
-    frames = lcm(*(fraction.numerator for fraction in fractions))
+    frames = 1
+    for seconds in effect_periods:
+        if not (effect_frames := _whole_frames(seconds * frame_rate)):
+            return None
+        frames = lcm(frames, effect_frames)
     return frames if frames <= MAX_PERIOD_FRAMES else None
+
+
+def _whole_frames(period: float) -> int | None:
+    """Return the first multiple of a period that is a whole number of frames, if one is near.
+
+    An effect that repeats after 7.5 frames falls on the same moments again after 15 frames.
+    """
+    for repeats in range(1, ceil(MAX_PERIOD_FRAMES / period) + 1):
+        if isclose(repeats * period, frames := round(repeats * period)):
+            return frames
+    return None
 
 
 def _steady_animation(timeline: Timeline, now: float) -> Animation | None:
