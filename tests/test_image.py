@@ -91,7 +91,7 @@ async def test_a_dim_led_looks_lit(rig):
     [("led_shim", 28, 1), ("rgb_5x5", 25, 5), ("encoder_wheel", 24, 13)],
 )
 async def test_a_board_of_pixels_is_drawn_in_its_shape(rig, board, count, lines):
-    await rig.add_simulated("is31fl3731", board=board)
+    await rig.flow({"chip": board, "name": "Shelf"}, {"bus": "simulated"})
     await rig.on("light.shelf_2", color_name="magenta")
     cells = ET.fromstring((await async_get_image(rig.hass, PICTURE)).content).findall("{*}g")
     points = [tuple(map(float, re.findall(r"[\d.]+", cell.get("transform"))[:2])) for cell in cells]

@@ -134,7 +134,7 @@ async def test_other_boards_have_their_lines(rig, watch, board, lines):
 @pytest.mark.on("host")
 async def test_the_boards_of_pixels_are_a_line_a_grid_and_a_ring(rig, watch):
     async def draw(board):
-        await rig.add_simulated("is31fl3731", board, board=board, bus=f"simulated-{next(buses)}")
+        await rig.flow({"chip": board, "name": board}, {"bus": f"simulated-{next(buses)}"})
         layout = (await watch(f"light.{board}"))[1]["layout"]
         numbers = range(1, len(layout["leds"]) + 1)
         assert [led["entity_id"] for led in layout["leds"]] == [
