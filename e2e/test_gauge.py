@@ -45,6 +45,7 @@ def test_a_gauge_with_an_alert_always_reads_true(new_instance):
         until(lambda: tuple(bench.chip("is31fl3206", "pwm")[:4]) == levels)
 
     expect(51, 51, 0, 0)
+    assert client.attributes(TANK)["device_class"] == "row"  # the picker filters on it
     client.call("light.turn_on", TANK, brightness=100)
     expect(100, 100, 0, 0)
     client.call("light.turn_off", TANK)

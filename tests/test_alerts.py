@@ -163,7 +163,7 @@ async def test_a_ninth_alert_and_bad_input_are_refused_for_all_targets(rig):
         ({"duration": -1}, "duration cannot be -1"),
         ({"speed": 5}, "Allowed: 10\N{EN DASH}1000"),
         ({"brightness": 256}, "Allowed: 1\N{EN DASH}255"),
-        ({"color_name": "blurple"}, "Allowed: aliceblue, "),
+        ({"color_name": "blurple"}, "Did you mean purple"),
         ({"rgb_color": [0, 0, 300]}, "rgb_color cannot be"),
         ({"color_name": "black"}, "Black cannot be shown"),
         ({"id": None}, "1 to 100 printable"),

@@ -17,6 +17,7 @@ from ..engine import (
     EFFECT_SETTING_KEYS,
     FOREVER_SECONDS,
     MAX_BRIGHTNESS,
+    SINGLE_LIGHT,
     ChangeMode,
     Changes,
     LightState,
@@ -93,22 +94,32 @@ def _keep_level(light: BaseLight, params: Params, requested: Changes) -> RowComm
 
 def _start_from_first_light(light: BaseLight, requested: Changes) -> Changes:
     """Return the new time origin of a travelling effect that starts on a dark row."""
-    members = light.members
-    if any(member.is_on or is_on_first_node_release(member) for member in members.values()):
+    if light.is_on:
         return {}
+    members = light.members
+    effect = requested["effect"] if "effect" in requested else _paused_effect(members)
+    # A row that is being added does not know yet that its members are on.
+    if effect not in TRAVELLING_EFFECTS or any(
+        member.is_on or is_on_first_node_release(member) for member in members.values()
+    ):
+        return {}
+    settings = light.light_state.effect_settings
+    settings = replace(
+        settings,
+        speed=requested.get("speed", settings.speed),
+        reverse=requested.get("reverse", settings.reverse),
+    )
+    count = next(iter(members), SINGLE_LIGHT).count
+    return {"origin": origin_of_new_effect(effect, settings, count, clock.monotonic())}
+
+
+def _paused_effect(members: Members) -> str | None:
+    """Return the effect that a dark row goes on with when it is turned on."""
     for position, member in members.items():
         state = member.light_state
-        paused_effect = state.effect if position.matches(state.position) else None
-        if (effect := requested.get("effect", paused_effect)) in TRAVELLING_EFFECTS:
-            settings = light.light_state.effect_settings
-            settings = replace(
-                settings,
-                speed=requested.get("speed", settings.speed),
-                reverse=requested.get("reverse", settings.reverse),
-            )
-            now = clock.monotonic()
-            return {"origin": origin_of_new_effect(effect, settings, position.count, now)}
-    return {}
+        if state.effect and position.matches(state.position):
+            return state.effect
+    return None
 
 
 def cascade(light: BaseLight, params: Params) -> TurnOnOff | StartHold:

@@ -148,7 +148,7 @@ class _Cascade(RowCommand):
         if on and not means_off(self.params):
             change = self._turn_on(position, light)
             if change.changes:  # the partly lit last LED of a level bar becomes fully lit
-                change = replace(change, changes=change.changes | {"fill": 1})
+                change.changes["fill"] = 1
         else:
             change = replace(turn_off_change(light, self.params), position=position)
         delay = 0 if self.is_replay else cascade_delay(position, self.origin, self.step)

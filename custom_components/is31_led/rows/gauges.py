@@ -69,8 +69,7 @@ def driven_levels(row: BaseLight) -> list[float]:
 def shows_level(light: BaseLight) -> bool:
     """Return whether a light is a row with a lit level bar. A member of that row does not count."""
     state = light.light_state
-    is_row = light not in light.members.values()
-    return state.on and state.bar_level is not None and is_row
+    return state.on and state.bar_level is not None and light not in light.members.values()
 
 
 def usual_brightness(members: Members) -> int:

@@ -70,8 +70,11 @@ def chase_entry_delay(position: RowPosition, speed_percent: int, *, reverse: boo
     """Return the seconds for which a member stays dark when a chase starts.
 
     A chase runs in a circle. When its head is at the row's start, its tail is still at the row's
-    end. The members there wait until the tail has left them.
+    end. The members there wait until the tail has left them. On a ring they need not wait, because
+    they are right behind the head.
     """
+    if position.ring:
+        return 0
     lap, speed, tail = effects.chase_shape(position.count)
     from_entry = position.count - 1 - position.index if reverse else position.index
     behind_head = lap - from_entry
