@@ -65,6 +65,13 @@ async def test_a_bus_is_offered_until_its_last_address_is_taken(rig):
     assert offered(await rig.flow({"chip": "is31fl3206"})) == ["simulated-2"]
 
 
+@pytest.mark.on("host")
+async def test_a_bus_is_not_offered_to_a_board_whose_only_address_is_taken(rig):
+    created(await rig.flow({"chip": "led_shim"}, {"bus": "simulated"}))
+    assert "simulated" not in offered(await rig.flow({"chip": "led_shim"}))
+    assert "simulated" in offered(await rig.flow({"chip": "rgb_5x5"}))
+
+
 @pytest.mark.on("bridge")
 async def test_a_bridge_whose_address_is_taken_is_not_offered(rig):
     entry = (await rig.add()).entry

@@ -10,8 +10,8 @@ import voluptuous as vol
 
 from ..config.connection import ConnectionData, split_node
 from ..const import CONF_BUS, CONF_CONNECTION, CONF_GPIO_CHIP, CONF_GPIO_LINE
-from ..engine import SIMULATED, DeviceFiles, I2cModel, Interface
-from . import fields
+from ..engine import SIMULATED, DeviceFiles, I2cModel, Interface, MatrixModel
+from . import board_choice, fields
 
 # What a chip's AD pin is wired to, in the order of the addresses that this gives.
 _AD_WIRING = ("GND", "SCL", "SDA", "VCC")
@@ -45,9 +45,10 @@ class I2cFields:
         self._newest_bus = stored[-1][0] if stored else None
         self._taken = {*occupied, *(pair for pair in stored if pair[0] not in self._bus_names)}
         self._address_labels = _address_labels(model)
+        self._is_on_a_board = isinstance(model, MatrixModel)
         self._simulated_buses = _simulated_buses({bus for bus, _ in self._taken})
 
-    def schema(self, current: ConnectionData) -> dict[Any, Any]:
+    def schema(self, current: ConnectionData, board: str | None) -> dict[Any, Any]:
         """Return the fields. `current` is the entry's data, which is empty for a new chip."""
         first_address = next(iter(self._address_labels))
         free_bus = next(
@@ -57,14 +58,19 @@ class I2cFields:
         for bus, name in self._bus_names.items():
             bus_labels[bus] = f"{bus} ({name})" if name else bus
         # A bus without a free address is not offered. It can still be typed, and is refused then.
+        usable_addresses = board_choice.addresses_of(board) or self._address_labels
         bus_labels = {
             bus: label
             for bus, label in bus_labels.items()
-            if any((bus, address) not in self._taken for address in self._address_labels)
+            if any((bus, address) not in self._taken for address in usable_addresses)
         }
         addresses = SelectSelectorConfig(options=fields.labelled_options(self._address_labels))
         bus_field = vol.Required(CONF_BUS, default=current.get(CONF_BUS, free_bus))
-        address_field = vol.Required(CONF_ADDRESS, default=current.get(CONF_ADDRESS, first_address))
+        address_field = (
+            vol.Optional(CONF_ADDRESS)  # left empty, it is the usual one of the chosen board
+            if self._is_on_a_board and not current
+            else vol.Required(CONF_ADDRESS, default=current.get(CONF_ADDRESS, first_address))
+        )
         return {bus_field: fields.device_file(bus_labels), address_field: SelectSelector(addresses)}
 
     @property
@@ -72,8 +78,8 @@ class I2cFields:
         """Return the buses that are not simulated, on any machine."""
         return [bus for bus in self._bus_names if split_node(bus)[1] != SIMULATED]
 
-    def suggestion(self, discovered_node: str | None) -> dict[str, str]:
-        """Return a free bus and address for a new chip.
+    def suggestion(self, discovered_node: str | None, board: str | None) -> dict[str, str]:
+        """Return a free bus and address for a new chip, which may be on a known board.
 
         The buses of a discovered node come first. Next is the bus of the newest chip or, for the
         first chip, the only real bus that is not a PC's SMBus. A simulated bus comes last.
@@ -87,14 +93,19 @@ class I2cFields:
         elif len(likely) == 1:
             buses += likely
         buses += self._simulated_buses
-        candidates = product(buses, self._address_labels)
+        candidates = product(buses, board_choice.addresses_of(board) or self._address_labels)
         bus, address = next(pair for pair in candidates if pair not in self._taken)
+        if self._is_on_a_board and not board:  # the address depends on the board
+            return {CONF_BUS: bus}
         return {CONF_BUS: bus, CONF_ADDRESS: address}
 
 
 def _address_labels(model: I2cModel) -> dict[str, str]:
-    """Return a label for each address of a chip, which says how to wire the AD pin."""
+    """Return a label for each address of a chip, which names the AD pin's wiring or a board."""
     hints = [f" (AD → {pin})" for pin in _AD_WIRING] if len(model.addresses) > 1 else [""]
+    if isinstance(model, MatrixModel):
+        products = (board_choice.products_at(model, address) for address in model.addresses)
+        hints = [f" ({', '.join(names)})" if names else "" for names in products]
     return {
         f"{address:#04x}": f"{address:#04x}{hint}"
         for address, hint in zip(model.addresses, hints, strict=True)

@@ -20,7 +20,7 @@ from ..config.layouts import LAYOUTS, Layout
 from ..const import CONF_CHIP, CONF_CONNECTION
 from ..engine import MODELS, SIMULATED, DeviceFiles, I2cModel, Interface
 from ..manager import async_get_manager
-from . import connection_form, fields, notices, presets
+from . import board_choice, connection_form, fields, notices, presets
 from .color_order import ColorOrderFinder, NewChipBlinker, RunningChipBlinker
 from .connection_check import ConnectionChecker
 from .connection_form import Form, I2cFields
@@ -35,6 +35,7 @@ class ConnectionSteps(ConfigFlow, ABC):
 
     # The subclass sets these before it calls `_async_ask_for_connection`.
     _chip: str  # a key of MODELS
+    _board: str | None = None  # the board that the user chose instead of a chip
     _existing_entry: ConfigEntry | None = None  # the entry that is being reconfigured
     _discovered_node: str | None = None
 
@@ -68,8 +69,9 @@ class ConnectionSteps(ConfigFlow, ABC):
     async def async_step_i2c(self, user_input: UserInput = None) -> ConfigFlowResult:
         """Ask for the bus, the address and what is wired to the chip."""
         if user_input is not None:
-            # The field is hidden for a chip that has only one address.
-            user_input.setdefault(CONF_ADDRESS, f"{self._i2c_model.addresses[0]:#04x}")
+            # The field is hidden for a chip that has only one address, and optional for a board.
+            default_address = board_choice.default_address(self._i2c_model, user_input)
+            user_input.setdefault(CONF_ADDRESS, default_address)
         return await self._async_interface_step(Interface.I2C, user_input)
 
     async def async_step_connection(self, user_input: UserInput = None) -> ConfigFlowResult:
@@ -187,7 +189,7 @@ class ConnectionSteps(ConfigFlow, ABC):
         has_address_choice = len(self._i2c_model.addresses) > 1
         schema = {
             fields.shown_if(marker != CONF_ADDRESS or has_address_choice, marker): selector
-            for marker, selector in i2c_fields.schema(current).items()
+            for marker, selector in i2c_fields.schema(current, self._board).items()
         }
         if self._checker.can_override:
             schema[vol.Optional(_OVERRIDE_FIELD, default=False)] = BooleanSelector()
@@ -196,8 +198,8 @@ class ConnectionSteps(ConfigFlow, ABC):
             schema |= presets.layout_fields(self._chip)
             suggested = {**current, **current_layout_values(self._existing_entry)}
         else:
-            schema |= presets.preset_fields(self._chip)
-            suggested = i2c_fields.suggestion(self._discovered_node)
+            schema |= presets.preset_fields(self._chip, self._board)
+            suggested = i2c_fields.suggestion(self._discovered_node, self._board)
 
         if i2c_fields.real_buses or self._discovered_node:
             return Form(schema, suggested)

@@ -10,13 +10,6 @@ from homeassistant.loader import async_get_integration
 
 from ..const import DOMAIN
 
-_COLOR_SYMBOLS = {
-    "red": "\N{LARGE RED CIRCLE}",
-    "green": "\N{LARGE GREEN CIRCLE}",
-    "blue": "\N{LARGE BLUE CIRCLE}",
-    "white": "\N{MEDIUM WHITE CIRCLE}",
-}
-
 
 async def async_no_bus(hass: HomeAssistant) -> str:
     """Return the sentence that says that there is no I2C bus, with a link to the manual."""
@@ -32,10 +25,10 @@ async def async_order_found(hass: HomeAssistant, layout: str) -> str:
 
 
 async def async_simulated_led(hass: HomeAssistant, output: int, color: str) -> str:
-    """Return the sentence that shows the colour of an output, in place of a real LED."""
+    """Return the sentence that names the colour of an output, in place of a real LED."""
     text = await _async_text(hass, "common", "notice_simulated_led")
     color_name = await _async_text(hass, "common", color)
-    return text.format(output=output, symbol=_COLOR_SYMBOLS[color], color=color_name)
+    return text.format(output=output, color=color_name)
 
 
 async def _async_text(hass: HomeAssistant, category: str, key: str) -> str:
