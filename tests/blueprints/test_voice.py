@@ -73,6 +73,7 @@ async def test_a_speed_switches_nothing(rig, shelf, say):
         ("speed to 50", 50),
         ("effect speed to 200%", 200),
         ("speed to seventy five percent", 75),
+        ("speed to one hundred and fifty", 150),
         ("speed to 33 percent", 33),
     ]:
         assert await say(f"set the Shelf {words}") == f"The speed of Shelf is now {speed} percent."
@@ -163,7 +164,10 @@ async def test_the_manuals_german_sentences(rig, say):
     for sentence, answer in [
         ("stelle den Effekt von Shelf auf Feuer", "Shelf spielt jetzt den Effekt Feuer."),
         ("stelle die Palette von Shelf auf ocean", "Shelf hat jetzt die Palette Ozean."),
-        ("stelle das Tempo von Shelf auf 50 Prozent", "Das Tempo von Shelf ist jetzt 50 Prozent."),
+        (
+            "stelle das Tempo von Shelf auf fünfzig Prozent",
+            "Das Tempo von Shelf ist jetzt 50 Prozent.",
+        ),
     ]:
         assert await say(sentence, language="de-CH") == answer
     assert rig.attributes("light.shelf")["effect"] == "fire"

@@ -9,6 +9,7 @@ devices, as in "set the fan speed to 50". Such a sentence is handed back to Assi
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from functools import lru_cache
 import re
 from typing import Any
 
@@ -34,6 +35,7 @@ from homeassistant.helpers import (
 from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util import slugify
 from homeassistant.util.ulid import ulid_now
+from unicode_rbnf import RbnfEngine  # it comes with Assist
 import voluptuous as vol
 
 from .. import service_fields
@@ -44,7 +46,9 @@ from ..rows import actions
 from ..rows.dispatcher import async_run_action
 
 _MAX_SPOKEN_LIGHTS = 5  # a longer list is tiring to listen to
-_SPOKEN_SPEED = re.compile(r"(\d{1,9})(?:[.,]\d+)?\D*")  # such as "50", "50.0" or "50 percent"
+_SPEED_IN_DIGITS = re.compile(r"(\d{1,9})\D*")  # such as "50", "50%" or "50 percent"
+# The words around and within a spelled-out speed, as in "one hundred and fifty percent".
+_FILLER_WORDS = re.compile(r"\b(and|per ?cent|prozent|pour ?cent|procent)\b", re.IGNORECASE)
 
 # Where the translations keep the names of the effects and of the palettes.
 _EFFECT_LABELS = "entity.light.row.state_attributes.effect.state"
@@ -75,6 +79,22 @@ def _letters(words: str) -> str:
     return slugify(words, separator="")
 
 
+def _base_language(language: str) -> str:
+    """Return "de" for "de-CH". Assist may also give "*", which stands for any language."""
+    base_language = re.split("[-_]", language)[0].lower()
+    return base_language if base_language.isalpha() else "en"
+
+
+@lru_cache(maxsize=4)
+def _speeds_by_spelling(language: str) -> dict[str, int]:
+    """Return every speed by its spelling, such as "seventyfive". This reads a file."""
+    if language not in RbnfEngine.get_supported_languages():
+        return {}
+    engine = RbnfEngine.for_language(language)
+    speeds = range(MIN_SPEED, MAX_SPEED + 1)
+    return {_letters(engine.format_number(speed).text): speed for speed in speeds}
+
+
 class _Texts:
     """The integration's texts in the language that was spoken."""
 
@@ -92,9 +112,8 @@ class _Texts:
                 **await async_get_translations(hass, code, "entity", [DOMAIN]),
             }
 
-        base_language = re.split("[-_]", language)[0].lower()
-        code = base_language if base_language.isalpha() else "en"  # Assist may also say "*"
-        return cls(await async_load_language(code), await async_load_language("en"))
+        spoken = await async_load_language(_base_language(language))
+        return cls(spoken, await async_load_language("en"))
 
     def answer(self, key: str, **placeholders: object) -> str:
         """Return one of the spoken answers."""
@@ -235,11 +254,19 @@ class _VoiceCommand:
         return self._texts.answer("palette", light=name, value=label)
 
     async def _async_set_speed(self, light: BaseLight, name: str) -> str:
-        number = _SPOKEN_SPEED.fullmatch(self._heard_value.strip())
-        if not number or not MIN_SPEED <= (speed := int(number[1])) <= MAX_SPEED:
+        speed = await self._async_heard_speed()
+        if speed is None or not MIN_SPEED <= speed <= MAX_SPEED:
             return self._texts.answer("unknown_speed", least=MIN_SPEED, most=MAX_SPEED)
         await self._async_adjust(light, speed=speed)
         return self._texts.answer("speed", light=name, value=speed)
+
+    async def _async_heard_speed(self) -> int | None:
+        """Return the number that was heard. Some speech recognisers write numbers as words."""
+        if digits := _SPEED_IN_DIGITS.fullmatch(self._heard_value.strip()):
+            return int(digits[1])
+        language = _base_language(self._language)
+        speeds = await self._hass.async_add_executor_job(_speeds_by_spelling, language)
+        return speeds.get(_letters(_FILLER_WORDS.sub("", self._heard_value)))
 
     def _unknown_value(self, key: str, name: str, labels_key: str, choices: Iterable[str]) -> str:
         labels = ", ".join(self._texts.label(labels_key, choice) for choice in choices)

@@ -25,10 +25,9 @@ blueprint:
       selector: *sentences
     speed_sentences:
       name: Sentences for the speed
-      description: The part with the numbers lets Assist understand "fifty" as well as "50".
       default:
-        - "(set|change) [the] {light} [effect] speed to ({10..1000,5:value}[%| percent]|{value})"
-        - "(set|change) [the] [effect] speed (of|on) [the] {light} to ({10..1000,5:value}[%| percent]|{value})"
+        - "(set|change) [the] {light} [effect] speed to {value}"
+        - "(set|change) [the] [effect] speed (of|on) [the] {light} to {value}"
       selector: *sentences
 
 # People in different rooms may speak at the same time.
