@@ -46,7 +46,7 @@ def test_adding_each_kind_of_chip(visit):
     visit.pick("I2C bus", "i2c-1")
     visit.choose("What is wired", "order unknown")
     for output, answer in [(1, "Blue"), (2, "Red")]:
-        visit.submit(f"Output {output}", "colour-order")
+        visit.submit(f"LED on output {output}", "colour-order")
         until(lambda: visit.bench.chip("sn3218", "pwm")[output - 1])  # noqa: B023
         visit.tick(answer)
     visit.submit("BRG: blue")
@@ -178,7 +178,7 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(new_instance, r
             visit.open("Add device")
             visit.choose("Chip", f"{chip} (")
             visit.fill("Name", name)
-            visit.submit("This host has no I2C bus")
+            visit.submit("No I2C bus was found")
             if layout:
                 visit.choose("What is wired", layout)
             visit.fill("How many lights", str(count), "spinbutton")
