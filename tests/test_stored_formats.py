@@ -88,3 +88,15 @@ async def test_format_3(rig, hass_storage, freezer):
     assert (await shown())[3] == (0, 0, 0)
     await rig.on("light.shelf_4")
     assert (await shown())[3] == (0, 7, 0)
+
+
+@pytest.mark.on("host")
+async def test_untouched_lights_of_format_3_are_saved_again_as_they_were(rig, hass_storage):
+    stored = json.loads((FIXTURES / "format_3.json").read_text())
+    ((key, saved),) = stored["storage"].items()
+    lights = json.loads(json.dumps(saved["data"]["lights"]))
+    hass_storage.update(stored["storage"])
+    await rig.load(*stored["entries"])
+    del hass_storage[key]
+    await rig.stop()
+    assert hass_storage[key]["data"]["lights"] == lights

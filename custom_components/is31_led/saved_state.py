@@ -40,10 +40,9 @@ from .storage import DamagedStoreError, async_get_store, async_remove_store
 _SAVE_DELAY = 5  # seconds
 _MAX_CLOCK_JUMP = 2  # seconds that the wall clock may jump before the file is written again
 
-# Later releases added these keys to a light's state. They are written only if they are in use.
-# They stand for the fields `fill`, `position`, `effect_settings` and `bar_level`.
-_OPTIONAL_KEYS = ("fill", "place", "tuning", "level")
-_DEFAULT_STATE_DATA = codec.encode(LightState, LightState(), keep_defaults=True)
+# These keys of a light's state are written in full, even where they have their default values.
+_ALWAYS_WRITTEN_KEYS = ("on", "brightness", "color", "effect")
+_EFFECT_SETTINGS_KEY = "tuning"
 
 
 @dataclass(frozen=True)
@@ -231,11 +230,13 @@ def _file_data(
 
 
 def _state_data(state: LightState) -> dict[str, Any]:
-    return {
-        key: value
-        for key, value in codec.encode(LightState, state, keep_defaults=True).items()
-        if key not in _OPTIONAL_KEYS or value != _DEFAULT_STATE_DATA[key]
-    }
+    """Return a light's state as it is stored. What later releases added is there only if used."""
+    in_full = codec.encode(LightState, state, keep_defaults=True)
+    data: dict[str, Any] = {key: in_full[key] for key in _ALWAYS_WRITTEN_KEYS}
+    data |= codec.encode(LightState, state)
+    if _EFFECT_SETTINGS_KEY in data:
+        data[_EFFECT_SETTINGS_KEY] = in_full[_EFFECT_SETTINGS_KEY]
+    return data
 
 
 def _read_light(data: Any) -> Timeline:
