@@ -8,7 +8,6 @@ settings into what the renderer needs.
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from math import inf
 from typing import override
 
@@ -133,14 +132,14 @@ class EightBitModel(LatchingModel):
 
     control: int  # the LED control register of output 1; the others follow it
     outputs_per_control: int = 1  # the outputs that share one LED control register
-    control_codes: Mapping[Fraction, int]  # the value for "on", by fraction of the full current
+    control_codes: Mapping[float, int]  # the value for "on", by fraction of the full current
     global_control: int | None = None  # the register that can turn all outputs off
     frequency: int | None = None  # the register that selects the PWM frequency
     # That register's values, by setting. The first is the quietest, and is the default.
     frequency_codes: Mapping[str, int] = field(default_factory=dict)
 
     @property
-    def current_steps(self) -> dict[int, Fraction]:
+    def current_steps(self) -> dict[int, float]:
         """Return the available fractions of the full current, by their rounded percentage."""
         return {round(share * 100): share for share in self.control_codes}
 
@@ -154,7 +153,7 @@ class EightBitModel(LatchingModel):
 
     @override
     def current_share(self, percent: int) -> float:
-        return float(self.current_steps[percent])
+        return self.current_steps[percent]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -199,10 +198,10 @@ class Is31fl3018Model(LatchingModel):
 
 
 # The `control_codes` of the chips that have a choice of currents.
-_FULL = Fraction(1)
-_TWELFTHS = {_FULL: 0x10, Fraction(11, 12): 0x11, Fraction(9, 12): 0x12, Fraction(7, 12): 0x13}
-_QUARTERS = {_FULL: 0x30, Fraction(3, 4): 0x3A, Fraction(1, 2): 0x10}
-_DIVISORS = {_FULL: 0b001, Fraction(1, 2): 0b011, Fraction(1, 3): 0b101, Fraction(1, 4): 0b111}
+_FULL = 1.0
+_TWELFTHS = {_FULL: 0x10, 11 / 12: 0x11, 9 / 12: 0x12, 7 / 12: 0x13}
+_QUARTERS = {_FULL: 0x30, 3 / 4: 0x3A, 1 / 2: 0x10}
+_DIVISORS = {_FULL: 0b001, 1 / 2: 0b011, 1 / 3: 0b101, 1 / 4: 0b111}
 
 _IS31FL3218 = EightBitModel(
     name="IS31FL3218",
@@ -290,7 +289,7 @@ MODELS: dict[str, ChipModel] = {
         replace(_IS31FL3236, name="IS31FL3235", outputs=28, pwm=0x05, control=0x2A),
         replace(_IS31FL3236A, name="IS31FL3235A", outputs=28, pwm=0x05, control=0x2A),
         _IS31FL3236,
-        # This resistor formula is from the IS31FL3236A's datasheet.
+        # The IS31FL3236A's own datasheet confirms its registers, and gives this formula.
         replace(_IS31FL3236A, resistor=Resistor(58.5 * 1.3, 2000)),
     )
 }
