@@ -5,6 +5,7 @@ Home Assistant's process, through which it reads the chips and causes failures.
 """
 
 import errno
+from itertools import count
 import json
 from multiprocessing.managers import BaseManager
 import os
@@ -96,6 +97,23 @@ class Bench:
                 self.disconnect(model)
         for model in self._bus_addresses:
             self.take_trace(model)
+
+    def add_shim(self):
+        """Push an LED SHIM onto bus 1."""
+        model = "is31fl3731"
+        self._chips[model], self._bus_addresses[model] = simulate(model), (1, 0x75)
+        self.connect(model)
+        self.take_trace(model)
+
+    def loosen(self, bus, one_in):
+        """Let one in so many transfers go unacknowledged."""
+        numbers = count(1)
+
+        def miss(address, written):
+            if next(numbers) % one_in == 0:
+                raise OSError(errno.EREMOTEIO, "Remote I/O error")
+
+        self._buses[bus].interfere = miss
 
     def chip(self, model, method, *arguments):
         return getattr(self._chips[model], method)(*arguments)

@@ -75,14 +75,6 @@ class Is31fl3731(RegisterChip):
         return bool(self.functions[_SHUTDOWN]) and self.sdb_high
 
     @override
-    def write(self, message: bytes) -> None:
-        # There is no update register, so each write of PWM values to the frame on show counts.
-        is_on_show = self._running and self.page == self.functions[_PICTURE_DISPLAY]
-        if is_on_show and len(message) > 1 and _FIRST_PWM <= message[0] < _FRAME_SIZE:
-            self.latches += 1
-        super().write(message)
-
-    @override
     def read(self) -> int | None:
         if not self.sdb_high:
             return None  # hardware shutdown forbids reading and writing
@@ -104,6 +96,8 @@ class Is31fl3731(RegisterChip):
             self._write_function(register, value)
         elif register < _FRAME_SIZE:
             self.frames[self.page][register] = value
+            if self._running and register >= _FIRST_PWM:
+                self.latches += 1  # there is no update register, so each PWM value counts
         else:
             self._record_forbidden_write(register, value)
 
