@@ -25,7 +25,7 @@ async def test_every_example_is_valid(rig):
     for name, text in found:
         if "is31_bridge" in text:  # ESPHome's own tags are not Home Assistant's
             assert "is31_bridge" in yaml.load(text, yaml.BaseLoader), name
-        elif "triggers" in (example := yaml.safe_load(text)):
+        elif "triggers" in (example := yaml.safe_load(text)) or "use_blueprint" in example:
             assert await async_validate_config_item(hass, "automation", example), name
         elif "type" in example:
             assert all(option in card for option in example.keys() - {"type"}), name
