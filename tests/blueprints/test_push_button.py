@@ -425,6 +425,7 @@ REMOTES = {
         {},
         [("press_on", {}, 255), ("hold_off", {}, 204), ("release", {}, 204), ("press_off", {}, 0)],
     ),
+    "a rocker": ("single_up single_down", {}, [("single_up", {}, 255), ("single_down", {}, 0)]),
     "a numbered rocker": (
         "single_up_button_1 single_down_button_1 single_up_button_2",
         {"key": 1},

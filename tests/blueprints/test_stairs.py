@@ -11,7 +11,7 @@ from tests.test_packaging import ROOT
 on_host = pytest.mark.on("host")
 
 FOOT, TOP, LUX = "binary_sensor.foot", "binary_sensor.top", "sensor.lux"
-CAMERA, MODE = "event.camera", "input_boolean.mode"
+DOOR, CAMERA, MODE = "binary_sensor.door", "event.camera", "input_boolean.mode"
 STILL = {FOOT: "off", TOP: "off"}
 LIT, DARK = [255] * 6, [0] * 6
 
@@ -304,13 +304,22 @@ async def test_an_event_waits_a_moment_for_darkness(home, stairs, save, seconds,
 
 
 @on_host
-async def test_several_sensors_at_one_end(home, stairs, save, passes, goes_out_in):
-    await home.set(door := "binary_sensor.door", "off")
-    await save(start_sensor=[FOOT], end_sensor=[TOP, door])
-    await home.set(door, "on", then=0.3)
-    assert [bool(level) for level in stairs.pwm()] == [0, 0, 0, 0, 1, 1]
+@pytest.mark.parametrize(
+    ("inputs", "first_lit"),
+    [
+        ({"start_sensor": [FOOT], "end_sensor": [TOP, DOOR]}, [0, 0, 0, 0, 1, 1]),
+        ({"more_end_sensors": [DOOR]}, [0, 0, 0, 0, 1, 1]),
+        ({"more_start_sensors": [DOOR]}, [1, 1, 0, 0, 0, 0]),
+    ],
+)
+async def test_several_sensors_at_one_end(
+    home, stairs, save, passes, goes_out_in, inputs, first_lit
+):
+    await save(**inputs)
+    await home.set(DOOR, "on", then=0.3)
+    assert [bool(level) for level in stairs.pwm()] == first_lit
     await passes(TOP, then=60)
-    await home.set(door, "off")
+    await home.set(DOOR, "off")
     await goes_out_in(30)
 
 

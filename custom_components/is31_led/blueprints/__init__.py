@@ -7,5 +7,6 @@
 - stairs.py: the action `follow_motion`, which does the work of stairs.yaml.
 - level_bar.py: the action `follow_level`, which does the work of level_bar.yaml.
 - alert.py: the action `follow_alert`, which does the work of alert.yaml.
+- led_fault.py: the action `test_leds`, which runs the daily test of led_fault.yaml.
 - voice.py: the action `follow_voice`, which does the work of voice.yaml.
 """

@@ -198,10 +198,18 @@ class EventInterpreter:
         if label not in _KEY_ROLES or self._only_key not in ("", rocker):
             return Meaning(gesture) if self._follows(key, gesture) else None
         if gesture is Gesture.PRESS:
-            # A rocker has no other keys that could switch the light.
-            switches = label in ("on", "off") or rocker or name == "press_end"
+            switches = label in ("on", "off") or rocker or self._is_rocker(key, name)
             gesture = Gesture.SWITCH if switches else Gesture.STEP
         return Meaning(gesture, _KEY_ROLES[label])
+
+    def _is_rocker(self, key: str, name: str) -> bool:
+        """Return whether up and down must switch the light, because no other key can."""
+        if name == "press_end":  # the standard, with the direction of a paddle
+            return True
+        switch_words = {"on", "toggle"}
+        has_switch = any(switch_words & set(event.split("_")) for event in self._types)
+        # If a key is not declared, the remote may also have an on key that is not declared.
+        return name in self._names_by_key[key] and not has_switch
 
     def _interpret_command(self, name: str, declared: set[str]) -> Meaning | None:
         """Interpret a dimmer command, given all the names that are declared for its key."""

@@ -16,7 +16,7 @@ blueprint:
           filter:
             domain: [event, binary_sensor, input_boolean, switch]
     light:
-      name: Light or row
+      name: Light
       selector:
         entity:
           filter:

@@ -15,17 +15,18 @@ blueprint:
           filter:
             integration: is31_led
             domain: light
+    # These two inputs also take a list. Their pickers must not have `multiple`, because the editor
+    # shows no such picker for an automation that was saved with a single sensor.
     start_sensor:
       name: Motion sensor at the row's start
-      selector: &sensors
+      selector: &sensor
         entity:
-          multiple: true
-          filter:
+          filter: &motion
             domain: [binary_sensor, event, input_boolean]
     end_sensor:
       name: Motion sensor at the row's end (optional)
       default: []
-      selector: *sensors
+      selector: *sensor
     hold:
       name: Hold time
       description: How long the lights stay on after the last motion.
@@ -116,11 +117,22 @@ blueprint:
           default: 20
           selector:
             number: { min: 0, max: 100000, step: any, mode: box, unit_of_measurement: lx }
-    limits:
-      name: Pausing and stuck sensors
-      icon: mdi:motion-sensor-off
+    sensors:
+      name: More sensors, and pausing
+      icon: mdi:motion-sensor
       collapsed: true
       input:
+        more_start_sensors:
+          name: More sensors at the row's start (optional)
+          default: []
+          selector: &sensors
+            entity:
+              multiple: true
+              filter: *motion
+        more_end_sensors:
+          name: More sensors at the row's end (optional)
+          default: []
+          selector: *sensors
         disable_entity:
           name: Paused while this is on (optional)
           description: Motion then lights nothing.
@@ -154,6 +166,14 @@ triggers:
     entity_id: !input end_sensor
     to: null
     id: sensor
+  - trigger: state
+    entity_id: !input more_start_sensors
+    to: null
+    id: sensor
+  - trigger: state
+    entity_id: !input more_end_sensors
+    to: null
+    id: sensor
   # Somebody may be on the stairs already when it gets dark, or when the pause ends.
   - trigger: template
     value_template: >-
@@ -173,6 +193,8 @@ triggers:
     event_type: automation_reloaded
 
 variables:
+  start_sensors: [!input start_sensor, !input more_start_sensors]
+  end_sensors: [!input end_sensor, !input more_end_sensors]
   brightness: !input brightness
   color: !input color
   night_color: !input night_color
@@ -196,8 +218,8 @@ actions:
   - action: is31_led.follow_motion
     data:
       entity_id: !input row
-      start_sensor: !input start_sensor
-      end_sensor: !input end_sensor
+      start_sensor: "{{ start_sensors | flatten }}"
+      end_sensor: "{{ end_sensors | flatten }}"
       sensor: "{{ trigger.entity_id if change else '' }}"
       old_state: "{{ trigger.from_state.state if change and trigger.from_state else '' }}"
       new_state: "{{ trigger.to_state.state if change and trigger.to_state else '' }}"
