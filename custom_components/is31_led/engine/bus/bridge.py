@@ -298,9 +298,8 @@ class PagedBridgeDevice(BridgeI2cDevice):
     The other writes wait, and go out together with the next read or at the end of the sequence.
     """
 
-    _sequence: list[tuple[int, Sequence[int]]] | None = (
-        None  # the first write, and the waiting ones
-    )
+    # The running sequence's first write, and its writes that are waiting.
+    _sequence: list[tuple[int, Sequence[int]]] | None = None
 
     @override
     def open(self) -> None:

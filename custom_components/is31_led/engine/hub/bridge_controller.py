@@ -50,6 +50,9 @@ _MAX_SLACK_SECONDS = 3
 _RECOVERY_SECONDS = 3
 # A refresh need not send the present frame again if the next frame is due within this time.
 _NEXT_FRAME_SOON_SECONDS = 0.1
+# On a slow network a refresh lasts longer than its interval. Without a pause before the next one,
+# every command would have to wait for one of its steps.
+_MIN_REFRESH_PAUSE_SECONDS = 2
 
 type _TimedFrame = tuple[float, Frame]
 
@@ -116,6 +119,10 @@ class BridgeController(Controller):
         self._note_played_frames()
         super()._advance_refresh(now)
         self._worked_at = now
+        if self._refresh is None:  # that was the last step
+            earliest = clock.monotonic() + _MIN_REFRESH_PAUSE_SECONDS
+            self._refresh_due = max(self._refresh_due, earliest)
+            self.due = min(self._frame_due, self._refresh_due)
 
     @override
     def _handle_error(self, error: ChipError) -> None:

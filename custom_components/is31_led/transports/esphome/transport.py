@@ -14,6 +14,7 @@ from homeassistant.helpers.event import async_track_time_interval
 
 from ...config.connection import split_bridge_bus
 from ...engine import (
+    MODELS,
     Bridge,
     BridgeController,
     BridgeI2cDevice,
@@ -24,6 +25,8 @@ from ...engine import (
     DeviceAccess,
     ErrorCause,
     Hub,
+    MatrixModel,
+    PagedBridgeDevice,
     SimulatedChip,
     WorkerPool,
     build_i2c_chip,
@@ -55,7 +58,9 @@ class _BridgeHub(Hub):
         self, connection: Connection, simulated: SimulatedChip | None, report: Callable[[], None]
     ) -> tuple[Chip, Controller]:
         assert connection.address is not None
-        i2c_device = BridgeI2cDevice(self._bridge, connection.path, connection.address)
+        has_pages = isinstance(MODELS[connection.chip], MatrixModel)
+        device_class = PagedBridgeDevice if has_pages else BridgeI2cDevice
+        i2c_device = device_class(self._bridge, connection.path, connection.address)
         chip = build_i2c_chip(connection, i2c_device)
         return chip, BridgeController(chip, i2c_device, report)
 
