@@ -1,0 +1,5 @@
+packages:
+  common: !include common.yaml
+
+esp32:
+  variant: esp32
