@@ -13,6 +13,7 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv, device_registry as dr
+from homeassistant.helpers.importlib import async_import_module
 from homeassistant.helpers.typing import ConfigType
 from homeassistant.util.hass_dict import HassKey
 
@@ -20,7 +21,6 @@ from . import issues
 from .blueprints.buttons import async_setup_buttons
 from .blueprints.installer import async_get_installer
 from .blueprints.stairs import async_setup_stairs
-from .blueprints.voice import async_setup_voice
 from .card.loader import async_setup_card, async_update_card_loader
 from .config.chip import ChipConfig
 from .config.connection import describe_location
@@ -68,8 +68,11 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_watch_entity_ids(hass)
     async_setup_buttons(hass)
     async_setup_stairs(hass)
-    async_setup_voice(hass)
     async_watch_scenes(hass)
+    with _extra_feature("Effects by voice"):
+        # This module imports parts of Assist, which may be missing or may have moved.
+        voice = await async_import_module(hass, f"{__name__}.blueprints.voice")
+        voice.async_setup_voice(hass)
     with _extra_feature("The blueprints"):
         await async_get_installer(hass).async_install()
     with _extra_feature("The dashboard card"):

@@ -312,6 +312,19 @@ async def test_the_lights_work_if_home_assistant_moves_an_internal_module(rig, c
 
 
 @pytest.mark.on("host")
+@pytest.mark.parametrize(
+    "module", ["unicode_rbnf", "homeassistant.components.homeassistant.exposed_entities"]
+)
+async def test_the_lights_work_if_a_part_of_assist_is_missing(rig, caplog, module):
+    with patch.dict(sys.modules, {module: None}):
+        sys.modules.pop("custom_components.is31_led.blueprints.voice", None)
+        shelf = await rig.add()
+    await rig.on(OUT1)
+    assert shelf.pwm(1) == 255
+    assert "Effects by voice could not be set up" in caplog.text
+
+
+@pytest.mark.on("host")
 async def test_the_lights_work_if_an_internal_function_has_changed(rig, caplog):
     with patch.object(core_internals, "async_get_blueprints", lambda: None):
         shelf = await rig.add()
