@@ -178,7 +178,7 @@ class Animation:
             steps = [int(hue * PALETTE_TABLE_LENGTH) for hue in hues]
             return gains and [gains[step] for step in steps], [mixes[step] for step in steps]
         dark_whites = (0.0,) * (len(fixture.outputs) - 3)
-        return None, [hsv_to_rgb(hue, 1, 1) + dark_whites for hue in hues]
+        return None, [hsv_to_rgb(hue, 1.0, 1.0) + dark_whites for hue in hues]
 
     def fitted_to(self, fixture: Fixture, now: float) -> Self:
         """Return a copy that the fixture can show, for example after the light was reconfigured.
