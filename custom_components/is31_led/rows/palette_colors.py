@@ -5,6 +5,7 @@ A whole row, and a light that moves through a palette, report one colour that st
 """
 
 from functools import lru_cache
+from math import sumprod
 
 from ..engine import GAMMA_CURVES, KINDS, LightState, effects, palettes
 
@@ -16,9 +17,10 @@ PALETTE_COLOR_PEAK = 254
 # With a linear curve, the mix for a colour is that colour's own red, green and blue.
 _PLAIN_RGB = KINDS["rgb"].build_gamut(GAMMA_CURVES["linear"])
 # The points of a palette that may stand for it, from its middle outwards. The first one that is
-# not nearly white is taken, because a white icon is invisible on a light dashboard.
+# not too light is taken, because a white or yellow icon is hard to see on a light dashboard.
 _CANDIDATE_POINTS = (0.45, 0.55, 0.35, 0.65, 0.25, 0.75, 0, 1)
-_MIN_SATURATION = 0.35
+_MAX_LIGHTNESS = 205  # of 255
+_LIGHTNESS_WEIGHTS = (0.2126, 0.7152, 0.0722)  # of red, green and blue
 
 
 def reported_palette_color(state: LightState) -> palettes.PaletteColor | None:
@@ -39,8 +41,8 @@ def reported_palette_color(state: LightState) -> palettes.PaletteColor | None:
 def representative_color(palette: palettes.Palette) -> palettes.PaletteColor:
     """Return the one colour that stands for a whole palette."""
     colors = [_color_at(palette, along) for along in _CANDIDATE_POINTS]
-    colorful = (color for color in colors if 1 - min(color) / max(color) >= _MIN_SATURATION)
-    return next(colorful, colors[0])
+    visible = (color for color in colors if sumprod(color, _LIGHTNESS_WEIGHTS) <= _MAX_LIGHTNESS)
+    return next(visible, colors[0])
 
 
 def _color_at(palette: palettes.Palette, along: float) -> palettes.PaletteColor:
