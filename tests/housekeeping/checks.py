@@ -48,7 +48,7 @@ async def enabled_entities_are_available(home):
     for entity in home.entities():
         if entity.disabled or entity.config_entry_id not in running or home.state(entity):
             continue
-        row = home.is_row(entity) and home.light(entity.config_entry_id, entity.config_subentry_id)
+        row = home.light(entity.config_entry_id, entity.config_subentry_id or "row")
         if not home.is_row(entity) or home.state(row):
             unavailable.append(entity.entity_id)
     assert unavailable == []
@@ -74,19 +74,19 @@ async def leds_equal_states(home):
 
 
 async def rows_follow_their_members(home):
-    for entry, subentry in home.subentries("row"):
-        row = home.light(entry.entry_id, subentry.subentry_id)
+    for entry, key, member_ids in home.rows():
+        row = home.light(entry.entry_id, key)
         if not row or row.disabled or entry.state.value != "loaded":
             continue
-        members = (
-            home.light(member["chip"] or entry.entry_id, member["light"])
-            for member in subentry.data["lights"]
-        )
+        members = [home.light(*member) for member in member_ids]
         available = list(filter(None, map(home.state, members)))
         lit = [member.attributes for member in available if member.state == "on"]
         state = home.hass.states.get(row.entity_id)
         expected = "on" if lit else "off" if available else "unavailable"
         assert state.state == expected, f"{state} has the members {available}"
+        if key == "row" and available:
+            hides_members = any(member.hidden for member in members if member)
+            assert ("entity_id" in state.attributes) != hides_members, state
         if lit:
             brightnesses = [member["brightness"] for member in lit]
             assert min(brightnesses) <= state.attributes["brightness"], state
@@ -95,6 +95,20 @@ async def rows_follow_their_members(home):
                 assert (row.unique_id, effect) in home.row_effects, f"{state}: another's effect"
         if state.attributes.get("held"):
             assert row.unique_id in home.held_rows, f"{state} reports another row's hold"
+
+
+async def a_build_stays_one_device(home):
+    """Check that only the lights and rows that the user has added have devices of their own."""
+    for entry in home.builds():
+        for device in home.devices():
+            if device.config_entry_id == entry.entry_id and not device.config_subentry_id:
+                assert device.identifiers == {(DOMAIN, entry.entry_id)}
+        if entry.state.value == "loaded":
+            keys = {"row", *home.wiring(entry), *entry.subentries}
+            lights = [
+                light for light in home.entities("light") if light.config_entry_id == entry.entry_id
+            ]
+            assert {light.unique_id.removeprefix(f"{entry.entry_id}_") for light in lights} <= keys
 
 
 def _unwrap(callback):
@@ -156,4 +170,9 @@ IMMEDIATE_CHECKS = (
     no_callback_is_left,
 )
 # These checks hold once fades have ended and Home Assistant has done its reloads and retries.
-SETTLED_CHECKS = (enabled_entities_are_available, leds_equal_states, rows_follow_their_members)
+SETTLED_CHECKS = (
+    enabled_entities_are_available,
+    leds_equal_states,
+    rows_follow_their_members,
+    a_build_stays_one_device,
+)

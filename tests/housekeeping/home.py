@@ -1,6 +1,7 @@
 """The home of the housekeeping test, and the ways to look at it and to change it.
 
-The home has two chips, two named lights and three rows. The row Stairs reaches across both chips.
+The home has three chips, two named lights and four rows. The row Stairs reaches across all chips.
+The chip Desk is one device with its RGB lights and their row.
 The rows Top and Left are as long as each other and start at the same light, as in a grid.
 """
 
@@ -16,7 +17,8 @@ from pytest_homeassistant_custom_component.common import MockUser
 from tests.datasheets import I2C_CHIPS
 from tests.rig import DOMAIN, Bench, created, outputs
 
-MODELS = ("is31fl3018", "is31fl3218")
+BUILD_MODEL = "is31fl3206"  # This chip is always added as one device.
+MODELS = ("is31fl3018", "is31fl3218", BUILD_MODEL)
 USED_OUTPUTS = range(1, 6)
 AREAS = ("hall", "kitchen")
 SPARE_NODE = "attic"  # It has no chip, so Home Assistant offers it under "Discovered".
@@ -61,16 +63,20 @@ class Home:
         rig = self.rig
         shelf = await self.add_chip("is31fl3018", "Shelf")
         porch = await self.add_chip("is31fl3218", "Porch")
+        await self.add_chip(BUILD_MODEL, "Desk")
         await rig.add_light(shelf, "single", "Lamp", outputs=[5])
         await rig.add_light(porch, "rgb", "Pantry", red=[1], green=[2], blue=[3])
         await rig.add_row(shelf, outputs("shelf", 1, 2), "Top")
         await rig.add_row(shelf, outputs("shelf", 1, 3), "Left", hide_members=True)
         stairs = ["light.shelf_output_4", "light.lamp", "light.porch_output_4", "light.pantry"]
-        await rig.add_row(shelf, stairs, "Stairs", step=0.05)
+        await rig.add_row(shelf, [*stairs, "light.desk_2"], "Stairs", step=0.05)
 
     async def add_chip(self, model, name):
         facts = I2C_CHIPS[model]
         address = {"bus": "1", "address": hex(facts.address)}
+        if model == BUILD_MODEL:
+            build = {"one_device": True, "layout": "rgb", "count": 3}
+            return created(await self.rig.flow({"chip": model, "name": name}, address | build))
         entry = created(await self.rig.flow({"chip": model, "name": name}, address))
         unused = range(USED_OUTPUTS.stop, facts.outputs + 1)
         await self.rig.set_options(entry, unused_outputs=list(map(str, unused)))
@@ -146,8 +152,22 @@ class Home:
         return entity_id and registry.async_get(entity_id)
 
     def is_row(self, light):
+        """Return whether an entity is a row or one of a row's settings."""
         rows = (subentry.subentry_id for _, subentry in self.subentries("row"))
-        return light.config_subentry_id in rows
+        is_of_build = light.unique_id.startswith(f"{light.config_entry_id}_row")
+        return is_of_build or light.config_subentry_id in rows
+
+    def builds(self):
+        return [entry for entry in self.entries() if entry.data["chip"] == BUILD_MODEL]
+
+    def rows(self):
+        """Yield each row's entry and key, and the entry id and key of each of its members."""
+        for entry, row in self.subentries("row"):
+            stored = row.data["lights"]
+            members = [(member["chip"] or entry.entry_id, member["light"]) for member in stored]
+            yield entry, row.subentry_id, members
+        for entry in self.builds():
+            yield entry, "row", [(entry.entry_id, key) for key in self.wiring(entry)]
 
     def state(self, entity):
         """Return the state of a registry entry, or None unless the entity is available."""
@@ -165,5 +185,9 @@ class Home:
             for light in entry.get_subentries_of_type("light")
         }
         taken = {output for wired in named.values() for output in wired}
-        free = {f"output_{output}": [output] for output in USED_OUTPUTS if output not in taken}
-        return named | free
+        if entry in self.builds():
+            numbers = range(1, entry.options["count"] + 1)
+            own = {f"light_{n}": [3 * n - 2, 3 * n - 1, 3 * n] for n in numbers}
+        else:
+            own = {f"output_{output}": [output] for output in USED_OUTPUTS}
+        return named | {key: wired for key, wired in own.items() if taken.isdisjoint(wired)}

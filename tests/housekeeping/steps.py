@@ -206,9 +206,14 @@ async def delete_subentry(home):
 
 async def add_named_light(home):
     entry, name = choose(home, home.entries()), home.new_name()
-    free = (wired for key, wired in home.wiring(entry).items() if key.startswith("output_"))
+    free = (wired for key, wired in home.wiring(entry).items() if key not in entry.subentries)
     wired = choose(home, free)
-    await home.rig.add_light(entry, "single", name, outputs=wired)
+    if len(wired) == 1:
+        await home.rig.add_light(entry, "single", name, outputs=wired)
+    else:
+        await home.rig.add_light(
+            entry, "rgb", name, red=wired[:1], green=wired[1:2], blue=wired[2:]
+        )
     return f"{name} on {entry.title} {wired}"
 
 
@@ -231,6 +236,24 @@ async def rename_entry(home):
     text = f"{entry.title} to {(title := home.new_name())}"
     await home.send("config_entries/update", entry_id=entry.entry_id, title=title)
     return text
+
+
+async def change_count(home):
+    """Give a build more or fewer lights with Reconfigure, and agree to any loss."""
+    entry = choose(home, (entry for entry in home.builds() if entry in home.running_entries()))
+    count = home.random.randint(1, 4)
+    result = await home.rig.reconfigure(entry, {"bus": "1", "count": count})
+    if result.get("step_id") == "confirm":
+        result = await home.rig.submit(result, {})
+    assert result.get("reason") == "reconfigure_successful", result
+    return f"{entry.title} {count}"
+
+
+async def change_build_options(home):
+    entry = choose(home, home.builds())
+    options = {name: home.random.random() < 0.5 for name in ("flip", "hide_members")}
+    await home.rig.set_options(entry, **options)
+    return f"{entry.title} {options}"
 
 
 async def disable_entry(home):
@@ -385,6 +408,8 @@ HOUSEKEEPING = {
     add_named_light: 2,
     add_row: 2,
     rename_entry: 1,
+    change_count: 3,
+    change_build_options: 2,
     disable_entry: 2,
     enable_entry: 10,
     delete_entry: 1,
