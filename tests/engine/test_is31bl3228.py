@@ -31,7 +31,8 @@ def rested(rig, shelf):
 @pytest.mark.parametrize("model", ["is31bl3228a", "is31bl3228b"])
 async def test_brightness_spreads_over_all_14_currents(rig, connection, model):
     shelf = await rig.add_pulsed(connection, model)
-    assert set(rig.hass.states.async_entity_ids()) == {SHELF, "button.shelf_clear_alerts"}
+    buttons = {"button.shelf_clear_alerts", "button.shelf_wiring_test"}
+    assert set(rig.hass.states.async_entity_ids()) == {SHELF, *buttons}
     assert shelf.chip.milliamps() == 0
     seen = []
     for brightness in range(1, 256):
@@ -130,7 +131,7 @@ async def test_a_host_that_always_stalls_gives_an_error_and_recovers(rig):
     shelf = await rig.add_pulsed("gpio")
     await rig.on(SHELF, brightness=183)
     undo = stall(rig, shelf, cycle([100e-6]), before=True)
-    with pytest.raises(HomeAssistantError, match="too busy to time the pulses"):
+    with pytest.raises(HomeAssistantError, match="too busy to send correctly timed pulses"):
         await rig.on(SHELF, brightness=1)
     undo()
     await rig.wait(1)
