@@ -269,6 +269,29 @@ static void check_that_a_sequence_is_retried_whole() {
   CHECK(device.buses[0].written[0x54] == "02fd0b010cread02fd0b010cread");
 }
 
+/// A bad claim or sequence writes nothing, and makes nobody the owner.
+static void check_that_bad_claims_and_sequences_are_refused() {
+  Device device;
+  const std::string take_over = claim(ClaimMode::TAKE_OVER, 9);
+  const std::string good = sequence(0x54, device.time, false, Planned::random(0));
+  const std::string bad_messages[] = {
+      claimed(good, claim(static_cast<ClaimMode>(4 + below(252)), 9)),
+      claimed(good, claim(ClaimMode::USE, 0)),
+      claimed(good, claim(ClaimMode::RELEASE, 9)),
+      claimed(good, take_over + take_over),
+      "01" + take_over.substr(0, below(take_over.size())),
+      claimed(good + "00", take_over),
+      claimed(good.substr(0, 4 + below(good.size() - 4)), take_over),
+      claimed(sequence(0x54, device.time, true, {}), take_over),
+      claimed(sequence(0x54, device.time, false, {0, "02fd0b00"}), take_over),
+      claimed(std::string(good).replace(14, 2, "02"), take_over),  // two reads
+  };
+  for (const std::string &message : bad_messages)
+    CHECK(device.handle(0, message) == Outcome::MALFORMED);
+  CHECK(device.buses[0].written.empty());
+  CHECK(device.handle(0, claimed(good, claim(ClaimMode::USE, 1))) == Outcome::DONE);
+}
+
 static void check_who_becomes_the_owner() {
   Device device;
   const auto is_served = [&](uint32_t after_ms, const std::string &sender) {
@@ -295,6 +318,7 @@ int main() {
     compare_with_model(seed % 2 == 0 ? claim(ClaimMode::USE, 1) : "");
     mutate_at_random();
     check_that_a_sequence_is_retried_whole();
+    check_that_bad_claims_and_sequences_are_refused();
     check_who_becomes_the_owner();
   }
   CHECK(seen.size() == static_cast<size_t>(Outcome::TAKEN) + 1);

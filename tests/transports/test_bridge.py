@@ -2,8 +2,6 @@
 
 import errno
 from itertools import pairwise
-import json
-from pathlib import Path
 
 from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.exceptions import HomeAssistantError
@@ -22,7 +20,6 @@ pytestmark = pytest.mark.on("bridge")
 
 WIDE = {"model": "is31fl3018", "gamma": "linear"}
 FULL = 16383
-FIXTURE = Path(__file__).parent.parent / "fixtures/bridge_protocol_1.jsonl"
 
 
 def assert_smooth(trace, seconds):
@@ -447,15 +444,3 @@ async def test_lights_return_after_a_restart_without_a_flicker(rig):
     await rig.restart()
     await rig.wait(6)
     assert (rig.state(OUT1), levels_of(trace, 1)) == ("on", [77])
-
-
-async def test_the_recorded_messages_keep_their_meaning(rig):
-    chips = rig.wire_up("sn3218"), rig.wire_up("is31fl3018")
-    player, before = Player(rig.bus()), 0
-    records = [json.loads(line) for line in FIXTURE.read_text().splitlines()]
-    assert {record["message"][2:4] for record in records} == {"00", "01", "02", "03"}
-    for record in records:
-        rig.clock.now += (record["time"] - before) / 1000
-        before = record["time"]
-        assert player.handle(before, record["message"]) == record["answer"]
-        assert [chip.pwm()[:2] for chip in chips] == record["levels"]

@@ -22,7 +22,7 @@ pytestmark = pytest.mark.on("bridge")
 
 
 def assert_full_rate(trace, seconds):
-    """The chip changed 60 times a second. The transfers of one frame count as one change."""
+    """Check that the chip changed 60 times a second. One frame's transfers count as one change."""
     ticks = sorted({round((time - trace[1][0]) * 60) for time, _ in trace[1:]})
     assert len(ticks) == pytest.approx(60 * seconds, abs=10)
     assert max(later - earlier for earlier, later in pairwise(ticks)) <= 2
