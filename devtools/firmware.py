@@ -16,6 +16,7 @@ from threading import Thread
 import time
 
 from custom_components.is31_led.engine.simulator import RegisterChip, simulate
+from custom_components.is31_led.engine.simulator.is31fl3731 import Is31fl3731
 
 from .host.i2c import BITS_PER_BYTE, Target
 from .instance import ROOT
@@ -85,6 +86,7 @@ class Board:
         self.transfers = 0
         self._channels = 0  # the multiplexer's register, which has a bit for each channel
         self._frames: dict[int, list[tuple[float, list[int]]]] = {at: [] for at in models}
+        self._last_register: dict[int, int] = {}  # of each chip's last write that changed the light
         self._listener = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
         self._listener.bind(str(folder / "bus"))
         self._listener.listen()
@@ -123,8 +125,18 @@ class Board:
             latches = chip and chip.latches
             target.write(written)
             if chip and chip.latches != latches:
-                self._frames[address].append((time.monotonic(), chip.pwm()))
+                self._record_frame(address, register=written[0])
         return target.read() if reads else 0
+
+    def _record_frame(self, address: int, register: int) -> None:
+        chip, frames = self.chips[address], self._frames[address]
+        frame = time.monotonic(), chip.pwm()
+        # An IS31FL3731 shows each write at once. Its frame is several writes to rising registers.
+        if isinstance(chip, Is31fl3731) and register > self._last_register.get(address, register):
+            frames[-1] = frame
+        else:
+            frames.append(frame)
+        self._last_register[address] = register
 
 
 class Firmware(Program):

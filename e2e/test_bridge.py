@@ -16,62 +16,39 @@ import pytest
 
 from custom_components.is31_led.engine.chips.models import MODELS
 from custom_components.is31_led.engine.simulator import Fault, simulate
-from devtools.firmware import (
-    BUS,
-    ESPHOME_FORM,
-    PORT,
-    Board,
-    Firmware,
-    allow_multicast,
-    network_down,
-)
+from devtools.firmware import BUS, PORT, network_down
 from devtools.host.i2c import Eeprom
-from devtools.instance import ROOT, link_checkout
+from devtools.instance import ROOT
 from devtools.network import Mosquitto, Node
 from tests.datasheets import I2C_CHIPS
 
 from .blinking import assert_blinks_after
+from .bridge_home import ENTRIES, FULL, BridgeHome, running_board
 from .waiting import until
 
-WIDE, SMALL, FULL = 0x34, 0x54, 16383
+WIDE, SMALL = 0x34, 0x54
 OUT1, OUT2, OUT3 = (f"light.wide_output_{output}" for output in (1, 2, 3))
-ENTRIES = "/api/config/config_entries"
 
 
 @pytest.fixture
 def board(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("board")
-    board = Board(folder, {WIDE: "is31fl3018", SMALL: "sn3218"})
-    board.firmware = Firmware(folder)
-    yield board
-    assert board.firmware.process.poll() is None
-    board.firmware.kill()
-    assert not [violation for chip in board.chips.values() for violation in chip.violations]
+    models = {WIDE: "is31fl3018", SMALL: "sn3218"}
+    with running_board(tmp_path_factory.mktemp("board"), models) as board:
+        yield board
 
 
 @pytest.fixture
 def home(new_instance, board):
     """Home Assistant, with the ESPHome device and the chip Wide on it."""
-    allow_multicast()
     instance = new_instance()
-    link_checkout(instance.folder)
     (instance.folder / "configuration.yaml").write_text(
         "logbook:\nrecorder: {commit_interval: 0}\n"
     )
-    instance.client = client = instance.start()
-    add_device(client)
-    client.add_chip({"chip": "is31fl3018", "name": "Wide"}, {"bus": BUS})
-    until(lambda: client.state(OUT1) == "off")
-    yield instance
+    home = BridgeHome(instance)
+    home.add_device()
+    home.add("is31fl3018", "Wide")
+    yield home
     instance.stop()  # while the firmware still answers
-
-
-def add_device(client):
-    flow = client.post(f"{ENTRIES}/flow", handler="esphome")
-    assert (
-        client.post(f"{ENTRIES}/flow/{flow['flow_id']}", **ESPHOME_FORM)["type"] == "create_entry"
-    )
-    until(lambda: f"{BUS} (Stairs bridge)" in str(client.add_chip({"chip": "sn3218"})))
 
 
 def levels(board, since, output=1):
@@ -79,7 +56,7 @@ def levels(board, since, output=1):
 
 
 def recorded_rows(home):
-    with closing(sqlite3.connect(home.folder / "home-assistant_v2.db")) as database:
+    with closing(sqlite3.connect(home.instance.folder / "home-assistant_v2.db")) as database:
         return [
             database.execute(f"SELECT * FROM {table}").fetchall() for table in ("events", "states")
         ]
@@ -106,12 +83,12 @@ def test_lights_through_stalls_and_the_end_of_home_assistant(home, board):
     with network_down():
         until(lambda: len(levels(board, stall)) >= 120, limit=10)
     until(lambda: len(levels(board, stall)) >= 360)
-    home.process.send_signal(signal.SIGSTOP)
+    home.instance.process.send_signal(signal.SIGSTOP)
     try:
         stall = time.monotonic()
         until(lambda: len(levels(board, stall)) >= 120, limit=10)
     finally:
-        home.process.send_signal(signal.SIGCONT)
+        home.instance.process.send_signal(signal.SIGCONT)
     until(lambda: time.monotonic() > start + seconds)
     assert (faded := levels(board, start)) == sorted(faded)
     assert start < board.firmware.wraps_at < board.frames(WIDE)[-1][0]
@@ -128,13 +105,13 @@ def test_lights_through_stalls_and_the_end_of_home_assistant(home, board):
     client.call("light.turn_on", OUT3, brightness=255, transition=50)
     until(lambda: time.monotonic() > off + 3)
     assert set(levels(board, tested)) == {0}
-    home.process.kill()
+    home.instance.process.kill()
     until(lambda: chip.pwm()[:3] == [0, FULL, FULL])
 
 
 def test_every_chip_lights_and_gets_over_a_brown_out(home, board):
     client = home.client
-    client.request("DELETE", f"{ENTRIES}/entry/{client.entries()['Wide']['entry_id']}")
+    home.delete("Wide")
     for model, facts in I2C_CHIPS.items():
         chip = board.targets[facts.address] = simulate(model)
         light, lit = f"light.{model}_output_1", [facts.full_scale] + [0] * (facts.outputs - 1)
@@ -146,7 +123,7 @@ def test_every_chip_lights_and_gets_over_a_brown_out(home, board):
         chip.power_cycle()
         until(lambda chip=chip, drive=drive: chip.drive() == drive)
         assert drive[0] > 0, model
-        client.request("DELETE", f"{ENTRIES}/entry/{client.entries()[model]['entry_id']}")
+        home.delete(model)
         assert not any(chip.drive()), model
         assert not chip.violations, model
 
@@ -176,9 +153,6 @@ def test_reboots_updates_and_the_esphome_entry(home, board, run, tmp_path):
     assert (chip.pwm()[0], node.frames()[-1][1][0]) == (FULL, 255)
     assert client.state("light.near_output_1") == "on"
 
-    def wait_for(state, *issues):
-        until(lambda: (client.state(OUT1), set(client.issues())) == (state, set(issues)))
-
     flow = client.post(
         f"{ENTRIES}/flow", handler="is31_led", entry_id=client.entries()["Small"]["entry_id"]
     )
@@ -187,39 +161,39 @@ def test_reboots_updates_and_the_esphome_entry(home, board, run, tmp_path):
     assert node.frames()[-1][1][0] == 0
 
     board.firmware.kill()
-    wait_for("unavailable")
+    home.wait_for(OUT1, "unavailable")
     board.firmware.start(with_bridge=False)
-    wait_for("unavailable", "bridge_missing")
+    home.wait_for(OUT1, "unavailable", "bridge_missing")
     board.firmware.process.terminate()  # it takes its leave, as before an update
     board.firmware.process.wait()
     chip.power_cycle()
     board.firmware.start()
-    wait_for("on")
+    home.wait_for(OUT1, "on")
     assert chip.pwm()[0] == FULL
 
     del board.targets[WIDE]
-    wait_for("unavailable")
+    home.wait_for(OUT1, "unavailable")
     chip.power_cycle()
     board.targets[WIDE] = chip
-    wait_for("on")
+    home.wait_for(OUT1, "on")
     assert chip.pwm()[0] == FULL
 
     entry_id = client.get(f"{ENTRIES}/entry?domain=esphome")[0]["entry_id"]
     client.ask("config_entries/update", entry_id=entry_id, title="Landing")
     client.call("light.turn_on", OUT1, brightness=255)
     client.ask("config_entries/disable", entry_id=entry_id, disabled_by="user")
-    wait_for("unavailable", "bridge_unknown")
+    home.wait_for(OUT1, "unavailable", "bridge_unknown")
     client.ask("config_entries/disable", entry_id=entry_id, disabled_by=None)
-    wait_for("on")
+    home.wait_for(OUT1, "on")
     entry = f"{ENTRIES}/entry/{entry_id}"
     client.post(f"{entry}/reload")
-    wait_for("on")
+    home.wait_for(OUT1, "on")
     client.call("light.turn_on", OUT1, brightness=1)
     assert chip.pwm()[0] < FULL
     client.request("DELETE", entry)
-    wait_for("unavailable", "bridge_unknown")
-    add_device(client)
-    wait_for("on")
+    home.wait_for(OUT1, "unavailable", "bridge_unknown")
+    home.add_device()
+    home.wait_for(OUT1, "on")
 
     client.call("is31_led.alert", OUT2, effect="solid", brightness=255, duration=1)
     assert chip.pwm()[1] == FULL
@@ -230,10 +204,12 @@ def test_reboots_updates_and_the_esphome_entry(home, board, run, tmp_path):
     until(lambda: (chip.pwm()[0], client.state(OUT1)) == (0, "off"))
 
     client.call("light.turn_on", [OUT1, OUT2], brightness=255, transition=50)
-    home.stop()
+    home.instance.stop()
     assert chip.pwm()[1] == FULL
-    start, client = time.monotonic(), home.start()
-    wait_for("on")
+    start = time.monotonic()
+    home.start()
+    client = home.client
+    home.wait_for(OUT1, "on")
     until(lambda: {entry["state"] for entry in client.entries().values()} == {"loaded"})
     assert client.state("light.small_output_1") == "off"
     assert set(levels(board, start, 2)) == {FULL}
@@ -243,7 +219,8 @@ def test_bad_messages_are_refused_whole(board):
     async def talk():
         client = APIClient("127.0.0.1", PORT, None)
         await client.connect(login=True)
-        _, (action,) = await client.list_entities_services()
+        _, actions = await client.list_entities_services()
+        (action,) = (action for action in actions if action.name == "is31_bridge")
 
         async def send(text):
             response = await client.execute_service(
