@@ -35,8 +35,8 @@ def test_adding_each_kind_of_chip(visit):
         ("i2c-77", "There is no I2C bus at"),
         ("gpiochip0", "is not an I2C bus"),
         ("i2c-4", "Nothing answers at"),
-        ("i2c-5", "lacks a kind of transfer"),
-        ("i2c-6", "may not open"),
+        ("i2c-5", "cannot send a kind of message"),
+        ("i2c-6", "has no permission to open"),
         ("i2c-2", "answers like an EEPROM"),
     ]:
         visit.pick("I2C bus", bus)
@@ -58,9 +58,9 @@ def test_adding_each_kind_of_chip(visit):
     visit.start_chip("IS31FL3206", "AD → VCC")
     visit.pick("I2C bus", "i2c-2")
     visit.tick("0x6c")
-    visit.submit("A kernel driver owns")
+    visit.submit("A Linux driver already uses")
     visit.tick("0x6d")
-    visit.submit("not as this chip would", "overrule")
+    visit.submit("does not behave like this chip", "overrule")
     visit.is_ticked("0x6d")
     visit.close()
     visit.start_chip("IS31FL3018", "AD → VCC")
@@ -68,13 +68,13 @@ def test_adding_each_kind_of_chip(visit):
     visit.tick("0x34")
     visit.submit("on a PC's SMBus")
     visit.pick("I2C bus", "i2c-1")
-    visit.submit("Shelf is at this place already", "duplicate")
+    visit.submit("Shelf already uses this connection", "duplicate")
     visit.close()
 
     visit.start_chip("IS31BL3228B", "What drives the EN/SET pin?")
     visit.choose("Connection", "GPIO line")
     visit.shows("Choose a serial port", "connection")
-    visit.submit("Wire the line")
+    visit.submit("Wire that pin")
     for line, expected in [("99", "does not exist"), ("5", "is in use"), ("17", ADDED)]:
         visit.fill("Line", line, "spinbutton")
         visit.submit(expected, f"line-{line}")
@@ -86,7 +86,7 @@ def test_adding_each_kind_of_chip(visit):
     visit.choose("Connection", "Serial port")
     visit.submit("TX pin", "serial")
     for port, expected in [
-        ("socket://hub:1", "address of a remote port"),
+        ("socket://hub:1", "serial port on the network"),
         ("ttyUSB7", "There is no serial port"),
         ("ttyUSB0", ADDED),
     ]:
@@ -123,7 +123,7 @@ def test_a_colour_light_and_the_options(visit):
     visit.press("Limits and colour tuning")
     visit.fill("Lowest power", "50", "spinbutton")
     visit.fill("Highest power", "50", "spinbutton")
-    visit.submit("The lowest power is not below the highest")
+    visit.submit("The lowest power must be below the highest")
     visit.holds("Highest power", "50", "spinbutton")
     visit.fill("Lowest power", "0", "spinbutton")
     visit.shows("Blue balance", "tuning")
@@ -195,7 +195,7 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(new_instance, r
         visit.start_chip("IS31FL3218", "Where is the chip?")
         visit.press("I2C bus")
         visit.enter("simulated-2")
-        visit.submit("Shelf is at this place already")
+        visit.submit("Shelf already uses this connection")
         visit.close()
 
         visit.open("Add row")

@@ -157,7 +157,7 @@ async def test_a_ninth_alert_and_bad_input_are_refused_for_all_targets(rig):
     for number in (*range(8), 7):
         await alert(rig, OUT2, id=number)
     for data, words in [
-        ({"id": "ninth"}, "light.shelf_output_2 has 8 alerts already"),
+        ({"id": "ninth"}, "light.shelf_output_2 already has 8 alerts"),
         ({"effect": "chase"}, "Use one of: off, breathe"),
         ({"priority": 101}, "Allowed: 0\N{EN DASH}100"),
         ({"duration": -1}, "duration cannot be -1"),

@@ -189,7 +189,7 @@ async def test_all_chips_of_a_stuck_bus_are_unavailable_within_10_seconds(rig):
         raise os_error(errno.ETIMEDOUT)
 
     rig.bus().interfere = time_out
-    with pytest.raises(HomeAssistantError, match="The bus is stuck"):
+    with pytest.raises(HomeAssistantError, match="The I2C bus is stuck"):
         await rig.on("light.chip_0_output_1", brightness=9)
     await rig.wait(8)
     assert {light.state for light in rig.hass.states.async_all("light")} == {"unavailable"}

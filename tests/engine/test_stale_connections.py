@@ -42,7 +42,7 @@ async def test_a_driver_that_binds_later_gets_its_device_to_itself(rig, caplog):
     await rig.on(OUT1)
     shelf.interface.kernel_owned.add(0x54)
     eeprom = shelf.interface.targets[0x54] = Eeprom()
-    with pytest.raises(HomeAssistantError, match="A kernel driver owns"):
+    with pytest.raises(HomeAssistantError, match="A Linux driver already uses"):
         await rig.off(OUT1)
     await rig.wait(10)
     assert (eeprom.messages, rig.state(OUT1)) == ([], "unavailable")

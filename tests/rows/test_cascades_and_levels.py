@@ -191,7 +191,7 @@ async def test_a_level_can_be_a_reading_on_any_scale_but_an_empty_one(rig):
         await rig.call("is31_led.show_level", STAIRS, level=reading, empty=70, full=10)
         assert stairs.pwm() == [255] * lit + [0] * (6 - lit)
     for data, words in [
-        ({"level": 5, "empty": 5, "full": 5}, "are both 5"),
+        ({"level": 5, "empty": 5, "full": 5}, "both empty and full at 5"),
         ({"level": 101}, "Allowed: 0\N{EN DASH}100"),
         ({"level": "inf", "full": 9}, "level cannot be"),
     ]:

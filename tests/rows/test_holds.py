@@ -247,8 +247,8 @@ async def test_bad_input_is_refused_in_words_and_changes_nothing(rig):
         ({"hold": -1}, "hold cannot be -1. Allowed: 0\N{EN DASH}86400"),
         ({"hold": 86401}, "hold cannot be"),
         ({"hold": "nan"}, "hold cannot be"),
-        ({"hold": 5, "state": "off"}, "cannot go with off"),
-        ({"hold": 5, "brightness": 0}, "cannot go with off"),
+        ({"hold": 5, "state": "off"}, "cannot be combined with"),
+        ({"hold": 5, "brightness": 0}, "cannot be combined with"),
         ({"origin": "top"}, "Allowed: start, end, center"),
     ]:
         with pytest.raises(ServiceValidationError, match=words):
