@@ -11,6 +11,7 @@ import pytest
 from devtools.instance import ROOT, USERNAME
 
 SCREENSHOTS = ROOT / ".tools/screenshots"
+PICTURES = SCREENSHOTS / "manual"  # `scripts/test-browser --pictures` copies these to docs/images
 _RAW_KEY = re.compile(r"(?<![/\w])[a-z]+_[a-z_]+\b|\{\w+\}|Translation")
 
 
