@@ -1,24 +1,29 @@
 blueprint:
   name: Alert while something is wrong
   description: >-
-    Shows an alert over whatever a light or a row is doing while an entity is in a given state.
-    While the entity is unavailable, the alert stays as it is.
+    Shows an alert on a light while an entity is in a given state, for example while a door is open.
+    The alert shows on top of whatever the light is doing. Afterwards, the light goes back by
+    itself. While the entity is unavailable, the alert stays as it is.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
   input:
     entity:
       name: Entity
+      description: The entity to watch, such as a door sensor.
       selector:
         entity:
     state:
       name: State
-      description: As the developer tools spell it. An open door or a wet floor is `on`.
+      description: >-
+        The state in which the alert shows. Type it as Home Assistant stores it, which can differ
+        from what a dashboard shows. For example, an open door or a wet floor is `on`.
       default: "on"
       selector:
         text:
     light:
       name: Light
+      description: The light or row that shows the alert.
       selector:
         entity:
           filter:
@@ -26,7 +31,7 @@ blueprint:
             domain: light
     color:
       name: Colour
-      description: For colour lights.
+      description: The colour of the alert. Single-colour lights ignore it.
       default: [255, 0, 0]
       selector:
         color_rgb:
@@ -54,13 +59,17 @@ blueprint:
             - { value: rainbow, label: Rainbow (rows of colour lights only) }
     keep_level:
       name: Keep the level readable
-      description: For a row that shows a level. The alert covers only the lit part, and at least the first light.
+      description: >-
+        Turn this on for a row that shows a level as a bar. The alert then covers only the lit part
+        of the bar, and at least the first light.
       default: false
       selector:
         boolean:
     quiet_entity:
       name: Quiet while this is on (optional)
-      description: Such as a schedule for the night. The alert shows afterwards if something is still wrong.
+      description: >-
+        While this entity is on, the alert does not show. An example is a schedule for the night.
+        The alert shows afterwards if something is still wrong.
       default: []
       selector:
         entity:
@@ -75,7 +84,7 @@ blueprint:
             number: { min: 1, max: 100, unit_of_measurement: "%" }
         priority:
           name: Priority
-          description: Of several alerts on a light, the highest shows.
+          description: If a light has several alerts, it shows the alert with the highest priority.
           default: 0
           selector:
             number: { min: 0, max: 100 }

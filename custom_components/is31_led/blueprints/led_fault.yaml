@@ -1,15 +1,15 @@
 blueprint:
   name: Notify when an LED fails
   description: >-
-    Sends a notification each time that an IS31FL3018 finds a newly open or shorted LED. An LED that is
-    only ever lit dimly is judged by a test, which this can run every day.
+    Sends a notification when an IS31FL3018 finds that one of its LEDs has failed. The chip checks
+    an LED only while that LED is bright. To check dim LEDs too, turn on the daily test.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
   input:
     fault_sensor:
       name: Fault sensor
-      description: The chip's "LED check" sensor, which sums up all its outputs.
+      description: Choose the chip's sensor "LED check", which covers all of the chip's LEDs.
       selector:
         entity:
           filter:
@@ -18,7 +18,9 @@ blueprint:
             device_class: enum
     notify:
       name: Notification
-      description: What to do. The variables `title` and `message` describe the fault.
+      description: >-
+        The actions to run when an LED fails. By default, a notification appears in Home Assistant.
+        In your own actions, the variables `title` and `message` describe the fault.
       default:
         - action: persistent_notification.create
           data:
@@ -30,7 +32,7 @@ blueprint:
         action:
     daily_test:
       name: Test the LEDs every day
-      description: All LEDs glow faintly for a moment.
+      description: During the test, all LEDs glow faintly for a moment.
       default: false
       selector:
         boolean:

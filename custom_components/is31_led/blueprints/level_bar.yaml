@@ -1,19 +1,24 @@
 blueprint:
   name: Level bar
   description: >-
-    Shows a number as a bar on a row, whenever the row is on. The bar is dark while the number is unknown.
+    Shows a number as a bar on a row of lights, for example the level of a tank. The row shows the
+    bar whenever it is on. The bar is dark while the number is unknown.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
   input:
     sensor:
       name: Sensor
-      description: Any entity that has a number as its state or as an attribute.
+      description: >-
+        The entity whose number the bar shows. If the number is an attribute, also name that
+        attribute under "More settings".
       selector:
         entity:
     row:
       name: Row
-      description: If the list is empty, choose "Add row" on the integration's page first.
+      description: >-
+        A row is several lights in order, which you control as one light. If this list is empty,
+        first choose "Add row" on the integration's page.
       selector:
         entity:
           filter:
@@ -27,7 +32,9 @@ blueprint:
         number: { mode: box, step: any }
     full:
       name: Value of a full bar
-      description: It may be the lower one, as for the distance down to the water in a tank.
+      description: >-
+        This may be lower than the value of an empty bar. An example is a sensor that measures the
+        distance down to the water in a tank.
       default: 100
       selector: *value
     brightness:
@@ -37,7 +44,7 @@ blueprint:
         number: { min: 1, max: 100, unit_of_measurement: "%" }
     palette:
       name: Colours
-      description: For a row of colour lights.
+      description: The colours along the bar, for a row of colour lights.
       default: keep
       selector:
         select:
@@ -60,12 +67,15 @@ blueprint:
       input:
         switch:
           name: Entity that switches it (optional)
-          description: Such as a schedule, a toggle, a person, the home zone or the sun.
+          description: >-
+            An entity that turns the bar on and off, such as a schedule, a toggle, a person, the
+            home zone or the sun.
           default: []
           selector:
             entity:
         off_states:
           name: States in which the bar is off
+          description: The bar is dark while the entity above is in one of these states.
           default: ["off", not_home, below_horizon, "0"]
           selector:
             text:
@@ -77,13 +87,15 @@ blueprint:
         attribute:
           name: Attribute (optional)
           description: >-
-            To follow in place of the state, such as a cover's `current_position`, or a player's
-            `volume_level`, which is full at 1.
+            The bar shows this attribute of the sensor instead of its state. Examples are a cover's
+            `current_position` and a media player's `volume_level`. For `volume_level`, set the
+            value of a full bar to 1.
           default: ""
           selector:
             text:
         transition:
           name: Time to follow a change
+          description: How long the bar takes to grow or shrink to a new value.
           default: 1
           selector:
             number: { min: 0, max: 10, step: 0.1, unit_of_measurement: s }

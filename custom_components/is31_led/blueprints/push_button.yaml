@@ -1,22 +1,26 @@
 blueprint:
   name: Push button, hold to dim
   description: >-
-    A short press toggles a light or a row. Holding the button dims it: down if it is brighter than
-    half, else up. Holding again within a few seconds goes the other way. A button that reports no
-    release goes to the next of five levels with each hold. A dial dims by as much as it is turned.
+    Switches and dims a light with a button. A short press turns the light on or off. Holding the
+    button dims a bright light down, and a dim light up. Hold it again within a few seconds to go
+    the other way. If your button does not report when you let go, each hold goes to the next of
+    five levels. A dial dims the light as you turn it.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
   input:
     button:
       name: Button
-      description: The event entity of a wireless button or dial, or an entity that is on while it is pressed.
+      description: >-
+        For a wireless button or dial, choose its event entity. For a wired button, choose the
+        entity that is on while you press the button.
       selector: &button
         entity:
           filter:
             domain: [event, binary_sensor, input_boolean, switch]
     light:
       name: Light
+      description: The light or row that the button controls.
       selector:
         entity:
           filter:
@@ -24,7 +28,7 @@ blueprint:
             domain: light
     duration:
       name: Dimming time
-      description: How long a hold takes to go through the whole range.
+      description: How long you hold the button to go from the lowest brightness to the highest.
       default: 5
       selector:
         number: { min: 1, max: 30, unit_of_measurement: s }
@@ -35,19 +39,25 @@ blueprint:
       input:
         down_button:
           name: Second button (optional)
-          description: It turns off and dims. The first button then turns on and brightens.
+          description: >-
+            The second button turns the light off, and makes it dimmer. The first button then turns
+            the light on, and makes it brighter.
           default: []
           selector: *button
         double_press:
           name: Double press (optional)
-          description: Your own actions, for a button that reports a double press.
+          description: >-
+            The actions to run at a double press. This works only if your button reports double
+            presses.
           default: []
           selector:
             action:
     keys:
       name: Remotes with several keys in one entity
       icon: mdi:remote
-      description: Zigbee2MQTT names the key in each event, such as `1` or `left`.
+      description: >-
+        In Zigbee2MQTT, a whole remote is one entity. To use only one of its keys, enter the name of
+        that key, such as `1` or `left`.
       collapsed: true
       input:
         key:
@@ -64,8 +74,9 @@ blueprint:
       name: If your button does nothing
       icon: mdi:help-circle-outline
       description: >-
-        Name the button's events here. To learn their names, open the button's entity and watch
-        it while you press and hold the button.
+        The blueprint may not know the names of your button's events. To learn those names, open the
+        button's entity, and watch it while you press, hold and release the button. Then enter the
+        names here.
       collapsed: true
       input:
         press_event:

@@ -1,15 +1,19 @@
 blueprint:
   name: Stair lights
   description: >-
-    Lights a row step by step from the end where someone is seen, and lets it go out the same way
-    once the stairs have been still for a while. At night it is dimmer. Lights that were set by hand
-    stay on. With one sensor and a single light, it suits a pantry or a porch.
+    Lights the stairs step by step, starting at the end where a sensor sees someone. Some time after
+    the last motion, the steps go out in the same order. At night, the lights are dimmer. Lights
+    that you have turned on yourself stay on. With one sensor and a single light, this blueprint
+    also suits a pantry or a porch.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
   input:
     row:
       name: Row
+      description: >-
+        A row is several lights in order, which you control as one light. Choose the row of your
+        stairs. A single light works too.
       selector:
         entity:
           filter:
@@ -19,12 +23,14 @@ blueprint:
     # shows no such picker for an automation that was saved with a single sensor.
     start_sensor:
       name: Motion sensor at the row's start
+      description: The sensor beside the first light of the row.
       selector: &sensor
         entity:
           filter: &motion
             domain: [binary_sensor, event, input_boolean]
     end_sensor:
       name: Motion sensor at the row's end (optional)
+      description: The sensor beside the last light of the row.
       default: []
       selector: *sensor
     hold:
@@ -45,7 +51,9 @@ blueprint:
       input:
         color:
           name: Colour (optional)
-          description: With black, the lights keep their own colour. White LEDs ignore it.
+          description: >-
+            The colour of the lights. Choose black to let the lights keep their own colour. White
+            LEDs ignore this setting.
           default: null
           selector:
             color_rgb:
@@ -72,7 +80,7 @@ blueprint:
           selector: *percent
         night_color:
           name: Colour at night (optional)
-          description: With black, the colour is the same as by day.
+          description: Choose black to use the same colour as by day.
           default: null
           selector:
             color_rgb:
@@ -88,7 +96,9 @@ blueprint:
             time:
         night_entity:
           name: Night while this is on (optional)
-          description: Such as a sleep mode or a schedule. It replaces the two times.
+          description: >-
+            It is night while this entity is on, instead of between the two times above. Examples
+            are a sleep mode and a schedule.
           default: []
           selector:
             entity:
@@ -101,7 +111,9 @@ blueprint:
       input:
         only_when_dark:
           name: Only when dark
-          description: From sunset to sunrise, or by the light sensor if you choose one.
+          description: >-
+            Motion turns the lights on only when it is dark. If you choose no light sensor, it is
+            dark from sunset to sunrise.
           default: false
           selector:
             boolean:
@@ -114,6 +126,7 @@ blueprint:
                 domain: [sensor, input_number]
         dark_below:
           name: Dark below
+          description: It is dark while the light sensor reads less than this value.
           default: 20
           selector:
             number: { min: 0, max: 100000, step: any, mode: box, unit_of_measurement: lx }
@@ -135,7 +148,7 @@ blueprint:
           selector: *sensors
         disable_entity:
           name: Paused while this is on (optional)
-          description: Motion then lights nothing.
+          description: While this entity is on, motion does not turn the lights on.
           default: []
           selector:
             entity:
@@ -143,7 +156,8 @@ blueprint:
                 domain: [binary_sensor, input_boolean, light, schedule, switch]
         longest:
           name: Longest time
-          description: A sensor that stays on without a break keeps the lights on for this long.
+          description: >-
+            If a sensor gets stuck and keeps reporting motion, the lights go out after this time.
           default: 15
           selector:
             number: { min: 1, max: 240, unit_of_measurement: min }

@@ -1,8 +1,9 @@
 blueprint:
   name: Wake-up sunrise
   description: >-
-    Fades a light up from dark. A colour light goes from a deep warm glow to daylight.
-    Turning the light off ends the sunrise, and a light that is on already is left alone.
+    Wakes you by slowly fading a light up from dark. A colour light goes from a deep warm glow to
+    daylight. To end the sunrise, turn the light off. If the light is already on at the start time,
+    nothing happens.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
@@ -16,6 +17,7 @@ blueprint:
             domain: light
     start:
       name: Start
+      description: The time at which the light begins to glow.
       default: "06:30:00"
       selector:
         time:
@@ -35,6 +37,7 @@ blueprint:
             - { value: sun, label: Sunday }
     minutes:
       name: Duration
+      description: How long the light takes to reach its final brightness.
       default: 30
       selector:
         number: { min: 1, max: 105, unit_of_measurement: min }
