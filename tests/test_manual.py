@@ -1,5 +1,6 @@
 """The manual's examples run, and its tables and links match the product."""
 
+import json
 import re
 
 from homeassistant.helpers import entity_registry as er
@@ -89,10 +90,13 @@ async def test_the_tables_of_options_are_the_forms(rig):
     rows = re.findall(r"^\| ([A-Z][^|]+) \| `(\w+)` \| ([^|]+) \|", page("options"), re.MULTILINE)
     assert {key: label for label, key, _ in rows} == labels
 
-    result = await rig.options_flow((await rig.add("is31fl3018")).entry)
+    build = await rig.add("is31fl3018", wired={"layout": "rgb", "one_device": True})
+    pulsed = await rig.add_pulsed("gpio")
+    forms = [await rig.options_flow(chip.entry) for chip in (build, pulsed)]
     for _, key, default in rows:
         if default in ("On", "Off"):
-            assert field(result, key)[0].default() is (default == "On")
+            marker, _ = field(forms[0], key) or field(forms[1], key)
+            assert marker.default() is (default == "On"), key
 
 
 @pytest.mark.parametrize(
@@ -117,6 +121,14 @@ def test_every_choice_is_in_the_manual(selector, path):
     if selector == "board":
         words |= set(re.findall(r"\w+", page("boards")))
     assert options <= words
+
+
+def test_troubleshooting_quotes_real_messages():
+    symptoms = re.findall(r"^\| ([^|]+) \|", page("troubleshooting"), re.MULTILINE)
+    quotes = re.findall(r'"(.+?)"', " ".join(symptoms))
+    assert quotes
+    messages = json.dumps(TEXTS).lower()
+    assert [quote for quote in quotes if quote.lower() not in messages] == []
 
 
 def test_links_lead_somewhere():
