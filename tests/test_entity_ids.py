@@ -56,3 +56,13 @@ async def test_ids_that_the_user_may_rely_on_are_not_renewed(rig, reason):
     lights = entities(rig, shelf.entry, "light").keys()
     await move_to_kitchen(rig, shelf.entry, renew_ids=True)
     assert entities(rig, shelf.entry, "light").keys() == lights
+
+
+@pytest.mark.parametrize("choice", [{}, {"count": 3, "one_device": True}])
+async def test_the_buttons_of_a_named_light_have_its_name(rig, choice):
+    kept_id = "light.shelf_output_2"
+    shelf = await rig.add(wired=choice)
+    er.async_get(rig.hass).async_update_entity(kept_id, icon="mdi:lamp")  # so the id is kept
+    await rig.add_light(shelf.entry, "single", "Pantry", outputs=[2])
+    expected = {kept_id, "button.pantry_identify", "button.pantry_clear_alerts"}
+    assert expected < entities(rig, shelf.entry).keys()

@@ -58,6 +58,9 @@ def async_matching_entity_id(
 
 def _pattern_of(entity: er.RegistryEntry) -> tuple[str, str | None] | None:
     """Return the parts of an entity's id before and after its name, if the name is in the id."""
+    if entity.config_subentry_id and entity.domain == Platform.LIGHT:
+        # A named light may keep the id of the output that it replaced. That id is no pattern.
+        return None
     # An entity whose id came from this module has no `object_id_base` until it is added again.
     name = slugify(entity.object_id_base or entity.original_name)
     match = re.fullmatch(rf"\w+\.(\w+)_{name}(?:_(\w+))?", entity.entity_id) if name else None
