@@ -91,6 +91,33 @@ async def test_format_3(rig, hass_storage, freezer):
 
 
 @pytest.mark.on("host")
+async def test_format_4(rig, hass_storage, freezer):
+    """Two chips that are one device each. Five minutes have passed of an alert with 598 s left.
+
+    The shelf has three lights, wired green, red and blue. It is flipped, and limited to 40%.
+    """
+    stored = json.loads((FIXTURES / "format_4.json").read_text())
+    freezer.move_to("2027-01-04 06:35:00+00:00")
+    hass_storage.update(stored["storage"])
+    shelf, _ = [await rig.load(entry) for entry in stored["entries"]]
+
+    async def shown():
+        diagnostics = await async_get_config_entry_diagnostics(rig.hass, shelf)
+        return list(batched(diagnostics["levels"][:9], 3, strict=True))
+
+    registered = {entity.unique_id for entity in er.async_get(rig.hass).entities.values()}
+    assert set(stored["entities"].values()) <= registered
+    assert rig.state("light.pantry") == "on"
+    dark, blue, red = (0, 0, 0), (0, 0, 102), (0, 102, 0)
+    await rig.wait(297)
+    assert await shown() == [dark, blue, blue]
+    await rig.wait(3)
+    assert await shown() == [dark, red, red]
+    wheel = rig.attributes("light.wheel")
+    assert (wheel["effect"], wheel["rgb_color"]) == ("wave", (0, 255, 0))
+
+
+@pytest.mark.on("host")
 async def test_untouched_lights_of_format_3_are_saved_again_as_they_were(rig, hass_storage):
     stored = json.loads((FIXTURES / "format_3.json").read_text())
     ((key, saved),) = stored["storage"].items()

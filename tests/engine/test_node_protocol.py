@@ -18,6 +18,7 @@ def recorded(name):
 
 MESSAGES = recorded("node_protocol_1")
 REVISION_2 = recorded("node_protocol_1_revision_2")
+REVISION_3 = recorded("node_protocol_1_revision_3")
 KINDS = {
     "presence": protocol.Presence,
     "request": protocol.Envelope,
@@ -50,7 +51,16 @@ def test_revision_2_is_read_whole_and_has_every_command_and_claim_mode():
     )
 
 
-@pytest.mark.parametrize("messages", [MESSAGES, REVISION_2], ids=["revision 1", "revision 2"])
+def test_revision_3_is_read_whole():
+    for kind, message in REVISION_3:
+        assert json.loads(protocol.dump(protocol.load(KINDS[kind], json.dumps(message)))) == message
+    text = json.dumps(REVISION_3)
+    assert all(f'"{addition}"' in text for addition in ("is31fl3731", "ring", "row", "keep_level"))
+
+
+@pytest.mark.parametrize(
+    "messages", [MESSAGES, REVISION_2, REVISION_3], ids=["revision 1", "revision 2", "revision 3"]
+)
 async def test_a_node_answers_the_requests_as_it_did(clock, messages):
     reports, (_, presence) = asyncio.Queue(), messages[0]
     with patch("secrets.token_hex", return_value=presence["run"]):

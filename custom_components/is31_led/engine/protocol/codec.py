@@ -111,6 +111,8 @@ def _encoder(value_type: Any, keep_defaults: bool) -> _Converter:
         return lambda mapping: {str(key): encode_value(value) for key, value in mapping.items()}
     if origin in (list, frozenset) or (origin is tuple and arguments[-1] is ...):
         encode_item = _encoder(arguments[0], keep_defaults)
+        if origin is frozenset:  # sorted, so that equal sets give equal messages
+            return lambda items: sorted(encode_item(item) for item in items)
         if origin is not tuple or encode_item is not _unchanged:
             return lambda items: [encode_item(item) for item in items]
     return _unchanged  # the value holds no dataclass, so JSON can take it as it is
