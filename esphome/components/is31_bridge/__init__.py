@@ -1,4 +1,4 @@
-"""Lends I2C buses to Home Assistant's IS31 LED Drivers integration."""
+"""Lets Home Assistant's IS31 LED Drivers integration use the I2C buses of this device."""
 
 import re
 
@@ -48,7 +48,8 @@ _BUS_SCHEMA = cv.Schema(
     }
 ).extend(cv.COMPONENT_SCHEMA)
 
-CONFIG_SCHEMA = cv.All(cv.require_esphome_version(2026, 10, 0), _BUS_SCHEMA)
+# ESPHome 2026.9 changed the signature of encode_list_service_response.
+CONFIG_SCHEMA = cv.All(cv.require_esphome_version(2026, 9, 0), _BUS_SCHEMA)
 
 
 def _final_validate(config: ConfigType) -> ConfigType:

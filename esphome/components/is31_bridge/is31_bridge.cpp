@@ -9,7 +9,7 @@ namespace esphome::is31_bridge {
 
 static const char *const TAG = "is31_bridge";
 
-// A slot takes 60 bytes. A chip in motion needs 60 frames a second, and most frames fit into one slot.
+// A slot takes 60 bytes. A fade or an effect needs 60 frames a second, and most frames fit into one slot.
 #ifdef USE_ESP8266
 static constexpr size_t SLOT_COUNT = 240 + SPARE_SLOTS;
 #else

@@ -2,6 +2,9 @@
 
 // Decides which Home Assistant may use this device. The Player asks before each message.
 //
+// A claim is the part of a message that says who sends it. A session is one run of a Home Assistant. A home is a Home
+// Assistant together with its restored backups.
+//
 // The owner is whoever sent the last message that was taken. Another claim is allowed in these cases:
 // - Its user has chosen to take the device over.
 // - It comes from the owner's next session, after a clean restart.
@@ -17,7 +20,7 @@
 
 namespace esphome::is31_bridge {
 
-static constexpr uint32_t LEASE_MS = 12000;
+static constexpr uint32_t LEASE_MS = 12000;  // for which a silent owner keeps the device
 
 enum class ClaimMode : uint8_t {
   USE,
@@ -55,7 +58,8 @@ class Ownership {
   /// Make the sender of a claim the owner, or renew the owner's lease.
   void grant(Claim claim, uint32_t now) {
     if (claim.is_anonymous() && this->owner_) {
-      // It cannot say that it is on standby. It takes the device back from a standby, but only stands in for an owner.
+      // Release 0.3.0 cannot say whether it is on standby. If it follows a standby, it counts as the real owner. If it
+      // follows a real owner, it counts as a standby.
       const bool owner_is_standby = this->owner_->mode == ClaimMode::STANDBY;
       const bool is_standby = this->owner_->is_anonymous() ? owner_is_standby : !owner_is_standby;
       claim.mode = is_standby ? ClaimMode::STANDBY : ClaimMode::USE;

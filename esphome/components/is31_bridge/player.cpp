@@ -7,7 +7,7 @@ namespace esphome::is31_bridge {
 static constexpr int TRIES = 3;
 
 /// Return the ms until a time, across a wrap of the clock.
-static int32_t until(uint32_t time, uint32_t now) { return static_cast<int32_t>(time - now); }
+static int32_t ms_until(uint32_t time, uint32_t now) { return static_cast<int32_t>(time - now); }
 
 /// A frame in one piece, as it is on its way into or out of the slots.
 struct Frame {
@@ -155,12 +155,12 @@ Answer Player::handle(Bus &bus, std::string_view message) {
   Answer answer{Outcome::MALFORMED, this->clock_->now(), 0};
   this->play();  // the sender counts on frames that are due being over
   if (message.size() <= MAX_MESSAGE_LENGTH)
-    answer.outcome = this->obey_(bus, Reader(message), this->clock_->now(), answer.value);
+    answer.outcome = this->handle_message_(bus, Reader(message), this->clock_->now(), answer.value);
   return answer;
 }
 
 /// Check who sends a message, and carry out its request.
-Outcome Player::obey_(Bus &bus, Reader reader, uint32_t now, uint16_t &value) {
+Outcome Player::handle_message_(Bus &bus, Reader reader, uint32_t now, uint16_t &value) {
   if (reader.byte() != PROTOCOL_VERSION && reader.valid())
     return Outcome::OTHER_VERSION;
   const Claim claim = reader.claim();
@@ -176,16 +176,16 @@ Outcome Player::obey_(Bus &bus, Reader reader, uint32_t now, uint16_t &value) {
   if (!this->ownership_.allows(claim, now))
     return claim.is_anonymous() ? Outcome::FULL : Outcome::TAKEN;
 
-  const Outcome outcome = has_request ? this->carry_out_(bus, reader, now, value) : Outcome::DONE;
+  const Outcome outcome = has_request ? this->handle_request_(bus, reader, now, value) : Outcome::DONE;
   if (outcome < Outcome::OTHER_VERSION)  // a refused message does not change the owner either
     this->ownership_.grant(claim, now);
   return outcome;
 }
 
-Outcome Player::carry_out_(Bus &bus, Reader reader, uint32_t now, uint16_t &value) {
+Outcome Player::handle_request_(Bus &bus, Reader reader, uint32_t now, uint16_t &value) {
   const auto kind = static_cast<Kind>(reader.byte());
   Queue *queue = bus.find_(reader.byte());
-  const int32_t left = until(reader.word(), now);
+  const int32_t left = ms_until(reader.word(), now);
   if (!reader.valid() || kind == Kind::CLAIM || kind > Kind::SEQUENCE || reader.more() == (kind == Kind::HELLO))
     return Outcome::MALFORMED;
   if (queue == nullptr)
@@ -206,11 +206,11 @@ Outcome Player::enqueue_(Bus &bus, Queue &queue, Reader reader, uint32_t now, bo
   Reader trial = reader;
   trial.frame(frame);
   const bool has_rest = frame.size > 0;
-  bool timely = !has_rest || until(frame.due, now) <= MAX_AHEAD_MS;
+  bool timely = !has_rest || ms_until(frame.due, now) <= MAX_AHEAD_MS;
   size_t needed = has_rest ? frame.slot_count() : 0;
   for (; trial.more(); needed += frame.slot_count()) {
     trial.frame(frame);
-    timely &= until(frame.due, now) <= MAX_AHEAD_MS;
+    timely &= ms_until(frame.due, now) <= MAX_AHEAD_MS;
   }
   if (!trial.valid())
     return Outcome::MALFORMED;
@@ -232,7 +232,7 @@ Outcome Player::enqueue_(Bus &bus, Queue &queue, Reader reader, uint32_t now, bo
       reader.frame(frame);
       this->push_(queue.frames, frame);
     }
-    this->play_(bus, queue);
+    this->play_queue_(bus, queue);
   }
   const Outcome outcome = queue.outcome;
   if (outcome == Outcome::RETRIED)
@@ -243,7 +243,7 @@ Outcome Player::enqueue_(Bus &bus, Queue &queue, Reader reader, uint32_t now, bo
 std::optional<uint32_t> Player::play() {
   for (Bus *bus = this->first_bus_; bus != nullptr; bus = bus->next_bus_) {
     for (Queue &queue : bus->used_queues_())
-      this->play_(*bus, queue);
+      this->play_queue_(*bus, queue);
   }
 
   const uint32_t now = this->clock_->now();
@@ -252,7 +252,7 @@ std::optional<uint32_t> Player::play() {
     for (const Queue &queue : bus->used_queues_()) {
       const SlotList &next = queue.frames.count > 0 ? queue.frames : queue.rest;
       if (next.count > 0) {
-        const auto left = static_cast<uint32_t>(std::max<int32_t>(0, until(this->slots_[next.first].due, now)));
+        const auto left = static_cast<uint32_t>(std::max<int32_t>(0, ms_until(this->slots_[next.first].due, now)));
         wait = std::min(wait.value_or(left), left);
       }
     }
@@ -260,7 +260,7 @@ std::optional<uint32_t> Player::play() {
   return wait;
 }
 
-void Player::play_(Bus &bus, Queue &queue) {
+void Player::play_queue_(Bus &bus, Queue &queue) {
   if (queue.frames.count == 0 && queue.rest.count == 0)
     return;
   const uint32_t now = this->clock_->now();
@@ -281,7 +281,7 @@ void Player::play_(Bus &bus, Queue &queue) {
 }
 
 bool Player::is_due_(const SlotList &list, uint32_t now) const {
-  return list.count > 0 && until(this->slots_[list.first].due, now) <= 0;
+  return list.count > 0 && ms_until(this->slots_[list.first].due, now) <= 0;
 }
 
 void Player::push_(SlotList &list, const Frame &frame) {

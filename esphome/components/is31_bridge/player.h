@@ -19,9 +19,12 @@
 //   frame     due:4, then writes. It takes one slot for every 53 bytes or part of that.
 //   writes    size:1, then `size` bytes of writes, each of them length:1 (1 to 53) and its bytes
 //
-// Of the frames that are due, only the last is played, so none may depend on another. The rest frame comes after all
-// others, and so plays only if nothing more arrives; an empty one does nothing. A write that fails ends the address's
-// queue, and is the outcome of each APPEND until the next REPLACE.
+// If several frames are due, only the last is played. So no frame may depend on the frame before it.
+//
+// The rest frame is what the LEDs show if the connection breaks. It comes after all other frames, and so plays only if
+// nothing more arrives. An empty rest frame does nothing.
+//
+// A write that fails empties the address's queue. Each APPEND then reports that failure, until the next REPLACE.
 //
 // A message is taken or refused whole. Every version keeps its number in the first byte, of answers too.
 //
@@ -46,7 +49,7 @@ static constexpr size_t MAX_MESSAGE_LENGTH = 7680;  // characters; an ESP8266's 
 static constexpr size_t MAX_WRITE_SIZE = 53;        // bytes
 static constexpr size_t MAX_FRAME_SIZE = 255;       // bytes
 static constexpr size_t SLOT_SIZE = 53;             // bytes
-// Senders of revision 1 count no slots for their rest frames. So this many are left out of the answer to HELLO.
+// Senders count no slots for their rest frames. So this many slots are left out of the answer to HELLO.
 static constexpr size_t SPARE_SLOTS = MAX_ADDRESSES;
 static constexpr int32_t MAX_AHEAD_MS = 10000;
 
@@ -131,19 +134,20 @@ class Player {
  public:
   explicit constexpr Player(Clock *clock) : clock_(clock) {}
 
-  /// Take the memory for the frames, before the first message. It must be more than SPARE_SLOTS.
+  /// Take the memory for the frames, before the first message. There must be more slots than SPARE_SLOTS.
   void start(std::span<Slot> slots);
   void add_bus(Bus *bus);
 
+  /// Carry out a message that has arrived for one of the buses.
   Answer handle(Bus &bus, std::string_view message);
   /// Play what is due, and return the ms until more is.
   std::optional<uint32_t> play();
 
  protected:
-  Outcome obey_(Bus &bus, Reader reader, uint32_t now, uint16_t &value);
-  Outcome carry_out_(Bus &bus, Reader reader, uint32_t now, uint16_t &value);
+  Outcome handle_message_(Bus &bus, Reader reader, uint32_t now, uint16_t &value);
+  Outcome handle_request_(Bus &bus, Reader reader, uint32_t now, uint16_t &value);
   Outcome enqueue_(Bus &bus, Queue &queue, Reader reader, uint32_t now, bool replace);
-  void play_(Bus &bus, Queue &queue);
+  void play_queue_(Bus &bus, Queue &queue);
   bool is_due_(const SlotList &list, uint32_t now) const;
   void push_(SlotList &list, const Frame &frame);
   void pop_(SlotList &list, Frame &frame);
