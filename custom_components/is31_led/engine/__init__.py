@@ -21,7 +21,8 @@ and GPIO), `chips` (registers), `simulator`, `hub`, `protocol` and `node`.
 from . import clock
 from .bus import bridge_messages
 from .bus.adapters import Identity
-from .bus.bridge import BRIDGE_TIMEOUT, Bridge, BridgeI2cDevice, PagedBridgeDevice
+from .bus.bridge import BRIDGE_TIMEOUT, Bridge
+from .bus.bridge_device import BridgeI2cDevice, PagedBridgeDevice
 from .bus.gpio import Pin
 from .chips.base import Chip, FaultStatus
 from .chips.models import (

@@ -1,7 +1,7 @@
 """The messages to a bridge and its answers, as bytes. They travel as hexadecimal text.
 
-esphome/components/is31_bridge/player.h describes the format. `bridge.py` and the ESPHome transport
-use this module.
+esphome/components/is31_bridge/player.h describes the format. `bridge_device.py` and the ESPHome
+transport use this module.
 """
 
 from enum import IntEnum
@@ -15,7 +15,7 @@ from .registers import Transfers
 
 MAX_BODY_BYTES = 3800  # with its headers, a message must fit into 7680 characters
 
-# Revision 2 adds claims, sequences and frames that are longer than a slot.
+# The protocol's revision in release 0.3.0. It has no claims, no sequences and no long frames.
 REVISION_0_3_0 = 1
 
 _SLOT_BYTES = 53  # a frame takes one slot of the bridge's memory for this many bytes

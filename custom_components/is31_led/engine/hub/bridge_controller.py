@@ -24,7 +24,8 @@ from math import inf
 from typing import Any, override
 
 from .. import clock
-from ..bus.bridge import BRIDGE_TIMEOUT, BridgeI2cDevice
+from ..bus.bridge import BRIDGE_TIMEOUT
+from ..bus.bridge_device import BridgeI2cDevice
 from ..chips.i2c_chip import I2cChip
 from ..errors import ChipError, ErrorCause
 from ..render.current_limit import Frame

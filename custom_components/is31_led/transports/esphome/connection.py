@@ -1,8 +1,9 @@
 """What the buses of one bridge share: the way to the device, and the question who owns it.
 
-The first message after a reconnect is a bare claim. Firmware of release 0.3.0 does not understand
-it, and from then on gets messages without a claim. Such firmware obeys every Home Assistant.
-Newer firmware gets a claim with each message, and refuses all but its owner.
+A claim says which Home Assistant sends a message. The first message after a reconnect is a bare
+claim, which has no request. Firmware of release 0.3.0 does not understand claims, and from then on
+gets messages without a claim. Such firmware obeys every Home Assistant. Newer firmware gets a claim
+with each message, and refuses all but its owner.
 
 An owner that stays silent for 12 seconds can lose the bridge. The refresh of a running chip
 prevents that. If nothing else has been sent, or while the bridge is taken, a bare claim goes out
@@ -94,11 +95,12 @@ class BridgeConnection:
             return
         was_used, self._was_used = self._was_used, False
         is_wanted = self._ownership.is_wanted
-        if not is_wanted or (was_used and self._holds_bridge):
+        is_claim_renewed = was_used and self._holds_bridge  # by the requests themselves
+        if not is_wanted or is_claim_renewed:
             self._async_set_taken(taken=False)
         if not buses or self.bridge.revision == bridge_messages.REVISION_0_3_0:
             return
-        if is_wanted and not (was_used and self._holds_bridge):
+        if is_wanted and not is_claim_renewed:
             self._async_claim_in_background(buses[0], None)
         elif not is_wanted and self._holds_bridge and not was_used:
             self._async_claim_in_background(buses[0], _Mode.RELEASE)
