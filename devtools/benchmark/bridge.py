@@ -1,15 +1,14 @@
 """Compares an IS31FL3018 behind real bridge firmware ("Far") with one on the host ("Near").
 
-Both buses run at 400 kHz. A second part has two chips behind a slow network.
+Both buses run at 400 kHz.
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from itertools import pairwise
 from multiprocessing.managers import BaseManager
 from pathlib import Path
-import random
 from tempfile import mkdtemp
 import time
 from typing import Any
@@ -27,22 +26,14 @@ from ..firmware import (
     allow_multicast,
     network_down,
 )
-from ..relay import Relay
 from .delays import added_delay
 from .fades import FADE_SECONDS, compute, longest_gap
 from .harness import Figure, Harness, Probe, cpu_share
 
+STALLS = ("Home Assistant", "the network")
+
 _ADDRESS = 0x34
 _STALL_SECONDS = 2
-_SLOW_ADDRESSES = (0x34, 0x35)
-_SLOW_SECONDS = 8  # for which each slow network is measured
-# For each network, the delay on the way to the bridge and on the way back, in seconds.
-_SLOW_NETWORKS = {
-    "0.5 s": (lambda: 0.25, lambda: 0.25),
-    "0.5 s, all one way": (lambda: 0.5, lambda: 0),
-    "1 s": (lambda: 0.5, lambda: 0.5),
-    "10 to 800 ms": (lambda: random.uniform(0.005, 0.4),) * 2,
-}
 
 
 class _BoardProcess(BaseManager):
@@ -53,16 +44,14 @@ _BoardProcess.register("Board", Board)
 
 
 @asynccontextmanager
-async def _running_bridge(
-    harness: Harness, addresses: Sequence[int], port: int
+async def running_bridge(
+    harness: Harness, models: Mapping[int, str], port: int
 ) -> AsyncIterator[Any]:
-    """Run the firmware with an IS31FL3018 at each address, and connect to it. Yield the board."""
+    """Run the firmware with a chip at each address, and connect to it. Yield the board."""
     folder, board_process = Path(mkdtemp()), _BoardProcess()
     await asyncio.to_thread(allow_multicast)
     await asyncio.to_thread(board_process.start)
-    board = await asyncio.to_thread(
-        board_process.Board, folder, dict.fromkeys(addresses, "is31fl3018")
-    )
+    board = await asyncio.to_thread(board_process.Board, folder, models)
     firmware = await asyncio.to_thread(Firmware, folder)
     try:
         await harness.flow("esphome", ESPHOME_FORM | {"port": port})
@@ -75,7 +64,7 @@ async def _running_bridge(
 
 async def measure(harness: Harness) -> AsyncIterator[Figure]:
     """Yield what a bridge adds to commands and fades, and what a stall takes from them."""
-    async with _running_bridge(harness, [_ADDRESS], PORT) as board:
+    async with running_bridge(harness, {_ADDRESS: "is31fl3018"}, PORT) as board:
         harness.buses[0].hertz = HERTZ
         entry, probe = await harness.add("is31fl3018", "Near", 0, _ADDRESS)
         await harness.flow("is31_led", {"chip": "is31fl3018", "name": "Far"}, {"bus": BUS})
@@ -88,33 +77,6 @@ async def measure(harness: Harness) -> AsyncIterator[Figure]:
         ):
             async for figure in part:
                 yield figure
-
-
-async def measure_slow_link(harness: Harness) -> AsyncIterator[Figure]:
-    """Yield what is left of the frame rate and of a command's speed on a slow network."""
-    relay = await asyncio.to_thread(Relay, PORT)
-    async with _running_bridge(harness, _SLOW_ADDRESSES, relay.port) as board:
-        for address in _SLOW_ADDRESSES:
-            chip = {"chip": "is31fl3018", "name": f"Far {address}"}
-            await harness.flow("is31_led", chip, {"bus": BUS, "address": f"{address:#04x}"})
-        lights = _lights(harness, "far")
-        for network, delays in _SLOW_NETWORKS.items():
-            relay.delay_there, relay.delay_back = delays
-            called_at = time.monotonic()
-            await harness.call("light.turn_on", entity_id=lights, brightness=255, effect="breathe")
-            start = time.monotonic()
-            await asyncio.sleep(_SLOW_SECONDS)
-            seconds = time.monotonic() - start
-            times_by_chip = [
-                [at for at, _ in await asyncio.to_thread(board.frames, address, start)]
-                for address in _SLOW_ADDRESSES
-            ]
-            rate = min(map(len, times_by_chip)) / seconds
-            yield f"Two chips, round trip of {network}", rate, "frames/s"
-            yield f"  longest gap ({network})", max(map(longest_gap, times_by_chip)), "ms"
-            yield f"  the action takes ({network})", 1e3 * (start - called_at), "ms"
-            await harness.call("light.turn_on", entity_id=lights, effect="off")
-        relay.set_delays(0, 0)
 
 
 async def _commands(harness: Harness) -> AsyncIterator[Figure]:
@@ -149,16 +111,21 @@ def _break_network(seconds: float) -> None:
         time.sleep(seconds)
 
 
+async def wait_through_stall(name: str) -> None:
+    """Wait for 2 seconds, let one of `STALLS` stall for 2 seconds, and wait for 4 more."""
+    await asyncio.sleep(_STALL_SECONDS)
+    if name == "the network":
+        await asyncio.to_thread(_break_network, _STALL_SECONDS)
+    else:
+        compute(_STALL_SECONDS)
+    await asyncio.sleep(2 * _STALL_SECONDS)
+
+
 async def _stalls(harness: Harness, board: Any) -> AsyncIterator[Figure]:
-    for name in ("Home Assistant", "the network"):
+    for name in STALLS:
         await harness.fade(_lights(harness, "far"), FADE_SECONDS)
         start = time.monotonic()
-        await asyncio.sleep(_STALL_SECONDS)
-        if name == "the network":
-            await asyncio.to_thread(_break_network, _STALL_SECONDS)
-        else:
-            compute(_STALL_SECONDS)
-        await asyncio.sleep(2 * _STALL_SECONDS)
+        await wait_through_stall(name)
         seconds = time.monotonic() - start
         times, levels = zip(*await asyncio.to_thread(board.frames, _ADDRESS, start), strict=True)
         yield f"A fade while {name} stalls for 2 s", len(times) / seconds, "frames/s"

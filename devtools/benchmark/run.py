@@ -12,7 +12,7 @@ from homeassistant import bootstrap, runner
 from ..host import Host
 from ..instance import link_checkout, prepare
 from ..network import free_port
-from . import bridge, commands, effects, fades, node, recovery, rows, shim
+from . import bridge, commands, effects, fades, node, recovery, rows, shim, slow_link
 from .harness import Figure, Harness, stolen_seconds
 
 SHORT_PARTS: dict[str, Callable[[Harness], AsyncIterator[Figure]]] = {
@@ -28,7 +28,7 @@ PARTS = SHORT_PARTS | {
     "node": node.measure,
     "drift": node.measure_drift,
     "bridge": bridge.measure,
-    "slow-link": bridge.measure_slow_link,
+    "slow-link": slow_link.measure,
     "recovery": recovery.measure,
     "many": fades.measure_many,
     "soak": fades.measure_soak,
