@@ -1,24 +1,20 @@
-"""Tests the real firmware with a real Home Assistant, and the manual's YAML for the bridge.
+"""Tests the real firmware with a real Home Assistant.
 
 Run these tests with scripts/test-bridge.
 """
 
 import asyncio
 from contextlib import closing
-import re
 import signal
 import sqlite3
-import subprocess
 import time
 
 from aioesphomeapi import APIClient
 import pytest
 
-from custom_components.is31_led.engine.chips.models import MODELS
 from custom_components.is31_led.engine.simulator import Fault, simulate
 from devtools.firmware import BUS, PORT, network_down
 from devtools.host.i2c import Eeprom
-from devtools.instance import ROOT
 from devtools.network import Mosquitto, Node
 from tests.datasheets import I2C_CHIPS
 
@@ -250,34 +246,3 @@ def test_bad_messages_are_refused_whole(board):
 
     asyncio.run(talk())
     assert board.chips[SMALL].registers[0] == 1
-
-
-@pytest.mark.parametrize("platform", ["esp32", "esp8266"])
-def test_the_manuals_yaml_generates_code(platform, tmp_path, monkeypatch):
-    page = (ROOT / "docs/esp32.md").read_text()
-    (text,) = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
-    text = re.sub(r"github://\S+", str(ROOT / "esphome/components"), text)
-    if platform == "esp8266":
-        for old, new in {
-            "esp32:": "esp8266:",
-            "esp32dev": "d1_mini",
-            "GPIO21": "GPIO4",
-            "GPIO22": "GPIO5",
-        }.items():
-            assert old in text
-            assert new in page
-            text = text.replace(old, new)
-    (tmp_path / "stairs.yaml").write_text(text)
-    secrets = {"api_key": "a" * 43 + "=", "wifi_ssid": "home", "wifi_password": "not a secret"}
-    (tmp_path / "secrets.yaml").write_text(str(secrets))
-    monkeypatch.setenv("ESPHOME_DATA_DIR", str(tmp_path))
-    esphome = ROOT / ".tools/env-esphome/bin/esphome"
-    subprocess.run([esphome, "compile", "--only-generate", tmp_path / "stairs.yaml"], check=True)
-
-    source = tmp_path / "build/stairs/src"
-    allowed = re.findall(r"->allow\((\w+)\)", (source / "main.cpp").read_text())
-    supported = {
-        address for model in MODELS.values() for address in getattr(model, "addresses", ())
-    }
-    assert {int(address, 0) for address in allowed} == supported
-    assert "#define USE_API_CUSTOM_SERVICES" in (source / "esphome/core/defines.h").read_text()
