@@ -8,4 +8,4 @@
 - `ownership`: decides which Home Assistant may use the node.
 """
 
-VERSION = "0.3.0"  # as in the manifest; importing importlib.metadata would cost 2 MB of memory
+VERSION = "0.4.0"  # as in the manifest; importing importlib.metadata would cost 2 MB of memory
