@@ -84,6 +84,15 @@ def build(client, bench):
         client.call("is31_led.play", "light.meter", colors=["red", "blue"], speed=250, reverse=True)
         client.call("is31_led.show_level", "light.meter", level=80)
         client.call("is31_led.adjust", "light.shelf_output_10", brightness=7)
+    if "is31_led.follow_level" in actions(client):  # since 0.4.0
+        one_device = {"bus": "simulated", "one_device": True, "hide_members": True}
+        client.add_chip({"chip": "is31fl3218", "name": "Nook"}, one_device | {"layout": "grb"})
+        client.add_chip({"chip": "led_shim", "name": "Gauge"}, {"bus": "simulated"})
+        client.set_options("Nook", flip=True, step=0.1, tuning={"balance_green": 80})
+        time.sleep(3)
+        client.call("text.set_value", "text.nook_colors", value="red, #ff8800, gold")
+        client.call("light.turn_on", "light.nook", brightness=120)
+        client.call("is31_led.show_level", "light.gauge", level=45)
     time.sleep(7)
 
 
@@ -98,6 +107,7 @@ def main(fixture):
                 "states": {
                     state["entity_id"]: [state["state"], state["attributes"]]
                     for state in client.get("/api/states")
+                    if "access_token" not in state["attributes"]
                 },
                 "registers": {
                     chip: bytes(bench.register(chip, slice(0x50))).hex() for chip in CHIPS

@@ -17,7 +17,15 @@ from .waiting import until
 
 HOMES = sorted(Path(__file__).with_name("homes").glob("*.json"))
 SHOWN = ("name", "original_name", "area_id", "hidden_by", "disabled_by")
-COMMITS = {"0.1.0": "b84fb07", "0.2.0": "5f7bb0c"}
+# Release 0.3.0 reported white for these lights, although they show a palette.
+IN_A_PALETTE = ("light.meter", "light.hat_zone_4", "light.hat_zone_5", "light.hat_zone_6")
+COLORS = {"hs_color", "rgb_color", "xy_color"}
+# Where git has the blueprints of each earlier release.
+BLUEPRINTS = {
+    "0.1.0": "b84fb07:blueprints/automation/is31_led",
+    "0.2.0": "5f7bb0c:blueprints/automation/is31_led",
+    "0.3.0": "10b268f:custom_components/is31_led/blueprints",
+}
 
 
 def kept(storage, key, name, fields):
@@ -45,11 +53,16 @@ def test_every_entity_name_setting_and_light_is_as_it_was(new_instance, fixture)
 
     now = {state["entity_id"]: state for state in client.get("/api/states")}
     for entity_id, (state, attributes) in home["states"].items():
-        if entity_id.startswith(("light.", "number.", "select.")) or "current" in entity_id:
+        if (
+            entity_id.startswith(("light.", "number.", "select.", "text."))
+            or "current" in entity_id
+        ):
             assert now[entity_id]["state"] == state, entity_id
             present = now[entity_id]["attributes"]
             if effects := attributes.get("effect_list"):  # new ones come after the old
                 present["effect_list"] = present["effect_list"][: len(effects)]
+            if fixture.stem == "0.3.0" and entity_id in IN_A_PALETTE:
+                attributes.update({key: present[key] for key in COLORS})
             assert attributes.items() <= present.items(), entity_id
         elif entity_id.startswith(("binary_sensor.", "button.")):
             assert now[entity_id]["attributes"]["friendly_name"] == attributes["friendly_name"]
@@ -69,14 +82,13 @@ def test_every_entity_name_setting_and_light_is_as_it_was(new_instance, fixture)
         ("core.device_registry", "devices", ("name", "identifiers", "area_id")),
     ):
         assert kept(home["storage"], *part).items() <= kept(stored, *part).items()
-    assert all(
-        stored[name] == content
-        for name, content in home["storage"].items()
-        if name.startswith("is31_led")
-    )
+    for name, content in home["storage"].items():
+        # Each release adds its own blueprints to the record of the installed ones.
+        if name.startswith("is31_led") and name != "is31_led.blueprints":
+            assert stored[name] == content, name
 
 
-@pytest.mark.parametrize("release", COMMITS)
+@pytest.mark.parametrize("release", BLUEPRINTS)
 def test_its_automations_run_on_the_blueprints_of_its_own_release(new_instance, release):
     """They lie where an import by address puts them, which is a folder that no update touches."""
     instance = new_instance(wired_hass.LAUNCHER)
@@ -93,7 +105,7 @@ def test_its_automations_run_on_the_blueprints_of_its_own_release(new_instance, 
 
     def automate(**blueprints):
         for name in blueprints:
-            source = f"{COMMITS[release]}:blueprints/automation/is31_led/{name}.yaml"
+            source = f"{BLUEPRINTS[release]}/{name}.yaml"
             text = subprocess.check_output(["git", "-C", ROOT, "show", source])
             (imported / f"{name}.yaml").write_bytes(text)
         automations = [
@@ -119,6 +131,7 @@ def test_its_automations_run_on_the_blueprints_of_its_own_release(new_instance, 
     if release == "0.1.0":
         return
 
+    client.call("light.turn_off", "light.stairs")
     sensors = {"start_sensor": "binary_sensor.foot", "end_sensor": "binary_sensor.top"}
     automate(
         stairs={"row": "light.stairs", **sensors, "hold": 1, "night_brightness": 100},
@@ -135,3 +148,11 @@ def test_its_automations_run_on_the_blueprints_of_its_own_release(new_instance, 
     automate(level_bar={"sensor": "sensor.tank", "row": "light.stairs"})
     sense("sensor.tank", "50")
     until(lambda: steps() == [255, 0])
+    if release == "0.2.0":
+        return
+
+    automate(alert={"entity": "binary_sensor.door", "light": "light.shelf_output_8"})
+    sense("binary_sensor.door", "off", "on")
+    until(lambda: bench.chip("is31fl3018", "pwm")[7])
+    sense("binary_sensor.door", "off")
+    until(lambda: not client.attributes("light.shelf_output_8").get("alert"))
