@@ -73,6 +73,7 @@ def test_a_palette_its_speed_and_a_scene(home):
     client.call("light.turn_on", SHELF, effect="flow")
     speed.press("ArrowLeft")
     until(lambda: client.state("number.shelf_effect_speed") == "75")
+    speed.blur()
     screenshot(page, "palette-phone")
     client.call("light.turn_on", SHELF, effect="off")
     expect(speed).to_be_hidden()

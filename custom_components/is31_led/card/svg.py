@@ -19,6 +19,7 @@ _LINE_LENGTH = 11  # characters that fit in a cell
 _WIDTH = _COLUMNS * _CELL_WIDTH
 _MAX_PIXEL_SPACING = 64  # on a board of RGB pixels
 _PIXEL_MARGIN = 12
+_FOOTER_HEIGHT = 76  # a picture card writes its name over the bottom of the picture
 _LED_SPACING = 64  # the space that `_draw_led` needs
 
 
@@ -85,7 +86,7 @@ def _draw_pixels(
             f' scale({spacing / _LED_SPACING:.3f})">'
             f"<title>{_escape(light.name or '')}</title>{circles}</g>"
         )
-    return _document(config, ceil(top + shape.height * spacing + _PIXEL_MARGIN), shapes)
+    return _document(config, ceil(top + shape.height * spacing + _FOOTER_HEIGHT), shapes)
 
 
 def _document(config: ChipConfig, height: int, shapes: Sequence[str]) -> str:

@@ -58,7 +58,12 @@ export const STYLE = `
     display: flex; align-items: center; gap: 8px; height: 32px; margin: 0 12px 8px;
     font-size: var(--ha-font-size-s, 12px);
   }
-  .speed input { flex: 1; min-width: 0; height: 100%; margin: 0; accent-color: var(--primary-color); }
+  .speed input {
+    flex: 1; min-width: 0; height: 100%; margin: 0; cursor: pointer;
+    /* Chromium's own track is nearly black beside a light accent colour. */
+    appearance: none; accent-color: var(--primary-color);
+    background: linear-gradient(var(--divider-color) 0 0) center / 100% 4px no-repeat;
+  }
   .speed .value { min-width: 3.4em; text-align: end; white-space: nowrap; }
   [hidden] { display: none; }
 
