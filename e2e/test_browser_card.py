@@ -372,6 +372,11 @@ def test_the_demo(tmp_path):
         )
         frames, stairs, lounge = count_frames(page), card(page, "Stairs"), card(page, "Lounge")
         until(lambda: opacities(card(page, "Tank"))[5:8] == [1, pytest.approx(0.6, abs=0.1), 0])
+        shim = card(page, "SHIM")
+        until(lambda: opacities(shim) == [1] * 28)
+        rainbow = colors(shim)
+        assert len(set(rainbow)) > 20
+        until(lambda: colors(shim) != rainbow)
         first = opacities(card(page, "PiGlow"))
         until(lambda: opacities(card(page, "PiGlow")) != first)
 
@@ -386,10 +391,10 @@ def test_the_demo(tmp_path):
         until(lambda: opacities(stairs)[1:4] == [0, 1, 0])
 
         def is_green():
-            return all(green >= max(red, blue) for red, green, blue, _ in colors(lounge))
+            shown = colors(lounge)
+            return all(opacity and green >= max(red, blue) for red, green, blue, opacity in shown)
 
-        page.locator("hui-select-options-card-feature").click()
-        page.get_by_role("menuitem", name="Forest").click()
+        lounge.get_by_role("button", name="Forest").click()
         until(is_green)
         tap(page, "Ring the doorbell")
         until(lambda: set(colors(lounge)) == {(0, 0, 255, 1)})

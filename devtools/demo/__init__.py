@@ -14,11 +14,13 @@ from .progress import step
 DASHBOARD = "/is31-demo/leds"
 
 _HERE = Path(__file__).parent
-_CHIPS = [
+_ONE_DEVICE = {"one_device": True, "hide_members": True}  # as the form suggests in a browser
+_CHIPS: list[tuple[str, str, dict[str, str | int]]] = [
     ("is31fl3236a", "Stairs", {"count": 14}),
     ("is31fl3236", "Lounge", {"layout": "rgb"}),
     ("is31fl3206", "Tank", {"count": 10}),
     ("sn3218", "PiGlow", {"board": "piglow"}),
+    ("is31fl3731", "SHIM", {"board": "led_shim"}),
     ("is31fl3018", "Shelf", {"layout": "rgb"}),
 ]
 
@@ -42,10 +44,11 @@ def move_in(client: Client, folder: Path) -> None:
     for chip, name, wired in _CHIPS:
         if name not in present:
             with step(f"Adding {name}, a simulated {chip.upper()}"):
-                client.add_chip({"chip": chip, "name": name}, wired)
+                client.add_chip({"chip": chip, "name": name}, wired | _ONE_DEVICE)
     client.call("light.turn_on", "light.lounge", color_name="coral")
     client.call("is31_led.play", "light.lounge", effect="flow", palette="sunset")
     client.call("light.turn_on", "light.piglow", effect="wave")
+    client.call("light.turn_on", "light.shim", effect="rainbow")
     client.call("light.turn_on", "light.shelf", color_temp_kelvin=3500)
     # Only now, as the first chip brings the actions and the blueprints that they use.
     with step("Starting the automations"):

@@ -35,13 +35,7 @@ views:
             heading: A palette, and an alert on top of it
           - type: custom:is31-led-card
             entity: light.lounge
-            grid_options: { rows: 3 }
-          - type: tile
-            entity: select.lounge_palette
-            name: Palette
-            features_position: inline
-            features: [type: select-options]
-            grid_options: { columns: full }
+            grid_options: { rows: 5 }
           - type: tile
             entity: input_button.doorbell
             name: Ring the doorbell
@@ -62,7 +56,11 @@ views:
       - type: grid
         cards:
           - type: heading
-            heading: A ready-made board
+            heading: Ready-made boards
+          - type: custom:is31-led-card
+            entity: light.shim
+            controls: false
+            grid_options: { rows: 2 }
           - type: custom:is31-led-card
             entity: light.piglow
             grid_options: { rows: 5 }
