@@ -103,6 +103,15 @@ class Form:
                 path=SCREENSHOTS / f"{screenshot}.png"
             )
 
+    def picture(self, name):
+        """Take a picture of the whole dialog for the manual."""
+        size = self._page.viewport_size
+        self._page.set_viewport_size(size | {"height": 1600})  # so that nothing needs scrolling
+        self._page.mouse.move(0, 0)
+        self._page.wait_for_timeout(700)  # for animations
+        self._dialog.get_by_role("dialog").first.screenshot(path=PICTURES / f"{name}.png")
+        self._page.set_viewport_size(size)
+
     def holds(self, label, text, role="textbox"):
         expect(self._dialog.get_by_role(role, name=label)).to_have_value(text)
 

@@ -1,6 +1,6 @@
 """Records the README's animation of the demo, and the manual's picture of the card.
 
-python -m devtools.offline python -m e2e.record_demo docs/images
+`scripts/test-browser --pictures` runs it, with the folder docs/images as its argument.
 """
 
 from base64 import b64decode

@@ -116,7 +116,8 @@ def test_a_colour_light_and_the_options(visit):
     visit.close()
 
     visit.open("Edit light")
-    visit.submit("Outputs of Pantry", "colour-light")
+    visit.submit("Outputs of Pantry")
+    visit.picture("colour-light")
     visit.add("Blue", "Output 2")
     visit.submit("Red has it already", "twice")
     visit.page.get_by_role("button", name="Remove Output 2").last.click()
@@ -133,7 +134,8 @@ def test_a_colour_light_and_the_options(visit):
     assert visit.bench.chip("is31fl3018", "pwm")[:4] == [0, 0, 8192, 0]
 
     visit.open("Configure")
-    visit.shows("Brightness curve", "options")
+    visit.shows("Brightness curve")
+    visit.picture("options")
     visit.open_list("Unused outputs")
     visit.enter("3-5")
     visit.submit("Output 3 belongs to Pantry", "range")
@@ -181,6 +183,7 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(new_instance, r
             visit.submit("No I2C bus was found")
             if layout:
                 visit.choose("What is wired", layout)
+                visit.picture("setup")
             visit.fill("How many lights", str(count), "spinbutton")
             visit.shows("How many lights", f"setup-{count}")
             visit.submit(ADDED)
@@ -188,13 +191,16 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(new_instance, r
             clicks = visit.take_clicks()
             print(f"\n{count} lights: {clicks} clicks")  # noqa: T201
             assert 5 < clicks <= 12
-            assert len(client.attributes(f"light.{name.lower()}")["group_entities"]) == count
+            entity_ids = [state["entity_id"] for state in client.get("/api/states")]
+            row = f"light.{name.lower()}"
+            assert row in entity_ids
+            assert sum(entity_id.startswith(f"{row}_") for entity_id in entity_ids) == count
             page.goto(url)
             visit = Visit(page, client, None)
 
         visit.start_chip("IS31FL3218", "Where is the chip?")
         visit.press("I2C bus")
-        visit.enter("simulated-2")
+        visit.take("simulated-2")  # typed, because the list leaves out a bus that is full
         visit.submit("Shelf already uses this connection")
         visit.close()
 
