@@ -33,7 +33,7 @@ async def test_sensors_are_enabled_diagnostic_problems(rig):
 async def test_other_chips_have_none(rig):
     await rig.add("is31fl3206")
     entities = rig.hass.states.async_entity_ids(("binary_sensor", "button"))
-    assert entities == ["button.shelf_clear_alerts"]
+    assert sorted(entities) == ["button.shelf_clear_alerts", "button.shelf_wiring_test"]
 
 
 async def test_the_background_check_follows_a_lit_led_without_changing_it(rig, shelf):
