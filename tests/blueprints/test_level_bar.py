@@ -231,3 +231,41 @@ async def test_a_single_light_is_refused(home, stairs, caplog):
     await home.use("level_bar", sensor=TANK, row=stairs.lights[0])
     assert "is not a row" in caplog.text
     caplog.clear()
+
+
+@on_host
+@pytest.mark.parametrize("palette", ["keep", "ocean"])
+async def test_the_bar_is_drawn_again_after_its_row_was_edited(rig, home, palette):
+    shelf = await rig.add(wired={"layout": "rgb", "one_device": True})
+
+    def lit_lights():
+        return [light for light in range(6) if any(shelf.chip.pwm()[3 * light : 3 * light + 3])]
+
+    await home.set(TANK, "50")
+    await home.use("level_bar", sensor=TANK, row="light.shelf", palette=palette)
+    await home.wait(1.1)
+    assert lit_lights() == [0, 1, 2]
+    await rig.set_options(shelf.entry, flip=True)
+    await home.wait(1.1)
+    assert lit_lights() == [3, 4, 5]
+    await rig.reconfigure(shelf.entry, {"bus": "1", "address": "0x54", "count": 4}, {})
+    await home.wait(1.1)
+    assert lit_lights() == [2, 3]
+
+
+@on_host
+async def test_an_unavailable_switch_keeps_its_last_state(rig, home, stairs):
+    await home.set(SWITCH, "on")
+    await home.use("level_bar", sensor=TANK, row=STAIRS, switch=SWITCH)
+    for entity_id, state, lit in [
+        (TANK, "50", 3),
+        (SWITCH, "unavailable", 3),
+        (TANK, "0", 0),
+        (TANK, "50", 3),
+        (SWITCH, "off", 0),
+    ]:
+        await home.set(entity_id, state, then=1.1)
+        assert stairs.pwm() == bar(lit), (entity_id, state)
+    await rig.on(STAIRS)  # as a lamp
+    await home.set(SWITCH, "unavailable", then=1.1)
+    assert stairs.pwm() == bar(6)

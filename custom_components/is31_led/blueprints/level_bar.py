@@ -5,7 +5,7 @@ compares the sensor with what the row was last given, and does nothing if the ro
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from homeassistant.components.light import (
     ATTR_BRIGHTNESS,
@@ -20,12 +20,14 @@ from homeassistant.helpers import config_validation as cv
 import voluptuous as vol
 
 from .. import service_fields
-from ..base_light import BaseLight
 from ..rows import actions
 from ..rows.commands import is_on_first_node_release
 from ..rows.dispatcher import async_run_action, async_wait_for_commands
-from ..rows.gauges import async_get_gauge, driven_levels
+from ..rows.gauges import Gauge, async_get_gauge, driven_levels
 from .alert import typed_state
+
+if TYPE_CHECKING:
+    from ..light import RowLight
 
 _KEEP_PALETTE = "keep"
 _READING = service_fields.reading("level")
@@ -47,7 +49,7 @@ FIELDS: dict[Any, Any] = {
 }
 
 
-async def async_follow_level(row: BaseLight, call: ServiceCall) -> None:
+async def async_follow_level(row: RowLight, call: ServiceCall) -> None:
     """Show the sensor's level if the reading is new, or if the row is on and has lost the level."""
     hass, data = call.hass, call.data
     await async_wait_for_commands(row.members)
@@ -57,7 +59,7 @@ async def async_follow_level(row: BaseLight, call: ServiceCall) -> None:
     if data["palette"] != _KEEP_PALETTE:
         params["palette"] = data["palette"]
 
-    if _is_switched_off(row, data):
+    if _is_switched_off(row, gauge, data):
         gauge.level = gauge.shown_reading = None
         gauge.has_brightness = False  # the row may be used as a lamp meanwhile
         if data["force"] or not gauge.is_darkened:
@@ -73,22 +75,25 @@ async def async_follow_level(row: BaseLight, call: ServiceCall) -> None:
         if gauge.has_brightness:
             params.pop(ATTR_BRIGHTNESS, None)  # somebody may have dimmed the bar
         if reading == gauge.shown_reading:
-            if not _has_lost_level(row):
+            if not _has_lost_level(row, gauge):
                 return
             params[ATTR_TRANSITION] = 0
     gauge.shown_reading = None  # if the command fails, the next call tries again
     await async_run_action(actions.show_gauge, [row], params | {"level": gauge.level}, call.context)
     gauge.shown_reading = reading
+    gauge.shown_on = row.row.members
     gauge.has_brightness = True
 
 
-def _is_switched_off(row: BaseLight, data: Mapping[str, Any]) -> bool:
-    """Return whether the bar is to be dark. While its switch is unavailable, it stays as it is."""
+def _is_switched_off(row: RowLight, gauge: Gauge, data: Mapping[str, Any]) -> bool:
+    """Return whether the bar is to be dark. An unavailable switch keeps its last known state."""
     if not data["switch"]:
         return False
     switch = row.hass.states.get(data["switch"][0])
     if switch is None or switch.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
-        return not row.is_on
+        if gauge.is_darkened or gauge.level is not None:
+            return gauge.is_darkened
+        return not row.is_on  # after a restart or an edit, only the row tells what the switch was
     return switch.state.lower() in data["off_states"]
 
 
@@ -107,7 +112,7 @@ def _level_of(reading: str, data: Mapping[str, Any]) -> float:
     return actions.take_level({"level": value, "empty": data["empty"], "full": data["full"]})
 
 
-def _has_lost_level(row: BaseLight) -> bool:
+def _has_lost_level(row: RowLight, gauge: Gauge) -> bool:
     """Return whether the row is on, and shows something other than the level.
 
     The level of another automation or of a crossing row does not count, or else the two would undo
@@ -115,6 +120,8 @@ def _has_lost_level(row: BaseLight) -> bool:
     """
     if not row.is_on or row.entity_state.held_until is not None:
         return False
+    if gauge.shown_on != row.row.members:  # the row was edited, so the bar is on the wrong lights
+        return True
     if (level := row.light_state.bar_level) is not None:
         return level not in driven_levels(row)
     return any(

@@ -14,6 +14,7 @@ from homeassistant.core import Event, EventStateChangedData, HomeAssistant, call
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util.hass_dict import HassKey
 
+from ..config.rows import LightId
 from ..const import DOMAIN
 from ..engine import MAX_BRIGHTNESS
 from .members import Members
@@ -28,6 +29,7 @@ class Gauge:
 
     level: float | None = None  # in percent; None while the automation has switched the bar off
     shown_reading: str | None = None  # the sensor's value, once it has reached the row
+    shown_on: tuple[LightId, ...] = ()  # the row's members, in order, when it got that value
     has_brightness: bool = False  # the row has been given the automation's brightness
     is_darkened: bool = False  # the row has been turned off because the bar is switched off
 
