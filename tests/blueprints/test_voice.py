@@ -171,3 +171,9 @@ async def test_the_manuals_german_sentences(rig, say):
     ]:
         assert await say(sentence, language="de-CH") == answer
     assert rig.attributes("light.shelf")["effect"] == "fire"
+
+
+@pytest.mark.parametrize("setting", ["effect", "palette"])
+async def test_the_word_none_may_have_a_capital(rig, shelf, say, setting):
+    await rig.call("is31_led.play", "light.shelf", effect="wave", palette="ocean")
+    assert (await say(f"set Shelf {setting} to None")).endswith(f" no {setting}.")

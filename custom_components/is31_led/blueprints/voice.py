@@ -67,8 +67,9 @@ _REQUEST_SCHEMA = vol.Schema(
 _SCHEMA = vol.Schema(
     {
         vol.Required("setting"): service_fields.choice("setting", ("effect", "palette", "speed")),
-        vol.Required("light"): cv.string,
-        vol.Required("value"): cv.string,
+        # A template turns the word "None" into the value None, which `cv.string` would refuse.
+        vol.Required("light"): vol.Coerce(str),
+        vol.Required("value"): vol.Coerce(str),
         vol.Optional("request", default=dict): _REQUEST_SCHEMA,
     }
 )
