@@ -241,6 +241,7 @@ async def test_reconfigure_keeps_a_board_unless_it_is_given_another_layout(rig, 
     await reconfigure(rig, shelf, {}, layout="grb", count=2)
     assert entities(rig, shelf.entry, "light").keys() == {SHELF, "light.shelf_1", "light.shelf_2"}
     assert await lit_by_level(rig, shelf, 100) == [2, 5]
+    assert rig.issues() == []
 
 
 @pytest.mark.on("host")

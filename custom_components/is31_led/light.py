@@ -290,8 +290,9 @@ class RowLight(_HideableLight, RestoreEntity):
         """Find the members again, after any chip was set up, edited or removed."""
         configs = member_configs(self.hass, self.row)
         self._set_capabilities([config for config in configs if config])
-        deleted_numbers = [number for number, config in enumerate(configs, 1) if not config]
-        issues.async_report_row(self.hass, self.row, deleted_numbers)
+        if self.row.has_device:  # a build's row gets its new members with the next reload
+            deleted_numbers = [number for number, config in enumerate(configs, 1) if not config]
+            issues.async_report_row(self.hass, self.row, deleted_numbers)
         if self._member_ids_before_edit and self.members:
             self._async_carry_effect_over_edit()
         self.dispatcher.async_replay()
