@@ -109,6 +109,16 @@ async def test_a_lit_light_shows_the_one_colour_alone_and_comes_back(rig):
     assert (form["errors"], shelf.pwm(1, 2, 3)) == ({"base": "order_unknown"}, [255] * 3)
 
 
+async def test_a_palette_does_not_change_the_colour_that_blinks(rig):
+    shelf = await rig.add(wired={"layout": "rgb"})
+    await rig.call("is31_led.play", "light.shelf", palette="ocean")
+    with_palette = shelf.chip.pwm()
+    form = await rig.reconfigure(shelf.entry, UNKNOWN)
+    assert (await blinking(rig, shelf.chip), shelf.pwm(2, 3)) == ({1}, [0, 0])
+    await rig.submit(form, {"seen": "other"})
+    assert shelf.chip.pwm() == with_palette
+
+
 async def test_a_new_chip_that_stops_answering(rig):
     rig.wire_up("is31fl3218")
     form = await rig.flow({}, UNKNOWN)

@@ -20,7 +20,16 @@ from ..config.connection import ConnectionData, read_connection, remote_of
 from ..config.layouts import LAYOUTS, SINGLE_LEDS, Layout
 from ..config.lights import build_fixture
 from ..const import DEFAULT_GAMMA, LOGGER
-from ..engine import MAX_BRIGHTNESS, Change, ChipError, ChipSettings, Flash, clock, requests
+from ..engine import (
+    MAX_BRIGHTNESS,
+    Change,
+    Changes,
+    ChipError,
+    ChipSettings,
+    Flash,
+    clock,
+    requests,
+)
 from ..manager import async_get_manager
 from ..wiring_test import pure_color
 from . import fields
@@ -107,7 +116,10 @@ class RunningChipBlinker:
             has_output = [output in outputs for outputs in fixture.outputs]
             if any(has_output):
                 color = pure_color(fixture, has_output.index(True))
-                flash = Flash(_BLINK_SECONDS, {"brightness": MAX_BRIGHTNESS, "color": color})
+                changes: Changes = {"brightness": MAX_BRIGHTNESS, "color": color}
+                if coordinator.status.timelines[key].state.effect_settings.palette:
+                    changes["palette"] = None  # a palette would show in place of the colour
+                flash = Flash(_BLINK_SECONDS, changes)
                 try:
                     await coordinator.async_command(key, Change(flash=flash))
                 except HomeAssistantError as error:
