@@ -68,6 +68,6 @@ class CustomColorsText(RowSettingEntity, TextEntity):
         settings = async_palette_in_scene(row, self._context)
         if settings.get("colors") != colors:  # the colours do not come from a scene
             settings = {"colors": colors, "palette": palettes.CUSTOM} if colors else {"colors": ()}
-        if not colors and self._effect_settings.palette == palettes.CUSTOM:
-            settings.setdefault("palette", None)
+        if not colors and settings.get("palette", self._effect_settings.palette) == palettes.CUSTOM:
+            settings["palette"] = None
         return Adjust(requested_settings=settings)

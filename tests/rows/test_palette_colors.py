@@ -1,6 +1,7 @@
 """The colour that a row reports for a palette, the text of its own colours, and scenes of both."""
 
 from colorsys import rgb_to_hsv
+from contextlib import suppress
 from itertools import permutations
 
 from homeassistant.exceptions import ServiceValidationError
@@ -167,3 +168,12 @@ async def test_a_written_scene_may_give_the_colours_with_or_without_the_palette(
     assert (rig.state(PALETTE), rig.state(COLORS)) == ("ocean", "pink")
     with pytest.raises(ServiceValidationError, match="is not a colour"):
         await rig.call("scene.apply", entities={COLORS: "bleu"})
+
+
+@pytest.mark.on("host")
+async def test_a_scene_that_empties_the_custom_palette_ends_it(rig, shelf):
+    await play(rig, colors="lime, blue")
+    with suppress(ServiceValidationError):  # the select objects only if it acts after the text
+        await rig.call("scene.apply", entities={PALETTE: "custom", COLORS: ""})
+    assert (rig.state(PALETTE), rig.state(COLORS)) == ("none", "")
+    await play(rig, speed=50)  # a custom palette without colours would refuse this
