@@ -12,6 +12,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.is31_led.card import loader
 from custom_components.is31_led.engine.simulator import Fault
+from custom_components.is31_led.saved_state import StateStore
 from tests.rig import OUT1, OUT2
 from tests.rows.test_row_light import STAIRS, build_stairs
 from tests.test_packaging import SOURCE, TEXTS
@@ -76,6 +77,30 @@ async def test_a_row_names_its_chips_that_are_unavailable(rig, watch):
 
     await rig.hass.config_entries.async_unload(stairs.other.entry.entry_id)
     assert (await watch(STAIRS))[1]["layout"]["unavailable"] == [name]
+
+
+async def test_a_card_that_subscribes_while_its_chip_starts_gets_the_leds(rig, watch, monkeypatch):
+    shelf = await rig.add(wired={"count": 2})
+    await rig.on(OUT1)
+    await rig.hass.config_entries.async_unload(shelf.entry.entry_id)
+    await rig.wait(0)
+    loading, may_load, load = asyncio.Event(), asyncio.Event(), StateStore.async_load
+
+    async def load_slowly(*arguments):
+        loading.set()
+        await may_load.wait()
+        return await load(*arguments)
+
+    monkeypatch.setattr(StateStore, "async_load", load_slowly)
+    starting = asyncio.create_task(rig.hass.config_entries.async_setup(shelf.entry.entry_id))
+    await loading.wait()
+    try:
+        socket, first = await watch("light.shelf")
+    finally:
+        may_load.set()
+        await starting
+    assert (len(first["layout"]["leds"]), first["colors"]) == (2, [DARK, DARK])
+    assert [color[-2:] for color in (await next_event(socket))["colors"]] == ["ff", "00"]
 
 
 async def test_renamed_lights_are_followed(rig, watch):

@@ -168,7 +168,8 @@ class View:
             LightId(dot.coordinator.id, dot.light.key): timeline
             for dot in self._dots
             if dot and not dot.coordinator.status.outage
-            if (timeline := dot.coordinator.status.timelines[dot.light.key]).alerts
+            # A light has no timeline yet while its chip is starting.
+            if (timeline := dot.coordinator.status.timelines.get(dot.light.key)) and timeline.alerts
         }
         if not (ids := shown_alert_ids(timelines.values(), now)):
             return None
