@@ -409,3 +409,31 @@ async def test_a_copy_of_an_earlier_blueprint_keeps_working(rig, home, stairs, p
     await home.wait(30)
     await home.wait(3)
     assert stairs.pwm() == DARK
+
+
+@on_host
+@pytest.mark.parametrize(("state", "levels"), [("on", LIT), ("off", DARK)])
+async def test_motion_during_an_outage_lights_them_if_it_lasts(home, stairs, state, levels):
+    for chip in (stairs.shelf, stairs.other):
+        chip.disconnect()
+    await home.wait(11)
+    await home.set(FOOT, "on", then=2)
+    await home.set(FOOT, state)
+    for chip in (stairs.shelf, stairs.other):
+        chip.connect()
+    await home.wait(11)
+    await home.wait(2)
+    assert stairs.pwm() == levels
+
+
+async def test_a_row_that_is_flipped_while_a_sensor_is_on_goes_out_on_time(rig, home):
+    shelf = await rig.add(wired={"count": 6, "one_device": True})
+    await home.set(FOOT, "off")
+    await home.use("stairs", row="light.shelf", start_sensor=FOOT)
+    await home.set(FOOT, "on", then=2)
+    await rig.set_options(shelf.entry, flip=True)
+    await home.wait(60)
+    await home.set(FOOT, "off", then=29.9)
+    assert shelf.chip.pwm()[:6] == LIT
+    await home.wait(1.7)
+    assert shelf.chip.pwm()[:6] == DARK

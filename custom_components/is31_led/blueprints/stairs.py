@@ -85,9 +85,9 @@ class _Stairs:
     """What is known about the motion on one row.
 
     The row stays lit until the hold time after the latest motion. While a sensor is on, the row
-    stays lit for up to the longest time instead. Motion that may not light the row, because it is
-    too bright or the automation is paused, waits. If the reason goes away while somebody is still
-    there, that motion lights the row after all.
+    stays lit for up to the longest time instead. Motion waits if it cannot light the row, because
+    it is too bright, the automation is paused or the row is unavailable. If the reason goes away
+    while somebody is still there, that motion lights the row after all.
     """
 
     # The next two give the time at which the motion began, by sensor.
@@ -123,7 +123,10 @@ class _Stairs:
         if _is_motion(call):
             self.waiting[sensor] = now
 
-        may_light = not is_paused and (held_until is not None or self._is_dark(call, now))
+        is_unavailable = call.hass.states.is_state(call.data[ATTR_ENTITY_ID], STATE_UNAVAILABLE)
+        # During a hold, the light sensor may see the stairs' own light, so it is not asked.
+        is_dark = held_until is not None or self._is_dark(call, now)
+        may_light = is_dark and not (is_paused or is_unavailable)
         if call.data["test"] or (self.waiting and may_light):
             self._accept_waiting_motion(call, now)
             params = self._cascade_fields(call, now) | {ATTR_ENTITY_ID: call.data[ATTR_ENTITY_ID]}

@@ -103,8 +103,10 @@ def row_state(members: Members) -> EntityState | None:
 
 
 def _is_held_by_this_row(position: RowPosition, light: OutputLight) -> bool:
-    hold = light.timeline.hold
-    return hold is not None and position.matches(hold.position)
+    if not (hold := light.timeline.hold):
+        return False
+    # If the row was edited during the hold, the hold has the row's key but an earlier position.
+    return hold.position.row == position.row or position.matches(hold.position)
 
 
 def _row_effect(lit_members: Members) -> str | None:
