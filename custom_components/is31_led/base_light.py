@@ -97,7 +97,7 @@ class BaseLight(Is31Entity, LightEntity):
         await self._async_run(command)
 
     async def async_stop_fades(self) -> None:
-        """Keep the brightness and the colour that are on show. This is `is31_led.stop`."""
+        """Keep the present brightness and colour. This is the action `is31_led.stop`."""
         await self._async_run(replace(actions.stop(self), context=self._context))
 
     async def _async_run(self, command: RowCommand) -> None:

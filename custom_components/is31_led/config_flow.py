@@ -25,7 +25,7 @@ from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 import voluptuous as vol
 
 from .config.connection import remote_of
-from .const import CONF_CHIP, DOMAIN, SUBENTRY_LIGHT, SUBENTRY_ROW
+from .const import CONF_CHIP, CONF_COUNT, CONF_LAYOUT, DOMAIN, SUBENTRY_LIGHT, SUBENTRY_ROW
 from .engine import MODELS, I2cModel, Interface, codec, messages
 from .flows import board_choice, fields, presets
 from .flows.confirmation import Confirmation
@@ -150,7 +150,7 @@ class Is31ConfigFlow(ConnectionSteps, domain=DOMAIN):
 
     def _finish_reconfigure(self, entry: ConfigEntry) -> ConfigFlowResult:
         options: Mapping[str, Any] = entry.options
-        if presets.LAYOUT in self._form_input or presets.COUNT in self._form_input:
+        if CONF_LAYOUT in self._form_input or CONF_COUNT in self._form_input:
             change = LayoutChange(self.hass, entry, self._form_input)
             if losses := self._confirmation.unconfirmed_losses(
                 removed=change.removed_names, overwritten=change.overwritten_names

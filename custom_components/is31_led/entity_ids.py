@@ -1,11 +1,12 @@
 """Keeps the entity ids of one chip in one pattern.
 
 Home Assistant builds an id from the area and the name that the entity's device has at that moment,
-as in `light.kitchen_shelf_1`. Left alone, that mixes patterns in two ways:
+as in `light.kitchen_shelf_1`. A chip's ids would therefore end up in different patterns:
 
 - An entity that is added after its device was moved or renamed differs from the older entities.
-- The last dialog of the config flow renews the ids of the devices that the user puts into an area.
-  It does not renew those of the chip's lights and rows, whose devices follow the chip there.
+- After the config flow, Home Assistant shows a last dialog that asks for each device's area. That
+  dialog gives new ids to the entities of each device that the user puts into an area. It leaves
+  out the chip's named lights and rows, whose devices only follow the chip into that area.
 """
 
 from collections.abc import Sequence

@@ -189,6 +189,8 @@ class RowLight(_HideableLight, RestoreEntity):
         self.step = row.step
         self.dispatcher = RowDispatcher(coordinator.hass, row)
         self._member_ids = [member.unique_id for member in row.members]
+        # The row of a build that hides its members must not look like a group to other
+        # integrations. `_members_to_list` gives the reason.
         hides_members = any(member.key in coordinator.config.hidden_keys for member in row.members)
         if row.has_device or not hides_members:
             self.group = IntegrationSpecificGroup(self, self._member_ids)

@@ -97,13 +97,18 @@ def effect(value: Any) -> str:
     return STATE_OFF if value in (False, None) else str(value)
 
 
+def _typed_text(value: Any) -> str:
+    """Return the text that a user has typed. YAML reads a bare `on` or `off` as a boolean."""
+    if isinstance(value, bool):
+        return STATE_ON if value else STATE_OFF
+    return cv.string(value)
+
+
 def choice(field: str, names: Collection[str]) -> Validator:
     """Return a validator for one of `names`, which ignores case and spacing."""
 
     def normalize(value: Any) -> str | None:
-        if isinstance(value, bool):  # YAML reads a bare `on` or `off` as a boolean
-            value = STATE_ON if value else STATE_OFF
-        return find_name(cv.string(value), names)
+        return find_name(_typed_text(value), names)
 
     return _translated(field, vol.All(normalize, vol.In(list(names))), ", ".join(names))
 
@@ -111,6 +116,16 @@ def choice(field: str, names: Collection[str]) -> Validator:
 def boolean(field: str) -> Validator:
     """Return a validator for true or false."""
     return _translated(field, cv.boolean, "true, false")
+
+
+def state(value: Any) -> str:
+    """Return an entity's state that a user has typed, in lower case."""
+    return _typed_text(value).strip().lower()
+
+
+def optional_entities(value: Any) -> list[str]:
+    """Validate the entity ids of a blueprint's optional input, which may be empty in any way."""
+    return cv.entity_ids(value or [])
 
 
 def _rgb_of_text(value: Any) -> palettes.PaletteColor:

@@ -64,6 +64,7 @@ class CustomColorsText(RowSettingEntity, TextEntity):
         )
 
     def _set_colors(self, row: BaseLight, params: Params) -> Adjust:
+        """Return the command that stores the colours. A scene may choose another palette."""
         colors = params["colors"]
         settings = async_palette_in_scene(row, self._context)
         if settings.get("colors") != colors:  # the colours do not come from a scene

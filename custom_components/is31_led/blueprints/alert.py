@@ -5,7 +5,7 @@ The blueprint alert.yaml calls the action whenever anything may have changed.
 
 from typing import Any
 
-from homeassistant.const import STATE_OFF, STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.const import STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import ServiceCall
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import remove_entity_service_fields
@@ -18,22 +18,15 @@ from ..const import DOMAIN
 from ..rows import actions
 from ..rows.dispatcher import async_run_action
 
-# The alerts that are due but wait for a quiet time to end, each as a light's entity id and an id.
+# The alerts that are due, but wait for a quiet time to end. Each is given by the entity id of its
+# light, and by its own id.
 _WAITING: HassKey[set[tuple[str, str]]] = HassKey(f"{DOMAIN}_waiting_alerts")
-
-
-def typed_state(value: Any) -> str:
-    """Return a state that a user has typed, in lower case. YAML reads a bare `on` as True."""
-    if isinstance(value, bool):
-        return STATE_ON if value else STATE_OFF
-    return cv.string(value).strip().lower()
-
 
 # The action also has the fields of `is31_led.alert`.
 FIELDS: dict[Any, Any] = {
     vol.Required("entity"): cv.entity_id,
-    vol.Optional("state", default=STATE_ON): typed_state,
-    vol.Optional("quiet_entity", default=[]): vol.Any("", None, cv.entity_ids),
+    vol.Optional("state", default=STATE_ON): service_fields.state,
+    vol.Optional("quiet_entity", default=[]): service_fields.optional_entities,
 }
 
 
@@ -45,7 +38,7 @@ async def async_follow_alert(light: BaseLight, call: ServiceCall) -> None:
     is_due = state == params.pop("state")
     # An unavailable quiet entity is not on, so that it cannot hide a leak for ever.
     is_quiet = any(
-        hass.states.is_state(entity_id, STATE_ON) for entity_id in params.pop("quiet_entity") or ()
+        hass.states.is_state(entity_id, STATE_ON) for entity_id in params.pop("quiet_entity")
     )
 
     waiting = hass.data.setdefault(_WAITING, set())

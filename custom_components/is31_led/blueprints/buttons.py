@@ -44,8 +44,8 @@ _HOLD_AFTER_SECONDS = 0.4
 # Some buttons repeat their hold event. After a longer gap than this, the event starts a new hold,
 # and the release of the previous hold must have been lost.
 _MAX_REPEAT_SECONDS = 3
-# No finger is this quick. A press so soon after a hold is a second report of the hold's end.
-_MAX_ECHO_SECONDS = 0.3
+# A press this soon after a hold is too quick to be real. It is a second report of the hold's end.
+_MAX_SECOND_RELEASE_SECONDS = 0.3
 # Some buttons report one press twice, within this time.
 _MAX_DUPLICATE_SECONDS = 0.25
 # A hold that starts this soon after the previous one dims in the opposite direction.
@@ -128,7 +128,8 @@ class _Button:
             await self._async_hold(call, role)
             return
         was_down = self._end_contact()
-        is_echo = self.just_released and clock.monotonic() - self.released_at < _MAX_ECHO_SECONDS
+        since_release = clock.monotonic() - self.released_at
+        is_second_release = self.just_released and since_release < _MAX_SECOND_RELEASE_SECONDS
         if gesture in (Gesture.CONTACT, Gesture.UNTIMED_CONTACT):
             await self._async_contact(call, gesture, role)
         elif self.is_held and gesture in (Gesture.RELEASE, Gesture.LIFT, Gesture.STEP):
@@ -141,7 +142,7 @@ class _Button:
             await self._async_step(call, role)
         elif (
             gesture is Gesture.SWITCH
-            or (gesture is Gesture.PRESS and not is_echo)
+            or (gesture is Gesture.PRESS and not is_second_release)
             or (gesture is Gesture.LIFT and was_down)
         ):
             await self._async_press(call, role)
@@ -250,7 +251,7 @@ async def _async_fade_to(call: ServiceCall, brightness: int) -> None:
 
 
 async def _async_keep_brightness(call: ServiceCall) -> None:
-    """Stop any fade, and set the brightness that is on show once more with `light.turn_on`.
+    """Stop any fade, and set the present brightness once more with `light.turn_on`.
 
     That action changes nothing on the light. Integrations such as Adaptive Lighting listen for it,
     to learn that somebody has chosen a brightness.

@@ -24,7 +24,6 @@ from ..rows import actions
 from ..rows.commands import is_on_first_node_release
 from ..rows.dispatcher import async_run_action, async_wait_for_commands
 from ..rows.gauges import Gauge, async_get_gauge, driven_levels
-from .alert import typed_state
 
 if TYPE_CHECKING:
     from ..light import RowLight
@@ -41,8 +40,8 @@ FIELDS: dict[Any, Any] = {
     vol.Optional("palette", default=_KEEP_PALETTE): service_fields.choice(
         "palette", (_KEEP_PALETTE, *actions.PALETTE_NAMES)
     ),
-    vol.Optional("switch", default=[]): vol.Any("", None, cv.entity_ids),
-    vol.Optional("off_states", default=["off"]): vol.All(cv.ensure_list, [typed_state]),
+    vol.Optional("switch", default=[]): service_fields.optional_entities,
+    vol.Optional("off_states", default=["off"]): vol.All(cv.ensure_list, [service_fields.state]),
     vol.Optional("force", default=False): service_fields.boolean("force"),
     ATTR_BRIGHTNESS_PCT: service_fields.number(ATTR_BRIGHTNESS_PCT, 0, 100),
     **service_fields.transition(clamped=True),
@@ -61,18 +60,18 @@ async def async_follow_level(row: RowLight, call: ServiceCall) -> None:
 
     if _is_switched_off(row, gauge, data):
         gauge.level = gauge.shown_reading = None
-        gauge.has_brightness = False  # the row may be used as a lamp meanwhile
-        if data["force"] or not gauge.is_darkened:
+        gauge.was_given_brightness = False  # the row may be used as a lamp meanwhile
+        if data["force"] or not gauge.was_turned_off:
             params |= {"level": 0, "style": "bar"}
             await async_run_action(actions.show_level, [row], params, call.context)
-            gauge.is_darkened = True
+            gauge.was_turned_off = True
         return
 
-    gauge.is_darkened = False
+    gauge.was_turned_off = False
     reading = _read_sensor(hass, data)
     gauge.level = _level_of(reading, data)
     if not data["force"]:
-        if gauge.has_brightness:
+        if gauge.was_given_brightness:
             params.pop(ATTR_BRIGHTNESS, None)  # somebody may have dimmed the bar
         if reading == gauge.shown_reading:
             if not _has_lost_level(row, gauge):
@@ -82,7 +81,7 @@ async def async_follow_level(row: RowLight, call: ServiceCall) -> None:
     await async_run_action(actions.show_gauge, [row], params | {"level": gauge.level}, call.context)
     gauge.shown_reading = reading
     gauge.shown_on = row.row.members
-    gauge.has_brightness = True
+    gauge.was_given_brightness = True
 
 
 def _is_switched_off(row: RowLight, gauge: Gauge, data: Mapping[str, Any]) -> bool:
@@ -91,8 +90,8 @@ def _is_switched_off(row: RowLight, gauge: Gauge, data: Mapping[str, Any]) -> bo
         return False
     switch = row.hass.states.get(data["switch"][0])
     if switch is None or switch.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
-        if gauge.is_darkened or gauge.level is not None:
-            return gauge.is_darkened
+        if gauge.was_turned_off or gauge.level is not None:
+            return gauge.was_turned_off
         return not row.is_on  # after a restart or an edit, only the row tells what the switch was
     return switch.state.lower() in data["off_states"]
 

@@ -54,12 +54,11 @@ def _optional_color(value: Any) -> Any:
     return color if any(color) else None
 
 
-_ENTITIES = vol.All(lambda value: value or [], cv.entity_ids)
 _SCHEMA = vol.Schema(
     {
         vol.Required(ATTR_ENTITY_ID): cv.entity_domain(Platform.LIGHT),
-        vol.Required("start_sensor"): _ENTITIES,
-        vol.Optional("end_sensor", default=[]): _ENTITIES,
+        vol.Required("start_sensor"): service_fields.optional_entities,
+        vol.Optional("end_sensor", default=[]): service_fields.optional_entities,
         vol.Optional("sensor", default=""): vol.Any("", cv.entity_id),
         vol.Optional("old_state", default=""): cv.string,
         vol.Optional("new_state", default=""): cv.string,
@@ -73,9 +72,9 @@ _SCHEMA = vol.Schema(
         vol.Optional("brightness", default=100): service_fields.number("brightness", 0, 100),
         vol.Optional("color", default=None): _optional_color,
         vol.Optional("only_when_dark", default=False): service_fields.boolean("only_when_dark"),
-        vol.Optional("light_sensor", default=[]): _ENTITIES,
+        vol.Optional("light_sensor", default=[]): service_fields.optional_entities,
         vol.Optional("dark_below", default=20): service_fields.reading("dark_below"),
-        vol.Optional("disable_entity", default=[]): _ENTITIES,
+        vol.Optional("disable_entity", default=[]): service_fields.optional_entities,
     }
 )
 
@@ -96,7 +95,7 @@ class _Stairs:
     last_motion_at: float = -inf
     held_until: float = -inf  # the end of the latest hold that was sent
     origin: str = "start"  # where the latest motion was seen
-    is_new: bool = True
+    is_new: bool = True  # no call has found the row available since Home Assistant started
 
     async def async_handle(self, call: ServiceCall) -> None:
         """Act on one call of the action."""

@@ -42,9 +42,9 @@ class Board:
     chips: tuple[str, ...] = ("sn3218", "is31fl3218")  # the chips for which the board is offered
     # Fine tuning for all lights, which users can change. A value in a light's own data wins.
     tuning: Mapping[str, float] = field(default_factory=dict)
-    # The lights and rows that mean something by themselves, so that one device does not hide them.
-    on_show: tuple[str, ...] = ()
-    always_one_device: bool = False
+    # The lights and rows that a build does not hide, because each has a meaning of its own.
+    always_visible: tuple[str, ...] = ()
+    always_one_device: bool = False  # the board is a build, whatever the form says
     shape: Shape = Shape.LINE
     # The I2C addresses that the board can have, the usual one first. Empty if its chip has one.
     addresses: tuple[int, ...] = ()
@@ -172,7 +172,7 @@ BOARDS = {
         | _numbered("Bar {}", range(10, 19), **{CONF_HIGHEST: 4}),  # the vendor's limit, 10/255
         rows={"Bar": [f"Bar {number}" for number in range(1, 10)]},
         tuning=_DISPLAY_O_TRON_WHITE,
-        on_show=("Zone 1", "Zone 2", "Zone 3", "Bar"),  # a backlight, and a bar graph beside it
+        always_visible=("Zone 1", "Zone 2", "Zone 3", "Bar"),  # a backlight, and a bar graph
         product="Display-o-Tron 3000",
     ),
     "dothat": Board(
@@ -187,7 +187,7 @@ BOARDS = {
     "automation_hat": Board(
         _AUTOMATION_HAT,
         tuning=_AUTOMATION_HAT_LIMIT,
-        on_show=tuple(_AUTOMATION_HAT),
+        always_visible=tuple(_AUTOMATION_HAT),
         product="Automation HAT",
     ),
     "speaker_phat": Board(

@@ -106,7 +106,7 @@ class Build:
     def default_row_settings(self) -> dict[str, Any]:
         """Return the settings of the build's row, as they are before any change."""
         settings = dict(_DEFAULT_ROW_SETTINGS)
-        if self._wiring.keys() <= set(self.board.on_show):  # there is nothing to hide
+        if self._wiring.keys() <= set(self.board.always_visible):  # there is nothing to hide
             del settings[CONF_HIDE_MEMBERS]
         return settings
 
@@ -144,13 +144,13 @@ class Build:
                 )
 
     def hidden_keys(self) -> frozenset[str]:
-        """Return the keys of the lights and rows that the main row stands in for."""
+        """Return the keys of the lights and rows to hide, because the main row controls them."""
         if not self.options.get(CONF_HIDE_MEMBERS, True):
             return frozenset()
-        on_show = {MAIN_ROW, *self.board.on_show}
-        keys = {row_key(name) for name in self.board.rows if name not in on_show}
+        visible = {MAIN_ROW, *self.board.always_visible}
+        keys = {row_key(name) for name in self.board.rows if name not in visible}
         for name, data in self._wiring.items():
-            if name not in on_show:
-                # The outputs have default lights if a named light has taken only some of them.
+            if name not in visible:
+                # If a named light takes only some of these outputs, the others get default lights.
                 keys.update((light_key(name), *map(output_key, outputs_of(data))))
         return frozenset(keys)

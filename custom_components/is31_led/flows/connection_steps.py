@@ -17,7 +17,7 @@ import voluptuous as vol
 
 from ..config.connection import ConnectionData, read_connection
 from ..config.layouts import LAYOUTS, Layout
-from ..const import CONF_CHIP, CONF_CONNECTION
+from ..const import CONF_CHIP, CONF_CONNECTION, CONF_LAYOUT
 from ..engine import MODELS, SIMULATED, DeviceFiles, I2cModel, Interface
 from ..manager import async_get_manager
 from . import board_choice, connection_form, fields, notices, presets
@@ -111,7 +111,7 @@ class ConnectionSteps(ConfigFlow, ABC):
         if layout:
             return await self._async_show_interface_form(
                 Interface.I2C,
-                {**self._form_input, presets.LAYOUT: layout},
+                {**self._form_input, CONF_LAYOUT: layout},
                 notice=await notices.async_order_found(self.hass, layout),
             )
         output = self._color_finder.output
@@ -129,7 +129,7 @@ class ConnectionSteps(ConfigFlow, ABC):
         if not read_connection(self._current_data or self._entry_data).simulated:
             return None
         values = current_layout_values(self._existing_entry) if self._existing_entry else {}
-        layout = LAYOUTS[values.get(presets.LAYOUT, "rgb")]
+        layout = LAYOUTS[values.get(CONF_LAYOUT, "rgb")]
         return layout if "red" in layout.colors else LAYOUTS["rgb"]
 
     @callback
@@ -150,7 +150,7 @@ class ConnectionSteps(ConfigFlow, ABC):
         entered = {CONF_CHIP: self._chip, CONF_CONNECTION: interface, **user_input}
         try:
             self._entry_data = await self._checker.async_check(entered, override=override_check)
-            if user_input.get(presets.LAYOUT) == presets.UNKNOWN_ORDER:
+            if user_input.get(CONF_LAYOUT) == presets.UNKNOWN_ORDER:
                 return await self.async_step_color()
             return self._finish()
         except FormError as error:

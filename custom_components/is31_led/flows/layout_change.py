@@ -11,8 +11,8 @@ the old series of lights with the new one, slot by slot (see `config/layouts.py`
 
 Lights beyond both series are left alone. If only the count is given, so are the earlier lights.
 
-The plan is the same for a chip that is one device. Its new lights need no subentries, because its
-build follows from the layout and the count in its options.
+A chip that is one device is changed by the same rules. Its new lights need no subentries, because
+`config/builds.py` works them out from the layout and the count in the chip's options.
 """
 
 from collections.abc import Mapping
@@ -40,7 +40,9 @@ from ..config.rows import (
 from ..const import (
     CONF_BOARD,
     CONF_CHIP,
+    CONF_COUNT,
     CONF_KIND,
+    CONF_LAYOUT,
     CONF_ONE_DEVICE,
     CONF_TINT,
     CONF_UNUSED_OUTPUTS,
@@ -52,7 +54,7 @@ from ..engine import KINDS
 from . import wiring
 from .confirmation import display_name
 from .fields import FormError
-from .presets import COUNT, LAYOUT, read_series
+from .presets import read_series
 
 
 def current_layout_values(entry: ConfigEntry) -> dict[str, Any]:
@@ -63,8 +65,8 @@ def current_layout_values(entry: ConfigEntry) -> dict[str, Any]:
     if _has_only_default_lights(entry) or not lights or len(lights) != series.count:
         return {}
     if all(map(series.layout.matches, lights)):
-        return {COUNT: series.count, LAYOUT: series.layout.name}
-    return {COUNT: series.count}
+        return {CONF_COUNT: series.count, CONF_LAYOUT: series.layout.name}
+    return {CONF_COUNT: series.count}
 
 
 def _current_series(entry: ConfigEntry, config: ChipConfig) -> LightSeries:
@@ -116,11 +118,11 @@ class LayoutChange:
         )
         # A build stays its board, with the board's names, unless it is given another wiring.
         self._keeps_board = config.board is not None and (
-            LAYOUT not in user_input or all(map(new.layout.matches, config.lights))
+            CONF_LAYOUT not in user_input or all(map(new.layout.matches, config.lights))
         )
 
         # The slots that are wired anew, and the outputs and lights that this affects.
-        first_slot = 0 if LAYOUT in user_input else min(old.count, new.count)
+        first_slot = 0 if CONF_LAYOUT in user_input else min(old.count, new.count)
         self._slots = range(first_slot, new.count)
         first_output = new.layout.outputs(first_slot).start
         needed_outputs = set(range(first_output, new.last_output + 1))
@@ -213,9 +215,9 @@ class LayoutChange:
     def _read_new_series(self, user_input: Mapping[str, Any]) -> LightSeries:
         """Return the series asked for. The count stays unless the lights change in size."""
         old = self._old
-        layout = LAYOUTS.get(user_input.get(LAYOUT, ""), old.layout)
+        layout = LAYOUTS.get(user_input.get(CONF_LAYOUT, ""), old.layout)
         same_size = layout.outputs_per_light == old.layout.outputs_per_light
-        count = user_input.get(COUNT, old.count if same_size else None)
+        count = user_input.get(CONF_COUNT, old.count if same_size else None)
         return read_series(self._entry.data[CONF_CHIP], layout, count)
 
     def _choose_kept_lights(self, lights: list[LightConfig]) -> dict[int, LightConfig]:

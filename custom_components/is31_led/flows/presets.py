@@ -33,10 +33,7 @@ from ..engine import MODELS, MatrixModel
 from . import fields
 from .fields import FormError
 
-# Form fields, and their special options.
-LAYOUT = CONF_LAYOUT
-UNKNOWN_ORDER = "unknown"  # starts the step that finds the colour order
-COUNT = CONF_COUNT
+UNKNOWN_ORDER = "unknown"  # the choice of layout that starts the step which finds the colour order
 _NO_BOARD = "none"
 
 
@@ -68,8 +65,8 @@ def layout_fields(chip: str) -> dict[Any, Any]:
     if needs_board(chip):
         return {}
     return {
-        vol.Optional(LAYOUT): fields.choice([*LAYOUTS, UNKNOWN_ORDER], LAYOUT),
-        vol.Optional(COUNT): _CountSelector(fields.number(1, MODELS[chip].outputs).config),
+        vol.Optional(CONF_LAYOUT): fields.choice([*LAYOUTS, UNKNOWN_ORDER], CONF_LAYOUT),
+        vol.Optional(CONF_COUNT): _CountSelector(fields.number(1, MODELS[chip].outputs).config),
     }
 
 
@@ -104,7 +101,7 @@ def read_series(chip: str, layout: Layout, count: float | None) -> LightSeries:
     """Return `count` lights of a layout, or as many as fit. Raise FormError for too many."""
     max_count = MODELS[chip].outputs // layout.outputs_per_light
     if count and not count < max_count + 1:
-        raise FormError("count_too_large", COUNT, most=str(max_count))
+        raise FormError("count_too_large", CONF_COUNT, most=str(max_count))
     return LightSeries(layout, int(count or max_count))
 
 
@@ -114,8 +111,8 @@ def read_preset(chip: str, chip_name: str, user_input: Mapping[str, Any]) -> Pre
     if board := BOARDS.get(user_input.get(CONF_BOARD, _NO_BOARD)):
         choice = {CONF_BOARD: user_input[CONF_BOARD]}
     elif _asks_for_a_row(user_input):
-        layout = LAYOUTS.get(user_input.get(LAYOUT, ""), SINGLE_LEDS)
-        series = read_series(chip, layout, user_input.get(COUNT))
+        layout = LAYOUTS.get(user_input.get(CONF_LAYOUT, ""), SINGLE_LEDS)
+        series = read_series(chip, layout, user_input.get(CONF_COUNT))
         board = series.as_board(MODELS[chip].outputs)
         choice = series_options(series)
     else:
@@ -134,7 +131,7 @@ def read_preset(chip: str, chip_name: str, user_input: Mapping[str, Any]) -> Pre
 
 def _asks_for_a_row(user_input: Mapping[str, Any]) -> bool:
     """Return whether a chip without a board gets a row of its lights."""
-    if user_input.get(LAYOUT) or user_input.get(COUNT):
+    if user_input.get(CONF_LAYOUT) or user_input.get(CONF_COUNT):
         return True
     # By itself, `hide_members` asks for a row of all outputs. A browser sends it unasked, together
     # with `one_device`, and a chip with no layout must then keep a visible light for each output.

@@ -12,5 +12,13 @@ A single light is treated as a row with one member, so every action takes the sa
 4. `replay.py` keeps the `RowCommand` for any member of a row that could not be reached.
 
 `members.py` goes the other way: it works out a row's state from the states of its members.
-`gauges.py` knows which rows show a level, so that a new brightness does not light all members.
+
+The other modules help with one feature each:
+
+- `changes.py` and `timing.py`: what a command changes on one member, and when.
+- `bar_state.py`: whether a row shows a level bar, and how bright that bar is.
+- `gauges.py`: the levels at which automations keep their rows.
+- `scenes.py`: whether a command comes from a Home Assistant scene, and what that scene holds.
+- `palette_colors.py`: the one colour that a light reports while it shows a palette.
+- `scene_palettes.py`: restoring a palette from a scene.
 """

@@ -26,6 +26,7 @@ from ..engine import (
     palettes,
 )
 from ..errors import validation_error
+from .bar_state import present_brightness, shows_level, usual_brightness
 from .changes import Params, has_color, means_off
 from .commands import (
     Adjust,
@@ -39,7 +40,7 @@ from .commands import (
     TurnOnOff,
     is_on_first_node_release,
 )
-from .gauges import driven_levels, present_brightness, shows_level, usual_brightness
+from .gauges import driven_levels
 from .members import Members, lit_or_all
 from .timing import TRAVELLING_EFFECTS, origin_of_new_effect
 
@@ -154,7 +155,7 @@ def show_level(light: BaseLight, params: Params) -> ShowLevel:
 
 
 def show_gauge(light: BaseLight, params: Params) -> ShowLevel:
-    """Return the command for the bar of the level bar blueprint.
+    """Return the command that shows the level of a gauge (see gauges.py).
 
     All members get the bar's brightness, so the row remembers it even while the bar is empty.
     """

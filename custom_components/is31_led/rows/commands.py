@@ -217,7 +217,7 @@ class ShowLevel(RowCommand):
 
     level: float  # percent
     style: str  # "bar" or "dot"
-    old_length: float  # of the bar on show, in members
+    old_length: float  # of the bar before this command, in members
     # The dark members take the brightness and the colour too, for when the bar reaches them.
     sets_all_members: bool = False
 

@@ -82,12 +82,12 @@ async def async_wait_for_commands(members: Members) -> None:
 
     The chips of a row report one after another. Until all have, the row's state is a mixture.
     """
-    while on_their_way := [
+    while pending := [
         sent
         for light in members.values()
         if (sent := light.dispatcher.last_sent) and not sent.done()
     ]:
-        await asyncio.wait(on_their_way)
+        await asyncio.wait(pending)
 
 
 @callback
@@ -102,9 +102,11 @@ def _async_command(
 class Dispatcher:
     """Sends the commands of a single light. A command that fails is not tried again."""
 
-    # Of a single light: done when its chip has answered the latest command, also one from a row.
+    # Used only by a single light. It is done once the chip has answered the light's latest command,
+    # whether that command was for the light itself or came from a row.
     last_sent: asyncio.Future[None] | None = None
-    # Of a row: it was given a brightness after it was last switched or given a level.
+    # Used only by a row. It is true if the row was given a brightness since it was last switched
+    # or given a level. The action `stop` then keeps a level bar's level.
     was_dimmed = False
 
     async def async_send(

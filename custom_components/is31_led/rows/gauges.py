@@ -1,4 +1,4 @@
-"""Knows which rows show a level, and which rows an automation keeps at a level.
+"""Knows which rows an automation keeps at a level.
 
 A *gauge* is a row that the level bar blueprint drives. blueprints/level_bar.py records the level
 that each gauge should have. `actions.py` reads that level when the row is turned on, so that the
@@ -6,7 +6,6 @@ row comes on as a bar, and is not fully lit for even a moment.
 """
 
 from dataclasses import dataclass
-from statistics import mode
 from typing import TYPE_CHECKING
 
 from homeassistant.const import STATE_ON
@@ -16,8 +15,6 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..config.rows import LightId
 from ..const import DOMAIN
-from ..engine import MAX_BRIGHTNESS
-from .members import Members
 
 if TYPE_CHECKING:
     from ..base_light import BaseLight
@@ -30,8 +27,8 @@ class Gauge:
     level: float | None = None  # in percent; None while the automation has switched the bar off
     shown_reading: str | None = None  # the sensor's value, once it has reached the row
     shown_on: tuple[LightId, ...] = ()  # the row's members, in order, when it got that value
-    has_brightness: bool = False  # the row has been given the automation's brightness
-    is_darkened: bool = False  # the row has been turned off because the bar is switched off
+    was_given_brightness: bool = False  # the row has been given the automation's brightness
+    was_turned_off: bool = False  # the row has been turned off for the automation's switch
 
 
 # By the automation's entity id, and then by the row's entity id.
@@ -66,29 +63,3 @@ def driven_levels(row: BaseLight) -> list[float]:
         for gauges in row.hass.data.get(_GAUGES, {}).values()
         if (gauge := gauges.get(row.entity_id)) and gauge.level is not None
     ]
-
-
-def shows_level(light: BaseLight) -> bool:
-    """Return whether a light is a row with a lit level bar. A member of that row does not count."""
-    state = light.light_state
-    return state.on and state.bar_level is not None and light not in light.members.values()
-
-
-def usual_brightness(members: Members) -> int:
-    """Return the brightness that most members have. One that was set by hand is outvoted."""
-    brightnesses = [
-        member.timeline.state.brightness for member in members.values() if member.fixture.dimmable
-    ]
-    return mode(brightnesses or [MAX_BRIGHTNESS])
-
-
-def present_brightness(members: Members) -> int:
-    """Return the brightness that a level bar has at this moment of a fade."""
-    lit = [member for member in members.values() if member.is_on and member.fixture.dimmable]
-    if not lit:
-        return MAX_BRIGHTNESS
-    fullest = max(lit, key=lambda member: member.light_state.fill)
-    state = fullest.light_state
-    if fullest.intensity == fullest.fixture.intensity(state) or not state.fill:
-        return state.brightness
-    return min(MAX_BRIGHTNESS, max(1, round(fullest.intensity / state.fill * MAX_BRIGHTNESS)))

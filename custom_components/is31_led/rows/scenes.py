@@ -5,7 +5,8 @@ in the right state, so the row's command would overwrite that member. To avoid t
 this module which entities the scene sets, and leaves them out.
 
 A scene's commands carry the context of the action that started the scene. So this module listens
-for scene actions, and remembers their entities by context id for a short time.
+for scene actions, and remembers their entities by context id for a short time. It also remembers
+the states that each scene has saved, from which `scene_palettes.py` restores a palette.
 """
 
 from collections.abc import Collection, Mapping

@@ -96,7 +96,7 @@ class Chip(ABC):
         """Return what the driver knows of the chip, without I/O."""
 
     def detect_faults(self, frame: Sequence[int]) -> FaultCheck | None:
-        """Return a fault check that leaves the light as it is. `frame` is the frame on show.
+        """Return a fault check that leaves the light as it is. `frame` is the present frame.
 
         Return None if the chip cannot detect faults, or no output is bright enough for it.
         """
@@ -105,7 +105,7 @@ class Chip(ABC):
     def run_led_test(self, frame: Sequence[int]) -> dict[int, FaultStatus]:
         """Light the outputs in order to detect faults, and return the status by output.
 
-        `frame` is the frame on show. The next call of `show` restores the light.
+        `frame` is the present frame. The next call of `show` restores the light.
         """
         return {}
 

@@ -9,10 +9,10 @@ from math import inf
 
 from .. import clock
 
-_EPISODE_SECONDS = 4  # misses within this time count as one, such as those from one knock
+_EPISODE_SECONDS = 4  # the misses within this time are one episode, as from one knock
 _EPISODES_FOR_LOOSE = 6
 _WINDOW_SECONDS = 120  # that many episodes within this time mean a loose contact
-_SOUND_AFTER_SECONDS = 300  # the contact is sound again after this long without a miss
+_RECOVERY_SECONDS = 300  # the contact counts as good again after this long without a miss
 
 
 class ContactMonitor:
@@ -36,6 +36,6 @@ class ContactMonitor:
         self._retries = retries
         if now - episodes[0] <= _WINDOW_SECONDS:
             self._loose = True
-        elif now - episodes[-1] >= _SOUND_AFTER_SECONDS:
+        elif now - episodes[-1] >= _RECOVERY_SECONDS:
             self._loose = False
         return self._loose

@@ -61,7 +61,7 @@ def plan_frame(
     `old_pwm` is None if the chip's PWM registers are unknown. `pwm_register` is the first of them.
 
     This runs for every frame. Most frames change a single run of registers, so that case is
-    found with fast operations on bytes. Only the other frames need the search in `plan`.
+    found with fast operations on bytes. Only the other frames need `plan_transfers`.
 
     `moving` means that a fade or an effect is running. Scattered changes are then sent as one
     block: on a busy machine, each further transfer would delay the frame by another wait for

@@ -148,7 +148,7 @@ class Controller:
             for key, timeline in renderer.timelines.items()
             if timeline is not old_timelines[key]
         )
-        # A fade's first frame may equal the one on show. The chip must still acknowledge it.
+        # A fade's first frame may equal the present frame. The chip must still acknowledge it.
         self._show(renderer, confirm=state_changed)
         self._update_status()
 

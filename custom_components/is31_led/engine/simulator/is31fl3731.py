@@ -18,7 +18,7 @@ _FRAME_SIZE = 0xB4
 
 # The function registers
 _CONFIGURATION = 0x00  # bits 4-3: MODE (0 is picture mode)
-_PICTURE_DISPLAY = 0x01  # the frame on show
+_PICTURE_DISPLAY = 0x01  # the frame that is displayed
 _DISPLAY_OPTION = 0x05  # bit 5: IC (all frames use the first frame's PWM); bit 3: BE (blink enable)
 _AUDIO_SYNCHRONIZATION = 0x06
 _FRAME_STATE = 0x07  # read only
@@ -111,7 +111,7 @@ class Is31fl3731(RegisterChip):
         self.functions[register] = value
 
     def enabled(self) -> list[bool]:
-        """Return the on/off bit of each LED in the frame on show."""
+        """Return the on/off bit of each LED in the frame that is displayed."""
         frame = self.frames[self.functions[_PICTURE_DISPLAY]]
         return [bool(frame[_FIRST_LED_CONTROL + led // 8] >> led % 8 & 1) for led in range(_LEDS)]
 
