@@ -69,14 +69,17 @@ void IS31Bridge::execute(uint32_t call_id, bool /*return_response*/, StringRef m
     api::global_api_server->send_action_response(call_id, answer.succeeded(), StringRef(text.data(), text.size()));
     api::global_api_server->unregister_active_action_call(call_id);
   }
-  // Before it sleeps, the main loop overlooks a timeout that was set from the API's loop(), but not a deferral.
-  first_bridge->defer("play", []() { first_bridge->play_(); });
+  first_bridge->play_soon_();
 }
 
-void IS31Bridge::play_() {
-  // The scheduler wakes on time, which loop() would not: it runs only every 16 ms.
-  if (const auto wait = player.play())
-    this->set_timeout("play", *wait, [this]() { this->play_(); });
+// Frames are played from the scheduler, because loop() runs only every 16 ms. When the main loop works out how long to
+// sleep, it overlooks two kinds of timeout: one that was set from a loop(), and one that its own callback has set
+// again. So the timeout is always set from a deferred call, which has another name.
+void IS31Bridge::play_soon_() {
+  this->defer("play", [this]() {
+    if (const auto wait = player.play())
+      this->set_timeout("wait", *wait, [this]() { this->play_soon_(); });
+  });
 }
 
 Outcome IS31Bridge::transfer(uint8_t address, std::span<const uint8_t> write, std::span<uint8_t> read) {

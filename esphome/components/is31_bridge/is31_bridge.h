@@ -20,7 +20,7 @@ class IS31Bridge final : public Component, public api::UserServiceDynamic<String
 
  protected:
   void execute(uint32_t call_id, bool return_response, StringRef message) override;
-  void play_();
+  void play_soon_();
 
   i2c::I2CBus *bus_;
 };
