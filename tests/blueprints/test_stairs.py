@@ -117,6 +117,18 @@ async def test_an_edit_while_a_sensor_is_on(home, stairs, save, goes_out_in):
     await goes_out_in(10)
 
 
+@on_host
+async def test_an_automation_that_is_enabled_again_notices_that_the_motion_has_ended(
+    rig, home, stairs, goes_out_in
+):
+    await home.set(FOOT, "on", then=5)
+    await rig.call("automation.turn_off", "automation.it")
+    await home.set(FOOT, "off", then=5)
+    await rig.call("automation.turn_on", "automation.it")
+    await home.wait(0)
+    await goes_out_in(30)
+
+
 @pytest.mark.parametrize("absent", [("other",), ("shelf", "other")])
 async def test_a_chip_that_misses_the_end_comes_back_dark(rig, home, stairs, absent):
     await home.set(FOOT, "on", then=2)

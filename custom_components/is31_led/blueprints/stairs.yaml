@@ -205,6 +205,9 @@ triggers:
     event: start
   - trigger: event
     event_type: automation_reloaded
+  - alias: This automation is enabled again
+    trigger: template
+    value_template: "{{ this is not none and is_state(this.entity_id, 'on') }}"
 
 variables:
   start_sensors: [!input start_sensor, !input more_start_sensors]
