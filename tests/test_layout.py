@@ -14,6 +14,7 @@ INTEGRATION_TIERS = [
     ["engine"],
     ["const"],
     ["config", "core_internals", "errors", "storage", "texts"],
+    ["color_names"],
     ["entity_migration", "issues", "registry", "saved_state", "service_fields"],
     ["entity_ids", "transports"],
     ["coordinator"],

@@ -5,20 +5,16 @@ which names the field and the values that it allows.
 """
 
 from collections.abc import Callable, Collection
-from difflib import get_close_matches
 from math import isfinite
-import re
-import reprlib
 from typing import Any
 
 from homeassistant.components import light
-from homeassistant.const import MAX_LENGTH_STATE_STATE, STATE_OFF, STATE_ON
+from homeassistant.const import STATE_OFF, STATE_ON
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
-from homeassistant.util import slugify
-from homeassistant.util.color import COLORS
 import voluptuous as vol
 
+from .color_names import color_text, parse_color
 from .const import MAX_TRANSITION
 from .engine import MAX_ALERT_ID_LENGTH, MAX_BRIGHTNESS, palettes
 from .errors import find_name, validation_error
@@ -38,15 +34,6 @@ _COLOR_FORMATS = {
     light.ATTR_RGB_COLOR: f"[{', '.join([_BYTE] * 3)}]",
     light.ATTR_RGBW_COLOR: f"[{', '.join([_BYTE] * 4)}]",
     light.ATTR_RGBWW_COLOR: f"[{', '.join([_BYTE] * 5)}]",
-}
-
-_HEX_COLOR = re.compile(r"#([0-9a-f]{3}|[0-9a-f]{6})", re.IGNORECASE)
-_MAX_SUGGESTED_COLORS = 3
-# The name under which a colour is shown. Browsers know all of these names too.
-_COLOR_NAMES: dict[tuple[int, ...], str] = {
-    rgb: name
-    for name, rgb in COLORS.items()
-    if name not in ("aqua", "fuchsia", "homeassistant", "navyblue")
 }
 
 
@@ -128,27 +115,6 @@ def optional_entities(value: Any) -> list[str]:
     return cv.entity_ids(value or [])
 
 
-def _rgb_of_text(value: Any) -> palettes.PaletteColor:
-    """Return the red, green and blue of a colour's English name, or of a code such as #ff8800."""
-    typed = "" if value is None else str(value).strip()  # YAML reads a bare #ff8800 as a comment
-    if match := _HEX_COLOR.fullmatch(typed):
-        digits = match[1] if len(match[1]) == 6 else "".join(digit * 2 for digit in match[1])
-        red, green, blue = bytes.fromhex(digits)
-        return red, green, blue
-    if name := find_name(typed, COLORS):
-        return COLORS[name]
-
-    if _HEX_COLOR.fullmatch(f"#{typed}"):
-        matches = [f"#{typed}"]
-    else:
-        matches = get_close_matches(slugify(typed, separator=""), COLORS, _MAX_SUGGESTED_COLORS)
-    if matches:
-        raise validation_error(
-            "misspelled_color", color=reprlib.repr(typed), matches=", ".join(matches)
-        )
-    raise validation_error("unknown_color", color=reprlib.repr(typed))
-
-
 def color(field: str) -> Validator:
     """Return a validator for a name, a code such as #ff8800, or a list of red, green and blue."""
     rgb = light.ATTR_RGB_COLOR
@@ -156,7 +122,7 @@ def color(field: str) -> Validator:
 
     def validate(value: Any) -> palettes.PaletteColor:
         is_text = value is None or isinstance(value, str)
-        red, green, blue = _rgb_of_text(value) if is_text else validate_list(value)
+        red, green, blue = parse_color(value) if is_text else validate_list(value)
         return red, green, blue
 
     return validate
@@ -164,16 +130,7 @@ def color(field: str) -> Validator:
 
 def _color_name(value: Any) -> str:
     """Return a colour as Home Assistant spells its name, or as a code if it has no name."""
-    return _color_text(_rgb_of_text(value))
-
-
-def _color_text(rgb: palettes.PaletteColor) -> str:
-    return _COLOR_NAMES.get(rgb) or hex_color(rgb)
-
-
-def hex_color(rgb: palettes.PaletteColor) -> str:
-    """Return a code such as #ff8800."""
-    return f"#{bytes(rgb).hex()}"
+    return color_text(parse_color(value))
 
 
 def palette_colors(value: Any) -> palettes.Palette:
@@ -190,12 +147,6 @@ def palette_colors(value: Any) -> palettes.Palette:
 def typed_palette(text: str) -> palettes.Palette:
     """Validate the text of a custom palette, which may be empty."""
     return palette_colors(text) if text.strip() else ()
-
-
-def palette_text(palette: palettes.Palette) -> str:
-    """Return a custom palette as a text that `typed_palette` reads, and that fits in a state."""
-    text = ", ".join(map(_color_text, palette))
-    return text if len(text) <= MAX_LENGTH_STATE_STATE else ", ".join(map(hex_color, palette))
 
 
 def alert_id(value: Any) -> str:
@@ -228,7 +179,7 @@ def light_fields(*, clamped: bool = False) -> dict[Any, Any]:
 def resolve_light_fields(hass: HomeAssistant, params: dict[str, Any]) -> None:
     """Replace `color_name` with `rgb_color`, and `brightness_pct` with `brightness`."""
     if light.ATTR_COLOR_NAME in params:  # Home Assistant would turn a colour's code into white
-        params[light.ATTR_RGB_COLOR] = _rgb_of_text(params.pop(light.ATTR_COLOR_NAME))
+        params[light.ATTR_RGB_COLOR] = parse_color(params.pop(light.ATTR_COLOR_NAME))
     light.preprocess_turn_on_alternatives(hass, params)
 
 

@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from . import service_fields
+from .color_names import palette_text
 from .coordinator import Is31ConfigEntry
 from .engine import palettes
 from .entity import RowSettingEntity, async_set_entities
@@ -53,7 +54,7 @@ class CustomColorsText(RowSettingEntity, TextEntity):
     @property
     @override
     def native_value(self) -> str:
-        return service_fields.palette_text(self._effect_settings.colors)
+        return palette_text(self._effect_settings.colors)
 
     @override
     async def async_set_value(self, value: str) -> None:

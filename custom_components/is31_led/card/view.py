@@ -11,6 +11,7 @@ from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
+from ..color_names import hex_color
 from ..config.chip import LightConfig
 from ..config.rows import LightId, entity_id_of
 from ..const import DOMAIN
@@ -18,7 +19,6 @@ from ..coordinator import Coordinator
 from ..engine import I2cModel, palettes
 from ..faults import fault_text
 from ..manager import async_get_manager
-from ..service_fields import hex_color
 from ..texts import describe_outputs
 from .alerts import alert_name, shown_alert_ids
 from .colors import Led, screen_color, tints_of
