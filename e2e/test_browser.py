@@ -217,7 +217,8 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(new_instance, r
         picker = page.locator("ha-picker-combo-box")
         picker.get_by_role("textbox").fill("Shelf")
         expect(picker.get_by_role("option")).to_have_count(6)  # its lights, and not their row
-        visit.take("Shelf 1")
+        picker.get_by_role("option", name="1 Shelf").click()  # the light's name, then its device's
+        expect(picker).to_have_count(0)
         visit.fill("Name", "Landing")
         visit.submit("Created configuration")
         visit.close()

@@ -137,6 +137,12 @@ def serves_pages(instance):
         return Client(instance.url).request("GET", "/my-leds/0")
 
 
+def our_errors(instance):
+    """Return the errors in the log that name the integration, if only in their traceback."""
+    records = re.split(r"\n(?=\d{4}-)", instance.log.read_text())
+    return [record for record in records if " ERROR " in record and "is31_led" in record]
+
+
 def start(instance):
     link_checkout(instance.folder)
     add_chips(client := instance.start())
@@ -163,7 +169,7 @@ class TestTheCard:
                 yield home
         finally:
             instance.stop()
-        assert not re.findall("ERROR.*is31_led.*", instance.log.read_text())
+        assert not our_errors(instance)
 
     @pytest.mark.parametrize("vertical", [False, True])
     def test_it_fits_each_size_that_it_offers(self, home, vertical):

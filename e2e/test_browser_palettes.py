@@ -1,7 +1,6 @@
 """Tests palettes, alerts and boards on the card in Chromium, and the image of a simulated chip."""
 
 from math import dist
-import re
 import time
 
 from playwright.sync_api import expect
@@ -15,6 +14,7 @@ from .test_browser_card import (
     PHONE,
     assert_all_fit,
     at_home,
+    our_errors,
     ours,
     screenshot,
     show,
@@ -39,7 +39,7 @@ def home(tmp_path_factory):
             yield home
     finally:
         instance.stop()
-    assert not re.findall("ERROR.*is31_led.*", instance.log.read_text())
+    assert not our_errors(instance)
 
 
 def test_a_palette_its_speed_and_a_scene(home):
