@@ -109,7 +109,10 @@ class Form:
         self._page.set_viewport_size(size | {"height": 1600})  # so that nothing needs scrolling
         self._page.mouse.move(0, 0)
         self._page.wait_for_timeout(700)  # for animations
-        self._dialog.get_by_role("dialog").first.screenshot(path=PICTURES / f"{name}.png")
+        box = self._dialog.get_by_role("dialog").first.bounding_box()
+        # The outermost pixels may belong to the page behind the dialog.
+        clip = box | {"y": box["y"] + 1, "height": box["height"] - 2}
+        self._page.screenshot(path=PICTURES / f"{name}.png", clip=clip)
         self._page.set_viewport_size(size)
 
     def holds(self, label, text, role="textbox"):

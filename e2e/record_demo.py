@@ -16,8 +16,8 @@ from .browser import logged_in
 from .dashboard import card, demo, opacities, tap
 from .waiting import until
 
-BOX = (272, 64, 1484, 756)  # the dashboard, in a window 1500 wide
-WIDTH, HEIGHT = 900, 514
+BOX = (272, 64, 1484, 786)  # the dashboard, in a window 1500 wide
+WIDTH, HEIGHT = 900, 536
 
 
 def main(images_folder):

@@ -135,7 +135,6 @@ def test_a_colour_light_and_the_options(visit):
 
     visit.open("Configure")
     visit.shows("Brightness curve")
-    visit.picture("options")
     visit.open_list("Unused outputs")
     visit.enter("3-5")
     visit.submit("Output 3 belongs to Pantry", "range")
@@ -169,12 +168,19 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(new_instance, r
     instance = new_instance()
     link_checkout(instance.folder)
     client = instance.start()
-    client.add_chip({"name": "<i>First</i>"}, {})
+    build = {"layout": "rgb", "one_device": True, "hide_members": True}
+    client.add_chip({"chip": "is31fl3018", "name": "<i>First</i>"}, build)
     url = f"{instance.url}/config/integrations/integration/is31_led"
     with logged_in(url, instance.password) as page:
         visit = Visit(page, client, None)
+        visit.open("Configure")
+        visit.shows("Flip the direction")
+        visit.picture("options")
+        visit.close()
+        visit.take_clicks()
+
         for chip, name, layout, count in [
-            ("SN3218", "Shelf", "RGB: ", 6),
+            ("IS31FL3218", "Shelf", "RGB: ", 6),
             ("IS31FL3236A", "Stairs", None, 14),
         ]:
             visit.open("Add device")
@@ -200,7 +206,9 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(new_instance, r
 
         visit.start_chip("IS31FL3218", "Where is the chip?")
         visit.press("I2C bus")
-        visit.take("simulated-2")  # typed, because the list leaves out a bus that is full
+        picker = page.locator("ha-picker-combo-box")
+        picker.get_by_role("textbox").fill("simulated")  # the list leaves out a bus that is full
+        picker.get_by_role("option", name=re.compile("simulated(?!-)")).click()
         visit.submit("Shelf already uses this connection")
         visit.close()
 
@@ -214,7 +222,6 @@ def test_first_steps_on_a_host_without_i2c_then_a_row_and_a_node(new_instance, r
         visit.holds("Step", "0.3", "spinbutton")
         visit.is_ticked("Flip", "switch")
         visit.press("Add entity")
-        picker = page.locator("ha-picker-combo-box")
         picker.get_by_role("textbox").fill("Shelf")
         expect(picker.get_by_role("option")).to_have_count(6)  # its lights, and not their row
         picker.get_by_role("option", name="1 Shelf").click()  # the light's name, then its device's

@@ -63,7 +63,7 @@ views:
             grid_options: { rows: 2 }
           - type: custom:is31-led-card
             entity: light.piglow
-            grid_options: { rows: 5 }
+            grid_options: { rows: 4 }
           - type: heading
             heading: A chip that finds failed LEDs
           - type: custom:is31-led-card
