@@ -226,7 +226,7 @@ def _fire(times: Times, position: RowPosition, reverse: bool) -> list[float]:
         + 0.07 * sin((9 + jitter) * time + 5 * jitter)
         for time in times
     ]
-    return [1.0 if heat > 1.0 else heat if heat > 0.0 else 0.0 for heat in heats]
+    return [min(max(heat, 0.0), 1.0) for heat in heats]
 
 
 def _wipe_period(position: RowPosition) -> float:
