@@ -24,6 +24,14 @@ from .waiting import until
 
 WIDE, SMALL = 0x34, 0x54
 OUT1, OUT2, OUT3 = (f"light.wide_output_{output}" for output in (1, 2, 3))
+# A test checks that a fade adds nothing to the database. The recorder's own events would.
+CONFIGURATION = """
+logbook:
+recorder:
+  commit_interval: 0
+  exclude:
+    event_types: [recorder_5min_statistics_generated, recorder_hourly_statistics_generated]
+"""
 
 
 @pytest.fixture
@@ -37,9 +45,7 @@ def board(tmp_path_factory):
 def home(new_instance, board):
     """Home Assistant, with the ESPHome device and the chip Wide on it."""
     instance = new_instance()
-    (instance.folder / "configuration.yaml").write_text(
-        "logbook:\nrecorder: {commit_interval: 0}\n"
-    )
+    (instance.folder / "configuration.yaml").write_text(CONFIGURATION)
     home = BridgeHome(instance)
     home.add_device()
     home.add("is31fl3018", "Wide")
