@@ -36,7 +36,7 @@ import voluptuous as vol
 from .. import issues, service_fields
 from ..base_light import BaseLight
 from ..const import DOMAIN, MAX_TRANSITION
-from ..engine import MAX_BRIGHTNESS, clock
+from ..engine import MAX_BRIGHTNESS, clock, effects
 from .gestures import EventInterpreter, Gesture, Meaning, NamedEvents, Role, interpret_state
 
 # A button that does not report holds is held once it has been down for this long.
@@ -269,11 +269,14 @@ def _lit_entities_by_brightness(light: BaseLight) -> dict[int, list[str]]:
     if light.is_on and light.light_state.bar_level is not None:
         return {light.brightness: [light.entity_id]}  # setting a member would end the level bar
     members = light.members.values()
+    dimmed = [member for member in members if member.is_on and member.fixture.dimmable]
     entity_ids: dict[int, list[str]] = defaultdict(list)
-    for member in members:
-        if member.is_on and member.fixture.dimmable:
+    for member in dimmed:
+        # A member that is set by itself would leave an effect that moves along its row.
+        if member.light_state.effect not in effects.ROW_EFFECTS:
             entity_ids[member.brightness].append(member.entity_id)
-    is_evenly_lit = len(entity_ids) == 1 and all(member.is_on for member in members)
+    brightnesses = {member.brightness for member in dimmed}
+    is_evenly_lit = len(brightnesses) == 1 and all(member.is_on for member in members)
     if is_evenly_lit and light not in members:
         entity_ids[light.brightness].append(light.entity_id)
     return entity_ids
