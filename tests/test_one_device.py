@@ -276,11 +276,12 @@ async def test_a_named_light_may_take_several_members_or_part_of_one(rig):
     er.async_get(rig.hass).async_update_entity("light.shelf_1", name="Left")
     wiring = {"green": ["1", "4"], "red": ["2", "5"], "blue": ["3", "6"]}
     question = await rig.light_flow(shelf.entry, {"name": "Pair", "kind": "rgb"}, wiring)
-    assert question["description_placeholders"]["removed"] == "Left"
+    assert question["description_placeholders"]["removed"] == "Left, Shelf 2"
     created(await rig.submit(question, {}, manager=rig.hass.config_entries.subentries))
     assert await lit_by_level(rig, shelf, 50) == [2, 5]
 
-    await rig.add_light(shelf.entry, "single", "Dot", outputs=[8])
+    dot = {"name": "Dot", "kind": "single"}, {"outputs": ["8"]}
+    created(await rig.light_flow(shelf.entry, *dot, {}))
     assert on_show(rig, shelf.entry) == {SHELF, "light.pair", "light.dot"}
     assert await lit_by_level(rig, shelf, 75) == [2, 5, 7, 8]
 
@@ -317,3 +318,15 @@ async def test_too_many_lights_are_answered_with_the_most_that_fit(rig, layout, 
     for form in (result, await rig.reconfigure(entry, too_many)):
         assert form["errors"] == {"count": "count_too_large"}
         assert form["description_placeholders"]["most"] == most
+
+
+async def test_a_named_light_that_would_merge_two_lights_asks_first(rig):
+    shelf = await add_build(rig, layout="rgb", count=3)
+    merged = {"red": ["1", "5"], "green": ["2", "4"], "blue": ["3", "6"]}
+    result = await rig.light_flow(shelf.entry, {"name": "Pantry", "kind": "rgb"}, merged)
+    assert result["step_id"] == "confirm"
+    assert result["description_placeholders"]["removed"] == "Shelf 1, Shelf 2"
+    assert not shelf.entry.subentries
+    created(await rig.submit(result, {}, manager=rig.hass.config_entries.subentries))
+    await rig.on("light.pantry", rgb_color=[255, 0, 0])
+    assert shelf.pwm(1, 2, 4, 5) == [255, 0, 0, 255]

@@ -52,19 +52,23 @@ def display_name(hass: HomeAssistant, entry: ConfigEntry, light: LightConfig) ->
     return state.name if state else light.name or describe_outputs(hass, light.outputs)
 
 
+def default_lights_on(entry: ConfigEntry, outputs: Collection[int]) -> list[LightConfig]:
+    """Return the lights on these outputs that have no subentry: default lights, and a build's."""
+    return [
+        light
+        for light in ChipConfig.from_entry(entry).lights
+        if not light.has_device and any(output in outputs for output in light.outputs)
+    ]
+
+
 def default_lights_in_use(
     hass: HomeAssistant, entry: ConfigEntry, outputs: Collection[int]
 ) -> list[str]:
-    """Return the names of the lights on these outputs that the user has edited or refers to.
-
-    Only the lights that need no subentry count: default lights, and the lights of a build.
-    """
+    """Return the names of those `default_lights_on` that the user has edited or refers to."""
     registry = er.async_get(hass)
     return [
         display_name(hass, entry, light)
-        for light in ChipConfig.from_entry(entry).lights
-        if not light.has_device
-        and any(output in outputs for output in light.outputs)
-        and (entity_id := entity_id_of(hass, LightId(entry.entry_id, light.key)))
+        for light in default_lights_on(entry, outputs)
+        if (entity_id := entity_id_of(hass, LightId(entry.entry_id, light.key)))
         and is_edited_or_used(hass, registry.entities[entity_id])
     ]

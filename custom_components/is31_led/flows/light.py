@@ -20,7 +20,7 @@ from ..const import CONF_CHIP, CONF_KIND, CONF_TINT, SINGLE
 from ..engine import KINDS, MODELS, requests
 from ..manager import async_get_manager
 from . import fields, wiring
-from .confirmation import Confirmation, default_lights_in_use
+from .confirmation import Confirmation, default_lights_in_use, default_lights_on, display_name
 from .fields import FormError, UserInput
 from .outputs_field import OutputsSelector, read_outputs
 from .subentry import SubentryFlow
@@ -144,7 +144,13 @@ class LightFlow(SubentryFlow):
         # A new light takes over the entity of a light with the same outputs, in entity_migration.py
         replaced = replaced_key(outputs, Build.from_entry(entry))
         keeps_entity = not self._edited and replaced in ChipConfig.from_entry(entry).fixtures
-        removed = [] if keeps_entity else default_lights_in_use(self.hass, entry, outputs)
+        if keeps_entity:
+            removed = []
+        elif Build.from_entry(entry):  # the build's row uses all of its lights
+            lights = default_lights_on(entry, outputs)
+            removed = [display_name(self.hass, entry, light) for light in lights]
+        else:
+            removed = default_lights_in_use(self.hass, entry, outputs)
         if losses := self._confirmation.unconfirmed_losses(removed=removed):
             self._outputs_input = user_input
             return self.async_show_form(step_id="confirm", description_placeholders=losses)
