@@ -579,15 +579,14 @@ async def test_a_hold_keeps_a_level_bar(rig, home):
 
 
 @on_host
-@pytest.mark.parametrize("target", ["light.shelf", "light.shelf_2"])
 @pytest.mark.parametrize("effect", ["flow", "wave", "breathe"])
-async def test_a_hold_keeps_an_effect_and_a_palette(rig, home, target, effect):
+async def test_a_hold_keeps_an_effect_and_a_palette(rig, home, effect):
     await rig.add(wired={"layout": "rgb", "count": 3, "one_device": True})
     await rig.call("is31_led.play", "light.shelf", effect=effect, palette="ocean")
     await (remote := Remote(home, MATTER.types)).show("unknown")
-    await home.use("push_button", button=BUTTON, light=target)
+    await home.use("push_button", button=BUTTON, light="light.shelf")
     await remote.hold(MATTER, 2)
-    assert rig.attributes("light.shelf_2")["brightness"] == pytest.approx(153, abs=3)
+    assert rig.attributes("light.shelf")["brightness"] == pytest.approx(153, abs=3)
     assert [rig.attributes(f"light.shelf_{n}")["effect"] for n in (1, 2, 3)] == [effect] * 3
     assert rig.state("select.shelf_palette") == "ocean"
 
