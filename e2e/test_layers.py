@@ -106,6 +106,8 @@ def bar(home):
 def change_effect_settings(home):
     client = home.client
     home.act("play", colors=["red", "blue"])
+    assert home.shown() == [*[DARK] * 5, BLUE]  # new colours keep the level
+    home.act("light.turn_on")
     assert (home.shown()[::5], client.state("select.stairs_palette")) == ([RED, BLUE], "custom")
     for effect in ("flow", "fire", "wipe", "heartbeat"):
         home.act("play", effect=effect, speed=300)
