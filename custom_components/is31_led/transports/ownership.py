@@ -132,12 +132,13 @@ class OwnershipTracker:
         return self._using_since < inf
 
     @property
-    def _is_on_standby(self) -> bool:
+    def is_on_standby(self) -> bool:
+        """Return whether we use the node only while its owner is away."""
         return self._name in self._session.standby_nodes
 
     def claim_for_request(self) -> messages.Claim:
         """Return the claim for any request but a ping."""
-        mode = messages.ClaimMode.STANDBY if self._is_on_standby else messages.ClaimMode.USE
+        mode = messages.ClaimMode.STANDBY if self.is_on_standby else messages.ClaimMode.USE
         return messages.Claim(self._session.id, mode, self._session.previous_id)
 
     def claim_for_ping(self, mode: messages.ClaimMode | None = None) -> messages.Claim:
@@ -168,10 +169,10 @@ class OwnershipTracker:
 
         # After our last chip is deleted, we stay the owner until the node has ended that chip.
         has_chips_to_end = self.is_owner and runs_chips
-        self.is_owner = (is_wanted or has_chips_to_end) and not (taken or self._is_on_standby)
+        self.is_owner = (is_wanted or has_chips_to_end) and not (taken or self.is_on_standby)
 
         user_is_adding_chip = now < self._wanted_until
-        self._async_set_issue(present=is_refused and (self._is_on_standby or user_is_adding_chip))
+        self._async_set_issue(present=is_refused and (self.is_on_standby or user_is_adding_chip))
 
     @callback
     def _async_update_standby(self, now: float) -> None:

@@ -19,7 +19,7 @@ from zlib import crc32
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import instance_id
 
-from ...engine import BRIDGE_TIMEOUT, Bridge, ChipError, ErrorCause, bridge_messages, messages
+from ...engine import BRIDGE_TIMEOUT, Bridge, ChipError, ErrorCause, bridge_messages
 from ..ownership import OwnershipTracker, Session
 from .devices import EsphomeDevices
 
@@ -40,22 +40,19 @@ class Identity:
     def __init__(self, hass: HomeAssistant) -> None:
         self.session = Session(hass, "bridges")
         self._hass = hass
-        self._home = 0  # a restored backup has the same, and may therefore follow us as the owner
+        self.claims: dict[bridge_messages.ClaimMode, bytes] = {}  # the message for each mode
         self._load_lock = asyncio.Lock()
 
     async def async_load(self) -> None:
         """Load the stored ids, unless that has been done."""
         async with self._load_lock:
-            if not self._home:
-                await self.session.async_start()
-                self._home = _short_id(await instance_id.async_get(self._hass))
-
-    def pack_claim(self, mode: bridge_messages.ClaimMode) -> bytes:
-        """Return the message that claims a bridge."""
-        session = self.session
-        return bridge_messages.pack_claim(
-            mode, _short_id(session.id), _short_id(session.previous_id), self._home
-        )
+            if self.claims:
+                return
+            await self.session.async_start()
+            # A restored backup has the same home id, and may therefore follow us as the owner.
+            home_id = await instance_id.async_get(self._hass)
+            ids = [_short_id(text) for text in (self.session.id, self.session.previous_id, home_id)]
+            self.claims = {mode: bridge_messages.pack_claim(mode, *ids) for mode in _Mode}
 
 
 class BridgeConnection:
@@ -133,7 +130,7 @@ class BridgeConnection:
         if self.bridge.revision == bridge_messages.REVISION_0_3_0:
             return await self._devices.async_send(bus, requests)
 
-        claim = self._identity.pack_claim(self._usual_mode())
+        claim = self._identity.claims[self._usual_mode()]
         answers = await self._devices.async_send(
             bus, [bridge_messages.with_claim(claim, request) for request in requests]
         )
@@ -150,13 +147,12 @@ class BridgeConnection:
         return answers
 
     def _usual_mode(self) -> bridge_messages.ClaimMode:
-        is_on_standby = self._ownership.claim_for_request().mode is messages.ClaimMode.STANDBY
-        return _Mode.STANDBY if is_on_standby else _Mode.USE
+        return _Mode.STANDBY if self._ownership.is_on_standby else _Mode.USE
 
     async def _async_claim(self, bus: str, mode: bridge_messages.ClaimMode | None) -> None:
         """Send a bare claim, by default in the usual mode. Learn the revision and the owner."""
         await self._identity.async_load()
-        claim = self._identity.pack_claim(self._usual_mode() if mode is None else mode)
+        claim = self._identity.claims[self._usual_mode() if mode is None else mode]
         (answer,) = await self._devices.async_send(bus, [claim])
         if answer.outcome is _Outcome.MALFORMED:
             self.bridge.revision = bridge_messages.REVISION_0_3_0

@@ -25,7 +25,8 @@ from ...engine import BRIDGE_PREFIX, BRIDGE_TIMEOUT, ChipError, ErrorCause, brid
 
 _ESPHOME_DOMAIN = "esphome"
 _CONF_DEVICE_NAME = "device_name"
-_ACTION_NAME = re.compile(r"is31_bridge(?:_(\w+))?")  # with the name of the bus, if it has one
+_COMPONENT = "is31_bridge"
+_ACTION_NAME = re.compile(rf"{_COMPONENT}(?:_(\w+))?")  # with the name of the bus, if it has one
 _ACTION_ARGUMENT = "message"
 
 
@@ -152,8 +153,10 @@ def _bridge_actions(entry: ConfigEntry) -> dict[str, Any]:
 
 def _bridge_action(entry: ConfigEntry, bus: str) -> Any:
     """Return aioesphomeapi's description of the action for a bus, or raise ChipError."""
-    actions = _bridge_actions(entry)
-    if bus not in actions:
-        cause = ErrorCause.BRIDGE_NO_SUCH_BUS if actions else ErrorCause.BRIDGE_MISSING
-        raise ChipError(cause, bus)
-    return actions[bus]
+    _, bus_name = split_bridge_bus(bus)
+    action_name = f"{_COMPONENT}_{bus_name}" if bus_name else _COMPONENT
+    for action in entry.runtime_data.services.values():
+        if action.name == action_name:
+            return action
+    cause = ErrorCause.BRIDGE_NO_SUCH_BUS if _bridge_actions(entry) else ErrorCause.BRIDGE_MISSING
+    raise ChipError(cause, bus)
