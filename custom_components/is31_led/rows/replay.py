@@ -136,7 +136,7 @@ def _validate_values(command: RowCommand) -> None:
     within = light_validation.within
     light_validation.validate_command(Change(command.requested_settings))
     light_validation.validate_command(Change(command.row_settings))
-    if isinstance(command, TurnOnOff | StartHold):
+    if isinstance(command, (TurnOnOff, StartHold)):
         light_validation.require(command.origin in CASCADE_ORIGINS, "origin")
         within([command.step], 0, MAX_TRANSITION, "step")
     match command:

@@ -86,7 +86,7 @@ class Hub:
 
     async def request[T](self, request: requests.Request[T]) -> T:
         """Return the answer to a request, or raise ChipError."""
-        if isinstance(request, requests.SetUp | requests.Release | requests.SwitchOff):
+        if isinstance(request, (requests.SetUp, requests.Release, requests.SwitchOff)):
             async with self._chip_locks.setdefault(request.chip_id, asyncio.Lock()):
                 await self._open_or_close(request)
             return cast("T", None)

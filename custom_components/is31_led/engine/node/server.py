@@ -241,7 +241,7 @@ class Server:
     def _validate(self, request: requests.Request[Any], chip_id: str) -> None:
         """Raise unless a request is acceptable. Note the model of a chip that it opens."""
         validate_request(request, self._models.get(chip_id))
-        if not isinstance(request, requests.Probe | requests.SetUp | requests.SwitchOff):
+        if not isinstance(request, (requests.Probe, requests.SetUp, requests.SwitchOff)):
             return
         if not (connection := request.connection):
             return

@@ -180,9 +180,9 @@ def _check(data: Any, *allowed: type) -> Any:
     """Return data that has an allowed type and is within the limits, or raise MalformedError."""
     if type(data) not in allowed:
         raise MalformedError(f"{type(data).__name__} in place of {allowed[0].__name__}")
-    if isinstance(data, int | float) and not -_MAX_NUMBER < data < _MAX_NUMBER:
+    if isinstance(data, (int, float)) and not -_MAX_NUMBER < data < _MAX_NUMBER:
         raise MalformedError("a number is too large")
-    if isinstance(data, str | list | dict) and len(data) > _MAX_LENGTH:
+    if isinstance(data, (str, list, dict)) and len(data) > _MAX_LENGTH:
         raise MalformedError(f"a {type(data).__name__} is too long")
     if isinstance(data, str) and _SURROGATE.search(data):
         raise MalformedError("a text is not Unicode")
@@ -192,7 +192,7 @@ def _check(data: Any, *allowed: type) -> Any:
 def _check_untyped(data: Any, depth_left: int = _MAX_DEPTH) -> Any:
     """Return data of any shape that is within the limits, or raise MalformedError."""
     _check(data, dict, list, tuple, str, float, int, bool, NoneType)
-    if isinstance(data, dict | list | tuple):
+    if isinstance(data, (dict, list, tuple)):
         if not depth_left:
             raise MalformedError("data is nested too deeply")
         for child in (*data, *data.values()) if isinstance(data, dict) else data:

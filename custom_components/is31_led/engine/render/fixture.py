@@ -169,4 +169,4 @@ class Fixture:
 
     @cached_property
     def _has_two_whites(self) -> bool:
-        return isinstance(self.gamut, TunableWhite | Rgbww)
+        return isinstance(self.gamut, (TunableWhite, Rgbww))
